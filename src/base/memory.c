@@ -1,0 +1,41 @@
+#include "base/memory.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static void *checked(void *block, size_t count, size_t size)
+{
+    if (block) return block;
+    fprintf(stderr, "basinfate: out of memory (%.0f MB more were needed)\n",
+            1e-6 * (double)count * (double)size);
+    exit(1);
+}
+
+void *bf_allocate(size_t count, size_t size)
+{
+    return checked(calloc(count ? count : 1, size ? size : 1), count, size);
+}
+
+void *bf_grow(void *items, size_t count, size_t size)
+{
+    /* The capacity is implied: the least power of two that holds the items. */
+    if ((count & (count - 1)) == 0) {
+        const size_t capacity = count ? 2 * count : 1;
+        items = checked(realloc(items, capacity * size), capacity, size);
+    }
+    memset((char *)items + count * size, 0, size);
+    return items;
+}
+
+void *bf_arena_adopt(bf_arena *arena, void *block)
+{
+    *BF_APPEND(arena->blocks, arena->count) = block;
+    return block;
+}
+
+void bf_arena_free(bf_arena *arena)
+{
+    for (size_t i = 0; i < arena->count; i++) free(arena->blocks[i]);
+    free(arena->blocks);
+    *arena = (bf_arena){0};
+}

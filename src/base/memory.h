@@ -1,0 +1,28 @@
+/* Allocation. Inputs have stated limits, so exhausted memory is the machine's failure:
+ * these functions then print one line and exit with status 1. All memory starts zeroed. */
+#ifndef BF_MEMORY_H
+#define BF_MEMORY_H
+
+#include <stddef.h>
+#include <stdlib.h>
+
+void *bf_allocate(size_t count, size_t size) __attribute__((returns_nonnull));
+#define BF_NEW(type, count) ((type *)bf_allocate((size_t)(count), sizeof(type)))
+
+/* Makes room for one more item in an array of `count` that has only ever grown this way. */
+void *bf_grow(void *items, size_t count, size_t size) __attribute__((returns_nonnull));
+#define BF_APPEND(items, count)                                                                              \
+    ((items) = bf_grow(items, (size_t)(count), sizeof *(items)), &(items)[(count)++])
+
+/* Many allocations with one lifetime. A zeroed arena is empty. */
+typedef struct {
+    void **blocks;
+    size_t count;
+} bf_arena;
+
+/* The arena takes over a block from malloc, and returns it. */
+void *bf_arena_adopt(bf_arena *arena, void *block);
+#define BF_TAKE(arena, type, count) ((type *)bf_arena_adopt(arena, BF_NEW(type, count)))
+void bf_arena_free(bf_arena *arena);
+
+#endif

@@ -1,0 +1,6 @@
+#include <basinfate/basinfate.h>
+
+const char *bf_version(void)
+{
+    return BF_VERSION;
+}

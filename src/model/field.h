@@ -1,0 +1,52 @@
+/* A compiled model's vector field, on plain arrays. A state comes in two forms: x, as users see it,
+ * and the integrated coordinate u (see bf_kind). A species held at zero has u = -infinity. */
+#ifndef BF_FIELD_H
+#define BF_FIELD_H
+
+#include "base/numbers.h"
+#include "model/model.h"
+
+typedef struct {
+    const bf_model *model;
+    const bf_kind *kinds;
+    int n, species;
+    /* du/dt at x: the growth rate per head of a logged species. */
+    void (*rates)(double t, const double *x, const double *p, double *rate);
+    /* The same, and slope[i*n + j] = d rate[i] / d x[j]. */
+    void (*slopes)(double t, const double *x, const double *p, double *rate, double *slope);
+    double (*forcing_period)(const double *p); /* 0 without forcing */
+} bf_field;
+
+static inline double bf_field_x(const bf_field *field, int i, double u)
+{
+    if (field->kinds[i] == BF_LOGGED) return u < -700 ? 0 : exp(u);
+    return field->kinds[i] == BF_FED && u < 0 ? 0 : u;
+}
+
+static inline double bf_field_u(const bf_field *field, int i, double x)
+{
+    return field->kinds[i] == BF_LOGGED ? log(x) : x;
+}
+
+/* The logarithm of a species' density, which does not underflow where the species is logged. */
+static inline double bf_field_level(const bf_field *field, int i, double u)
+{
+    return field->kinds[i] == BF_LOGGED ? u : u > 0 ? log(u) : -INFINITY;
+}
+
+void bf_field_state(const bf_field *field, const double *u, double *x);
+
+/* du/dt at u as the integrators see it: 0 for a species held at zero or pushed against it. */
+void bf_field_motion(const bf_field *field, double t, const double *u, const double *p, double *motion);
+/* Its Jacobian, with 0 in place of entries that are not finite. */
+void bf_field_motion_jacobian(const bf_field *field, double t, const double *u, const double *p,
+                              double *jacobian);
+
+/* dx/dt and its Jacobian at x. `rate` is as for `rates`. */
+void bf_field_linearise(const bf_field *field, double t, const double *x, const double *p, double *rate,
+                        double *dxdt, double *jacobian);
+
+/* The size of a Jacobian's fastest rate, whatever the states' units. */
+double bf_fastest_rate(int n, const double *jacobian);
+
+#endif

@@ -1,0 +1,222 @@
+#include "model/model.h"
+
+#include "model/lexer.h"
+#include "model/per_head.h"
+
+#include <math.h>
+
+enum { UNREAD = -1, BEING_READ = -2, DEEPEST_DEFINE = 100 };
+
+typedef struct {
+    const bf_model_text *text;
+    bf_model *model;
+    bf_scope scope;
+    const char *chain[DEEPEST_DEFINE]; /* the defines being read, outermost first */
+    int depth;
+} builder;
+
+static bf_status resolve_known(void *context, int name, bf_where where, int *node, bf_error *err)
+{
+    (void)where, (void)err;
+    *node = ((const bf_model *)context)->nodes[name];
+    return BF_OK;
+}
+
+bf_scope bf_model_scope(bf_model *model)
+{
+    return (bf_scope){
+        .graph = model->graph, .names = model->names, .resolve = resolve_known, .context = model};
+}
+
+static bf_status report_circle(const builder *b, const char *name, bf_where where, bf_error *err)
+{
+    bf_text circle = {0};
+    for (int i = bf_names_find((bf_names){b->chain, b->depth}, name); i >= 0 && i < b->depth; i++)
+        bf_text_printf(&circle, "%s -> ", b->chain[i]);
+    return bf_fail_at(err, where, "circular define: %s%s", bf_text_finish(&circle, &b->model->arena), name);
+}
+
+/* Defines come in any order, so each is read when first needed. */
+static bf_status resolve_reading(void *context, int name, bf_where where, int *node, bf_error *err)
+{
+    builder *b = context;
+    bf_model *model = b->model;
+    int *meaning = &model->nodes[name];
+    if (*meaning == BEING_READ) return report_circle(b, model->names.items[name], where, err);
+    if (*meaning == UNREAD) {
+        if (b->depth == DEEPEST_DEFINE)
+            return bf_fail_at(err, where, "defines are nested more than %d deep", DEEPEST_DEFINE);
+        const bf_entry *define = &b->text->defines.items[name - model->parameters - model->states];
+        *meaning = BEING_READ;
+        b->chain[b->depth++] = model->names.items[name];
+        BF_TRY(bf_parse(&b->scope, define->formula, meaning, err));
+        b->depth--;
+    }
+    *node = *meaning;
+    return BF_OK;
+}
+
+static bf_status check_name(const bf_entry *entry, bf_names earlier, bf_error *err)
+{
+    static const char *const reserved[] = {"t", "pi", "and", "or", "not"};
+    const bf_where where = entry->formula.where;
+    const bf_token token = bf_token_at(entry->name);
+    if (token.kind != BF_TOKEN_NAME || !bf_same(token.text, entry->name))
+        return bf_fail_at(
+            err, where,
+            "'%.200s' cannot be a name: use up to %d letters, digits and _, starting with a letter",
+            entry->name, BF_LONGEST_NAME);
+    if (bf_names_find((bf_names){reserved, BF_COUNT(reserved)}, entry->name) >= 0)
+        return bf_fail_at(err, where, "the name '%s' is reserved; choose another", entry->name);
+    if (bf_names_find(earlier, entry->name) >= 0)
+        return bf_fail_at(err, where, "'%s' is declared twice", entry->name);
+    return BF_OK;
+}
+
+static bf_status declare_names(const bf_model_text *text, bf_model *model, bf_error *err)
+{
+    const bf_entries groups[] = {text->parameters, text->species, text->variables, text->defines};
+    const int inputs = model->parameters + model->states, total = inputs + text->defines.count + 1;
+    const char **names = BF_TAKE(&model->arena, const char *, total);
+    model->nodes = BF_TAKE(&model->arena, int, total);
+    model->defaults = BF_TAKE(&model->arena, double, inputs);
+    int id = 0;
+    for (int g = 0; g < BF_COUNT(groups); g++)
+        for (int k = 0; k < groups[g].count; k++, id++) {
+            const bf_entry *entry = &groups[g].items[k];
+            BF_TRY(check_name(entry, (bf_names){names, id}, err));
+            names[id] = entry->name;
+            model->nodes[id] = UNREAD;
+            if (id >= inputs) continue;
+            model->nodes[id] = id < model->parameters
+                                   ? bf_leaf(model->graph, BF_PARAMETER, id)
+                                   : bf_leaf(model->graph, BF_STATE, id - model->parameters);
+            BF_TRY(bf_parse_number(entry->formula, &model->defaults[id], err));
+            if (bf_input_is_density(model, id) && model->defaults[id] < 0)
+                return bf_fail_at(err, entry->formula.where,
+                                  "%s: a species cannot start at the negative density %g", entry->name,
+                                  model->defaults[id]);
+        }
+    names[id] = "t";
+    model->nodes[id] = bf_leaf(model->graph, BF_TIME, 0);
+    model->names = (bf_names){names, total};
+    return BF_OK;
+}
+
+static bf_status read_equations(builder *b, bf_error *err)
+{
+    const bf_model_text *text = b->text;
+    bf_model *model = b->model;
+    model->equations = BF_TAKE(&model->arena, int, model->states);
+    for (int i = 0; i < model->states; i++) model->equations[i] = UNREAD;
+    for (int k = 0, unused; k < text->defines.count; k++)
+        BF_TRY(resolve_reading(b, model->parameters + model->states + k, text->where, &unused, err));
+    for (int k = 0, state; k < text->equations.count; k++) {
+        const bf_entry *entry = &text->equations.items[k];
+        BF_TRY(bf_names_choose(bf_state_names(model), entry->name, "species or variable",
+                               entry->formula.where, &state, err));
+        BF_TRY(bf_parse(&b->scope, entry->formula, &model->equations[state], err));
+    }
+    for (int i = 0; i < model->states; i++) {
+        const bf_entry *entry =
+            i < model->species ? &text->species.items[i] : &text->variables.items[i - model->species];
+        if (model->equations[i] == UNREAD)
+            return bf_fail_at(err, entry->formula.where, "'%s' has no equation; add one under 'equations'",
+                              entry->name);
+        model->uses_time |= (model->graph->nodes[model->equations[i]].uses & BF_USES_TIME) != 0;
+    }
+    return BF_OK;
+}
+
+static bf_status read_forcing(builder *b, bf_error *err)
+{
+    const bf_formula formula = b->text->forcing_period;
+    bf_model *model = b->model;
+    model->forcing_period = -1;
+    if (!formula.text) return BF_OK;
+    int period;
+    BF_TRY(bf_parse(&b->scope, formula, &period, err));
+    if (model->graph->nodes[period].uses & ~BF_USES_PARAMETER)
+        return bf_fail_at(err, formula.where, "forcing_period may use parameters only");
+    const double value = bf_value_of(model->graph, period, &(bf_point){.parameters = model->defaults});
+    if (!(value > 0 && isfinite(value)))
+        return bf_fail_at(err, formula.where, "forcing_period must be positive, not %g", value);
+    if (model->uses_time) model->forcing_period = period;
+    return BF_OK;
+}
+
+static bool has_jumps(const bf_model *model)
+{
+    const bf_program program = bf_program_for(model->graph, model->equations, model->states);
+    bool found = false;
+    for (int i = 0; i < program.count; i++) {
+        const bf_node *node = &model->graph->nodes[program.order[i]];
+        const bool steps = node->op == BF_LESS || node->op == BF_AT_MOST || node->op == BF_FLOOR;
+        found = found || (steps && node->uses != BF_USES_PARAMETER);
+    }
+    free(program.order);
+    return found;
+}
+
+static bf_status choose_coordinates(const bf_model_text *text, bf_model *model, bf_error *err)
+{
+    const bf_signs signs = {model->species, model->defaults};
+    model->kinds = BF_TAKE(&model->arena, bf_kind, model->states);
+    model->rates = BF_TAKE(&model->arena, int, model->states);
+    for (int i = 0; i < model->states; i++) {
+        const int per_head =
+            i < model->species ? bf_per_head(model->graph, model->equations[i], i, signs) : -1;
+        model->kinds[i] = per_head >= 0 ? BF_LOGGED : i < model->species ? BF_FED : BF_SIGNED;
+        model->rates[i] = per_head >= 0 ? per_head : model->equations[i];
+    }
+    model->has_jumps = has_jumps(model);
+    model->has_ratios = bf_guard_ratios(model->graph, model->rates, model->states, signs);
+
+    const bf_names variables = {bf_state_names(model).items + model->species, model->states - model->species};
+    for (int k = 0, index; k < text->angles.count; k++) {
+        const bf_entry *angle = &text->angles.items[k];
+        BF_TRY(bf_names_choose(variables, angle->name, "variable", angle->formula.where, &index, err));
+        model->kinds[model->species + index] = BF_ANGLE;
+    }
+    return BF_OK;
+}
+
+static bf_status build(const bf_model_text *text, bf_model *model, bf_error *err)
+{
+    if (model->states == 0) return bf_fail_at(err, text->where, "the model has no species and no variables");
+    if (model->states > BF_MOST_STATES)
+        return bf_fail_at(err, text->where, "the model has %d states; the limit is %d", model->states,
+                          BF_MOST_STATES);
+    if (model->parameters + text->defines.count > BF_MOST_PARAMETERS)
+        return bf_fail_at(err, text->where, "the model has more parameters and defines than the limit of %d",
+                          BF_MOST_PARAMETERS);
+    BF_TRY(declare_names(text, model, err));
+    builder b = {.text = text, .model = model};
+    b.scope =
+        (bf_scope){.graph = model->graph, .names = model->names, .resolve = resolve_reading, .context = &b};
+    BF_TRY(read_equations(&b, err));
+    BF_TRY(read_forcing(&b, err));
+    return choose_coordinates(text, model, err);
+}
+
+bf_status bf_model_build(const bf_model_text *text, bf_model **out, bf_error *err)
+{
+    bf_model *model = BF_NEW(bf_model, 1);
+    model->graph = bf_graph_new();
+    model->description = text->description ? text->description : "";
+    model->parameters = text->parameters.count;
+    model->species = text->species.count;
+    model->states = text->species.count + text->variables.count;
+    const bf_status status = build(text, model, err);
+    if (status) bf_model_free(model);
+    *out = status ? NULL : model;
+    return status;
+}
+
+void bf_model_free(bf_model *model)
+{
+    if (!model) return;
+    bf_graph_free(model->graph);
+    bf_arena_free(&model->arena);
+    free(model);
+}

@@ -1,0 +1,88 @@
+/* A system of equations, checked and analysed. */
+#ifndef BF_MODEL_H
+#define BF_MODEL_H
+
+#include "model/parser.h"
+
+enum { BF_MOST_STATES = 250, BF_MOST_PARAMETERS = 20000 };
+/* For whatever visits all 2^n communities. */
+enum { BF_MOST_FACE_SPECIES = 12 };
+
+/* One line of a model: "name: formula". */
+typedef struct {
+    const char *name;
+    bf_formula formula;
+} bf_entry;
+
+typedef struct {
+    bf_entry *items;
+    int count;
+} bf_entries;
+
+/* A model as a file gives it, whatever the file's format. */
+typedef struct {
+    bf_where where;
+    const char *description;
+    bf_entries parameters, species, variables, angles, defines, equations;
+    bf_formula forcing_period; /* NULL text: none */
+} bf_model_text;
+
+/* The coordinate in which a state is integrated. */
+typedef enum {
+    BF_LOGGED, /* a species whose equation is x*g: log x */
+    BF_FED,    /* any other species: x itself, held at or above 0 */
+    BF_SIGNED,
+    BF_ANGLE
+} bf_kind;
+
+typedef struct {
+    bf_arena arena;
+    bf_graph *graph;
+    const char *description;
+    int parameters, species, states; /* species come first among the states */
+    bf_names names;                  /* parameters, states, defines, then t */
+    int *nodes;                      /* what each name stands for */
+    double *defaults;                /* parameters, then starts */
+    bf_kind *kinds;
+    int *equations;
+    int *rates;         /* of the integrated coordinate: g for a logged species, else the equation */
+    int forcing_period; /* a node, or -1 */
+    bool uses_time;
+    bool has_jumps;  /* the equations are discontinuous */
+    bool has_ratios; /* a denominator vanishes with the species */
+} bf_model;
+
+/* The caller owns *out, which borrows the strings of `text`. */
+bf_status bf_model_build(const bf_model_text *text, bf_model **out, bf_error *err);
+void bf_model_free(bf_model *model);
+
+static inline bf_names bf_parameter_names(const bf_model *model)
+{
+    return (bf_names){model->names.items, model->parameters};
+}
+
+static inline bf_names bf_state_names(const bf_model *model)
+{
+    return (bf_names){model->names.items + model->parameters, model->states};
+}
+
+static inline bf_names bf_species_names(const bf_model *model)
+{
+    return (bf_names){model->names.items + model->parameters, model->species};
+}
+
+/* A member's inputs: the parameters, then the starting states. */
+static inline bf_names bf_input_names(const bf_model *model)
+{
+    return (bf_names){model->names.items, model->parameters + model->states};
+}
+
+static inline bool bf_input_is_density(const bf_model *model, int input)
+{
+    return input >= model->parameters && input < model->parameters + model->species;
+}
+
+/* The scope in which the model's own names can be used. */
+bf_scope bf_model_scope(bf_model *model);
+
+#endif
