@@ -1,0 +1,92 @@
+#include "integrate/curve.h"
+
+double bf_curve_at(const double *c, double s)
+{
+    const double square = s * s;
+    return (c[0] + s * c[1]) + square * ((c[2] + s * c[3]) + square * ((c[4] + s * c[5]) + square * c[6]));
+}
+
+static void differentiate(const double *terms, double *slope)
+{
+    for (int k = 1; k < BF_CURVE_TERMS; k++) slope[k - 1] = k * terms[k];
+    slope[BF_CURVE_TERMS - 1] = 0;
+}
+
+/* Newton's method from the secant, kept inside a shrinking bracket. */
+double bf_curve_crossing(const double *terms, double level, double end)
+{
+    double slope[BF_CURVE_TERMS], low = 0, high = end;
+    differentiate(terms, slope);
+    const double first = terms[0] - level, last = bf_curve_at(terms, end) - level;
+    if ((first < 0) == (last < 0)) return fabs(first) < fabs(last) ? 0 : end;
+    double s = end * first / (first - last);
+    for (int iteration = 0; iteration < 40; iteration++) {
+        const double miss = bf_curve_at(terms, s) - level, step = miss / bf_curve_at(slope, s);
+        if (fabs(step) < 1e-4) return s - step;
+        *((miss < 0) == (first < 0) ? &low : &high) = s;
+        s = s - step > low && s - step < high ? s - step : (low + high) / 2;
+    }
+    return s;
+}
+
+double bf_curve_turn(const double *terms)
+{
+    double slope[BF_CURVE_TERMS];
+    differentiate(terms, slope);
+    return bf_min(1, bf_max(0, bf_curve_crossing(slope, 0, 1)));
+}
+
+void bf_step_state(const bf_step *step, int n, double s, double *u)
+{
+    for (int i = 0; i < n; i++) {
+        double terms[BF_CURVE_TERMS];
+        step->curve(step, i, terms);
+        u[i] = terms[0] == -INFINITY ? terms[0] : bf_curve_at(terms, s);
+    }
+}
+
+void bf_hermite_curve(const bf_step *step, int i, double *terms)
+{
+    const int at = i * step->stride;
+    const double change = step->to[at] - step->from[at];
+    const double first = step->h * step->slope_from[at], last = step->h * step->slope_to[at];
+    bf_fill(terms, 0, BF_CURVE_TERMS);
+    terms[0] = step->from[at];
+    terms[1] = first;
+    terms[2] = 3 * change - 2 * first - last;
+    terms[3] = first + last - 2 * change;
+}
+
+/* Simpson's rule. */
+static void add_integrals(const bf_field *field, bf_leg *leg, const bf_step *step)
+{
+    const int n = field->n;
+    double middle[n];
+    bf_step_state(step, n, 0.5, middle);
+    for (int i = 0; i < n; i++) {
+        const int j = (i + 1) % n;
+        const double u[3] = {step->from[i], middle[i], step->to[i]},
+                     ends = step->slope_from[j] + step->slope_to[j];
+        const double slope[3] = {step->slope_from[j],
+                                 1.5 * (step->to[j] - step->from[j]) / step->h - ends / 4, step->slope_to[j]};
+        for (int k = 0; k < 3; k++) {
+            const double x = field->kinds[i] == BF_ANGLE ? sin(u[k]) : bf_field_x(field, i, u[k]);
+            const double part = step->h * (k == 1 ? 4 : 1) / 6 * x;
+            leg->area[i] += part;
+            leg->swirl[i] += part * slope[k];
+        }
+    }
+}
+
+void bf_step_account(const bf_field *field, bf_leg *leg, const bf_step *step)
+{
+    leg->observe(leg, step);
+    if (leg->integrals) add_integrals(field, leg, step);
+    for (int i = 0; i < field->n; i++) {
+        const double u = step->to[i];
+        leg->low[i] = bf_min(leg->low[i], u);
+        leg->high[i] = bf_max(leg->high[i], u);
+        const bool huge = field->kinds[i] == BF_LOGGED ? u > BF_HUGE_LEVEL : isfinite(u) && fabs(u) > BF_HUGE;
+        if (huge && !leg->end) leg->end = BF_LEG_ESCAPED;
+    }
+}

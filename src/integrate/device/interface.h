@@ -1,0 +1,93 @@
+/* What the program and a compiled model share. The files of this folder are built into the program
+ * as text, and compiled together with each model. */
+#ifndef BF_DEVICE_INTERFACE_H
+#define BF_DEVICE_INTERFACE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* A state past this size has run away. */
+#define BF_HUGE 1e100
+#define BF_HUGE_LEVEL 230.0
+/* Below this a fed species is no longer resolved. */
+#define BF_TINY 1e-280
+
+/* Shadows start this far from their orbit, in the scale of the error control, and the difference
+ * is itself integrated to the two tolerances below. */
+#define BF_SHADOW_OFFSET 1e-7
+#define BF_SHADOW_ATOL 3e-12
+#define BF_SHADOW_RTOL 1e-6
+
+/* Steps shorter than this share of t no longer move the clock reliably. */
+#define BF_TIME_GRAIN 4e-15
+
+typedef enum {
+    BF_LEG_RUNNING,
+    BF_LEG_DONE,    /* its time or its steps are used up */
+    BF_LEG_STALLED, /* the shortest step was rejected */
+    BF_LEG_ESCAPED, /* a state passed BF_HUGE */
+    BF_LEG_HALTED   /* by the observer */
+} bf_leg_end;
+
+/* One step, in which a state crossed a level or turned: u[i](t + s*h) is the polynomial in s that
+ * `curve` gives, lowest power first. */
+enum { BF_CURVE_TERMS = 7 };
+typedef struct bf_step {
+    double t, h;
+    const double *from, *to, *slope_from, *slope_to; /* state i is at [i*stride] */
+    int stride;
+    const double *detail; /* whatever else `curve` needs */
+    void (*curve)(const struct bf_step *step, int i, double *terms);
+} bf_step;
+
+/* A leg is a stretch of one orbit: all that the verdict code ever asks of an integrator. Shadows are
+ * copies of the orbit, slightly displaced, that take the very same steps; their differences from it
+ * are the tangent dynamics, across discontinuities too. Arrays have one entry a state. */
+typedef struct bf_leg {
+    const double *parameters, *constants;
+    double *u; /* the orbit, then each shadow */
+    int copies;
+    double t, h;
+    double t_end;    /* stop exactly here */
+    double t_enough; /* or after the first step that passes this; at most t_end */
+    int steps_left;  /* or when these are spent, rejected steps included */
+    double h_min, h_max, rtol;
+    double *floor; /* errors of a fed or signed state are relative to its size, or to this if larger */
+
+    /* The observer is called when a state may have risen or fallen through these levels, which it
+     * may change, and at every turning point if `extremes` is set. */
+    double *rise, *fall;
+    bool extremes;
+    void (*observe)(struct bf_leg *leg, const bf_step *step);
+
+    double *low, *high; /* the envelope of u, widened by each step */
+    bool integrals;     /* whether to add to these two: */
+    double *area;       /* the integral of x[i] dt */
+    double *swirl;      /* of x[i] du[i + 1], which tells an orbit from its mirror image */
+    bf_leg_end end;
+    void *owner;
+} bf_leg;
+
+/* Legs for the vector stepper. It takes from the end of `waiting` and adds to `finished`. */
+typedef struct {
+    bf_leg **waiting, **finished;
+    int waiting_count, finished_count;
+    int running; /* legs now in lanes */
+    int copies;  /* the most that any leg has */
+    bool integrals;
+    long long sweeps; /* steps taken by all lanes together */
+} bf_queue;
+
+typedef struct {
+    void (*rates)(double t, const double *x, const double *p, double *rate);
+    void (*slopes)(double t, const double *x, const double *p, double *rate, double *slope);
+    double (*forcing_period)(const double *p);
+    int constants, lanes;
+    void (*prepare)(const double *p, double *constants);
+    /* Bytes of zeroed memory, aligned to 64, in which the lanes keep their legs between calls. */
+    size_t (*workspace_size)(int copies);
+    /* Steps until a lane falls free with no leg waiting, or for `sweeps` steps. */
+    void (*advance)(void *workspace, bf_queue *queue, int sweeps);
+} bf_compiled_model;
+
+#endif

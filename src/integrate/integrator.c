@@ -1,0 +1,181 @@
+#include "integrate/integrator.h"
+
+#include "base/system.h"
+#include "integrate/lanes.h"
+#include "integrate/stock.h"
+
+typedef struct {
+    bf_leg *leg;
+    bool stiff;
+} stock_job;
+
+struct bf_integrator {
+    const bf_kernel *kernel;
+    TS lanes; /* NULL with a stock -ts_type */
+    Vec block;
+    bf_stock *stock[2][BF_MOST_STATES + 2]; /* by stiffness and copies, made when first needed */
+    stock_job *jobs;
+    bf_leg **finished;
+    int job_count, finished_count;
+};
+
+/* PETSc's own handler prints a traceback; this one keeps the first line for our single message. */
+static char petsc_complaint[512];
+
+static PetscErrorCode remember_error(MPI_Comm comm, int line, const char *function, const char *file,
+                                     PetscErrorCode code, PetscErrorType type, const char *message,
+                                     void *context)
+{
+    (void)comm, (void)line, (void)function, (void)file, (void)context;
+    if (type == PETSC_ERROR_INITIAL)
+        snprintf(petsc_complaint, sizeof petsc_complaint, "%s", message ? message : "");
+    return code;
+}
+
+static bf_status convert(PetscErrorCode code, bf_error *err)
+{
+    if (!code) return BF_OK;
+    bf_error_set(err, BF_NOWHERE, "PETSc: %s", petsc_complaint);
+    return code == PETSC_ERR_ARG_UNKNOWN_TYPE || code == PETSC_ERR_USER || code == PETSC_ERR_ARG_OUTOFRANGE
+               ? BF_BAD_INPUT
+               : BF_FAILURE;
+}
+
+bf_status bf_petsc_start(bf_names options, bf_error *err)
+{
+    /* PETSc keeps these pointers. Its option files and $PETSC_OPTIONS would change results unrecorded. */
+    static char *words[256] = {"basinfate", "-skip_petscrc", "-no_signal_handler"}, **list = words;
+    static int count;
+    if (count) return BF_OK;
+    if (options.count > 250) return bf_fail_at(err, BF_NOWHERE, "too many PETSc options");
+    for (count = 3; count < 3 + options.count; count++) words[count] = (char *)options.items[count - 3];
+    unsetenv("PETSC_OPTIONS");
+    unsetenv("PETSC_OPTIONS_YAML");
+    PETSC_COMM_WORLD = MPI_COMM_SELF;
+    if (PetscInitialize(&count, &list, NULL, NULL)) return bf_fail(err, "PETSc did not start");
+    BF_TRY(convert(PetscPushErrorHandler(remember_error, NULL), err));
+    return convert(bf_lanes_register(), err);
+}
+
+void bf_petsc_stop(void)
+{
+    PetscBool started = PETSC_FALSE;
+    if (!PetscInitialized(&started) && started && !PetscPopErrorHandler()) (void)!PetscFinalize();
+}
+
+#define QUOTED(number) #number
+#define DOTTED(a, b, c) QUOTED(a) "." QUOTED(b) "." QUOTED(c)
+
+const char *bf_petsc_version(void)
+{
+    return DOTTED(PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR);
+}
+
+static PetscErrorCode create(bf_integrator *it, int capacity, double *states, int size)
+{
+    static const char *const types[] = {TSLANES, TSRK, TSROSW, TSBDF, TSARKIMEX};
+    char type[64] = TSLANES;
+
+    PetscFunctionBeginUser;
+    PetscCall(PetscOptionsGetString(NULL, NULL, "-ts_type", type, sizeof type, NULL));
+    PetscCheck(bf_names_find((bf_names){types, BF_COUNT(types)}, type) >= 0, PETSC_COMM_SELF, PETSC_ERR_USER,
+               "-ts_type must be lanes, rk, rosw, bdf or arkimex, not '%s'", type);
+    /* Made now so that a mistake in the options shows before any computing. */
+    PetscCall(bf_stock_create(&it->kernel->field, 1, true, &it->stock[1][1]));
+    if (!bf_same(type, TSLANES))
+        PetscFunctionReturn(bf_stock_create(&it->kernel->field, 1, false, &it->stock[0][1]));
+
+    PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, size, states, &it->block));
+    PetscCall(TSCreate(PETSC_COMM_SELF, &it->lanes));
+    PetscCall(TSSetType(it->lanes, TSLANES));
+    PetscCall(TSSetSolution(it->lanes, it->block));
+    PetscCall(TSSetFromOptions(it->lanes));
+    PetscCall(TSSetTimeStep(it->lanes, 1));
+    PetscCall(TSSetMaxTime(it->lanes, 1e300));
+    PetscCall(TSSetExactFinalTime(it->lanes, TS_EXACTFINALTIME_STEPOVER));
+    PetscCall(bf_lanes_set_model(it->lanes, it->kernel->code, capacity, it->finished, &it->finished_count));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+bf_status bf_integrator_create(const bf_kernel *kernel, int capacity, double *states, int size,
+                               bf_integrator **out, bf_error *err)
+{
+    bf_integrator *it = *out = BF_NEW(bf_integrator, 1);
+    it->kernel = kernel;
+    it->jobs = BF_NEW(stock_job, capacity);
+    it->finished = BF_NEW(bf_leg *, capacity);
+    return convert(create(it, capacity, states, size), err);
+}
+
+static PetscErrorCode destroy(bf_integrator *it)
+{
+    bf_stock *shown = it->stock[0][1];
+
+    PetscFunctionBeginUser;
+    if (it->lanes) PetscCall(TSViewFromOptions(it->lanes, NULL, "-ts_view"));
+    if (shown) PetscCall(bf_stock_view(shown));
+    for (int stiff = 0; stiff < 2; stiff++)
+        for (int copies = 0; copies < BF_COUNT(it->stock[0]); copies++)
+            PetscCall(bf_stock_destroy(it->stock[stiff][copies]));
+    PetscCall(TSDestroy(&it->lanes));
+    PetscCall(VecDestroy(&it->block));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+void bf_integrator_free(bf_integrator *it)
+{
+    if (!it) return;
+    (void)!destroy(it);
+    free(it->jobs);
+    free(it->finished);
+    free(it);
+}
+
+bool bf_integrator_has_lanes(const bf_integrator *it)
+{
+    return it->lanes != NULL;
+}
+
+bool bf_integrator_is_backed_up(const bf_integrator *it)
+{
+    return it->job_count > 8;
+}
+
+void bf_integrator_add(bf_integrator *it, bf_leg *leg, bool stiff)
+{
+    leg->end = BF_LEG_RUNNING;
+    if (it->lanes && !stiff)
+        bf_lanes_add(it->lanes, leg);
+    else
+        it->jobs[it->job_count++] = (stock_job){leg, stiff};
+}
+
+static PetscErrorCode step(bf_integrator *it)
+{
+    PetscFunctionBeginUser;
+    if (it->lanes && bf_lanes_pending(it->lanes)) {
+        PetscInt window;
+        PetscCall(TSStep(it->lanes));
+        PetscCall(TSGetStepNumber(it->lanes, &window));
+        PetscCall(TSMonitor(it->lanes, window, (PetscReal)window, it->block));
+        if (window == 1 << 30) PetscCall(TSSetStepNumber(it->lanes, 0));
+    }
+    for (const double until = it->job_count ? bf_seconds() + 2e-3 : 0;
+         it->job_count && bf_seconds() < until;) {
+        const stock_job job = it->jobs[--it->job_count];
+        bf_stock **stock = &it->stock[job.stiff][job.leg->copies];
+        if (!*stock) PetscCall(bf_stock_create(&it->kernel->field, job.leg->copies, job.stiff, stock));
+        PetscCall(bf_stock_run(*stock, job.leg));
+        it->finished[it->finished_count++] = job.leg;
+    }
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+bf_status bf_integrator_step(bf_integrator *it, bf_leg ***finished, int *count, bf_error *err)
+{
+    it->finished_count = 0;
+    const PetscErrorCode code = step(it);
+    *finished = it->finished;
+    *count = it->finished_count;
+    return convert(code, err);
+}

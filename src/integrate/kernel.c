@@ -1,0 +1,87 @@
+#include "integrate/kernel.h"
+
+#include "model/emit.h"
+
+/* The files of device/, as CMake embeds them. */
+extern const char bf_text_interface[], bf_text_vector[], bf_text_tableau[], bf_text_stepper[];
+
+const char *const bf_instruction_names[BF_INSTRUCTION_SETS] = {"portable", "avx2", "avx512"};
+
+/* No contraction and no fast-math: a member's bits must not depend on its lane. */
+#define COMMON_FLAGS                                                                                         \
+    "-std=gnu11", "-O2", "-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing", "-fno-tree-vectorize"
+static const char *const flags[BF_INSTRUCTION_SETS][12] = {
+    {COMMON_FLAGS},
+    {COMMON_FLAGS, "-mavx2", "-mfma"},
+    {COMMON_FLAGS, "-mavx512f", "-mavx512dq", "-mavx512vl", "-mfma"},
+};
+
+bf_status bf_instructions_here(bf_instructions *best, bf_error *err)
+{
+    *best = BF_PORTABLE;
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) *best = BF_AVX2;
+    if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl")) *best = BF_AVX512;
+#endif
+    const char *asked = getenv("BASINFATE_INSTRUCTIONS");
+    if (!asked || !*asked) return BF_OK;
+    int index;
+    BF_TRY(bf_names_choose((bf_names){bf_instruction_names, BF_INSTRUCTION_SETS}, asked, "instruction set",
+                           (bf_where){"BASINFATE_INSTRUCTIONS", 0}, &index, err));
+    if (index < (int)*best) *best = (bf_instructions)index;
+    return BF_OK;
+}
+
+static char *write_source(bf_model *model)
+{
+    /* A large model has enough independent work of its own, and more vectors would overflow the cache. */
+    const int vectors = model->states <= 4 ? 4 : model->states <= 8 ? 2 : 1;
+    bf_text c = {0};
+    bf_text_printf(&c, "#define VECTORS %d\n#define SMALL_MODEL %d\n", vectors, model->states <= 8);
+    bf_text_printf(&c, "%s%s%s", bf_text_interface, bf_text_vector, bf_text_tableau);
+    bf_emit_scalar(model, &c);
+    bf_emit_vector(model, &c);
+    bf_text_printf(&c, "%s", bf_text_stepper);
+    return c.data;
+}
+
+bf_status bf_kernel_build(bf_model *model, bf_instructions *instructions, bf_text *library, bf_error *err)
+{
+    char *source = write_source(model);
+    bf_status status = BF_OK;
+    if (!bf_compiler_cached(source, flags[*instructions], library))
+        status = bf_compiler_run(source, flags[*instructions], library, err);
+    for (int lesser = (int)*instructions - 1; status && lesser >= 0; lesser--) {
+        if (!bf_compiler_cached(source, flags[lesser], library)) continue;
+        *instructions = (bf_instructions)lesser;
+        status = BF_OK;
+    }
+    free(source);
+    return status;
+}
+
+bf_status bf_kernel_load(const bf_model *model, const bf_text *library, bf_kernel *kernel, bf_error *err)
+{
+    const void *symbol;
+    BF_TRY(bf_library_load(library, "basinfate_model", &kernel->library, &symbol, err));
+    const bf_compiled_model *code = kernel->code = symbol;
+    kernel->field = (bf_field){model,       model->kinds, model->states,       model->species,
+                               code->rates, code->slopes, code->forcing_period};
+    return BF_OK;
+}
+
+bf_status bf_kernel_open(bf_model *model, bf_kernel *kernel, bf_error *err)
+{
+    bf_instructions instructions;
+    bf_text library = {0};
+    bf_status status = bf_instructions_here(&instructions, err);
+    if (!status) status = bf_kernel_build(model, &instructions, &library, err);
+    if (!status) status = bf_kernel_load(model, &library, kernel, err);
+    free(library.data);
+    return status;
+}
+
+void bf_kernel_close(bf_kernel *kernel)
+{
+    bf_library_unload(&kernel->library);
+}

@@ -1,0 +1,32 @@
+/* A model compiled together with the vector stepper. */
+#ifndef BF_KERNEL_H
+#define BF_KERNEL_H
+
+#include "integrate/device/interface.h"
+#include "model/compiler.h"
+#include "model/field.h"
+
+/* Instruction sets, each including those before it. */
+typedef enum { BF_PORTABLE, BF_AVX2, BF_AVX512, BF_INSTRUCTION_SETS } bf_instructions;
+extern const char *const bf_instruction_names[BF_INSTRUCTION_SETS];
+
+/* The best that this processor has, unless $BASINFATE_INSTRUCTIONS names a lesser one. */
+bf_status bf_instructions_here(bf_instructions *best, bf_error *err);
+
+/* The library's bytes, from the cache or the compiler. If the compiler fails and the cache has the
+ * model for a lesser instruction set, *instructions is lowered to that. */
+bf_status bf_kernel_build(bf_model *model, bf_instructions *instructions, bf_text *library, bf_error *err);
+
+typedef struct {
+    bf_library library;
+    const bf_compiled_model *code;
+    bf_field field;
+} bf_kernel;
+
+/* The kernel borrows the model. */
+bf_status bf_kernel_load(const bf_model *model, const bf_text *library, bf_kernel *kernel, bf_error *err);
+/* Builds and loads for this processor. */
+bf_status bf_kernel_open(bf_model *model, bf_kernel *kernel, bf_error *err);
+void bf_kernel_close(bf_kernel *kernel);
+
+#endif
