@@ -1,0 +1,362 @@
+/* Evidence for a cycle: Newton's method on the return map (single shooting), with the dying species
+ * at zero. The probe goes once round with a shadow for each direction across the flow. */
+#include "dynamics/member.h"
+
+#include "base/linalg.h"
+#include "dynamics/invasion.h"
+
+/* Distances are in units of the cycle's own amplitude. */
+static const double reach = 0.03;     /* the farthest that the orbit may be from the cycle */
+static const double converged = 1e-5; /* Newton's last correction */
+static const double neutral_band = 1e-4;
+static const double seed = 1e-100; /* the shadow's density of a fed species that is at zero */
+
+/* The return map linearised on the section, which holds the pivot state fixed; in units of shot.unit. */
+typedef struct {
+    int count;
+    int *index;
+    double *matrix, *residual, *flow;
+    double *pivot_row, pivot_residual; /* in units of time */
+} return_map;
+
+static void after_shot(bf_member *m);
+
+static bool is_seeded(const bf_member *m, int i)
+{
+    return m->roles[i] != BF_KEPT && m->field->kinds[i] == BF_FED && m->shot.point[i] == 0;
+}
+
+static bool has_shadow(const bf_member *m, int i)
+{
+    return m->roles[i] == BF_KEPT ? i != m->shot.pivot : is_seeded(m, i);
+}
+
+static void launch_probe(bf_member *m, double duration, bool measuring, bf_continuation *resume)
+{
+    const int n = m->n;
+    const bf_shot *shot = &m->shot;
+    bf_leg *probe = &m->probe;
+    bf_copy(probe->u, shot->point, n);
+    probe->copies = 1;
+    for (int i = 0; measuring && i < n; i++) {
+        if (!has_shadow(m, i)) continue;
+        double *shadow = probe->u + probe->copies++ * n;
+        bf_copy(shadow, shot->point, n);
+        shadow[i] += is_seeded(m, i) ? seed : BF_SHADOW_OFFSET * shot->unit[i];
+    }
+    probe->t = 0;
+    probe->t_end = probe->t_enough = duration;
+    probe->h = bf_min(m->orbit.h, duration / (20 * shot->loops));
+    probe->h_min = m->orbit.h_min;
+    probe->h_max = m->orbit.h_max;
+    /* Across a jump, shadows part from the orbit only as exactly as the crossing is found. */
+    const bool finest = shot->tight || m->field->model->has_jumps;
+    probe->rtol = finest ? 1e-12 : bf_max(bf_min(m->orbit.rtol, 1e-8) * shot->amplitude, 1e-12);
+    probe->extremes = probe->integrals = measuring;
+    bf_copy(probe->floor, m->orbit.floor, n);
+    bf_leg_clear_sums(probe, n);
+    const double steps_a_mark = m->steps / (double)m->section.total;
+    bf_member_request(m, probe, (int)bf_min(2000 + 100 * shot->loops * steps_a_mark, 1e8), resume);
+}
+
+static void shoot(bf_member *m)
+{
+    launch_probe(m, m->shot.period, true, after_shot);
+}
+
+/* The state that moves fastest at the start, so that the section is well across the flow. */
+static int choose_pivot(const bf_member *m, const double *motion)
+{
+    int pivot = -1;
+    double fastest = 0;
+    for (int i = 0; !m->forcing && i < m->n; i++) {
+        const double speed = fabs(motion[i]) / (m->shot.unit[i] * m->shot.scale[i]);
+        /* The slope of a stiff state is mostly noise, while the marker is known to cross cleanly. */
+        if (m->roles[i] == BF_KEPT && m->stiff && i == m->section.marker) return i;
+        if (m->roles[i] == BF_KEPT && speed > fastest) fastest = speed, pivot = i;
+    }
+    return pivot;
+}
+
+bool bf_try_cycle(bf_member *m)
+{
+    if (!bf_find_recurrence(m)) return false;
+    bf_shot *shot = &m->shot;
+    double motion[m->n];
+    for (int i = 0; i < m->n; i++) {
+        const bf_kind kind = m->field->kinds[i];
+        if (kind == BF_ANGLE) shot->mark[i] = bf_wrap(shot->mark[i]);
+        shot->point[i] = m->roles[i] == BF_KEPT ? shot->mark[i]
+                         : kind == BF_LOGGED    ? BF_GHOST_LEVEL
+                         : m->orbit.u[i] < 0    ? -INFINITY
+                                                : 0;
+        shot->unit[i] = bf_member_unit(m, i, shot->mark[i]);
+    }
+    bf_field_motion(m->field, 0, shot->point, m->inputs, motion);
+    for (int i = 0; i < m->field->species; i++)
+        if (m->roles[i] != BF_KEPT && !(fabs(motion[i]) < BF_HUGE)) shot->point[i] = -INFINITY;
+    shot->pivot = choose_pivot(m, motion);
+    if (!m->forcing && shot->pivot < 0) return false;
+    shot->iterations = 0;
+    shot->tight = false;
+    shot->least = shot->loops == 1;
+    shoot(m);
+    return true;
+}
+
+/* a - b in the shot's unit. */
+static double gap(const bf_member *m, int i, double a, double b)
+{
+    return m->field->kinds[i] == BF_ANGLE ? bf_wrap(a - b) : (a - b) / m->shot.unit[i];
+}
+
+/* The flow at the probe's end. In a stiff system a short implicit step filters out the fast noise. */
+static void find_flow(const bf_member *m, double *flow)
+{
+    const int n = m->n;
+    bf_field_motion(m->field, m->probe.t, m->probe.u, m->inputs, flow);
+    if (m->stiff) {
+        double matrix[n * n];
+        bf_field_motion_jacobian(m->field, m->probe.t, m->probe.u, m->inputs, matrix);
+        for (int k = 0; k < n * n; k++) matrix[k] = (k % (n + 1) == 0) - 1e-3 * m->probe.h * matrix[k];
+        bf_solve(n, matrix, flow);
+    }
+    for (int i = 0; i < n; i++) flow[i] /= m->shot.unit[i];
+}
+
+static void linearise(const bf_member *m, return_map *map)
+{
+    const int n = m->n, pivot = m->shot.pivot;
+    const double *end = m->probe.u, *shadow = end;
+    find_flow(m, map->flow);
+    for (int i = 0; i < n; i++)
+        if (m->roles[i] == BF_KEPT && i != pivot) map->index[map->count++] = i;
+
+    /* Whatever ends ahead of the section is slid back along the flow. */
+    map->pivot_residual = pivot < 0 ? 0 : gap(m, pivot, end[pivot], m->shot.point[pivot]) / map->flow[pivot];
+    for (int a = 0; a < map->count; a++) {
+        const int i = map->index[a];
+        map->residual[a] = gap(m, i, end[i], m->shot.point[i]) - map->flow[i] * map->pivot_residual;
+    }
+    for (int j = 0, b = 0; j < n; j++) {
+        if (has_shadow(m, j)) shadow += n;
+        if (b == map->count || j != map->index[b]) continue;
+        map->pivot_row[b] =
+            pivot < 0 ? 0 : gap(m, pivot, shadow[pivot], end[pivot]) / (BF_SHADOW_OFFSET * map->flow[pivot]);
+        for (int a = 0; a < map->count; a++) {
+            const int i = map->index[a];
+            map->matrix[a * map->count + b] =
+                gap(m, i, shadow[i], end[i]) / BF_SHADOW_OFFSET - map->flow[i] * map->pivot_row[b];
+        }
+        b++;
+    }
+}
+
+static double size_of(const bf_member *m, const return_map *map, const double *vector)
+{
+    double size = 0;
+    for (int a = 0; a < map->count; a++) size = bf_max(size, fabs(vector[a]) / m->shot.scale[map->index[a]]);
+    return size;
+}
+
+/* The small shift keeps the step finite along a conserved quantity. */
+static bool find_correction(const return_map *map, double *correction)
+{
+    const int count = map->count;
+    double matrix[count * count + 1];
+    for (int k = 0; k < count * count; k++) matrix[k] = (k % (count + 1) == 0) * (1 + 1e-5) - map->matrix[k];
+    bf_copy(correction, map->residual, count);
+    return bf_solve(count, matrix, correction);
+}
+
+/* Returns the change of the period, as a share of one loop. */
+static double correct(bf_member *m, const return_map *map, const double *correction)
+{
+    bf_shot *shot = &m->shot;
+    const double delay = -(map->pivot_residual + bf_dot(map->pivot_row, correction, map->count));
+    shot->period += delay;
+    shot->distance = 0;
+    for (int a = 0; a < map->count; a++) {
+        const int i = map->index[a];
+        shot->point[i] += correction[a] * shot->unit[i];
+        shot->distance =
+            bf_max(shot->distance, fabs(gap(m, i, shot->point[i], shot->mark[i])) / shot->scale[i]);
+    }
+    return fabs(delay) * shot->loops / fabs(shot->period);
+}
+
+/* The monodromy matrix among the species at zero, and the growth rate of each. False unless every dying
+ * species does die on this cycle, at about the rate that the orbit showed. */
+static bool describe_zeros(bf_member *m, double *monodromy)
+{
+    const int n = m->n;
+    const bf_shot *shot = &m->shot;
+    const double *end = m->probe.u, *shadow = end;
+    bool seeded[n];
+    bf_fill(monodromy, 0, n * n);
+    for (int j = 0; j < n; j++) {
+        if (has_shadow(m, j)) shadow += n;
+        seeded[j] = is_seeded(m, j);
+        for (int i = 0; seeded[j] && i < n; i++)
+            if (is_seeded(m, i)) monodromy[i * n + j] = shadow[i] / seed;
+    }
+    for (int i = 0; i < m->field->species; i++) {
+        if (m->roles[i] == BF_KEPT) continue;
+        const bool lost = m->roles[i] == BF_LOST;
+        double gain = shot->point[i] == -INFINITY ? NAN : end[i] - BF_GHOST_LEVEL;
+        if (seeded[i]) {
+            gain = log(bf_invasion_eigenvalue(n, monodromy, seeded, i));
+            if (m->probe.high[i] > 0 || (lost && !(gain < 0))) return false;
+            if (lost && shot->drift[i] < 1.25 * gain) return false;
+            /* It falls no faster than a dying species that feeds it. */
+            if (lost && shot->drift[i] < 0 && shot->drift[i] > 0.8 * gain) gain = shot->drift[i];
+        } else {
+            if (lost && !(fabs(shot->drift[i] - gain) < -0.25 * gain)) return false;
+            monodromy[i * n + i] = isnan(gain) ? 0 : exp(bf_min(gain, 700));
+        }
+        bf_member_describe_zero(m, i, gain / m->probe.t);
+    }
+    return true;
+}
+
+/* `real` and `imag` start with the multipliers of the return map. */
+static bool describe(bf_member *m, int count, double *real, double *imag)
+{
+    const int n = m->n;
+    const bf_leg *probe = &m->probe;
+    bf_outcome *o = &m->outcome;
+    double monodromy[n * n], block[n * n];
+    int zeros[n], zero_count = 0;
+    bf_outcome_clear(o, n);
+    if (!describe_zeros(m, monodromy)) return false;
+    for (int i = 0; i < n; i++) {
+        if (m->roles[i] != BF_KEPT) {
+            zeros[zero_count++] = i;
+            continue;
+        }
+        o->point[i] = bf_field_x(m->field, i, m->shot.point[i]);
+        const double swirl = m->roles[(i + 1) % n] == BF_KEPT ? probe->swirl[i] / probe->t : 0;
+        bf_member_describe(m, i, probe->low[i], probe->high[i], probe->area[i] / probe->t, swirl);
+    }
+    if (m->shot.pivot >= 0) real[count] = 1, imag[count++] = 0;
+    bf_submatrix(n, monodromy, zero_count, zeros, block);
+    bf_eigenvalues(zero_count, block, real + count, imag + count);
+    bf_sort_by_modulus(n, real, imag);
+    bf_copy(o->floquet_real, real, n);
+    bf_copy(o->floquet_imag, imag, n);
+    o->period = m->shot.period;
+    return true;
+}
+
+/* Under forcing, a fixed point of the map may be a state that does not move at all. Its eigenvalues
+ * are then the Floquet exponents. */
+static bf_fate still_or_cycle(bf_member *m)
+{
+    bf_outcome *o = &m->outcome;
+    for (int i = 0; i < m->n; i++)
+        if (!m->forcing ||
+            (m->roles[i] == BF_KEPT && bf_member_spread(m, i, m->probe.low[i], m->probe.high[i]) > 1e-7))
+            return BF_CYCLE;
+    for (int i = 0; i < m->n; i++) {
+        o->eigenvalue_real[i] = log(hypot(o->floquet_real[i], o->floquet_imag[i])) / o->period;
+        o->eigenvalue_imag[i] = atan2(o->floquet_imag[i], o->floquet_real[i]) / o->period;
+        o->mean[i] = o->min[i] = o->max[i] = o->point[i];
+    }
+    o->period = NAN;
+    return BF_EQUILIBRIUM;
+}
+
+static void accept(bf_member *m)
+{
+    if (!bf_judge_accept(m, still_or_cycle(m), m->shot.distance)) bf_judge_review_rest(m);
+}
+
+static void after_part_of_period(bf_member *m);
+
+/* An orbit that spirals in on a cycle can look like a multiple of it, so each divisor is tried. */
+static void try_next_divisor(bf_member *m)
+{
+    bf_shot *shot = &m->shot;
+    do shot->divisor++;
+    while (shot->divisor < shot->loops && shot->loops % shot->divisor);
+    if (shot->divisor < shot->loops)
+        launch_probe(m, shot->period * shot->divisor / shot->loops, false, after_part_of_period);
+    else
+        accept(m);
+}
+
+static void after_part_of_period(bf_member *m)
+{
+    bf_shot *shot = &m->shot;
+    for (int i = 0; i < m->n; i++) {
+        if (m->roles[i] != BF_KEPT || fabs(gap(m, i, m->probe.u[i], shot->point[i])) < 3e-4 * shot->scale[i])
+            continue;
+        try_next_divisor(m);
+        return;
+    }
+    for (int i = 0; i < m->n; i++) shot->drift[i] *= (double)shot->divisor / shot->loops;
+    shot->period = m->probe.t_end;
+    shot->loops = shot->divisor;
+    shot->least = true;
+    shot->iterations = 2;
+    shoot(m);
+}
+
+typedef enum { REJECT, AGAIN, FOUND } progress;
+
+static progress iterate(bf_member *m, const return_map *map, double *real, double *imag)
+{
+    bf_shot *shot = &m->shot;
+    double correction[m->n];
+    if (!bf_eigenvalues(map->count, map->matrix, real, imag) || !find_correction(map, correction))
+        return REJECT;
+    bf_sort_by_modulus(map->count, real, imag);
+    const double largest = map->count ? hypot(real[0], imag[0]) : 0,
+                 residual = size_of(m, map, map->residual);
+    const bool neutral = largest > 1 - neutral_band;
+
+    /* A neutral cycle must close by itself to near round-off; a slow drift or spiral does not. */
+    const bool closed = shot->tight && residual < 1e-9 + 3e-11 / shot->amplitude;
+    const bool tighten = neutral && !shot->tight && residual < 1e-5;
+    if (closed || tighten) bf_fill(correction, 0, map->count);
+    shot->tight |= tighten;
+
+    const double move = size_of(m, map, correction), delay = correct(m, map, correction);
+    if (shot->iterations == 0) shot->first_move = move;
+    if (!(shot->distance < reach && delay < 0.1) ||
+        largest > (move < 1e-3 ? 1 + 100 * move + neutral_band : 1.2))
+        return REJECT;
+    if (shot->iterations == 1 && move > 0.2 * shot->first_move + 1e-4) return REJECT;
+    if (!(neutral ? closed : move < converged) || delay > converged)
+        return ++shot->iterations < 8 ? AGAIN : REJECT;
+
+    /* As about a focus: the weaker the attraction, the nearer an unstable neighbour may lie. */
+    const double leeway = neutral ? 1e-6 : 0.01 * (1 - largest);
+    if (largest > 1 + neutral_band || shot->distance * shot->distance > leeway ||
+        !describe(m, map->count, real, imag))
+        return REJECT;
+    m->outcome.neutral = neutral;
+    return FOUND;
+}
+
+static void after_shot(bf_member *m)
+{
+    const int n = m->n;
+    double matrix[n * n], residual[n], flow[n], pivot_row[n], real[n], imag[n];
+    int index[n];
+    return_map map = {0, index, matrix, residual, flow, pivot_row, 0};
+    progress state = REJECT;
+    if (m->probe.t >= m->probe.t_end) {
+        linearise(m, &map);
+        state = iterate(m, &map, real, imag);
+    }
+    m->shot.divisor = 0;
+    if (state == REJECT)
+        bf_judge_review_rest(m);
+    else if (state == AGAIN)
+        shoot(m);
+    else if (m->shot.least)
+        accept(m);
+    else
+        try_next_divisor(m);
+}

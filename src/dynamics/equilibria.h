@@ -1,0 +1,53 @@
+/* The equilibria of one parameter set, face by face, unstable ones too. A face is a set of species that
+ * are present while the others stay at zero. */
+#ifndef BF_EQUILIBRIA_H
+#define BF_EQUILIBRIA_H
+
+#include "model/field.h"
+
+typedef struct {
+    double *x;
+    double *growth; /* the invasion rate of an absent species; otherwise 0 */
+    int unstable;   /* eigenvalues with positive real part, within the face */
+    bool neutral;   /* one has real part 0 */
+    bool continuum; /* one is 0 itself: this point stands for a line or surface of equilibria */
+} bf_equilibrium;
+
+/* Newton's method starts from this many points a face. */
+enum { BF_QUICK_SEARCH = 12, BF_THOROUGH_SEARCH = 600 };
+
+typedef struct {
+    const bf_field *field;
+    const double *parameters;
+    int effort;
+    double *typical, *largest; /* each state's size: at the start, and over the equilibria found */
+    bool linear;               /* Lotka-Volterra form, which has one equilibrium a face */
+    bf_equilibrium *items;
+    int count;
+} bf_equilibria;
+
+/* Borrows `inputs`, the parameters and a start. */
+void bf_equilibria_create(bf_equilibria *e, const bf_field *field, const double *inputs, int effort);
+void bf_equilibria_free(bf_equilibria *e);
+
+/* Whether nothing flows into the absent species. */
+bool bf_face_is_invariant(const bf_equilibria *e, const bool *present);
+/* Adds the equilibria with exactly these species. */
+void bf_equilibria_search(bf_equilibria *e, const bool *present);
+/* Every invariant face, smaller ones first; for at most BF_MOST_FACE_SPECIES species. */
+void bf_equilibria_search_all(bf_equilibria *e);
+
+/* Faces as bit sets, species i being bit i. */
+void bf_face_unpack(unsigned face, int species, bool *present);
+unsigned bf_face_of(const double *x, int species);
+/* The states that move on a face: its species, then the variables. Returns how many. */
+int bf_face_states(const bf_field *field, const bool *present, int *states);
+
+/* Whether it attracts from all sides, invaders included. */
+bool bf_equilibrium_is_stable(const bf_equilibrium *equilibrium, int species);
+
+/* Fills all but x. */
+void bf_equilibrium_classify(const bf_field *field, const double *parameters, const bool *present,
+                             bf_equilibrium *equilibrium);
+
+#endif

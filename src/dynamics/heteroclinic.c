@@ -1,0 +1,62 @@
+/* Evidence for a heteroclinic cycle: species return to the same abundance from ever deeper troughs.
+ * Near the boundary the depths obey d' = rho*d + c. With rho < 1 they settle on a large limit cycle, so
+ * it is the increments that must grow. */
+#include "dynamics/member.h"
+
+void bf_dips_observe(bf_dips *dips, double level, double peak, bool trough)
+{
+    if (trough) dips->trough = bf_min(dips->trough, level);
+    if (trough || level < peak - 20 || dips->trough > level - 10) return;
+    for (int k = BF_DIPS - 1; k > 0; k--) {
+        dips->depth[k] = dips->depth[k - 1];
+        dips->height[k] = dips->height[k - 1];
+    }
+    dips->depth[0] = peak - dips->trough;
+    dips->height[0] = level;
+    dips->trough = INFINITY;
+    dips->count++;
+}
+
+bool bf_dips_wanted(const bf_member *m)
+{
+    int deep = 0;
+    for (int i = 0; i < m->field->species; i++) {
+        const double level = bf_member_level(m, i, m->round.low[i]);
+        deep += m->dips[i].count > 0 || (level > -INFINITY && level < m->peak[i] - 10);
+    }
+    return deep >= 2;
+}
+
+static bool deepens(const bf_dips *dips)
+{
+    const double *d = dips->depth;
+    if (dips->count < 3 || d[0] < 100 || fabs(dips->height[0] - dips->height[1]) > 1) return false;
+    if (d[0] > 200 && d[0] > 3 * d[1] && d[1] > 3 * d[2]) return true;
+    const double newest = d[0] - d[1], middle = d[1] - d[2], oldest = d[2] - d[3];
+    /* Growth by the same factor twice, which an irregular orbit does not show by chance. */
+    const double ratio = newest / middle, ratio_before = middle / oldest;
+    return dips->count >= 4 && oldest > 0.1 && ratio_before > 1.0001 &&
+           fabs(ratio - ratio_before) < 0.1 * (ratio_before - 1);
+}
+
+bool bf_try_heteroclinic(bf_member *m)
+{
+    int deepening = 0;
+    for (int i = 0; i < m->field->species; i++) deepening += deepens(&m->dips[i]);
+    if (deepening < 2) return false;
+
+    bf_outcome *o = &m->outcome;
+    bf_outcome_clear(o, m->n);
+    bf_field_state(m->field, m->orbit.u, o->point);
+    for (int i = 0; i < m->field->species; i++) {
+        const double lowest = bf_member_level(m, i, bf_min(m->orbit.low[i], m->round.low[i]));
+        const bf_dips *dips = &m->dips[i];
+        const bool cycles = dips->count >= 2 && dips->depth[0] > 1.0001 * dips->depth[1];
+        /* A bystander is judged only if it is plainly common or plainly gone. */
+        o->persists[i] = dips->count == 0 && lowest > m->peak[i] - 20;
+        if (!o->persists[i] && !cycles && lowest > m->peak[i] - 100) return false;
+        o->log10_min[i] = o->persists[i] ? lowest / M_LN10 : -INFINITY;
+        if (o->persists[i]) o->growth[i] = 0;
+    }
+    return bf_judge_accept(m, BF_HETEROCLINIC, 0);
+}

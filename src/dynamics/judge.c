@@ -1,0 +1,360 @@
+/* The life of a member: rounds of integration, the review after each, and the end. */
+#include "dynamics/member.h"
+
+enum { FIRST_ROUND = 40, LONG_ROUND = 4096, LONGEST_ROUND = 65536 }; /* steps */
+
+static const double default_steps = 4e6, default_steps_to_t_max = 1e9;
+static const double horizon = 1e18;    /* timescales: only a resting or steadily growing orbit gets so far */
+static const double implicit_cost = 8; /* of a step, towards max_steps */
+
+static void begin_leg(bf_member *m);
+
+static void finish(bf_member *m)
+{
+    bf_outcome *o = &m->outcome;
+    bf_field_state(m->field, m->orbit.u, o->final_state);
+    for (int i = m->field->species; i < m->n; i++)
+        if (m->field->kinds[i] == BF_ANGLE) o->final_state[i] = bf_wrap(o->final_state[i]);
+    o->t_final = m->orbit.t;
+    if (m->decided) bf_extinction_extrapolate(m);
+    if (m->task.times)
+        bf_fill(m->task.states + m->traced * m->n, NAN, (m->task.time_count - m->traced) * m->n);
+    m->leg = NULL;
+}
+
+static void give_up(bf_member *m, bf_reason reason)
+{
+    const bool unbounded = reason == BF_BLOW_UP || reason == BF_ENDLESS_GROWTH;
+    const bool failed = reason == BF_NOT_FINITE || reason == BF_SINGULAR;
+    if (unbounded || failed) m->decided = false;
+    if (!m->decided) {
+        bf_outcome_clear(&m->outcome, m->n);
+        m->outcome.fate = unbounded ? BF_UNBOUNDED : failed ? BF_FAILED : BF_UNDECIDED;
+        m->outcome.reason = (int8_t)(unbounded || failed || !m->doubt ? reason : m->doubt);
+    }
+    finish(m);
+}
+
+static void begin_round(bf_member *m)
+{
+    bf_round *round = &m->round;
+    bf_leg *orbit = &m->orbit;
+    bf_copy(round->u, orbit->u, m->n);
+    bf_copy(round->low, orbit->low, m->n);
+    bf_copy(round->high, orbit->high, m->n);
+    bf_leg_clear_sums(orbit, m->n);
+    round->t = orbit->t;
+    /* Where nothing changes the steps grow without limit, so time bounds a round too. */
+    round->t_enough = 3 * orbit->t + 1000 * m->timescale;
+    round->steps = 0;
+    round->marks_before = round->marks;
+    round->marks = m->section.total;
+    orbit->extremes = !m->decided && !m->task.times && (m->watch.vectors || bf_dips_wanted(m));
+    begin_leg(m);
+}
+
+/* An explicit method is held back by stability when its steps are as long as the fastest rate allows.
+ * An implicit step costs hundreds of vector steps, so it pays only if the orbit then hardly moves. */
+static void review_stiffness(bf_member *m)
+{
+    const bf_leg *orbit = &m->orbit;
+    const int steps = m->round.steps;
+    if (!m->stiff && steps < 256) return;
+    double jacobian[m->n * m->n], travel = 0;
+    for (int i = 0; i < m->n; i++) {
+        /* The steady fall of a very rare species is no work for any method. */
+        if (i < m->field->species && !(bf_member_level(m, i, orbit->high[i]) > m->peak[i] - 20)) continue;
+        travel = bf_max(travel, bf_member_spread(m, i, orbit->low[i], orbit->high[i]));
+    }
+    travel *= 1 + 2 * (double)(m->section.total - m->round.marks);
+    if (!m->stiff && travel / steps > 5e-8 * bf_min(steps, LONG_ROUND)) return;
+
+    bf_field_motion_jacobian(m->field, orbit->t, orbit->u, m->inputs, jacobian);
+    const double reach = bf_fastest_rate(m->n, jacobian) * (orbit->t - m->round.t) / bf_max(steps, 1);
+    m->calm_rounds = reach < 1 ? m->calm_rounds + 1 : 0;
+    const bool stiff = m->stiff ? m->calm_rounds < 3 : reach > 1;
+    if (stiff && !m->stiff) m->round.budget = FIRST_ROUND;
+    m->stiff = stiff;
+}
+
+static bool is_out_of_steps(const bf_member *m)
+{
+    const bf_rules *rules = m->task.rules;
+    if (rules->max_steps) return m->steps >= rules->max_steps;
+    if (m->steps < default_steps) return false;
+    /* A t_max that the user gave is honoured, unless this pace cannot reach it. */
+    const double pace = (m->orbit.t - m->round.t) / (m->round.steps * (m->stiff ? implicit_cost : 1));
+    return !(rules->t_max || m->task.times) ||
+           (m->t_max - m->orbit.t) > pace * (default_steps_to_t_max - m->steps);
+}
+
+static void next_round(bf_member *m)
+{
+    if (m->orbit.t >= m->t_max) {
+        give_up(m, m->growing_rounds >= 25 ? BF_ENDLESS_GROWTH : BF_OUT_OF_TIME);
+    } else if (is_out_of_steps(m)) {
+        give_up(m, BF_OUT_OF_STEPS);
+    } else {
+        bf_round *round = &m->round;
+        const bool few_loops = m->section.total - round->marks < 4;
+        if (round->steps >= round->budget && round->budget < (few_loops ? LONGEST_ROUND : LONG_ROUND))
+            round->budget += round->budget / 4;
+        review_stiffness(m);
+        begin_round(m);
+    }
+}
+
+/* With stop_early off, an orbit that has reached its equilibrium to within the tolerance stays there,
+ * and each dying species falls at its known rate. The rest of the way needs no steps. */
+static bool skip_to_end(bf_member *m)
+{
+    const bf_outcome *o = &m->outcome;
+    bf_leg *orbit = &m->orbit;
+    if (o->fate != BF_EQUILIBRIUM || m->forcing) return false;
+    double motion[m->n];
+    bf_field_motion(m->field, orbit->t, orbit->u, m->inputs, motion);
+    for (int i = 0; i < m->n; i++) {
+        if (m->roles[i] == BF_KEPT) {
+            const double gap = bf_member_change(m, i, orbit->u[i], bf_field_u(m->field, i, o->point[i]));
+            if (!(fabs(gap) < 30 * orbit->rtol)) return false;
+        } else if (m->roles[i] == BF_LOST && bf_member_level(m, i, orbit->u[i]) > -600) {
+            const double rate = motion[i] / bf_member_unit(m, i, orbit->u[i]);
+            if (!(fabs(rate - o->growth[i]) < 300 * orbit->rtol * -o->growth[i])) return false;
+        }
+    }
+    bf_extinction_extrapolate(m);
+    for (int i = 0; i < m->n; i++) {
+        const double fall = o->growth[i] * (m->t_max - orbit->t);
+        if (m->roles[i] == BF_KEPT) orbit->u[i] = bf_field_u(m->field, i, o->point[i]);
+        if (m->roles[i] == BF_LOST)
+            orbit->u[i] = m->field->kinds[i] == BF_LOGGED ? orbit->u[i] + fall : orbit->u[i] * exp(fall);
+    }
+    orbit->t = m->t_max;
+    return true;
+}
+
+static void after_verdict(bf_member *m)
+{
+    if (m->task.rules->stop_early || m->orbit.t >= m->t_max || skip_to_end(m))
+        finish(m);
+    else
+        next_round(m);
+}
+
+bool bf_judge_accept(bf_member *m, bf_fate fate, double distance)
+{
+    bf_outcome *o = &m->outcome;
+    if (bf_extinction_pending(m, distance)) {
+        if (m->task.rules->remove) m->doubt = BF_REMOVAL_PENDING;
+        return false;
+    }
+    o->fate = (int8_t)fate;
+    o->coexist = m->field->species ? 1 : -1;
+    for (int i = 0; i < m->field->species; i++)
+        if (!o->persists[i]) o->coexist = 0;
+    m->decided = true;
+    m->watch.vectors = 0;
+    m->section.marker = -1;
+    bf_fill(m->orbit.rise, INFINITY, m->n);
+    bf_fill(m->orbit.fall + m->field->species, NAN, m->n - m->field->species);
+    after_verdict(m);
+    return true;
+}
+
+void bf_judge_review_rest(bf_member *m)
+{
+    if (bf_try_heteroclinic(m) || bf_try_irregular(m, m->orbit.t >= m->t_max || is_out_of_steps(m))) return;
+    bf_section_review(m);
+    next_round(m);
+}
+
+static void note_peaks(bf_member *m)
+{
+    bf_leg *orbit = &m->orbit;
+    bool grew = false;
+    for (int i = 0; i < m->n; i++) {
+        if (m->field->kinds[i] == BF_ANGLE) continue;
+        const bool species = i < m->field->species;
+        const double size =
+            species ? bf_member_level(m, i, orbit->high[i]) : bf_max(-orbit->low[i], orbit->high[i]);
+        grew = grew || size > (species ? m->peak[i] + 0.2 : 1.2 * m->peak[i]);
+        if (size > m->peak[i]) m->peak[i] = size, m->t_peak[i] = m->round.t;
+        if (!species) orbit->floor[i] = bf_max(bf_max(0.1 * size, 1e-4 * m->peak[i]), BF_TINY);
+        if (m->field->kinds[i] == BF_FED && orbit->u[i] > 1e20 * BF_TINY)
+            m->fading_rate[i] = (log(orbit->u[i]) - m->peak[i]) / (orbit->t - m->t_peak[i]);
+    }
+    if (orbit->t < m->t_max) m->growing_rounds = grew ? m->growing_rounds + 1 : 0;
+}
+
+static void review(bf_member *m)
+{
+    note_peaks(m);
+    if (m->decided) {
+        after_verdict(m);
+    } else if (m->task.times || m->aperiodic) {
+        next_round(m);
+    } else {
+        m->doubt = BF_NO_REASON;
+        if (!m->forcing && (bf_try_equilibrium(m) || bf_try_rest(m))) return;
+        /* If the orbit must go on to t_max anyway, a cycle is closed most cheaply there. */
+        const bool may_wait = !m->task.rules->stop_early && m->orbit.t < m->t_max && m->section.total < 100;
+        if (may_wait || !bf_try_cycle(m)) bf_judge_review_rest(m);
+    }
+}
+
+static double next_strobe(const bf_member *m)
+{
+    return m->forcing && !m->decided && !m->task.times ? (double)(m->periods + 1) * m->forcing : INFINITY;
+}
+
+static void record_times(bf_member *m)
+{
+    for (; m->traced < m->task.time_count && m->task.times[m->traced] <= m->orbit.t; m->traced++) {
+        double *x = m->task.states + m->traced * m->n;
+        bf_field_state(m->field, m->orbit.u, x);
+        for (int i = m->field->species; i < m->n; i++)
+            if (m->field->kinds[i] == BF_ANGLE) x[i] = bf_wrap(x[i]);
+    }
+}
+
+static void after_leg(bf_member *m)
+{
+    bf_leg *orbit = &m->orbit;
+    if (m->watch.vectors) bf_tangent_gather(m);
+    if (orbit->end == BF_LEG_HALTED) bf_extinction_remove(m);
+    record_times(m);
+    if (orbit->t >= next_strobe(m)) {
+        m->periods++;
+        bf_section_mark(m, orbit->t, orbit->u);
+    }
+    if (m->round.steps < m->round.budget && orbit->t < m->round.t_enough && orbit->t < m->t_max)
+        begin_leg(m);
+    else
+        review(m);
+}
+
+/* Keeps angles small, and with them everything that is measured on the same axis. */
+static void rewind_angles(bf_member *m)
+{
+    bf_leg *orbit = &m->orbit;
+    for (int i = m->field->species; i < m->n; i++) {
+        if (m->field->kinds[i] != BF_ANGLE || fabs(orbit->u[i]) < 50) continue;
+        const double shift = bf_wrap(orbit->u[i]) - orbit->u[i];
+        double *const arrays[] = {orbit->u,           orbit->low,         orbit->high,  orbit->rise,
+                                  orbit->fall,        m->round.u,         m->round.low, m->round.high,
+                                  m->watch.later.low, m->watch.later.high};
+        for (int k = 0; k < BF_COUNT(arrays); k++) arrays[k][i] += shift;
+    }
+}
+
+static void begin_leg(bf_member *m)
+{
+    bf_leg *orbit = &m->orbit;
+    int steps = m->round.budget - m->round.steps;
+    rewind_angles(m);
+    orbit->t_end = bf_min(m->t_max, next_strobe(m));
+    if (m->traced < m->task.time_count) orbit->t_end = m->task.times[m->traced];
+    orbit->t_enough = bf_min(orbit->t_end, m->round.t_enough);
+    orbit->copies = 1;
+    orbit->integrals = m->watch.vectors > 0;
+    if (m->watch.vectors) {
+        bf_tangent_set_out(m);
+        steps = m->watch.leg_steps;
+    }
+    bf_member_request(m, orbit, steps, after_leg);
+}
+
+void bf_judge_resume(bf_member *m)
+{
+    bf_leg *leg = m->leg;
+    bf_reason obstacle = leg->end == BF_LEG_ESCAPED ? BF_ENDLESS_GROWTH : BF_NO_REASON;
+    if (leg->end == BF_LEG_STALLED) {
+        obstacle = bf_stall_recover(m, leg);
+        leg->steps_left -= 10;
+    }
+    const int used = m->leg_steps - leg->steps_left;
+    m->steps += used * (m->stiff ? implicit_cost : 1);
+    if (leg == &m->orbit) m->round.steps += used;
+
+    if (obstacle && leg == &m->orbit)
+        give_up(m, obstacle);
+    else if (leg->end == BF_LEG_STALLED && !obstacle && leg->steps_left > 0 && leg->t < leg->t_enough)
+        bf_member_request(m, leg, leg->steps_left, m->resume);
+    else
+        m->resume(m);
+}
+
+/* From rates alone, so that it scales with the unit of time and ignores those of the states. */
+static double find_timescale(const bf_member *m)
+{
+    const int n = m->n;
+    double x[n], rate[n], dxdt[n], jacobian[n * n], fastest = m->forcing ? 1 / m->forcing : 0;
+    bf_field_state(m->field, m->orbit.u, x);
+    bf_field_linearise(m->field, 0, x, m->inputs, rate, dxdt, jacobian);
+    for (int k = 0; k < n * n; k++)
+        if (!isfinite(jacobian[k])) jacobian[k] = 0;
+    fastest = bf_max(fastest, bf_fastest_rate(n, jacobian));
+    for (int i = 0; i < n && !(fastest > 0); i++) fastest = fabs(dxdt[i] / (x[i] == 0 ? 1 : x[i]));
+    return fastest > 0 && isfinite(fastest) ? 1 / fastest : 1;
+}
+
+/* A wrong forcing_period would make every cycle look quasiperiodic. */
+static bool repeats_with_forcing(const bf_member *m)
+{
+    const int n = m->n;
+    double x[n], now[n], later[n];
+    for (int i = 0; i < n; i++) x[i] = m->inputs[m->field->model->parameters + i];
+    for (int k = 1; k <= 3; k++) {
+        const double t = m->forcing * 0.2718281828 * k;
+        m->field->rates(t, x, m->inputs, now);
+        m->field->rates(t + m->forcing, x, m->inputs, later);
+        for (int i = 0; i < n; i++)
+            if (fabs(now[i] - later[i]) >
+                1e-7 * (fabs(now[i]) + fabs(later[i]) + (i < m->field->species) / m->forcing))
+                return false;
+    }
+    return true;
+}
+
+static void choose_horizon(bf_member *m)
+{
+    const bf_model *model = m->field->model;
+    m->forcing = m->field->forcing_period(m->inputs);
+    m->aperiodic = model->uses_time && !(m->forcing > 0 && isfinite(m->forcing) && repeats_with_forcing(m));
+    if (m->aperiodic) m->forcing = 0;
+    m->doubt = m->aperiodic ? BF_NOT_PERIODIC : BF_NO_REASON;
+    m->timescale = find_timescale(m);
+    m->t_max = m->task.rules->t_max ? m->task.rules->t_max : (m->aperiodic ? 100 : horizon) * m->timescale;
+    if (m->task.times) m->t_max = m->task.times[m->task.time_count - 1];
+
+    /* Error control cannot see a pulse that falls between the stages of a long step. */
+    const double cycle = m->forcing ? m->forcing : m->aperiodic ? m->t_max / 100 : INFINITY;
+    m->orbit.h_max = bf_max(cycle / (model->has_jumps ? 50 : 6), BF_TINY);
+    m->orbit.h_min = 1e-14 * m->timescale;
+    m->orbit.h = bf_min(0.1 * m->timescale, m->orbit.h_max);
+}
+
+void bf_judge_start(bf_member *m)
+{
+    bf_leg *orbit = &m->orbit;
+    for (int i = 0; i < m->n; i++) {
+        orbit->u[i] = bf_field_u(m->field, i, m->inputs[m->field->model->parameters + i]);
+        orbit->floor[i] = BF_TINY;
+        m->peak[i] = i < m->field->species ? bf_member_level(m, i, orbit->u[i]) : fabs(orbit->u[i]);
+        m->t_peak[i] = 0;
+        m->fading_rate[i] = NAN;
+        m->dips[i] = (bf_dips){.trough = INFINITY};
+    }
+    orbit->t = m->steps = 0;
+    orbit->rtol = m->task.rules->rtol;
+    m->periods = m->shot.tried = m->round.marks = 0;
+    m->traced = m->calm_rounds = m->growing_rounds = m->watch.vectors = 0;
+    m->stiff = m->decided = false;
+    m->round.budget = FIRST_ROUND;
+    bf_section_start(m);
+    bf_extinction_start(m);
+    choose_horizon(m);
+    bf_leg_clear_sums(orbit, m->n);
+    record_times(m);
+    begin_round(m);
+}

@@ -1,0 +1,180 @@
+/* One member on its way to a verdict; for this folder alone.
+ *
+ * A member never integrates. It asks for a leg and names the function that goes on when the leg has
+ * ended, so that thousands of members can share the lanes, and so that every TS type serves the same
+ * verdict code. Its orbit advances in rounds of growing length, and after each the evidence is reviewed. */
+#ifndef BF_MEMBER_H
+#define BF_MEMBER_H
+
+#include "dynamics/pool.h"
+
+/* A logged species at this level has density 0, yet its level still sums its growth rate. */
+#define BF_GHOST_LEVEL (-3e4)
+
+/* The latest crossings of a Poincare section; under forcing, the states at whole periods. */
+enum { BF_MARKS = 160 };
+typedef struct {
+    int marker;    /* the state whose level is the section, or -1 */
+    int turning;   /* +1 or -1 if the marker is a rotating angle */
+    double depth;  /* of the marker below its peak, when it was chosen */
+    int count;     /* on this section */
+    int64_t total; /* on any */
+    double *marks; /* a ring of (t, u) */
+} bf_section;
+
+typedef struct {
+    double t, *u;       /* at its start */
+    double *low, *high; /* the envelope of the round before; the orbit's leg has that of this one */
+    double t_enough;
+    int budget, steps;
+    int64_t marks, marks_before; /* the section's total at the start of this round and of the last */
+} bf_round;
+
+/* The part that a state plays in a candidate attractor. */
+typedef enum { BF_KEPT, BF_LOST, BF_ABSENT } bf_role;
+
+/* Newton's method on the return map (cycle.c). */
+typedef struct {
+    double *mark, *point; /* where the orbit was, and the iterate */
+    double *unit, *scale; /* of the error control, and of distance from the cycle */
+    double *drift;        /* the change of each level in one period of the orbit itself */
+    double period, amplitude, first_move, distance;
+    int loops, pivot, iterations, divisor;
+    bool tight, least;
+    int64_t tried; /* the section's total at the last attempt */
+} bf_shot;
+
+/* Sums over a long stretch of an irregular orbit (irregular.c). */
+typedef struct {
+    double duration, square_stretch, jitter;
+    int64_t marks;
+    int rounds;
+    double *stretch; /* log growth of each tangent vector */
+    double *gain;    /* change of each level */
+    double *area, *square_area, *swirl, *low, *high;
+} bf_epoch;
+
+typedef struct {
+    int vectors; /* 0 while not watching */
+    int leg_steps, epochs;
+    double patience;                         /* multiplies the length of an epoch */
+    double *tangent, *unit, *stretch, *gain; /* the last two of this round */
+    bool *excluded;
+    bf_epoch earlier, later;
+} bf_watch;
+
+/* A species' deep troughs, each followed by a return to abundance (heteroclinic.c). */
+enum { BF_DIPS = 4 };
+typedef struct {
+    double trough, depth[BF_DIPS], height[BF_DIPS]; /* newest first */
+    int count;
+} bf_dips;
+
+typedef struct bf_member bf_member;
+typedef void bf_continuation(bf_member *m);
+
+struct bf_member {
+    const bf_field *field;
+    int n;
+    bf_task task;
+    double *inputs, *constants;
+    bf_outcome outcome;
+
+    bf_leg orbit, probe; /* the probe explores a candidate cycle while the orbit waits */
+    bf_leg *leg;         /* the one to run; NULL once the member is finished */
+    bf_continuation *resume;
+    int leg_steps; /* what that leg was given */
+
+    double timescale; /* of the fastest rate at the start */
+    double forcing;   /* its period, or 0 */
+    double t_max, steps;
+    int64_t periods; /* of forcing, completed */
+    int traced;      /* of the task's times */
+    bool aperiodic, stiff, decided;
+    int calm_rounds, growing_rounds;
+    bf_reason doubt; /* what to say if no verdict comes */
+
+    double *peak, *t_peak; /* a species' highest level so far; a variable's greatest size */
+    double *fading_rate;   /* a fed species' mean growth since its peak, while it could be resolved */
+    double *halt_state, t_halt;
+    bf_role *roles;
+    bf_round round;
+    bf_section section;
+    bf_shot shot;
+    bf_watch watch;
+    bf_dips *dips;
+    bf_arena arena;
+};
+
+/* member.c. `u` is the member's part of the block, with room for n + 1 copies of the state. */
+void bf_member_create(bf_member *m, const bf_kernel *kernel, double *u);
+void bf_member_free(bf_member *m);
+void bf_member_request(bf_member *m, bf_leg *leg, int steps, bf_continuation *resume);
+void bf_leg_clear_sums(bf_leg *leg, int n);
+/* Whether a species is at zero for good, as opposed to dying out. */
+bool bf_member_is_absent(const bf_member *m, int i, double rate);
+/* The size against which a change in state i at u counts. */
+double bf_member_unit(const bf_member *m, int i, double u);
+/* The width of [low, high] in that unit, in e-foldings for a species. */
+double bf_member_spread(const bf_member *m, int i, double low, double high);
+/* a - b: for a species a difference of levels, for a variable in its unit. */
+double bf_member_change(const bf_member *m, int i, double a, double b);
+/* Sets the outcome's extremes, mean and swirl of a surviving state from sums over the attractor. */
+void bf_member_describe(bf_member *m, int i, double low, double high, double mean, double swirl);
+void bf_member_describe_zero(bf_member *m, int i, double growth);
+
+static inline double bf_member_level(const bf_member *m, int i, double u)
+{
+    return bf_field_level(m->field, i, u);
+}
+
+/* judge.c */
+void bf_judge_start(bf_member *m);
+/* Call when the requested leg has ended. */
+void bf_judge_resume(bf_member *m);
+/* Goes on with the review after a candidate cycle came to nothing. */
+void bf_judge_review_rest(bf_member *m);
+/* Offers the attractor described in the outcome, at this distance from the orbit. False if a fall
+ * below a threshold must be awaited first. */
+bool bf_judge_accept(bf_member *m, bf_fate fate, double distance);
+
+/* extinction.c */
+void bf_extinction_start(bf_member *m);
+void bf_extinction_observe(bf_member *m, const bf_step *step, int i);
+void bf_extinction_remove(bf_member *m);
+void bf_extinction_note_zero(bf_member *m, int i);
+bool bf_extinction_pending(const bf_member *m, double distance);
+void bf_extinction_extrapolate(bf_member *m);
+
+/* stall.c: takes a stalled leg past the obstacle, or says why it cannot go on. */
+bf_reason bf_stall_recover(bf_member *m, bf_leg *leg);
+
+/* section.c */
+void bf_section_start(bf_member *m);
+void bf_section_mark(bf_member *m, double t, const double *u);
+/* A mark's time, followed by its state; 0 is the newest. */
+const double *bf_section_get(const bf_member *m, int age);
+int bf_section_marks(const bf_member *m);
+void bf_section_observe(bf_member *m, const bf_step *step);
+void bf_section_review(bf_member *m);
+
+/* The verdicts. Each returns whether it has taken charge of the member. */
+bool bf_try_equilibrium(bf_member *m);
+bool bf_try_rest(bf_member *m);
+bool bf_try_cycle(bf_member *m);
+bool bf_try_heteroclinic(bf_member *m);
+bool bf_try_irregular(bf_member *m, bool last_chance);
+
+/* recurrence.c: fills `roles` and `shot` if the marks suggest a cycle. */
+bool bf_find_recurrence(bf_member *m);
+
+/* heteroclinic.c */
+void bf_dips_observe(bf_dips *dips, double level, double peak, bool trough);
+bool bf_dips_wanted(const bf_member *m);
+
+/* tangent.c: the orbit's shadows, set out before each leg and gathered after it. */
+void bf_tangent_start(bf_member *m);
+void bf_tangent_set_out(bf_member *m);
+void bf_tangent_gather(bf_member *m);
+
+#endif

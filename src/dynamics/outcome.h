@@ -1,0 +1,78 @@
+/* What became of one member. docs/verdicts.md states the evidence for each fate. */
+#ifndef BF_OUTCOME_H
+#define BF_OUTCOME_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Both lists are stored in result files: add to their ends only. */
+typedef enum {
+    BF_NOT_RUN,
+    BF_EQUILIBRIUM,
+    BF_CYCLE,
+    BF_QUASIPERIODIC,
+    BF_CHAOS,
+    BF_HETEROCLINIC,
+    BF_UNBOUNDED,
+    BF_UNDECIDED,
+    BF_FAILED,
+    BF_FATES
+} bf_fate;
+
+typedef enum {
+    BF_NO_REASON,
+    BF_OUT_OF_TIME,
+    BF_OUT_OF_STEPS,
+    BF_ON_SADDLE,
+    BF_REMOVAL_PENDING,
+    BF_NOT_PERIODIC,
+    BF_NOT_FINITE,
+    BF_SINGULAR,
+    BF_BLOW_UP,
+    BF_ENDLESS_GROWTH,
+    BF_REASONS
+} bf_reason;
+
+extern const char *const bf_fate_names[BF_FATES];
+extern const char *const bf_reason_names[BF_REASONS];
+extern const char *const bf_reason_advice[BF_REASONS];
+
+/* Whether the fate says who survives. */
+static inline bool bf_is_verdict(int fate)
+{
+    return fate >= BF_EQUILIBRIUM && fate <= BF_HETEROCLINIC;
+}
+
+/* Arrays have one entry a state. What does not apply is NaN, or -1. */
+typedef struct {
+    int8_t fate, reason, coexist;
+    int8_t neutral; /* one of a continuum, as are the cycles of Lotka and Volterra */
+    double t_final, period, lyapunov;
+    int8_t *persists;
+    double *final_state, *extinction_time;
+    /* Of the attractor: */
+    double *point, *mean, *min, *max, *log10_min, *growth;
+    double *eigenvalue_real, *eigenvalue_imag, *floquet_real, *floquet_imag, *lyapunov_spectrum;
+    double *swirl; /* the mean of x[i] du[i + 1]/dt */
+    double *blur;  /* the standard error of `mean` */
+} bf_outcome;
+
+void bf_outcome_create(bf_outcome *outcome, int n);
+void bf_outcome_free(bf_outcome *outcome);
+/* Forgets the fate and the attractor. */
+void bf_outcome_clear(bf_outcome *outcome, int n);
+
+/* How a study wants its members judged. */
+typedef struct {
+    double t_max;     /* 0: as long as it takes, within max_steps */
+    double max_steps; /* 0: the default */
+    double rtol;
+    double watch; /* e-foldings of divergence that make chaos */
+    bool stop_early, whole_spectrum;
+    const double *log_threshold; /* one a species; NULL: none */
+    bool remove;
+} bf_rules;
+
+#define BF_DEFAULT_RULES ((bf_rules){.rtol = 1e-8, .watch = 500, .stop_early = true})
+
+#endif

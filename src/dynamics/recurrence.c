@@ -1,0 +1,82 @@
+/* Reads a candidate cycle off the section's marks: how many loops it has, and who is dying out on it.
+ * This only decides what is worth shooting at; cycle.c gives the evidence. */
+#include "dynamics/member.h"
+
+enum { MOST_LOOPS = 64 };
+
+/* The change of state i over `lag` marks, ending `age` marks ago. */
+static double change(const bf_member *m, int i, int age, int lag)
+{
+    return bf_member_change(m, i, bf_section_get(m, age)[1 + i], bf_section_get(m, age + lag)[1 + i]);
+}
+
+/* A level that falls by nearly the same amount twice is not converging: taken as a geometric series,
+ * its fall has more than three e-foldings to go. */
+static bool is_fading(const bf_member *m, int i, int loops)
+{
+    if (m->field->kinds[i] == BF_FED && bf_section_get(m, 0)[1 + i] < 1e-200) return true;
+    const int most = (bf_section_marks(m) - 1) / (4 * loops), lag = loops * (most < 1   ? 1
+                                                                             : most > 8 ? 8
+                                                                                        : most);
+    const double last = change(m, i, 0, lag), before = change(m, i, lag, lag),
+                 slowing = fabs(1 - last / before);
+    return last < -1e-5 && slowing < 0.2 && -last > 3 * slowing;
+}
+
+static void set_scales(bf_member *m, const double *spread)
+{
+    bf_shot *shot = &m->shot;
+    shot->amplitude = m->forcing ? 1 : 0;
+    for (int i = 0; i < m->n; i++)
+        if (m->roles[i] == BF_KEPT) shot->amplitude = bf_max(shot->amplitude, bf_min(spread[i], 1));
+    for (int i = 0; i < m->n; i++)
+        shot->scale[i] = i < m->field->species ? bf_max(shot->amplitude, 0.1 * spread[i]) : shot->amplitude;
+}
+
+/* Whether the marks, `loops` apart, converge and have little way left to go. */
+static bool closes(bf_member *m, int loops, const double *spread)
+{
+    bf_shot *shot = &m->shot;
+    for (int i = 0; i < m->field->species; i++)
+        if (m->roles[i] != BF_ABSENT) m->roles[i] = is_fading(m, i, loops) ? BF_LOST : BF_KEPT;
+    set_scales(m, spread);
+    if (shot->amplitude < 1e-5) return false;
+
+    double last = 0, before = 0;
+    for (int i = 0; i < m->n; i++) {
+        shot->drift[i] = change(m, i, 0, loops);
+        if (m->roles[i] != BF_KEPT) continue;
+        last = bf_max(last, fabs(shot->drift[i]) / shot->scale[i]);
+        before = bf_max(before, fabs(change(m, i, loops, loops)) / shot->scale[i]);
+    }
+    const double noise = 1e-5 + 30 * m->orbit.rtol / shot->amplitude;
+    return last < noise || (last < before && last * last < 0.01 * (before - last));
+}
+
+bool bf_find_recurrence(bf_member *m)
+{
+    const int n = m->n, marks = bf_section_marks(m);
+    if (marks < 3 || m->shot.tried == m->section.total) return false;
+    m->shot.tried = m->section.total;
+
+    const double *newest = bf_section_get(m, 0);
+    double spread[n], rate[n], x[n];
+    bf_field_state(m->field, m->orbit.u, x);
+    m->field->rates(m->orbit.t, x, m->inputs, rate);
+    for (int i = 0; i < n; i++) {
+        const bool held = m->field->kinds[i] == BF_FED && m->orbit.u[i] == 0 &&
+                          bf_max(m->orbit.high[i], m->round.high[i]) > 0;
+        m->roles[i] = !held && bf_member_is_absent(m, i, rate[i]) ? BF_ABSENT : BF_KEPT;
+        spread[i] = bf_min(bf_member_spread(m, i, bf_min(m->orbit.low[i], m->round.low[i]),
+                                            bf_max(m->orbit.high[i], m->round.high[i])),
+                           1e4);
+    }
+    for (int loops = 1; loops <= MOST_LOOPS && 2 * loops < marks; loops++) {
+        if (!closes(m, loops, spread)) continue;
+        m->shot.loops = loops;
+        m->shot.period = m->forcing ? loops * m->forcing : newest[0] - bf_section_get(m, loops)[0];
+        bf_copy(m->shot.mark, newest + 1, n);
+        return true;
+    }
+    return false;
+}
