@@ -1,0 +1,172 @@
+/* `outputs` and `claims`: expressions in the parameters and in a member's results. */
+#include "study/sections.h"
+
+typedef enum { OF_NOTHING, OF_SPECIES, OF_STATE, OF_CONDITION, OF_STATE_AND_TIME } argument_kind;
+
+static const struct {
+    const char *name, *variable;
+    argument_kind takes;
+} functions[] = {
+    {"persists", "persists", OF_SPECIES},
+    {"mean", "mean_state", OF_STATE},
+    {"lowest", "min_state", OF_STATE},
+    {"highest", "max_state", OF_STATE},
+    {"final", "final_state", OF_STATE},
+    {"start", "initial_state", OF_STATE},
+    {"at", "snapshot_value", OF_STATE_AND_TIME},
+    {"growth", "growth_rate", OF_SPECIES},
+    {"extinction_time", "extinction_time", OF_SPECIES},
+    {"coexist", "coexist", OF_NOTHING},
+    {"period", "period", OF_NOTHING},
+    {"lead_real", "eigenvalue_real", OF_NOTHING},
+    {"lyapunov", "lyapunov", OF_NOTHING},
+    {"permanence_margin", "permanence_margin", OF_NOTHING},
+    {"margin", "condition_margin", OF_CONDITION},
+    {"fate", "fate", OF_NOTHING},
+};
+
+static int measure_node(bf_study *study, const char *variable, int column)
+{
+    int index = 0;
+    while (index < study->measure_count &&
+           !(bf_same(study->measures[index].variable, variable) && study->measures[index].column == column))
+        index++;
+    if (index == study->measure_count)
+        *BF_APPEND(study->measures, study->measure_count) = (bf_measure){variable, column};
+    return bf_leaf(study->model->graph, BF_INPUT, index);
+}
+
+static bf_status find_condition(bf_study *study, const char *name, bf_where where, int *index, bf_error *err)
+{
+    const char **names = BF_TAKE(&study->arena, const char *, study->condition_count);
+    for (int k = 0; k < study->condition_count; k++) names[k] = study->conditions[k].name;
+    return bf_names_choose((bf_names){names, study->condition_count}, name, "condition", where, index, err);
+}
+
+/* On entry *column is the state. */
+static bf_status find_snapshot(bf_study *study, const bf_call *call, int *column, bf_error *err)
+{
+    bf_snapshot wanted = {.state = *column};
+    BF_TRY(bf_parse_number((bf_formula){call->arguments[1], call->where}, &wanted.time, err));
+    if (wanted.time < 0) return bf_fail_at(err, call->where, "at(x, time) needs a time of 0 or more");
+    for (*column = 0; *column < study->snapshot_count; ++*column)
+        if (study->snapshots[*column].state == wanted.state && study->snapshots[*column].time == wanted.time)
+            return BF_OK;
+    *BF_APPEND(study->snapshots, study->snapshot_count) = wanted;
+    return BF_OK;
+}
+
+static bf_status call_function(void *context, const bf_call *call, int *node, bf_error *err)
+{
+    static const char *const usage[] = {"", "species", "state", "condition", "state, time"};
+    bf_study *study = context;
+    const char *name = functions[call->function].name;
+    const argument_kind takes = functions[call->function].takes;
+    if (call->count != (takes == OF_NOTHING ? 0 : takes == OF_STATE_AND_TIME ? 2 : 1))
+        return bf_fail_at(err, call->where, "write %s(%s)", name, usage[takes]);
+    if (bf_same(name, "final") && study->rules.stop_early)
+        return bf_fail_at(err, call->where,
+                          "final() is the state at t_max, and needs 'solve: {stop_early: false}'");
+    if (bf_same(name, "permanence_margin") && !study->permanence)
+        return bf_fail_at(err, call->where, "permanence_margin() needs 'permanence: true'");
+
+    int column = 0;
+    const bool of_species = takes == OF_SPECIES;
+    if (takes == OF_CONDITION)
+        BF_TRY(find_condition(study, call->arguments[0], call->where, &column, err));
+    else if (takes != OF_NOTHING)
+        BF_TRY(bf_names_choose((of_species ? bf_species_names : bf_state_names)(study->model),
+                               call->arguments[0], of_species ? "species" : "state", call->where, &column,
+                               err));
+    if (takes == OF_STATE_AND_TIME) BF_TRY(find_snapshot(study, call, &column, err));
+    *node = measure_node(study, functions[call->function].variable, column);
+    return BF_OK;
+}
+
+static bf_status resolve_parameter(void *context, int name, bf_where where, int *node, bf_error *err)
+{
+    const bf_model *model = ((bf_study *)context)->model;
+    *node = model->nodes[name];
+    if (!(model->graph->nodes[*node].uses & ~BF_USES_PARAMETER)) return BF_OK;
+    return bf_fail_at(
+        err, where,
+        "'%s' changes with time; use a function of a state, such as mean(x), highest(x) or at(x, 100)",
+        model->names.items[name]);
+}
+
+bf_status bf_study_parse_output(bf_study *study, bf_formula formula, int *node, bf_error *err)
+{
+    const char *names[BF_COUNT(functions)];
+    for (int i = 0; i < BF_COUNT(functions); i++) names[i] = functions[i].name;
+    const bf_scope scope = {study->model->graph, study->model->names, {names, BF_COUNT(functions)},
+                            resolve_parameter,   call_function,       study};
+    return bf_parse(&scope, formula, node, err);
+}
+
+static bf_status add_output(bf_study *study, const char *name, bf_formula formula, bf_error *err)
+{
+    int node;
+    BF_TRY(bf_study_parse_output(study, formula, &node, err));
+    *BF_APPEND(study->outputs, study->output_count) = (bf_output){name, formula.text, node};
+    return BF_OK;
+}
+
+static int at_final_state(bf_graph *graph, int original, bf_node node, void *context)
+{
+    if (node.op == BF_STATE) return measure_node(context, "final_state", node.arg[0]);
+    return node.op == BF_TIME ? measure_node(context, "t_final", 0) : bf_rebuild(graph, original, node);
+}
+
+static bf_status add_default_outputs(bf_study *study, bf_entries of_model, bf_error *err)
+{
+    const bf_names species = bf_species_names(study->model);
+    bf_arena *arena = &study->arena;
+    if (species.count) BF_TRY(add_output(study, "coexist", (bf_formula){"coexist()", BF_NOWHERE}, err));
+    for (int i = 0; i < species.count; i++)
+        BF_TRY(add_output(study, bf_format(arena, "persists_%s", species.items[i]),
+                          (bf_formula){bf_format(arena, "persists(%s)", species.items[i]), BF_NOWHERE}, err));
+    const bf_scope scope = bf_model_scope(study->model);
+    for (int i = 0, node; i < of_model.count; i++) {
+        BF_TRY(bf_parse(&scope, of_model.items[i].formula, &node, err));
+        bf_rewrite(study->model->graph, &node, 1, at_final_state, study);
+        *BF_APPEND(study->outputs, study->output_count) =
+            (bf_output){of_model.items[i].name, of_model.items[i].formula.text, node};
+    }
+    return BF_OK;
+}
+
+static bf_status read_claim(bf_study *study, const bf_item *item, bf_claim *claim, bf_error *err)
+{
+    static const char *const keys[] = {"description", "given", "expect", NULL};
+    const bf_item *given, *expect = bf_item_find(item, "expect");
+    bf_formula formula;
+    BF_TRY(bf_item_map(item, keys, err));
+    if (!expect) return bf_fail_at(err, item->where, "%s needs 'expect', such as coexist()", item->key);
+    claim->name = item->key;
+    BF_TRY(bf_item_list(bf_item_find(item, "given"), &given, &claim->given_count, err));
+    claim->given = BF_TAKE(&study->arena, int, claim->given_count);
+    for (int i = 0, condition; i < claim->given_count; i++) {
+        BF_TRY(find_condition(study, given[i].text, given[i].where, &condition, err));
+        claim->given[i] = measure_node(study, "condition_margin", condition);
+    }
+    BF_TRY(bf_item_formula(expect, &formula, err));
+    return bf_study_parse_output(study, formula, &claim->expect, err);
+}
+
+bf_status bf_read_outputs(bf_study *study, const bf_item *root, const bf_model_extras *extras, bf_error *err)
+{
+    const bf_item *outputs = bf_item_find(root, "outputs"), *claims = bf_item_find(root, "claims");
+    BF_TRY(bf_item_map(outputs, NULL, err));
+    if (!outputs) BF_TRY(add_default_outputs(study, extras->outputs, err));
+    for (int i = 0; outputs && i < outputs->count; i++) {
+        bf_formula formula;
+        BF_TRY(bf_item_formula(&outputs->items[i], &formula, err));
+        BF_TRY(add_output(study, outputs->items[i].key, formula, err));
+    }
+    BF_TRY(bf_item_map(claims, NULL, err));
+    study->claim_count = claims ? claims->count : 0;
+    study->claims = BF_TAKE(&study->arena, bf_claim, study->claim_count);
+    for (int i = 0; claims && i < claims->count; i++)
+        BF_TRY(read_claim(study, &claims->items[i], &study->claims[i], err));
+    return BF_OK;
+}

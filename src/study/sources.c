@@ -1,0 +1,98 @@
+#include "study/sources.h"
+
+#include "base/decode.h"
+#include "base/system.h"
+
+#include <errno.h>
+
+const char *const bf_source_names[BF_SOURCE_KINDS] = {"study",       "model",    "design_file",
+                                                      "starts_file", "settings", "petsc_options"};
+
+enum { MEGABYTES_OF_TEXT = 16, MEGABYTES_OF_TABLE = 1000 };
+
+void bf_sources_put(bf_sources *sources, bf_source_kind kind, const char *path, const char *text)
+{
+    sources->parts[kind] =
+        (bf_source){bf_format(&sources->arena, "%s", path), bf_format(&sources->arena, "%s", text)};
+}
+
+bf_status bf_sources_read(bf_sources *sources, bf_source_kind kind, const char *path, bf_where asked,
+                          bf_error *err)
+{
+    if (sources->parts[kind].text) return BF_OK;
+    const int limit =
+        kind == BF_DESIGN_FILE || kind == BF_STARTS_FILE ? MEGABYTES_OF_TABLE : MEGABYTES_OF_TEXT;
+    bf_text bytes = {0};
+    char *text = NULL;
+    bf_status status;
+    if (bf_read_file(path, (size_t)limit << 20, &bytes))
+        status = bf_decode(&sources->arena, bytes.data, bytes.length, path, &text, err);
+    else if (errno == EFBIG)
+        status = bf_fail_at(err, asked, "%s is larger than the limit of %d MB", path, limit);
+    else
+        status = bf_fail_at(err, asked, "cannot read %s: %s", path, strerror(errno));
+    free(bytes.data);
+    if (!status) sources->parts[kind] = (bf_source){bf_format(&sources->arena, "%s", path), text};
+    return status;
+}
+
+bf_status bf_sources_open(bf_sources *sources, const char *name, bf_error *err)
+{
+    if (bf_is_file(name) || strpbrk(name, "/."))
+        return bf_sources_read(sources, BF_STUDY_TEXT, name, BF_NOWHERE, err);
+    const bf_source *study = bf_catalogue_find(bf_catalogue_studies, name);
+    if (study || bf_catalogue_find(bf_catalogue_models, name)) {
+        bf_sources_put(sources, BF_STUDY_TEXT, name,
+                       study ? study->text : bf_format(&sources->arena, "model: %s\n", name));
+        return BF_OK;
+    }
+    return bf_fail_at(err, BF_NOWHERE, "'%.200s' is neither a file nor in the catalogue%s", name,
+                      bf_names_hint(bf_catalogue_names(bf_catalogue_models, &sources->arena), name).text);
+}
+
+bf_names bf_sources_lines(bf_sources *sources, bf_source_kind kind)
+{
+    const char **lines = NULL, *text = sources->parts[kind].text;
+    char *rest = bf_format(&sources->arena, "%s", text ? text : "");
+    int count = 0;
+    for (const char *line; (line = bf_next_line(&rest));) *BF_APPEND(lines, count) = line;
+    return (bf_names){bf_arena_adopt(&sources->arena, lines), count};
+}
+
+/* Each part is its path and its text, both ending in NUL; a missing part has an empty path. */
+void bf_sources_pack(const bf_sources *sources, bf_text *bytes)
+{
+    for (const bf_source *part = sources->parts; part < sources->parts + BF_SOURCE_KINDS; part++) {
+        const char *path = part->text ? part->path : "", *text = part->text ? part->text : "";
+        bf_text_append(bytes, path, strlen(path) + 1);
+        bf_text_append(bytes, text, strlen(text) + 1);
+    }
+}
+
+bool bf_sources_unpack(bf_sources *sources, const char *bytes, size_t length)
+{
+    const char *end = bytes + length;
+    if (length == 0 || end[-1] != '\0') return false;
+    for (int kind = 0; kind < BF_SOURCE_KINDS && bytes < end; kind++) {
+        const char *text = bytes + strlen(bytes) + 1;
+        if (text >= end) return false;
+        if (*bytes) bf_sources_put(sources, (bf_source_kind)kind, bytes, text);
+        bytes = text + strlen(text) + 1;
+    }
+    return sources->parts[BF_STUDY_TEXT].text != NULL;
+}
+
+const bf_source *bf_catalogue_find(const bf_source *catalogue, const char *name)
+{
+    for (; catalogue->path; catalogue++)
+        if (bf_same(catalogue->path, name)) return catalogue;
+    return NULL;
+}
+
+bf_names bf_catalogue_names(const bf_source *catalogue, bf_arena *arena)
+{
+    const char **names = NULL;
+    int count = 0;
+    for (; catalogue->path; catalogue++) *BF_APPEND(names, count) = catalogue->path;
+    return (bf_names){bf_arena_adopt(arena, names), count};
+}

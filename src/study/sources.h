@@ -1,0 +1,48 @@
+/* The texts that make up a study. They are read once, then travel to the other ranks and into the
+ * journal and the result, so that each of those can rebuild the study without the user's files. */
+#ifndef BF_SOURCES_H
+#define BF_SOURCES_H
+
+#include "base/text.h"
+
+typedef enum {
+    BF_STUDY_TEXT,
+    BF_MODEL_TEXT,
+    BF_DESIGN_FILE,
+    BF_STARTS_FILE,
+    BF_SETTINGS,      /* one NAME=VALUE a line, from --set */
+    BF_PETSC_OPTIONS, /* one a line */
+    BF_SOURCE_KINDS
+} bf_source_kind;
+
+extern const char *const bf_source_names[BF_SOURCE_KINDS];
+
+typedef struct {
+    const char *path, *text; /* NULL where the study has no such part */
+} bf_source;
+
+/* Zeroed, it is empty. It owns its strings. */
+typedef struct {
+    bf_arena arena;
+    bf_source parts[BF_SOURCE_KINDS];
+} bf_sources;
+
+void bf_sources_put(bf_sources *sources, bf_source_kind kind, const char *path, const char *text);
+/* Reads and decodes a file, unless the part is already there. `asked` is where the user named it. */
+bf_status bf_sources_read(bf_sources *sources, bf_source_kind kind, const char *path, bf_where asked,
+                          bf_error *err);
+/* A study or a model, as named on the command line: a file, or an entry of the catalogue. */
+bf_status bf_sources_open(bf_sources *sources, const char *name, bf_error *err);
+/* The lines of a part. */
+bf_names bf_sources_lines(bf_sources *sources, bf_source_kind kind);
+
+void bf_sources_pack(const bf_sources *sources, bf_text *bytes);
+/* False if the bytes are not from bf_sources_pack. */
+bool bf_sources_unpack(bf_sources *sources, const char *bytes, size_t length);
+
+/* The models and studies of jobs/, which are built into the program. Each list ends with a NULL path. */
+extern const bf_source bf_catalogue_models[], bf_catalogue_studies[];
+const bf_source *bf_catalogue_find(const bf_source *catalogue, const char *name);
+bf_names bf_catalogue_names(const bf_source *catalogue, bf_arena *arena);
+
+#endif

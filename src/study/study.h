@@ -1,0 +1,90 @@
+/* A study, read and checked. docs/studies.md describes its keys. */
+#ifndef BF_STUDY_H
+#define BF_STUDY_H
+
+#include "design/design.h"
+#include "dynamics/outcome.h"
+#include "model/model.h"
+#include "study/document.h"
+
+/* An inequality from a paper. In `margin`, input i is the equilibrium's state i. */
+typedef struct {
+    const char *name;
+    const bool *present; /* one a species: the equilibria at which it applies; NULL if it needs none */
+    bool over_starts;    /* the states are those of each start, and not the equilibrium's */
+    int margin;
+} bf_condition;
+
+/* One number from a member's results: an input of the outputs and claims. */
+typedef struct {
+    const char *variable;
+    int column;
+} bf_measure;
+
+typedef struct {
+    const char *name, *text;
+    int node;
+} bf_output;
+
+typedef struct {
+    const char *name;
+    int *given, given_count; /* the nodes of its premises' margins */
+    int expect;
+} bf_claim;
+
+/* A state at a time, for at(x, time). */
+typedef struct {
+    int state;
+    double time;
+} bf_snapshot;
+
+typedef struct bf_study {
+    bf_sources sources;
+    bf_arena arena;
+    const char *description, *model_name;
+    const char *identity; /* all that bears on the results, one item a line */
+    bf_model *model;
+    double *inputs; /* the parameters and the start, before the designs vary them */
+    bf_design samples, starts;
+    int64_t members;
+    bf_rules rules;
+
+    int64_t kept; /* members whose trajectories are stored */
+    int points;
+    double t_end;
+
+    bool permanence;
+    bool allow_missing; /* give sensitivity indices however many samples lack an output */
+    bf_condition *conditions;
+    bf_claim *claims;
+    bf_output *outputs;
+    bf_measure *measures;
+    bf_snapshot *snapshots;
+    int condition_count, claim_count, output_count, measure_count, snapshot_count;
+
+    const bf_item *keep, *drop; /* store/layout.c checks them against the result variables */
+} bf_study;
+
+/* Takes over the sources, which must hold the study's text; files that they lack are read from disk.
+ * The caller frees *out, after a failure too. */
+bf_status bf_study_read(bf_sources *sources, bf_study **out, bf_error *err);
+void bf_study_free(bf_study *study);
+
+/* Whether the result lists the attractors: with several starts, and for a single run. */
+static inline bool bf_study_has_catalogue(const bf_study *study)
+{
+    return study->starts.rows > 1 || study->members == 1;
+}
+
+/* A sample's parameters, with the start that it has before `starts` applies. */
+void bf_study_sample(const bf_study *study, int64_t sample, double *inputs);
+void bf_study_member(const bf_study *study, int64_t member, double *inputs);
+
+/* The kept members are spread evenly. The first of these counts those before a member. */
+int64_t bf_study_kept_before(const bf_study *study, int64_t member);
+int64_t bf_study_kept_member(const bf_study *study, int64_t kept);
+
+/* Parses one more output, for a study that has already run. */
+bf_status bf_study_parse_output(bf_study *study, bf_formula formula, int *node, bf_error *err);
+
+#endif

@@ -1,0 +1,263 @@
+#include "study/table.h"
+
+#include "model/lexer.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <strings.h>
+
+enum { HEADER_WITHIN = 200 }; /* lines */
+
+/* Cuts one cell off the line; returns where the next starts, or NULL after the last. */
+static char *cut_cell(char *in, char delimiter, char **cell, bool *quoted)
+{
+    const char *blanks = delimiter == '\t' ? " " : " \t";
+    in += strspn(in, blanks);
+    const char quote = (char)(*in == '"' || (*in == '\'' && strchr(in + 1, '\'')) ? *in : '\0');
+    char *out = *cell = in;
+    *quoted = quote;
+    if (quote) {
+        for (in++; *in && (*in != quote || *++in == quote);) *out++ = *in++;
+    }
+    while (*in && *in != delimiter && !(delimiter == ' ' && *in == '\t')) *out++ = *in++;
+    char *next = *in ? in + 1 : NULL;
+    while (out > *cell && isblank((unsigned char)out[-1])) out--;
+    *out = '\0';
+    *cell += strspn(*cell, " \t");
+    return next;
+}
+
+void bf_row_split(char *line, char delimiter, bf_row *row)
+{
+    row->count = 0;
+    for (bool quoted; line;) {
+        char *cell;
+        line = cut_cell(line, delimiter, &cell, &quoted);
+        if (row->count == 0) row->first_quoted = quoted;
+        *BF_APPEND(row->cells, row->count) = cell;
+    }
+    while (row->count && !*row->cells[row->count - 1]) row->count--;
+}
+
+typedef struct {
+    const bf_table_request *request;
+    bf_arena *arena;
+    bf_where where;
+    bf_row row;
+    char delimiter, decimal;
+    int width;   /* of the header */
+    int *target; /* by cell: its column of the table, or -1 */
+    int offset;  /* 1 if the rows start with a name that the header lacks, as R writes them */
+    bf_table *table;
+    bf_error *err;
+} reader;
+
+/* NumPy starts its header with '#', and Dakota with '%'. */
+static char *split_header(reader *r, const char *line, char delimiter)
+{
+    char *copy = strdup(line + strspn(line, "#%"));
+    if (copy) bf_row_split(copy, delimiter, &r->row);
+    return copy;
+}
+
+static bool is_blank_row(const char *line)
+{
+    /* A spreadsheet's #N/A or #DIV/0! starts a row of data, not a comment. */
+    const bool is_error = line[0] == '#' && strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0") >= 3 &&
+                          strcspn(line, " ") >= strcspn(line, "\t,;");
+    return !line[strspn(line, " \t,;|\"")] || (line[strspn(line, " \t")] == '#' && !is_error);
+}
+
+/* The header is the line with the most known names; titles come before it, so the last such wins. */
+static int find_header(reader *r, char **lines, int64_t count)
+{
+    int best = -1, most = 0, fewest_unknown = 0;
+    for (int i = 0; i < count && i < HEADER_WITHIN; i++)
+        for (const char *delimiter = "\t;,| "; *delimiter; delimiter++) {
+            char *copy = split_header(r, lines[i], *delimiter);
+            int known = 0;
+            for (int k = 0; k < r->row.count; k++)
+                known += bf_names_find(r->request->names, bf_name_spelling(r->arena, r->row.cells[k])) >= 0;
+            const int unknown = r->row.count - known;
+            free(copy);
+            if (known == 0 || known < most ||
+                (known == most && unknown >= fewest_unknown && (best == i || *lines[i] == '#')))
+                continue;
+            best = i, most = known, fewest_unknown = unknown;
+            r->delimiter = *delimiter;
+            r->width = r->row.count;
+        }
+    return best;
+}
+
+static bool is_ignored(const reader *r, const char *name, int place)
+{
+    static const char *const numbering[] = {"",   "Unnamed: 0", "...1", "index", "id",     "row", "rownames",
+                                            "no", "no.",        "nr",   "#",     "sample", "run"};
+    if (bf_names_find(r->request->ignored, name) >= 0) return true;
+    if (bf_names_find(r->request->names, name) >= 0) return false;
+    for (int i = 0; i < BF_COUNT(numbering); i++)
+        if (strcasecmp(name, numbering[i]) == 0 && (place == 0 || !*name)) return true;
+    return bf_same(name, "eval_id") || bf_same(name, "interface") || bf_same(name, "obj_fn") ||
+           strncmp(name, "response_fn", 11) == 0;
+}
+
+static bf_status read_header(reader *r, const char *line, int64_t most_rows)
+{
+    bf_table *table = r->table;
+    bf_arena_adopt(r->arena, split_header(r, line, r->delimiter));
+    r->width = r->row.count;
+    r->target = BF_TAKE(r->arena, int, r->width);
+    *table = (bf_table){.header = r->where,
+                        .names = BF_TAKE(r->arena, const char *, r->width),
+                        .values = BF_TAKE(r->arena, double *, r->width)};
+    for (int k = 0; k < r->width; k++) {
+        const char *name = bf_name_spelling(r->arena, r->row.cells[k]);
+        r->target[k] = is_ignored(r, name, k) ? -1 : table->columns;
+        if (r->target[k] < 0) continue;
+        if (bf_names_find(r->request->names, name) < 0)
+            return bf_fail_at(
+                r->err, r->where,
+                "the column '%.200s' is no parameter or state (to skip it, list it under 'ignore')%s", name,
+                bf_names_hint(r->request->names, name).text);
+        if (bf_names_find((bf_names){table->names, table->columns}, name) >= 0)
+            return bf_fail_at(r->err, r->where, "the column '%s' appears twice", name);
+        table->names[table->columns] = name;
+        table->values[table->columns++] = BF_TAKE(r->arena, double, most_rows);
+    }
+    return table->columns ? BF_OK : bf_fail_at(r->err, r->where, "the header names no parameter or state");
+}
+
+/* Whether the mark could separate thousands, as in 12,345. */
+static bool may_group(const char *cell, char mark)
+{
+    cell += *cell == '-' || *cell == '+';
+    const size_t lead = strspn(cell, "0123456789");
+    return lead >= 1 && lead <= 3 && *cell != '0' && cell[lead] == mark &&
+           strspn(cell + lead + 1, "0123456789") == 3 && !cell[lead + 4];
+}
+
+/* The first number that can be read in one way only settles the decimal mark. Failing that, the
+ * delimiter's convention holds, and a number that goes against it is ambiguous. */
+static bf_status find_decimal_mark(reader *r, char **lines, int64_t first, int64_t count)
+{
+    const char usual = r->delimiter == ';' ? ',' : '.', other = usual == ',' ? '.' : ',';
+    bf_where doubtful = BF_NOWHERE;
+    const char *example = NULL;
+    for (int64_t i = first; i < count && !r->decimal; i++) {
+        if (is_blank_row(lines[i])) continue;
+        char *copy = strdup(lines[i]);
+        bf_row_split(copy, r->delimiter, &r->row);
+        for (int k = 0; k < r->row.count && !r->decimal; k++) {
+            const char *cell = r->row.cells[k], *mark = strpbrk(cell, ".,");
+            if (!mark || (k < r->width && r->row.count == r->width && r->target[k] < 0)) continue;
+            if (!may_group(cell, *mark)) r->decimal = *mark;
+            if (*mark == other && !example)
+                example = bf_format(r->arena, "%s", cell), doubtful = (bf_where){r->where.file, (int)i + 1};
+        }
+        free(copy);
+    }
+    if (!r->decimal && example)
+        return bf_fail_at(r->err, doubtful,
+                          "'%s' is ambiguous: is the '%c' a decimal mark? Say 'decimal: point' or 'decimal: "
+                          "comma' beside 'file'",
+                          example, other);
+    if (!r->decimal) r->decimal = usual;
+    return BF_OK;
+}
+
+static bf_status read_cell(const reader *r, const char *cell, int column)
+{
+    const char *name = r->table->names[column];
+    if (!*cell) return bf_fail_at(r->err, r->where, "the value of %s is missing", name);
+    char plain[128], *end = plain;
+    size_t length = 0;
+    for (; cell[length] && length < sizeof plain - 1 &&
+           (strchr("0123456789+-eEdD", cell[length]) || cell[length] == r->decimal);
+         length++)
+        plain[length] = (char)(cell[length] == r->decimal     ? '.'
+                               : tolower(cell[length]) == 'd' ? 'e'
+                                                              : cell[length]); /* Fortran writes 1D-3 */
+    plain[length] = '\0';
+    const double value = strtod(plain, &end);
+    if (cell[length] || *end || !isfinite(value))
+        return bf_fail_at(r->err, r->where, "%s: '%.60s' is not a plain number with a decimal %s", name, cell,
+                          r->decimal == '.' ? "point" : "comma");
+    const int place = bf_names_find(r->request->names, name) - r->request->first_density;
+    if (value < 0 && place >= 0 && place < r->request->densities)
+        return bf_fail_at(r->err, r->where, "%s: a species cannot start at the negative density %g", name,
+                          value);
+    r->table->values[column][r->table->rows] = value;
+    return BF_OK;
+}
+
+static bf_status read_row(reader *r, char *line)
+{
+    const bf_row *row = &r->row;
+    bf_row_split(line, r->delimiter, &r->row);
+    if (row->count == 0) return BF_OK;
+    /* A bare number before a comma could be the first half of a decimal, and is not taken for a row's name.
+     */
+    const bool numbered = r->delimiter != ',' && (bf_same(row->cells[0], "0") || bf_same(row->cells[0], "1"));
+    if (r->table->rows == 0)
+        r->offset =
+            row->count == r->width + 1 && (row->first_quoted || numbered) && !strpbrk(row->cells[0], ".,");
+    if (row->count > r->width + r->offset || (r->delimiter == ' ' && row->count < r->width + r->offset))
+        return bf_fail_at(r->err, r->where, "this row has %d cells and the header %d%s", row->count, r->width,
+                          r->delimiter == ',' ? "; with decimal commas, separate the columns by semicolons"
+                                              : "");
+    for (int k = 0; k < r->width; k++) {
+        const char *cell = k + r->offset < row->count ? row->cells[k + r->offset] : "";
+        if (r->target[k] >= 0) BF_TRY(read_cell(r, cell, r->target[k]));
+    }
+    r->table->rows++;
+    return BF_OK;
+}
+
+static bf_status read_lines(reader *r, char **lines, int64_t count)
+{
+    int64_t header = find_header(r, lines, count), first = 0;
+    if (header < 0) {
+        while (first < count && is_blank_row(lines[first])) first++;
+        if (first == count) return bf_fail_at(r->err, r->where, "the table is empty");
+        const char *found = strpbrk(lines[header = first], "\t;,");
+        r->delimiter = (char)(found ? *found : ' ');
+        if (strchr("0123456789-.", *lines[header]))
+            return bf_fail_at(r->err, r->where, "the table needs a header that names its columns");
+    }
+    for (first = header + 1; first < count && is_blank_row(lines[first]);) first++;
+    /* A lone name shows no delimiter, but a row with a name of its own does. */
+    if (r->width == 1 && first < count)
+        r->delimiter = strchr(lines[first], ';')                             ? ';'
+                       : *lines[first] == '"' && strstr(lines[first], "\",") ? ','
+                                                                             : ' ';
+    r->where.line = (int)header + 1;
+    BF_TRY(read_header(r, lines[header], count));
+    BF_TRY(find_decimal_mark(r, lines, first, count));
+    for (int64_t i = first; i < count; i++) {
+        r->where.line = (int)i + 1;
+        if (!is_blank_row(lines[i])) BF_TRY(read_row(r, lines[i]));
+    }
+    return r->table->rows ? BF_OK
+                          : bf_fail_at(r->err, r->table->header, "the table has a header but no rows");
+}
+
+bf_status bf_table_read(bf_source source, const bf_table_request *request, bf_arena *arena, bf_table *table,
+                        bf_error *err)
+{
+    reader r = {.request = request,
+                .arena = arena,
+                .where = {source.path, 1},
+                .decimal = request->decimal,
+                .table = table,
+                .err = err};
+    bf_arena scratch = {0};
+    char **lines = NULL, *rest = bf_format(&scratch, "%s", source.text);
+    int64_t count = 0;
+    for (char *line; (line = bf_next_line(&rest));) *BF_APPEND(lines, count) = line;
+    const bf_status status = read_lines(&r, lines, count);
+    free(lines);
+    free(r.row.cells);
+    bf_arena_free(&scratch);
+    return status;
+}

@@ -1,0 +1,43 @@
+/* Tables of numbers as spreadsheets, R, pandas, NumPy and Dakota save them, and SALib's parameter files. */
+#ifndef BF_TABLE_H
+#define BF_TABLE_H
+
+#include "study/sources.h"
+
+typedef struct {
+    bf_names names;               /* what a column may be called */
+    bf_names ignored;             /* columns to pass over */
+    int first_density, densities; /* those of the names that cannot be negative */
+    char decimal;                 /* '.' or ',', or 0 to find out */
+} bf_table_request;
+
+typedef struct {
+    bf_where header;
+    const char **names;
+    double **values; /* by column */
+    int columns;
+    int64_t rows;
+} bf_table;
+
+bf_status bf_table_read(bf_source source, const bf_table_request *request, bf_arena *arena, bf_table *table,
+                        bf_error *err);
+
+typedef struct {
+    const char *name, *group; /* the group may be NULL */
+    const char *law;          /* as a study would write it */
+    bf_where where;
+} bf_salib_row;
+
+bf_status bf_salib_read(bf_source source, bf_arena *arena, bf_salib_row **rows, int *count, bf_error *err);
+
+/* One line cut into cells, in place, without their quotes and outer blanks or any empty ones at the end.
+ * The delimiter ' ' stands for any run of blanks. The owner frees `cells`. */
+typedef struct {
+    char **cells;
+    int count;
+    bool first_quoted;
+} bf_row;
+
+void bf_row_split(char *line, char delimiter, bf_row *row);
+
+#endif

@@ -1,0 +1,42 @@
+/* XPPAUT's .ode files as models. docs/models.md lists what is read and what is refused. */
+#ifndef BF_XPP_H
+#define BF_XPP_H
+
+#include "model/model.h"
+#include "study/sources.h"
+
+typedef struct {
+    bf_model_text text; /* with every state under `variables` */
+    bf_entries aux;
+    double total; /* 0 if the file does not say */
+} bf_xpp_model;
+
+/* Strings live in the arena. */
+bf_status bf_xpp_read(bf_source source, bf_arena *arena, bf_xpp_model *model, bf_error *err);
+
+/* `species` names them; with NULL they are the states that cannot become negative. */
+bf_status bf_xpp_build(const bf_xpp_model *xpp, const bf_entries *species, bf_arena *arena, bf_model **out,
+                       bf_error *err);
+
+/* xpp_lines.c: the statements, with comments dropped, continued lines joined and arrays written out. */
+bf_status bf_xpp_statements(bf_source source, bf_arena *arena, bf_entries *statements, bf_error *err);
+
+/* xpp_formula.c: rewrites a formula in our own syntax, with the file's functions expanded. */
+typedef struct {
+    const char *name, *body;
+    bf_names arguments;
+} bf_xpp_function;
+
+typedef struct {
+    const bf_model_text *text; /* for the names, as declared */
+    bf_xpp_function *functions;
+    int function_count;
+    double t0;
+    long work; /* done so far, which is limited */
+} bf_xpp_scope;
+
+bf_status bf_xpp_translate(bf_xpp_scope *scope, bf_formula *formula, bf_arena *arena, bf_error *err);
+/* XPPAUT ignores letter case. Returns the entry's index, or -1. */
+int bf_xpp_find(bf_entries entries, const char *name);
+
+#endif
