@@ -1,0 +1,27 @@
+# Writes the texts that are built into the program as one C file. Run with -P, ROOT and OUTPUT.
+
+function(embed name path)
+  file(READ "${path}" hex HEX)
+  string(REGEX REPLACE "(................................)" "\\1\"\n\"" hex "${hex}")
+  string(REGEX REPLACE "([0-9a-f][0-9a-f])" "\\\\x\\1" escaped "${hex}")
+  set(text "${text}const char ${name}[] =\n\"${escaped}\";\n" PARENT_SCOPE)
+endfunction()
+
+set(text "#include \"study/sources.h\"\n")
+foreach(name interface vector tableau stepper)
+  embed(bf_text_${name} "${ROOT}/src/integrate/device/${name}.h")
+endforeach()
+embed(bf_text_joe_kuo "${ROOT}/src/design/joe-kuo.txt")
+
+foreach(kind models studies)
+  file(GLOB paths "${ROOT}/jobs/${kind}/*.yaml")
+  set(rows "")
+  foreach(path IN LISTS paths)
+    get_filename_component(name "${path}" NAME_WE)
+    string(MAKE_C_IDENTIFIER "bf_${kind}_${name}" symbol)
+    embed(${symbol} "${path}")
+    string(APPEND rows "    {\"${name}\", ${symbol}},\n")
+  endforeach()
+  string(APPEND text "const bf_source bf_catalogue_${kind}[] = {\n${rows}    {0, 0}};\n")
+endforeach()
+file(WRITE "${OUTPUT}" "${text}")

@@ -1,0 +1,60 @@
+/* Partial rank correlation coefficients, as in Marino et al. (2008). */
+#include "analysis/given.h"
+
+#include "base/linalg.h"
+#include "base/memory.h"
+
+/* Solves L y = b, then L' x = y, in place. */
+static void cholesky_solve(int n, const double *factor, double *b)
+{
+    for (int i = 0; i < n; i++) b[i] = (b[i] - bf_dot(&factor[i * n], b, i)) / factor[i * n + i];
+    for (int i = n - 1; i >= 0; i--) {
+        b[i] /= factor[i * n + i];
+        for (int j = 0; j < i; j++) b[j] -= factor[i * n + j] * b[i];
+    }
+}
+
+static void set_effect(bf_effect *effect, double r, double degrees)
+{
+    /* Fisher's z, with the variance that Bonett and Wright (2000) give for ranks. */
+    const bf_estimate z = bf_estimate_from(atanh(r), sqrt((1 + r * r / 2) / (degrees - 1)));
+    effect->prcc = (bf_estimate){r, tanh(z.low), tanh(z.high)};
+    effect->p_value = bf_student_p_value(r * sqrt(degrees / (1 - r * r)), degrees);
+}
+
+/* With the regression coefficient b of factor j, the residual sum of squares s, and d the j-th diagonal
+ * entry of the inverse Gram matrix, the partial correlation is b/sqrt(b^2 + s d). */
+void bf_partial_correlations(const double *gram, int factors, int outputs, int64_t rows, bf_effect *effects)
+{
+    const int size = factors + outputs;
+    bf_arena arena = {0};
+    int *varying = BF_TAKE(&arena, int, factors), count = 0;
+    for (int j = 0; j < factors; j++)
+        if (gram[j * size + j] > 0) varying[count++] = j;
+    for (int k = 0; k < outputs * factors; k++) set_effect(&effects[k], NAN, 2);
+
+    double *factor = BF_TAKE(&arena, double, count *count), *diagonal = BF_TAKE(&arena, double, count),
+           *b = BF_TAKE(&arena, double, count);
+    const double degrees = (double)(rows - count - 1);
+    bf_submatrix(size, gram, count, varying, factor);
+    const bool independent = degrees > 1 && bf_cholesky(count, factor);
+    for (int a = 0; independent && a < count; a++) {
+        bf_fill(b, 0, count);
+        b[a] = 1;
+        cholesky_solve(count, factor, b);
+        diagonal[a] = b[a];
+    }
+    for (int o = 0; independent && o < outputs; o++) {
+        const double *row = gram + (factors + o) * size;
+        double residual = row[factors + o];
+        for (int a = 0; a < count; a++) b[a] = row[varying[a]];
+        cholesky_solve(count, factor, b);
+        for (int a = 0; a < count; a++) residual -= b[a] * row[varying[a]];
+        /* Where one factor explains all, the others would show the correlation of two round-off errors. */
+        residual = bf_max(residual, 1e-14 * row[factors + o]);
+        for (int a = 0; a < count; a++)
+            set_effect(&effects[o * factors + varying[a]], b[a] / sqrt(b[a] * b[a] + residual * diagonal[a]),
+                       degrees);
+    }
+    bf_arena_free(&arena);
+}

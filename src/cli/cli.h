@@ -1,0 +1,76 @@
+/* The commands, and what they share. */
+#ifndef BF_CLI_H
+#define BF_CLI_H
+
+#include "cli/printer.h"
+#include "dynamics/pool.h"
+#include "store/result.h"
+
+typedef enum {
+    BF_OUTPUT,
+    BF_SET_VALUE,
+    BF_TIME_LIMIT,
+    BF_SHARD,
+    BF_OVERWRITE,
+    BF_TIMING,
+    BF_OF,
+    BF_ALLOW_MISSING,
+    BF_VARY,
+    BF_PERTURB,
+    BF_FIGURES,
+    BF_JSON,
+    BF_CSV,
+    BF_PETSC, /* all that follows "--" */
+    BF_OPTIONS
+} bf_option;
+
+typedef struct {
+    bf_arena arena;
+    bf_names operands;
+    bf_names options[BF_OPTIONS]; /* the values given for each */
+    double began;
+} bf_arguments;
+
+/* The last value given, or NULL. */
+const char *bf_option_value(const bf_arguments *arguments, bf_option option);
+bf_style bf_style_of(const bf_arguments *arguments);
+
+typedef struct {
+    const char *name, *operands, *summary, *examples;
+    int least, most;  /* operands */
+    unsigned options; /* a bit for each bf_option */
+    bf_status (*run)(bf_arguments *arguments, bf_error *err);
+} bf_command;
+
+extern const bf_command bf_run_command, bf_check_command, bf_models_command, bf_studies_command,
+    bf_summary_command, bf_sensitivity_command, bf_equilibria_command, bf_thresholds_command,
+    bf_export_command, bf_merge_command, bf_report_command;
+
+/* arguments.c */
+bf_status bf_arguments_parse(const bf_command *command, bf_names words, bf_arguments *arguments,
+                             bf_error *err);
+void bf_print_command_help(const bf_command *command);
+
+/* loading.c. The first operand, as a study, a model or a result, with the --set and PETSc options. */
+bf_status bf_read_operand(void *arguments, bf_sources *sources, bf_error *err);
+
+/* For the commands that work on one process. */
+typedef struct {
+    bf_study *study;
+    bf_kernel kernel;
+    bf_pool *pool; /* made by bf_session_start_pool */
+} bf_session;
+
+bf_status bf_session_read(bf_session *session, bf_arguments *arguments, bf_error *err);
+/* Refuses a model with too many faces to visit, then compiles it. */
+bf_status bf_session_compile_for_faces(bf_session *session, bf_error *err);
+bf_status bf_session_start_petsc(bf_session *session, bf_error *err);
+bf_status bf_session_start_pool(bf_session *session, bf_error *err);
+void bf_session_close(bf_session *session);
+
+/* summary.c */
+bf_status bf_print_summary(const bf_dataset *dataset, bf_style style, bf_error *err);
+/* sensitivity.c. With `brief`, only the leading factors. */
+void bf_print_indices(bf_printer *p, const bf_dataset *dataset, bool brief);
+
+#endif

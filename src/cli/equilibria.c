@@ -1,0 +1,203 @@
+#include "cli/cli.h"
+
+#include "dynamics/local.h"
+#include "dynamics/permanence.h"
+#include "model/lexer.h"
+
+static bf_status read_deviation(bf_arguments *arguments, const bf_model *model, double *deviation,
+                                bf_error *err)
+{
+    const bf_names given = arguments->options[BF_PERTURB];
+    const bf_where where = {"--perturb", 0};
+    for (int k = 0, state; k < given.count; k++) {
+        char *rest = bf_format(&arguments->arena, "%s", given.items[k]);
+        for (const char *part; (part = strtok_r(rest, ",", &rest));) {
+            const char *equals = strchr(part, '=');
+            if (!equals) return bf_fail_at(err, where, "write NAME=VALUE, such as x=0.1,y=-0.05");
+            const char *name = bf_name_spelling(&arguments->arena,
+                                                bf_trimmed(&arguments->arena, part, (size_t)(equals - part)));
+            BF_TRY(bf_names_choose(bf_state_names(model), name, "state", where, &state, err));
+            BF_TRY(bf_parse_number((bf_formula){equals + 1, where}, &deviation[state], err));
+        }
+    }
+    return BF_OK;
+}
+
+static void print_motion(bf_printer *p, bf_names states, const double *jacobian, const bf_local *local,
+                         const double *deviation)
+{
+    enum { ROWS = 10 };
+    const int n = states.count;
+    const double horizon = bf_linear_horizon(n, local);
+    double later[n];
+    bf_print_table(p, "motion", "Linearised motion");
+    for (int k = 0; k <= ROWS; k++) {
+        const double t = horizon * k * k / (ROWS * ROWS);
+        bf_linear_motion(n, jacobian, deviation, t, later);
+        bf_print_item(p);
+        bf_print_number(p, "time", t);
+        bf_print_vector(p, "deviation", states.items, later, n);
+    }
+    bf_print_close(p);
+
+    int count;
+    bf_overtaking *events = bf_find_overtakings(n, jacobian, deviation, horizon, &count);
+    bf_print_table(p, "overtakings", "One deviation overtakes another");
+    for (int k = 0; k < count; k++) {
+        bf_print_item(p);
+        bf_print_number(p, "time", events[k].time);
+        bf_print_text(p, "leader", states.items[events[k].leader]);
+        bf_print_text(p, "overtaken", states.items[events[k].overtaken]);
+        bf_print_text(p, "in", events[k].in_size ? "size" : "value");
+    }
+    bf_print_close(p);
+    free(events);
+}
+
+static void print_invasion(bf_printer *p, bf_names species, unsigned face, const double *growth)
+{
+    const char *names[BF_MOST_FACE_SPECIES];
+    double rates[BF_MOST_FACE_SPECIES];
+    int count = 0;
+    for (int i = 0; i < species.count; i++)
+        if (!(face >> i & 1)) names[count] = species.items[i], rates[count++] = growth[i];
+    bf_print_vector(p, "invasion_rates", names, rates, count);
+}
+
+static void print_equilibrium(bf_printer *p, const bf_equilibria *e, const bf_equilibrium *q,
+                              const double *deviation)
+{
+    const bf_model *model = e->field->model;
+    const int n = model->states;
+    const unsigned face = bf_face_of(q->x, model->species);
+    double rate[n], dxdt[n], jacobian[n * n], real[n], imag[n], coefficients[n], hurwitz[n];
+    bf_local local = {.real = real, .imag = imag, .coefficients = coefficients, .hurwitz = hurwitz};
+    bf_field_linearise(e->field, 0, q->x, e->parameters, rate, dxdt, jacobian);
+    bf_local_analyse(n, jacobian, &local);
+    const bool singular = isnan(real[0]);
+    bf_print_item(p);
+    bf_print_vector(p, "state", bf_state_names(model).items, q->x, n);
+    bf_print_face(p, "present", bf_species_names(model), face);
+    bf_print_text(p, "stability",
+                  !singular                                     ? local.stability
+                  : bf_equilibrium_is_stable(q, model->species) ? "stable"
+                                                                : "unstable");
+    bf_print_text(p, "type", q->continuum ? "degenerate: may be one of a continuum" : local.type);
+    bf_print_spectrum(p, "eigenvalues", real, imag, n);
+    print_invasion(p, bf_species_names(model), face, q->growth);
+    bf_print_vector(p, "polynomial", NULL, coefficients, n);
+    bf_print_vector(p, "routh_hurwitz", NULL, hurwitz, n);
+    bf_print_number(p, "return_time", local.return_time);
+    bf_print_number(p, "reactivity", local.reactivity);
+    if (deviation && !singular) print_motion(p, bf_state_names(model), jacobian, &local, deviation);
+}
+
+/* Each set of the boundary, and the communities that one invader leads to. */
+static void print_graph(bf_printer *p, const bf_equilibria *e, const bf_permanence *permanence)
+{
+    const bf_names species = bf_species_names(e->field->model);
+    const unsigned all = (1u << species.count) - 1;
+    bf_print_table(p, "invasion_graph", "Invasion graph");
+    for (const bf_boundary_set *set = permanence->sets; set < permanence->sets + permanence->set_count;
+         set++) {
+        const unsigned invaders = bf_face_of(set->growth, species.count);
+        bf_text targets = {0};
+        for (int k = 0; k <= permanence->set_count && targets.length < 400; k++) {
+            const bf_boundary_set *to =
+                k < permanence->set_count ? &permanence->sets[k] : &(bf_boundary_set){.face = all};
+            if (!(to->face & ~set->face) || !bf_set_leads_to(set, to, species.count) ||
+                (k && to->face == permanence->sets[k - 1].face))
+                continue;
+            bf_text_printf(&targets, "%s{", targets.length ? " " : "");
+            for (int i = 0; i < species.count; i++)
+                if (to->face >> i & 1)
+                    bf_text_printf(&targets, "%s%s", to->face & ((1u << i) - 1) ? ", " : "",
+                                   species.items[i]);
+            bf_text_printf(&targets, "}");
+        }
+        bf_print_item(p);
+        bf_print_face(p, "community", species, set->face);
+        bf_print_text(p, "on", bf_fate_names[set->fate]);
+        print_invasion(p, species, set->face, set->growth);
+        bf_print_face(p, "invaders", species, invaders);
+        bf_print_text(p, "leads_to", bf_text_finish(&targets, &p->arena));
+    }
+    bf_print_close(p);
+}
+
+static void print_permanence(bf_printer *p, bf_names species, const bf_permanence *permanence)
+{
+    bf_print_line(p, "\nPermanence (numerical evidence)");
+    if (p->style == BF_AS_JSON)
+        bf_print_count(p, "permanent", permanence->permanent);
+    else
+        bf_print_text(p, "permanent",
+                      permanence->permanent < 0 ? "not known: a face is unbounded or unresolved"
+                      : permanence->permanent   ? "yes"
+                                                : "no");
+    bf_print_number(p, "permanence_margin", permanence->limit.margin);
+    if (!bf_is_verdict(permanence->limit.fate)) return;
+    bf_print_face(p, "limited_by", species, permanence->limit.face);
+    bf_print_text(p, "limited_on",
+                  permanence->limit.fate == BF_HETEROCLINIC ? "a cycle of invasions"
+                                                            : bf_fate_names[permanence->limit.fate]);
+}
+
+static void ignore(bf_permanence *permanence)
+{
+    (void)permanence;
+}
+
+static bf_status analyse(bf_session *s, bf_arguments *arguments, bf_equilibria *e, bf_permanence *permanence,
+                         bf_error *err)
+{
+    const bf_model *model = s->study->model;
+    double *deviation = BF_TAKE(&arguments->arena, double, model->states);
+    if (model->uses_time)
+        return bf_fail_at(err, ((bf_where){arguments->operands.items[0], 0}),
+                          "the equations depend on t, so there are no equilibria to list");
+    BF_TRY(read_deviation(arguments, model, deviation, err));
+    BF_TRY(bf_session_compile_for_faces(s, err));
+    BF_TRY(bf_session_start_pool(s, err));
+    bf_equilibria_create(e, &s->kernel.field, s->study->inputs,
+                         model->species > 8 ? BF_THOROUGH_SEARCH / 10 : BF_THOROUGH_SEARCH);
+    bf_equilibria_search_all(e);
+    if (model->species) bf_permanence_begin(permanence, e, s->study->rules.rtol, s->pool);
+    BF_TRY(bf_pool_drain(s->pool, err));
+
+    bf_printer p;
+    bf_print_begin(&p, bf_style_of(arguments));
+    bf_print_line(&p, "%d equilibri%s of %s", e->count, e->count == 1 ? "um" : "a", s->study->model_name);
+    bf_print_blocks(&p, "equilibria");
+    for (int k = 0; k < e->count; k++)
+        print_equilibrium(&p, e, &e->items[k], arguments->options[BF_PERTURB].count ? deviation : NULL);
+    bf_print_close(&p);
+    if (model->species)
+        print_graph(&p, e, permanence), print_permanence(&p, bf_species_names(model), permanence);
+    return bf_print_end(&p, err);
+}
+
+static bf_status equilibria(bf_arguments *arguments, bf_error *err)
+{
+    bf_session s;
+    bf_equilibria e = {0};
+    bf_permanence permanence = {.done = ignore};
+    bf_status status = bf_session_read(&s, arguments, err);
+    if (!status) status = analyse(&s, arguments, &e, &permanence, err);
+    bf_permanence_free(&permanence);
+    bf_equilibria_free(&e);
+    bf_session_close(&s);
+    return status;
+}
+
+const bf_command bf_equilibria_command = {
+    "equilibria",
+    "MODEL",
+    "List the equilibria with their stability, and the invasion graph.\nMODEL is a model file, a name from "
+    "the catalogue, or a study, whose 'set' then applies.",
+    "  basinfate equilibria holling4-two-predators --set a=0.6\n  basinfate equilibria mortal-commensal "
+    "--perturb N1=0.5,N2=0.2,N3=0.1\n",
+    1,
+    1,
+    1 << BF_SET_VALUE | 1 << BF_PERTURB | 1 << BF_JSON,
+    equilibria};

@@ -1,0 +1,92 @@
+#include "cli/cli.h"
+
+#include <stdio.h>
+
+/* Such as persists_x or eigenvalue_real_0. A parameter goes by its own name, unless that is taken. */
+static const char *column_name(bf_result *result, const bf_column *column, int64_t entry)
+{
+    const bf_dimensions dimensions = bf_variable_dimensions(column->variable);
+    bf_text name = {0};
+    bf_text_printf(&name, "%s", column->variable->name);
+    for (int64_t k = dimensions.outer, stride = column->width; k < dimensions.count; k++) {
+        const int64_t size = bf_dataset_size(&result->header, dimensions.names[k]),
+                      index = entry / (stride /= size) % size;
+        const char *label = bf_variable_find(dimensions.names[k])
+                                ? bf_dataset_names(&result->header, dimensions.names[k]).items[index]
+                                : NULL;
+        const bool is_free =
+            label && !bf_variable_find(label) && !bf_same(label, "sample") && !bf_same(label, "start");
+        if (is_free && bf_same(column->variable->name, "parameter_value")) name.length = 0;
+        if (label)
+            bf_text_printf(&name, "%s%s", name.length ? "_" : "", label);
+        else
+            bf_text_printf(&name, "_%lld", (long long)index);
+    }
+    return bf_text_finish(&name, &result->header.arena);
+}
+
+static void print_entry(const bf_variable *variable, const void *row, int64_t entry)
+{
+    const double value = variable->type == BF_BYTE ? (double)((const int8_t *)row)[entry]
+                                                   : bf_value_at(variable->type, row, entry);
+    putchar(',');
+    if (value >= 0 && value < variable->flags.count)
+        fputs(variable->flags.items[(int)value], stdout);
+    else if (!isnan(value))
+        fputs(bf_exact(value).text, stdout);
+}
+
+static bf_status print_rows(void *context, const bf_block *block, bf_error *err)
+{
+    const bf_layout *layout = block->layout;
+    const int64_t starts = layout->study->starts.rows;
+    (void)context;
+    for (int64_t member = block->members.first; member < bf_range_end(block->members); member++) {
+        printf("%lld,%lld", (long long)(member / starts), (long long)(member % starts));
+        for (int c = 0; c < layout->count; c++) {
+            const void *row =
+                bf_block_row(block, c, layout->columns[c].scope == BF_PER_MEMBER ? member : member / starts);
+            for (int64_t entry = 0; entry < layout->columns[c].width; entry++)
+                print_entry(layout->columns[c].variable, row, entry);
+        }
+        putchar('\n');
+    }
+    return ferror(stdout) ? bf_fail(err, "cannot write the output") : BF_OK;
+}
+
+static bf_status export_result(bf_result *result, bf_error *err)
+{
+    bf_layout layout = {.study = result->study};
+    for (const bf_column *column = result->layout.columns;
+         column < result->layout.columns + result->layout.count; column++)
+        if (column->stored && column->scope != BF_PER_KEPT && bf_file_has(result->file, column->variable))
+            layout.columns[layout.count++] = *column;
+    layout.carried = layout.count;
+    bf_printer p;
+    bf_print_begin(&p, BF_AS_CSV);
+    printf("sample,start");
+    for (int c = 0; c < layout.count; c++)
+        for (int64_t entry = 0; entry < layout.columns[c].width; entry++)
+            putchar(','), bf_print_csv_text(column_name(result, &layout.columns[c], entry));
+    putchar('\n');
+    BF_TRY(bf_result_visit(result, &layout, print_rows, NULL, err));
+    return bf_print_end(&p, err);
+}
+
+static bf_status export(bf_arguments *arguments, bf_error *err)
+{
+    bf_result result;
+    bf_status status = bf_result_open(arguments->operands.items[0], &result, err);
+    if (!status) status = export_result(&result, err);
+    bf_result_close(&result);
+    return status;
+}
+
+const bf_command bf_export_command = {"export",
+                                      "RESULT.nc",
+                                      "Print the result as CSV, one row a member.",
+                                      "  basinfate export result.nc > result.csv\n",
+                                      1,
+                                      1,
+                                      1 << BF_CSV,
+                                      export};

@@ -1,0 +1,102 @@
+/* The public interface: one worker, whose blocks go to memory. */
+#include <basinfate/basinfate.h>
+
+#include "ensemble/ranks.h"
+#include "ensemble/worker.h"
+#include "integrate/integrator.h"
+
+struct bf_ensemble {
+    bf_study *study;
+    bf_dataset header;
+    bf_layout layout;
+    bf_kernel kernel;
+    bf_worker *worker;
+    bf_block results; /* owns its memory */
+};
+
+static bf_status keep_block(void *context, const bf_block *block, bf_error *err)
+{
+    const bf_block place = bf_block_part(&((bf_ensemble *)context)->results, block->members);
+    (void)err;
+    bf_block_copy(&place, block);
+    return BF_OK;
+}
+
+static bf_status open_ensemble(const char *name, bf_ensemble *e, bf_error *err)
+{
+    bf_sources sources = {0};
+    const bf_status status = bf_sources_open(&sources, name, err);
+    if (status) bf_arena_free(&sources.arena);
+    BF_TRY(status ? status : bf_study_read(&sources, &e->study, err));
+    bf_dataset_describe_study(&e->header, e->study);
+    BF_TRY(bf_layout_create(e->study, &e->header, &e->layout, err));
+    BF_TRY(bf_kernel_open(e->study->model, &e->kernel, err));
+    bf_ranks_start();
+    BF_TRY(bf_petsc_start((bf_names){0}, err));
+    return bf_worker_create(&e->layout, &e->kernel, keep_block, e, &e->worker, err);
+}
+
+bf_status bf_ensemble_open(const char *study, bf_ensemble **out, bf_error *err)
+{
+    bf_ensemble *ensemble = BF_NEW(bf_ensemble, 1);
+    const bf_status status = open_ensemble(study, ensemble, err);
+    if (status) bf_ensemble_free(ensemble);
+    *out = status ? NULL : ensemble;
+    return status;
+}
+
+void bf_ensemble_free(bf_ensemble *e)
+{
+    if (!e) return;
+    bf_worker_free(e->worker);
+    bf_kernel_close(&e->kernel);
+    bf_dataset_free(&e->header);
+    bf_study_free(e->study);
+    free(e->results.columns[0]);
+    free(e);
+}
+
+int64_t bf_ensemble_members(const bf_ensemble *e)
+{
+    return e->study->members;
+}
+
+int bf_ensemble_states(const bf_ensemble *e)
+{
+    return e->study->model->states;
+}
+
+const char *bf_ensemble_state_name(const bf_ensemble *e, int state)
+{
+    return state >= 0 && state < bf_ensemble_states(e) ? bf_state_names(e->study->model).items[state] : NULL;
+}
+
+bf_status bf_ensemble_run(bf_ensemble *e, int64_t first, int64_t count, bf_error *err)
+{
+    const bf_range members = {first, count};
+    if (first < 0 || count < 1 || count > e->study->members - first)
+        return bf_fail_at(err, BF_NOWHERE, "the study's members are 0 to %lld",
+                          (long long)e->study->members - 1);
+    free(e->results.columns[0]);
+    e->results = bf_block_at(&e->layout, members, BF_NEW(char, bf_layout_block_bytes(&e->layout, members)));
+    return bf_worker_run(e->worker, members, err);
+}
+
+double bf_ensemble_value(const bf_ensemble *e, const char *variable, int64_t member, int entry)
+{
+    const int c = bf_layout_find(&e->layout, variable);
+    if (c < 0 || c >= e->layout.carried || member < e->results.members.first ||
+        member >= bf_range_end(e->results.members))
+        return NAN;
+    const bf_column *column = &e->layout.columns[c];
+    if (column->scope == BF_PER_KEPT || entry < 0 || entry >= column->width) return NAN;
+    return bf_value_at(column->variable->type,
+                       bf_block_row(&e->results, c,
+                                    column->scope == BF_PER_MEMBER ? member : member / e->study->starts.rows),
+                       entry);
+}
+
+void bf_shutdown(void)
+{
+    bf_ranks_stop();
+}

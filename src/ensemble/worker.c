@@ -1,0 +1,318 @@
+#include "ensemble/worker.h"
+
+#include "base/system.h"
+#include "dynamics/permanence.h"
+#include "ensemble/conditions.h"
+
+static const double block_seconds = 0.3, flush_seconds = 0.5;
+static const double most_open_bytes = 32e6;
+enum { HANDED_OVER = -1 };
+
+typedef struct open_block {
+    bf_worker *worker;
+    bf_block block;
+    int8_t *pending; /* by member: its tasks still running */
+    int64_t started, unfinished;
+    double flushed; /* when */
+    struct open_block *next;
+} open_block;
+
+typedef struct permanence_job {
+    bf_permanence permanence; /* first, so that the one is the other */
+    struct permanence_job *previous, *next;
+} permanence_job;
+
+struct bf_worker {
+    const bf_layout *layout;
+    const bf_study *study;
+    const bf_kernel *kernel;
+    bf_block_sink *sink;
+    void *context;
+    bf_pool *pool;
+    bf_conditions conditions;
+    open_block *blocks;  /* oldest first */
+    permanence_job jobs; /* the head of a ring */
+    struct {
+        int parameters, start, snapshots, trajectory, kept_sample, kept_start;
+    } column;
+    double *inputs, *times, *snapshot_times;
+    int64_t sample; /* whose parameters are in `inputs` */
+    int64_t finished, unstarted, last_size;
+    double open_bytes, busy_seconds, last_added;
+};
+
+bf_status bf_worker_create(const bf_layout *layout, const bf_kernel *kernel, bf_block_sink *sink,
+                           void *context, bf_worker **out, bf_error *err)
+{
+    const bf_study *study = layout->study;
+    bf_worker *w = *out = BF_NEW(bf_worker, 1);
+    *w = (bf_worker){
+        .layout = layout, .study = study, .kernel = kernel, .sink = sink, .context = context, .sample = -1};
+    w->jobs.previous = w->jobs.next = &w->jobs;
+    w->column.parameters = bf_layout_find(layout, "parameter_value");
+    w->column.start = bf_layout_find(layout, "initial_state");
+    w->column.snapshots = bf_layout_find(layout, "snapshot_value");
+    w->column.trajectory = bf_layout_find(layout, "trajectory");
+    w->column.kept_sample = bf_layout_find(layout, "kept_sample");
+    w->column.kept_start = bf_layout_find(layout, "kept_start");
+    w->inputs = BF_NEW(double, bf_input_names(study->model).count);
+    w->times = BF_NEW(double, study->points);
+    for (int i = 0; i < study->points; i++) w->times[i] = study->t_end * i / (study->points - 1);
+    w->snapshot_times = BF_NEW(double, study->snapshot_count);
+    for (int k = 0; k < study->snapshot_count; k++) w->snapshot_times[k] = study->snapshots[k].time;
+    qsort(w->snapshot_times, (size_t)study->snapshot_count, sizeof(double), bf_compare_doubles);
+    bf_conditions_create(&w->conditions, study);
+    return bf_pool_create(kernel, &w->pool, err);
+}
+
+static void close_block(bf_worker *w, open_block **link)
+{
+    open_block *b = *link;
+    *link = b->next;
+    w->open_bytes -= (double)bf_layout_block_bytes(w->layout, b->block.members);
+    free(b->block.columns[0]);
+    free(b->pending);
+    free(b);
+}
+
+static void drop_job(permanence_job *job)
+{
+    job->previous->next = job->next;
+    job->next->previous = job->previous;
+    bf_permanence_free(&job->permanence);
+    free(job);
+}
+
+void bf_worker_free(bf_worker *w)
+{
+    if (!w) return;
+    bf_pool_free(w->pool);
+    while (w->blocks) close_block(w, &w->blocks);
+    for (permanence_job *job = w->jobs.next, *next; job != &w->jobs; job = next) {
+        next = job->next;
+        drop_job(job);
+    }
+    bf_conditions_free(&w->conditions);
+    free(w->inputs);
+    free(w->times);
+    free(w->snapshot_times);
+    free(w);
+}
+
+static void task_done(open_block *b, int64_t member)
+{
+    if (--b->pending[member - b->block.members.first]) return;
+    b->unfinished--;
+    b->worker->finished++;
+}
+
+/* Does nothing if the column is not kept. */
+static void put(const open_block *b, int column, int64_t row, const void *values)
+{
+    if (column >= 0)
+        memcpy(bf_block_row(&b->block, column, row), values, b->block.layout->columns[column].row_bytes);
+}
+
+static void put_named(const open_block *b, const char *name, int64_t row, const void *values)
+{
+    put(b, bf_layout_find(b->block.layout, name), row, values);
+}
+
+static void receive_outcome(const bf_task *task, const bf_outcome *outcome)
+{
+    open_block *b = task->owner;
+    bf_block_put_outcome(&b->block, task->index, outcome);
+    task_done(b, task->index);
+}
+
+static void receive_trajectory(const bf_task *task, const bf_outcome *outcome)
+{
+    open_block *b = task->owner;
+    (void)outcome;
+    put(b, b->worker->column.trajectory, bf_study_kept_before(b->worker->study, task->index), task->states);
+    task_done(b, task->index);
+}
+
+static void receive_snapshots(const bf_task *task, const bf_outcome *outcome)
+{
+    open_block *b = task->owner;
+    const bf_study *study = b->worker->study;
+    double *row = bf_block_row(&b->block, b->worker->column.snapshots, task->index);
+    (void)outcome;
+    for (int k = 0; k < study->snapshot_count; k++) {
+        int at = 0;
+        while (task->times[at] < study->snapshots[k].time) at++;
+        row[k] = task->states[at * study->model->states + study->snapshots[k].state];
+    }
+    task_done(b, task->index);
+}
+
+/* The block's members that belong to a sample. */
+static bf_range members_of(const open_block *b, int64_t sample)
+{
+    const int64_t starts = b->worker->study->starts.rows, first = sample * starts, end = first + starts;
+    const bf_range all = b->block.members;
+    const int64_t from = first > all.first ? first : all.first;
+    return (bf_range){from, (end < bf_range_end(all) ? end : bf_range_end(all)) - from};
+}
+
+static void receive_permanence(bf_permanence *p)
+{
+    open_block *b = p->owner;
+    const int8_t permanent = (int8_t)p->permanent, fate = (int8_t)p->limit.fate;
+    int8_t community[BF_MOST_STATES];
+    for (int i = 0; i < b->worker->study->model->states; i++)
+        community[i] = (int8_t)(i < p->species && permanent >= 0 ? (int)(p->limit.face >> i & 1) : -1);
+    put_named(b, "permanent", p->index, &permanent);
+    put_named(b, "permanence_margin", p->index, &p->limit.margin);
+    put_named(b, "limiting_community", p->index, community);
+    put_named(b, "limiting_fate", p->index, &fate);
+    const bf_range members = members_of(b, p->index);
+    for (int64_t member = members.first; member < bf_range_end(members); member++) task_done(b, member);
+    drop_job((permanence_job *)p);
+}
+
+static void start_sample(bf_worker *w, open_block *b, int64_t sample)
+{
+    const bf_study *study = w->study;
+    bf_study_sample(study, w->sample = sample, w->inputs);
+    put(b, w->column.parameters, sample, w->inputs);
+    if (!study->permanence && !study->condition_count) return;
+
+    bf_equilibria equilibria;
+    bf_equilibria_create(&equilibria, &w->kernel->field, w->inputs, BF_QUICK_SEARCH);
+    if (study->permanence && !study->model->uses_time) bf_equilibria_search_all(&equilibria);
+    if (study->permanence) {
+        permanence_job *job = BF_NEW(permanence_job, 1);
+        *job = (permanence_job){
+            {.done = receive_permanence, .owner = b, .index = sample}, &w->jobs, w->jobs.next};
+        job->next->previous = w->jobs.next = job;
+        bf_permanence_begin(&job->permanence, &equilibria, study->rules.rtol, w->pool);
+    }
+    bf_conditions_evaluate(&w->conditions, sample, &equilibria, study->permanence);
+    put_named(b, "condition_margin", sample, w->conditions.margin);
+    put_named(b, "condition_share", sample, w->conditions.share);
+    put_named(b, "condition_worst", sample, w->conditions.worst);
+    bf_equilibria_free(&equilibria);
+}
+
+/* Trajectories and snapshots are runs of their own, so that asking for them changes no verdict. */
+static void start_member(bf_worker *w, open_block *b)
+{
+    const bf_study *study = w->study;
+    const int64_t member = b->block.members.first + b->started, sample = member / study->starts.rows,
+                  start = member % study->starts.rows;
+    int8_t *pending = &b->pending[b->started++];
+    w->unstarted--;
+    if (sample != w->sample || member == b->block.members.first) start_sample(w, b, sample);
+    bf_design_apply(&study->starts, start, w->inputs);
+    put(b, w->column.start, member, w->inputs + study->model->parameters);
+    bf_task task = {
+        .inputs = w->inputs, .rules = &study->rules, .deliver = receive_outcome, .owner = b, .index = member};
+    bf_pool_add(w->pool, &task);
+    if (study->snapshot_count) {
+        task.times = w->snapshot_times, task.time_count = study->snapshot_count,
+        task.deliver = receive_snapshots;
+        ++*pending;
+        bf_pool_add(w->pool, &task);
+    }
+    const int64_t kept = study->kept ? bf_study_kept_before(study, member) : 0;
+    if (kept == study->kept || bf_study_kept_member(study, kept) != member) return;
+    put(b, w->column.kept_sample, kept, &sample);
+    put(b, w->column.kept_start, kept, &start);
+    task.times = w->times, task.time_count = study->points, task.deliver = receive_trajectory;
+    ++*pending;
+    bf_pool_add(w->pool, &task);
+}
+
+void bf_worker_add(bf_worker *w, bf_range members)
+{
+    const size_t bytes = bf_layout_block_bytes(w->layout, members);
+    open_block *b = BF_NEW(open_block, 1), **link = &w->blocks;
+    *b = (open_block){w,
+                      bf_block_at(w->layout, members, BF_NEW(char, bytes)),
+                      BF_NEW(int8_t, members.count),
+                      0,
+                      members.count,
+                      bf_seconds(),
+                      NULL};
+    memset(b->pending, 1 + w->study->permanence, (size_t)members.count);
+    while (*link) link = &(*link)->next;
+    *link = b;
+    w->open_bytes += (double)bytes;
+    w->unstarted += w->last_size = members.count;
+    w->last_added = b->flushed;
+}
+
+int64_t bf_worker_wish(const bf_worker *w)
+{
+    const double appetite = bf_pool_appetite(w->pool), limit = (double)bf_layout_block_limit(w->layout);
+    if (!w->blocks && !w->finished) return (int64_t)bf_min(appetite, limit);
+    /* The next block is asked for a little early, but not so soon that one rank takes a small study whole. */
+    const bool soon = w->unstarted * 8 <= w->last_size && (w->unstarted || bf_pool_is_hungry(w->pool)) &&
+                      bf_seconds() > w->last_added + 2e-3;
+    if (w->blocks && (!soon || w->open_bytes > most_open_bytes)) return 0;
+    const double by_cost = block_seconds * (double)w->finished / w->busy_seconds;
+    return (int64_t)bf_min(bf_max(bf_min(by_cost, 4 * (double)w->finished), ceil(appetite / 6)), limit);
+}
+
+bool bf_worker_is_idle(const bf_worker *w)
+{
+    return !w->blocks;
+}
+
+int64_t bf_worker_finished(const bf_worker *w)
+{
+    return w->finished;
+}
+
+static bf_status hand_over(bf_worker *w, open_block *b, bf_error *err)
+{
+    for (int64_t first = 0, end; first < b->started; first = end + 1) {
+        for (end = first; end < b->started && b->pending[end] == 0;) b->pending[end++] = HANDED_OVER;
+        if (end == first) continue;
+        const bf_block part =
+            bf_block_part(&b->block, (bf_range){b->block.members.first + first, end - first});
+        BF_TRY(w->sink(w->context, &part, err));
+    }
+    return BF_OK;
+}
+
+static bf_status flush_older_than(bf_worker *w, double now, double age, bf_error *err)
+{
+    for (open_block **link = &w->blocks; *link;) {
+        open_block *b = *link;
+        if (!b->unfinished || now - b->flushed >= age) {
+            BF_TRY(hand_over(w, b, err));
+            b->flushed = now;
+        }
+        if (b->unfinished)
+            link = &b->next;
+        else
+            close_block(w, link);
+    }
+    return BF_OK;
+}
+
+bf_status bf_worker_flush(bf_worker *w, bf_error *err)
+{
+    return flush_older_than(w, bf_seconds(), 0, err);
+}
+
+bf_status bf_worker_step(bf_worker *w, bf_error *err)
+{
+    const double began = bf_seconds();
+    for (open_block *b = w->blocks; b && w->unstarted; b = b->next)
+        while (b->started < b->block.members.count && bf_pool_is_hungry(w->pool)) start_member(w, b);
+    BF_TRY(bf_pool_step(w->pool, err));
+    const double now = bf_seconds();
+    w->busy_seconds += now - began;
+    return flush_older_than(w, now, flush_seconds, err);
+}
+
+bf_status bf_worker_run(bf_worker *w, bf_range members, bf_error *err)
+{
+    bf_worker_add(w, members);
+    while (!bf_worker_is_idle(w)) BF_TRY(bf_worker_step(w, err));
+    return BF_OK;
+}

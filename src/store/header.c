@@ -1,0 +1,121 @@
+/* What a result says about the study behind it: enough to label every variable and to repeat the run. */
+#include "store/dataset.h"
+
+#include <basinfate/basinfate.h>
+#include <math.h>
+
+static const char **name_dimension(bf_dataset *dataset, const char *dimension, int count)
+{
+    bf_dataset_set_size(dataset, dimension, count);
+    return bf_dataset_make(dataset, dimension);
+}
+
+static void describe_names(bf_dataset *dataset, const bf_study *study)
+{
+    const bf_model *model = study->model;
+    bf_arena *arena = &dataset->arena;
+    bf_dataset_set_names(dataset, "parameter", bf_parameter_names(model));
+    bf_dataset_set_names(dataset, "state", bf_state_names(model));
+    bf_dataset_set_names(dataset, "factor", study->samples.groups);
+    bf_dataset_set_names(dataset, "fate_kind", (bf_names){bf_fate_names, BF_FATES});
+    bf_dataset_set_names(dataset, "reason_kind", (bf_names){bf_reason_names, BF_REASONS});
+    memset(bf_dataset_make(dataset, "is_species"), 1, (size_t)model->species);
+
+    const char **names = name_dimension(dataset, "output", study->output_count),
+               **texts = bf_dataset_make(dataset, "output_expression");
+    for (int i = 0; i < study->output_count; i++) {
+        names[i] = bf_format(arena, "%s", study->outputs[i].name);
+        texts[i] = bf_format(arena, "%s", study->outputs[i].text);
+    }
+    names = name_dimension(dataset, "condition", study->condition_count);
+    for (int i = 0; i < study->condition_count; i++)
+        names[i] = bf_format(arena, "%s", study->conditions[i].name);
+    names = name_dimension(dataset, "claim", study->claim_count);
+    for (int i = 0; i < study->claim_count; i++) names[i] = bf_format(arena, "%s", study->claims[i].name);
+    names = name_dimension(dataset, "snapshot", study->snapshot_count);
+    for (int i = 0; i < study->snapshot_count; i++)
+        names[i] = bf_format(arena, "%s at %s", bf_state_names(model).items[study->snapshots[i].state],
+                             bf_exact(study->snapshots[i].time).text);
+}
+
+static void describe_grids(bf_dataset *dataset, const bf_study *study)
+{
+    int64_t axes = 0, points = 0;
+    for (int8_t of_starts = 0; of_starts < 2; of_starts++) {
+        const bf_design *design = of_starts ? &study->starts : &study->samples;
+        for (int k = 0; design->method == BF_GRID && k < design->factor_count; k++, axes++) {
+            const bf_distribution *list = &design->factors[k].distribution;
+            const char *name = bf_format(&dataset->arena, "%s", design->factors[k].name);
+            bf_dataset_append(dataset, bf_variable_find("axis"), &name, 1);
+            bf_dataset_append(dataset, bf_variable_find("axis_of_starts"), &of_starts, 1);
+            bf_dataset_append(dataset, bf_variable_find("axis_length"), &list->count, 1);
+            bf_dataset_append(dataset, bf_variable_find("axis_value"), list->values, list->count);
+            points += list->count;
+        }
+    }
+    bf_dataset_set_size(dataset, "axis", axes);
+    bf_dataset_set_size(dataset, "axis_point", points);
+}
+
+static void describe_sources(bf_dataset *dataset, const bf_study *study)
+{
+    for (int kind = 0; kind < BF_SOURCE_KINDS; kind++) {
+        const bf_source *part = &study->sources.parts[kind];
+        if (!part->text) continue;
+        bf_dataset_set_text(dataset, bf_source_names[kind], part->text);
+        bf_dataset_set_text(dataset, bf_format(&dataset->arena, "%s_path", bf_source_names[kind]),
+                            part->path);
+    }
+    if (!study->sources.parts[BF_MODEL_TEXT].text)
+        bf_dataset_set_text(dataset, "model", study->sources.parts[BF_STUDY_TEXT].text);
+    bf_dataset_set_text(dataset, "identity", study->identity);
+}
+
+void bf_dataset_sources(const bf_dataset *dataset, bf_sources *sources)
+{
+    for (int kind = 0; kind < BF_SOURCE_KINDS; kind++) {
+        const char *path =
+            bf_dataset_text(dataset, bf_format(&sources->arena, "%s_path", bf_source_names[kind]));
+        if (*path)
+            bf_sources_put(sources, (bf_source_kind)kind, path,
+                           bf_dataset_text(dataset, bf_source_names[kind]));
+    }
+}
+
+void bf_dataset_describe_study(bf_dataset *dataset, const bf_study *study)
+{
+    bf_arena *arena = &dataset->arena;
+    const bf_rules *rules = &study->rules;
+    bf_dataset_set_size(dataset, "sample", study->samples.rows);
+    bf_dataset_set_size(dataset, "start", study->starts.rows);
+    bf_dataset_set_size(dataset, "mode", study->model->states);
+    bf_dataset_set_size(dataset, "kept", study->kept);
+    bf_dataset_set_size(dataset, "time", study->kept ? study->points : 0);
+    double *times = bf_dataset_make(dataset, "time");
+    for (int i = 0; study->kept && i < study->points; i++) times[i] = study->t_end * i / (study->points - 1);
+    describe_names(dataset, study);
+    describe_grids(dataset, study);
+
+    bf_text thresholds = {0};
+    for (int i = 0; i < study->model->species; i++)
+        bf_text_printf(&thresholds, "%s%.12g", i ? " " : "", exp(rules->log_threshold[i]));
+    const char *const attributes[][2] = {
+        {"Conventions", "CF-1.9"},
+        {"title", *study->description ? study->description : "basinfate ensemble"},
+        {"source", bf_format(arena, "basinfate %s", bf_version())},
+        {"history", "written by basinfate; 'basinfate run' on this file repeats the run"},
+        {"model_name", study->model_name},
+        {"design_method", bf_method_names[study->samples.method]},
+        {"design_seed", bf_format(arena, "%llu", (unsigned long long)study->samples.seed)},
+        {"starts_method", bf_method_names[study->starts.method]},
+        {"starts_seed", bf_format(arena, "%llu", (unsigned long long)study->starts.seed)},
+        {"solver_options",
+         bf_format(arena, "rtol=%s t_max=%s stop_early=%s watch=%g remove=%s", bf_exact(rules->rtol).text,
+                   rules->t_max ? bf_exact(rules->t_max).text : "none", rules->stop_early ? "true" : "false",
+                   rules->watch, rules->remove ? "true" : "false")},
+        {"extinction_threshold", bf_text_finish(&thresholds, arena)},
+    };
+    for (int i = 0; i < BF_COUNT(attributes); i++)
+        bf_dataset_set_text(dataset, attributes[i][0], attributes[i][1]);
+    describe_sources(dataset, study);
+}

@@ -1,0 +1,195 @@
+#include "store/layout.h"
+
+#include "base/numbers.h"
+
+void bf_layout_add(bf_layout *layout, const bf_dataset *header, const bf_variable *variable, bool stored)
+{
+    const int64_t width = bf_dataset_width(header, variable);
+    const bf_dimensions dimensions = bf_variable_dimensions(variable);
+    if (width == 0 || bf_layout_find(layout, variable->name) >= 0) return;
+    layout->columns[layout->count++] = (bf_column){variable,
+                                                   bf_variable_scope(variable),
+                                                   width,
+                                                   (size_t)width * bf_type_size(variable->type),
+                                                   dimensions.count > dimensions.outer,
+                                                   stored};
+    if (variable->origin != BF_FROM_STREAM) layout->carried = layout->count;
+}
+
+int bf_layout_find(const bf_layout *layout, const char *name)
+{
+    for (int c = 0; c < layout->count; c++)
+        if (bf_same(layout->columns[c].variable->name, name)) return c;
+    return -1;
+}
+
+static bool applies(const bf_study *study, const bf_variable *variable)
+{
+    bool over_starts = false;
+    for (int k = 0; k < study->condition_count; k++) over_starts |= study->conditions[k].over_starts;
+    switch (variable->presence) {
+    case BF_IF_PERMANENCE: return study->permanence;
+    case BF_IF_OVER_STARTS: return over_starts;
+    case BF_IF_SPECTRUM: return study->rules.whole_spectrum;
+    default:
+        return variable->origin != BF_FROM_DIGEST &&
+               (bf_variable_scope(variable) != BF_PER_KEPT || study->kept);
+    }
+}
+
+/* The statistics, outputs and attractors do not depend on what is kept. */
+static bool digest_needs(const bf_study *study, const bf_variable *variable)
+{
+    static const char *const always[] = {
+        "fate", "reason", "persists", "permanent", "condition_margin", "condition_share", "condition_worst"};
+    char in_catalogue[64] = "basin_";
+    strncat(in_catalogue, variable->name, sizeof in_catalogue - 7);
+    if (bf_study_has_catalogue(study) &&
+        (variable->presence == BF_INTERNAL ||
+         (variable->origin == BF_FROM_OUTCOME && bf_variable_find(in_catalogue))))
+        return true;
+    for (int k = 0; k < study->measure_count; k++)
+        if (bf_same(study->measures[k].variable, variable->name)) return true;
+    return bf_names_find((bf_names){always, BF_COUNT(always)}, variable->name) >= 0;
+}
+
+/* Sets named[row of the table] for each name in the list. */
+static bf_status read_list(const bf_item *list, bool *named, bf_error *err)
+{
+    const char *names[BF_MOST_COLUMNS];
+    const bf_item *items;
+    int choices = 0, count;
+    for (const bf_variable *v = bf_variables; v < bf_variables + bf_variable_count; v++)
+        if (v->origin != BF_FROM_DIGEST && v->presence != BF_INTERNAL) names[choices++] = v->name;
+    BF_TRY(bf_item_list(list, &items, &count, err));
+    for (int i = 0, unused; i < count; i++) {
+        BF_TRY(bf_names_choose((bf_names){names, choices}, items[i].text, "result variable", items[i].where,
+                               &unused, err));
+        named[bf_variable_find(items[i].text) - bf_variables] = true;
+    }
+    return BF_OK;
+}
+
+bf_status bf_layout_create(const bf_study *study, const bf_dataset *header, bf_layout *layout, bf_error *err)
+{
+    bool kept[bf_variable_count], dropped[bf_variable_count];
+    memset(kept, 0, sizeof kept);
+    memset(dropped, 0, sizeof dropped);
+    *layout = (bf_layout){.study = study};
+    BF_TRY(read_list(study->keep, kept, err));
+    BF_TRY(read_list(study->drop, dropped, err));
+    for (int i = 0; i < bf_variable_count; i++) {
+        const bf_variable *variable = &bf_variables[i];
+        if (!applies(study, variable)) continue;
+        const bool by_default = variable->presence < BF_IF_KEPT_BY_NAME &&
+                                !(study->keep && bf_variable_scope(variable) == BF_PER_MEMBER);
+        const bool stored = (kept[i] || by_default) && !dropped[i];
+        if (stored || digest_needs(study, variable)) bf_layout_add(layout, header, variable, stored);
+    }
+    return BF_OK;
+}
+
+bf_range bf_layout_rows(const bf_layout *layout, bf_scope_of_rows scope, bf_range members)
+{
+    const bf_study *study = layout->study;
+    if (scope == BF_PER_MEMBER) return members;
+    if (scope == BF_PER_KEPT) {
+        const int64_t first = bf_study_kept_before(study, members.first);
+        return (bf_range){first, bf_study_kept_before(study, bf_range_end(members)) - first};
+    }
+    const int64_t starts = study->starts.rows, first = members.first / starts;
+    return (bf_range){first, members.count ? (bf_range_end(members) - 1) / starts - first + 1 : 0};
+}
+
+static size_t padded(size_t bytes)
+{
+    return (bytes + 7) / 8 * 8;
+}
+
+static size_t column_bytes(const bf_layout *layout, int c, bf_range members)
+{
+    return (size_t)bf_layout_rows(layout, layout->columns[c].scope, members).count *
+           layout->columns[c].row_bytes;
+}
+
+size_t bf_layout_block_bytes(const bf_layout *layout, bf_range members)
+{
+    size_t bytes = 0;
+    for (int c = 0; c < layout->carried; c++) bytes += padded(column_bytes(layout, c, members));
+    return bytes;
+}
+
+double bf_layout_stored_bytes(const bf_layout *layout)
+{
+    double bytes = 0;
+    for (int c = 0; c < layout->count; c++)
+        if (layout->columns[c].stored)
+            bytes += (double)column_bytes(layout, c, (bf_range){0, layout->study->members});
+    return bytes;
+}
+
+int64_t bf_layout_block_limit(const bf_layout *layout)
+{
+    const int64_t members = layout->study->members;
+    const double each = (double)bf_layout_block_bytes(layout, (bf_range){0, members}) / (double)members;
+    return (int64_t)bf_min(bf_max(2e6 / each, 1), 1 << 17);
+}
+
+bf_block bf_block_at(const bf_layout *layout, bf_range members, void *memory)
+{
+    bf_block block = {.layout = layout, .members = members};
+    char *next = memory;
+    for (int scope = 0; scope < BF_WHOLE; scope++)
+        block.first_row[scope] = bf_layout_rows(layout, (bf_scope_of_rows)scope, members).first;
+    for (int c = 0; c < layout->carried; c++) {
+        block.columns[c] = next;
+        next += padded(column_bytes(layout, c, members));
+    }
+    return block;
+}
+
+bf_block bf_block_part(const bf_block *block, bf_range members)
+{
+    const bf_layout *layout = block->layout;
+    bf_block part = {.layout = layout, .members = members};
+    for (int scope = 0; scope < BF_WHOLE; scope++)
+        part.first_row[scope] = bf_layout_rows(layout, (bf_scope_of_rows)scope, members).first;
+    for (int c = 0; c < layout->carried; c++)
+        part.columns[c] = bf_block_row(block, c, part.first_row[layout->columns[c].scope]);
+    return part;
+}
+
+size_t bf_block_column_bytes(const bf_block *block, int column)
+{
+    return column_bytes(block->layout, column, block->members);
+}
+
+void bf_block_copy(const bf_block *to, const bf_block *from)
+{
+    for (int c = 0; c < from->layout->carried; c++)
+        memcpy(to->columns[c], from->columns[c], bf_block_column_bytes(from, c));
+}
+
+void bf_block_put_outcome(const bf_block *block, int64_t member, const bf_outcome *outcome)
+{
+    for (int c = 0; c < block->layout->carried; c++) {
+        const bf_column *column = &block->layout->columns[c];
+        if (column->variable->origin != BF_FROM_OUTCOME) continue;
+        const void *field = (const char *)outcome + column->variable->offset;
+        memcpy(bf_block_row(block, c, member), column->has_inner ? *(void *const *)field : field,
+               column->row_bytes);
+    }
+}
+
+void bf_block_get_outcome(const bf_block *block, int64_t member, bf_outcome *outcome)
+{
+    for (int c = 0; c < block->layout->carried; c++) {
+        const bf_column *column = &block->layout->columns[c];
+        if (column->variable->origin != BF_FROM_OUTCOME) continue;
+        void *field = (char *)outcome + column->variable->offset, *row = bf_block_row(block, c, member);
+        if (column->has_inner)
+            *(void **)field = row;
+        else
+            memcpy(field, row, column->row_bytes);
+    }
+}

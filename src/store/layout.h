@@ -1,0 +1,75 @@
+/* Which row-by-row variables a study has, and blocks of them for a range of members. */
+#ifndef BF_LAYOUT_H
+#define BF_LAYOUT_H
+
+#include "store/dataset.h"
+
+typedef struct {
+    int64_t first, count;
+} bf_range;
+
+static inline int64_t bf_range_end(bf_range range)
+{
+    return range.first + range.count;
+}
+
+typedef struct {
+    const bf_variable *variable;
+    bf_scope_of_rows scope;
+    int64_t width; /* entries in a row */
+    size_t row_bytes;
+    bool has_inner; /* dimensions beyond those of the rows */
+    bool stored;    /* in the result; otherwise the digest alone needs it */
+} bf_column;
+
+enum { BF_MOST_COLUMNS = 48 };
+
+typedef struct {
+    const bf_study *study;
+    bf_column columns[BF_MOST_COLUMNS];
+    int count;
+    int carried; /* the first columns, which workers compute and blocks hold */
+} bf_layout;
+
+/* `header` is from bf_dataset_describe_study. Fails if `keep` or `drop` has an unknown name. */
+bf_status bf_layout_create(const bf_study *study, const bf_dataset *header, bf_layout *layout, bf_error *err);
+/* Adds a column, unless it is there. */
+void bf_layout_add(bf_layout *layout, const bf_dataset *header, const bf_variable *variable, bool stored);
+/* The column's index, or -1. */
+int bf_layout_find(const bf_layout *layout, const char *name);
+
+/* The rows that belong to these members. Of samples, each one that they touch. */
+bf_range bf_layout_rows(const bf_layout *layout, bf_scope_of_rows scope, bf_range members);
+/* The size of a block, and of the same members in the result. */
+size_t bf_layout_block_bytes(const bf_layout *layout, bf_range members);
+double bf_layout_stored_bytes(const bf_layout *layout);
+/* How many members make a block of a few megabytes. */
+int64_t bf_layout_block_limit(const bf_layout *layout);
+
+/* Column after column, each padded to 8 bytes. A block points into memory that it does not own. */
+typedef struct {
+    const bf_layout *layout;
+    bf_range members;
+    int64_t first_row[BF_WHOLE];
+    char *columns[BF_MOST_COLUMNS];
+} bf_block;
+
+bf_block bf_block_at(const bf_layout *layout, bf_range members, void *memory);
+/* The same rows for fewer members. */
+bf_block bf_block_part(const bf_block *block, bf_range members);
+size_t bf_block_column_bytes(const bf_block *block, int column);
+/* Between two blocks of the same members. */
+void bf_block_copy(const bf_block *to, const bf_block *from);
+
+/* `row` counts from the start of the study. */
+static inline void *bf_block_row(const bf_block *block, int column, int64_t row)
+{
+    const bf_column *c = &block->layout->columns[column];
+    return block->columns[column] + (size_t)(row - block->first_row[c->scope]) * c->row_bytes;
+}
+
+void bf_block_put_outcome(const bf_block *block, int64_t member, const bf_outcome *outcome);
+/* Points an outcome into the block; what the block lacks is left as it was. */
+void bf_block_get_outcome(const bf_block *block, int64_t member, bf_outcome *outcome);
+
+#endif

@@ -1,0 +1,114 @@
+#include "store/result.h"
+
+#include "base/system.h"
+
+#include <stdio.h>
+
+bool bf_shard_parse(const char *text, bf_shard *shard)
+{
+    char *end;
+    shard->index = strtoll(text, &end, 10);
+    if (*end != '/') return false;
+    shard->count = strtoll(end + 1, &end, 10);
+    return !*end && shard->index >= 1 && shard->index <= shard->count && shard->count <= 1000000;
+}
+
+bf_range bf_shard_members(bf_shard shard, int64_t members)
+{
+    const int64_t first = members * (shard.index - 1) / shard.count;
+    return (bf_range){first, members * shard.index / shard.count - first};
+}
+
+bf_status bf_result_open(const char *path, bf_result *result, bf_error *err)
+{
+    *result = (bf_result){.path = path, .shard = BF_UNSHARDED};
+    const bf_where where = {path, 0};
+    if (!bf_is_file(path)) {
+        const bool unfinished = bf_is_folder(bf_format(&result->header.arena, "%s.journal", path));
+        return bf_fail_at(err, where,
+                          unfinished ? "the run has not finished; repeat its command to continue"
+                                     : "no such file");
+    }
+    BF_TRY(bf_file_open(path, &result->dataset, &result->file, err));
+    bf_sources sources = {0};
+    bf_dataset_sources(&result->dataset, &sources);
+    if (!sources.parts[BF_STUDY_TEXT].text) bf_sources_put(&sources, BF_STUDY_TEXT, path, "");
+    BF_TRY(bf_study_read(&sources, &result->study, err));
+    bf_dataset_describe_study(&result->header, result->study);
+    BF_TRY(bf_layout_create(result->study, &result->header, &result->layout, err));
+
+    static const char *const inner[] = {"parameter", "state",  "mode",   "condition", "snapshot",
+                                        "time",      "output", "factor", "claim",     "fate_kind"};
+    const char *shard = bf_dataset_text(&result->dataset, "shard");
+    bool sound = !*shard || bf_shard_parse(shard, &result->shard);
+    for (int k = 0; k < BF_COUNT(inner); k++) {
+        const int64_t size = bf_dataset_size(&result->dataset, inner[k]);
+        sound = sound && (size == 0 || size == bf_dataset_size(&result->header, inner[k]));
+    }
+    if (!sound) return bf_fail_at(err, where, "its dimensions have been changed by another program");
+    result->members = bf_shard_members(result->shard, result->study->members);
+    if (*shard) bf_file_set_shard(result->file, &result->layout, result->members);
+    return BF_OK;
+}
+
+void bf_result_close(bf_result *result)
+{
+    bf_file_free(result->file);
+    bf_dataset_free(&result->dataset);
+    bf_dataset_free(&result->header);
+    bf_study_free(result->study);
+    *result = (bf_result){0};
+}
+
+bf_status bf_result_visit(bf_result *result, const bf_layout *layout, bf_block_visitor *visit, void *context,
+                          bf_error *err)
+{
+    const int64_t limit = bf_layout_block_limit(layout), end = bf_range_end(result->members);
+    bf_status status = BF_OK;
+    for (int64_t first = result->members.first; !status && first < end; first += limit) {
+        const bf_range members = {first, end - first < limit ? end - first : limit};
+        void *memory = BF_NEW(char, bf_layout_block_bytes(layout, members));
+        const bf_block block = bf_block_at(layout, members, memory);
+        status = bf_file_read_block(result->file, &block, err);
+        if (!status) status = visit(context, &block, err);
+        free(memory);
+    }
+    return status;
+}
+
+static int line_length(const char *line)
+{
+    return (int)strcspn(line, "\n");
+}
+
+/* The first line of `text` that starts with the first `length` bytes of `line`, or NULL. */
+static const char *find_line(const char *text, const char *line, size_t length)
+{
+    for (; *text; text += line_length(text) + (text[line_length(text)] != '\0'))
+        if (strncmp(text, line, length) == 0) return text;
+    return NULL;
+}
+
+static const char *first_line_not_in(const char *text, const char *other)
+{
+    for (; *text; text += line_length(text) + (text[line_length(text)] != '\0'))
+        if (!find_line(other, text, (size_t)line_length(text) + 1)) return text;
+    return NULL;
+}
+
+bf_phrase bf_identity_difference(const char *before, const char *now)
+{
+    bf_phrase phrase = {""};
+    if (bf_same(before, now)) return phrase;
+    const char *added = first_line_not_in(now, before), *removed = first_line_not_in(before, now);
+    const size_t key = added ? strcspn(added, "=") + 1 : 0;
+    if (added && removed && strncmp(added, removed, key) == 0)
+        snprintf(phrase.text, sizeof phrase.text, "%.*s, where it was%.*s", line_length(added), added,
+                 line_length(removed + key), removed + key);
+    else if (added || removed)
+        snprintf(phrase.text, sizeof phrase.text, "'%.*s' is %s", line_length(added ? added : removed),
+                 added ? added : removed, added ? "new" : "gone");
+    else
+        snprintf(phrase.text, sizeof phrase.text, "its entries are in another order");
+    return phrase;
+}
