@@ -4,7 +4,7 @@
 #include "bifurcation/thresholds.h"
 
 enum { FIRST_VALUES = 48, SCATTERED_STARTS = 6, MOST_VALUES = 600, SEARCH_EFFORT = 60 };
-static const double finest = 1e-4;           /* gaps, as a share of the range */
+static const double finest = 1e-5;           /* gaps, as a share of the range */
 static const double finest_irregular = 1e-3; /* where chaos is involved, and each run is long */
 
 typedef struct {
@@ -172,10 +172,9 @@ static const bf_attractor *surplus(const bf_survey *a, const bf_survey *b)
 /* The bifurcation of equilibria that accounts for a change between two values, or NULL. */
 static const bf_threshold *threshold_between(const bf_sweep *sweep, double low, double high)
 {
-    const bf_threshold *found = NULL;
     for (const bf_threshold *t = sweep->thresholds; t < sweep->thresholds + sweep->threshold_count; t++)
-        if (!t->tolerance && t->value >= low && t->value <= high && (!found || t->stable_side)) found = t;
-    return found;
+        if (t->stable_side && t->value >= low && t->value <= high) return t;
+    return NULL;
 }
 
 /* Values at which no run reached a verdict, as right beside a bifurcation, say nothing. */
@@ -261,8 +260,8 @@ bf_status bf_sweep_run(bf_sweep *sweep, bf_pool *pool, bf_error *err)
         const double value = sweep->thresholds[k].value,
                      before = k ? value - sweep->thresholds[k - 1].value : range;
         const double after = k + 1 < sweep->threshold_count ? sweep->thresholds[k + 1].value - value : range;
-        if (before > 1e-8 * range) add_station(&s, value - bf_min(3 * finest * range, before / 3));
-        if (after > 1e-8 * range) add_station(&s, value + bf_min(3 * finest * range, after / 3));
+        if (before > 1e-8 * range) add_station(&s, value - bf_min(3e-4 * range, before / 3));
+        if (after > 1e-8 * range) add_station(&s, value + bf_min(3e-4 * range, after / 3));
     }
     bf_status status;
     do status = visit_new_stations(&s, err);

@@ -32,13 +32,6 @@ static bf_status read_range(const bf_study *study, const char *text, bf_arena *a
                                                  sweep->low, sweep->high);
 }
 
-static bool borders_a_regime(const bf_sweep *sweep, double value)
-{
-    for (int k = 1; k < sweep->regime_count; k++)
-        if (sweep->regimes[k].from == value) return true;
-    return false;
-}
-
 static void print_threshold(bf_printer *p, const bf_sweep *sweep, const bf_threshold *t)
 {
     const bf_model *model = sweep->field->model;
@@ -55,7 +48,7 @@ static void print_threshold(bf_printer *p, const bf_sweep *sweep, const bf_thres
                   : t->coefficient > 0 ? "subcritical"
                                        : "degenerate");
     bf_print_number(p, "frequency", t->frequency);
-    bf_print_flag(p, "changes_attractor", t->stable_side || borders_a_regime(sweep, t->value));
+    bf_print_flag(p, "changes_attractor", t->stable_side || t->tolerance);
     bf_print_vector(p, "state", bf_state_names(model).items, t->state, model->states);
 }
 

@@ -5,7 +5,7 @@
 
 #include "base/linalg.h"
 
-enum { MARKS_BEFORE_WATCHING = 120, LEAST_MARKS = 300, QUIET_MARKS = 1500, LEAST_ROUNDS = 8 };
+enum { MARKS_BEFORE_WATCHING = 120, LEAST_MARKS = 300, QUIET_MARKS = 1500, LEAST_ROUNDS = 8, FEW_MARKS = 8 };
 
 static void clear_epoch(bf_epoch *e, int n)
 {
@@ -18,22 +18,29 @@ static void clear_epoch(bf_epoch *e, int n)
     }
 }
 
-/* How far the latest marks are from repeating after one or two loops, against the orbit's amplitude. */
+/* How far the latest marks are from repeating after a few loops, against the orbit's amplitude. */
 static double find_jitter(const bf_member *m)
 {
+    enum { LAGS = 8 };
     const int marks = bf_section_marks(m);
-    double amplitude = m->forcing ? 1 : 0, widest[2] = {0, 0};
-    for (int i = 0; i < m->n; i++) {
-        if (m->watch.excluded[i]) continue;
-        amplitude = bf_max(amplitude, bf_min(bf_member_spread(m, i, m->orbit.low[i], m->orbit.high[i]), 1));
-        for (int age = 0; age + 2 < marks && age < 64; age++)
-            for (int lag = 1; lag <= 2; lag++) {
-                const double change = bf_member_change(m, i, bf_section_get(m, age)[1 + i],
-                                                       bf_section_get(m, age + lag)[1 + i]);
-                widest[lag - 1] = bf_max(widest[lag - 1], fabs(change));
+    double amplitude = m->forcing ? 1 : 0, least = marks > LAGS ? INFINITY : 0;
+    for (int i = 0; i < m->n; i++)
+        if (!m->watch.excluded[i]) amplitude = bf_max(amplitude, bf_min(bf_member_spread(m, i, m->orbit.low[i], m->orbit.high[i]), 1));
+    for (int lag = 1; lag <= LAGS && least > 0; lag++) {
+        double widest = 0;
+        for (int i = 0; i < m->n && widest < least; i++) {
+            double low = INFINITY, high = -INFINITY;
+            for (int age = 0; !m->watch.excluded[i] && age + lag < marks; age++) {
+                const double change = bf_member_change(m, i, bf_section_get(m, age)[1 + i], bf_section_get(m, age + lag)[1 + i]);
+                low = bf_min(low, change);
+                high = bf_max(high, change);
             }
+            /* A drift goes one way, and motion on an attractor both. */
+            widest = bf_max(widest, bf_min(-low, high));
+        }
+        least = bf_min(least, widest);
     }
-    return bf_min(widest[0], widest[1]) / amplitude;
+    return least / amplitude;
 }
 
 static void restart(bf_member *m)
@@ -51,7 +58,8 @@ static void consider_watching(bf_member *m)
         m->watch.excluded[i] =
             i < m->field->species &&
             !(bf_member_level(m, i, bf_max(m->orbit.high[i], m->round.high[i])) > m->peak[i] - 25);
-    if (!(find_jitter(m) > 2e-3)) return;
+    if (bf_section_marks(m) > FEW_MARKS && !(find_jitter(m) > 2e-3)) return;
+    if (bf_section_marks(m) <= FEW_MARKS && m->leap.loops) return;
     m->watch.patience = 1;
     restart(m);
 }

@@ -3,6 +3,8 @@
 
 enum { FIRST_ROUND = 40, LONG_ROUND = 4096, LONGEST_ROUND = 65536 }; /* steps */
 
+enum { MOST_REGULAR_LOOPS = 5000 };
+
 static const double default_steps = 4e6, default_steps_to_t_max = 1e9;
 static const double horizon = 1e18;    /* timescales: only a resting or steadily growing orbit gets so far */
 static const double implicit_cost = 8; /* of a step, towards max_steps */
@@ -81,6 +83,8 @@ static bool is_out_of_steps(const bf_member *m)
 {
     const bf_rules *rules = m->task.rules;
     if (rules->max_steps) return m->steps >= rules->max_steps;
+    /* Only an irregular orbit has more to show after so many loops. */
+    if (!rules->t_max && !m->watch.vectors && m->section.total > MOST_REGULAR_LOOPS) return true;
     if (m->steps < default_steps) return false;
     /* A t_max that the user gave is honoured, unless this pace cannot reach it. */
     const double pace = (m->orbit.t - m->round.t) / (m->round.steps * (m->stiff ? implicit_cost : 1));
@@ -161,10 +165,17 @@ bool bf_judge_accept(bf_member *m, bf_fate fate, double distance)
     return true;
 }
 
+/* If the orbit must go on to t_max anyway and will soon be there, a cycle is closed most cheaply then. */
+static bool is_brief_to_end(const bf_member *m)
+{
+    return !m->task.rules->stop_early && m->orbit.t < m->t_max && m->steps * m->t_max < LONG_ROUND * m->orbit.t;
+}
+
 void bf_judge_review_rest(bf_member *m)
 {
     if (bf_try_heteroclinic(m) || bf_try_irregular(m, m->orbit.t >= m->t_max || is_out_of_steps(m))) return;
-    bf_section_review(m);
+    if (!is_brief_to_end(m) || m->orbit.t > m->t_max / 3) bf_section_review(m);
+    bf_try_leap(m);
     next_round(m);
 }
 
@@ -196,9 +207,7 @@ static void review(bf_member *m)
     } else {
         m->doubt = BF_NO_REASON;
         if (!m->forcing && (bf_try_equilibrium(m) || bf_try_rest(m))) return;
-        /* If the orbit must go on to t_max anyway, a cycle is closed most cheaply there. */
-        const bool may_wait = !m->task.rules->stop_early && m->orbit.t < m->t_max && m->section.total < 100;
-        if (may_wait || !bf_try_cycle(m)) bf_judge_review_rest(m);
+        if (is_brief_to_end(m) || !bf_try_cycle(m)) bf_judge_review_rest(m);
     }
 }
 
@@ -345,7 +354,7 @@ void bf_judge_start(bf_member *m)
         m->fading_rate[i] = NAN;
         m->dips[i] = (bf_dips){.trough = INFINITY};
     }
-    orbit->t = m->steps = 0;
+    orbit->t = m->steps = m->leap.loops = 0;
     orbit->rtol = m->task.rules->rtol;
     m->periods = m->shot.tried = m->round.marks = 0;
     m->traced = m->calm_rounds = m->growing_rounds = m->watch.vectors = 0;

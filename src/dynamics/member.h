@@ -44,6 +44,12 @@ typedef struct {
     int64_t tried; /* the section's total at the last attempt */
 } bf_shot;
 
+/* The last leap along a slow drift (drift.c). */
+typedef struct {
+    double loops; /* 0 before the first */
+    double *drift;
+} bf_leap;
+
 /* Sums over a long stretch of an irregular orbit (irregular.c). */
 typedef struct {
     double duration, square_stretch, jitter;
@@ -101,6 +107,7 @@ struct bf_member {
     bf_round round;
     bf_section section;
     bf_shot shot;
+    bf_leap leap;
     bf_watch watch;
     bf_dips *dips;
     bf_arena arena;
@@ -164,6 +171,9 @@ bool bf_try_rest(bf_member *m);
 bool bf_try_cycle(bf_member *m);
 bool bf_try_heteroclinic(bf_member *m);
 bool bf_try_irregular(bf_member *m, bool last_chance);
+
+/* drift.c: moves the orbit many loops ahead, if it only drifts. */
+void bf_try_leap(bf_member *m);
 
 /* recurrence.c: fills `roles` and `shot` if the marks suggest a cycle. */
 bool bf_find_recurrence(bf_member *m);

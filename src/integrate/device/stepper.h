@@ -82,7 +82,7 @@ static void unload(lanes *w, int lane, bf_queue *queue)
 }
 
 /* The rates at `u`, as one stage. vec_max turns the NaN of a species held at zero into x = 0. */
-static __attribute__((noinline)) void evaluate(lanes *restrict w, int stage, const pack *u)
+INLINE void evaluate(int vectors, lanes *restrict w, int stage, const pack *u)
 {
     pack t, *x = w->x[stage], *k = w->k[stage];
     EACH_VECTOR (v) t[v] = vec_fma(vec_all(stage_time[stage]), w->taken[v], w->t[v]);
@@ -93,15 +93,25 @@ static __attribute__((noinline)) void evaluate(lanes *restrict w, int stage, con
             EACH_VECTOR (v) x[i][v] = kinds[i] == FED ? vec_max(u[i][v], vec_all(0)) : u[i][v];
         }
     }
-    model_vector_rates(t, (const pack *)x, (const pack *)w->constants, k);
+    model_vector_rates(vectors, t, (const pack *)x, (const pack *)w->constants, k);
     EACH_STATE (i) {
         if (kinds[i] != FED) continue;
         EACH_VECTOR (v) k[i][v] = vec_select((x[i][v] == 0) & (k[i][v] < 0), vec_all(0), k[i][v]);
     }
 }
 
+OUTLINE void evaluate_all(lanes *restrict w, int stage, const pack *u)
+{
+    evaluate(VECTORS, w, stage, u);
+}
+
+OUTLINE void evaluate_first(lanes *restrict w, int stage, const pack *u)
+{
+    evaluate(1, w, stage, u);
+}
+
 /* Sums one state's stages. The weights are constants, so those that are 0 cost nothing. */
-INLINE void weigh(pack (*stages)[STATES], int i, const double *weights, int count, vec *sum)
+INLINE void weigh(int vectors, pack (*stages)[STATES], int i, const double *weights, int count, vec *sum)
 {
     EACH_VECTOR (v) sum[v] = weights[0] * stages[0][i][v];
 #pragma GCC unroll 12
@@ -111,25 +121,26 @@ INLINE void weigh(pack (*stages)[STATES], int i, const double *weights, int coun
     }
 }
 
-static __attribute__((noinline)) void try_step(lanes *restrict w, orbit *restrict o)
+INLINE void try_step(int vectors, lanes *restrict w, orbit *restrict o)
 {
-    evaluate(w, 0, (const pack *)o->u);
+    void (*const rates)(lanes *, int, const pack *) = vectors == VECTORS ? evaluate_all : evaluate_first;
+    rates(w, 0, (const pack *)o->u);
 #pragma GCC unroll 12
     for (int s = 1; s < STAGES; s++) {
 #pragma GCC unroll 1
         for (int i = 0; i < STATES; i++) {
             pack sum;
-            weigh(w->k, i, stage_weight[s], s, sum);
+            weigh(vectors, w->k, i, stage_weight[s], s, sum);
             EACH_VECTOR (v) w->trial[i][v] = vec_fma(w->taken[v], sum[v], o->u[i][v]);
         }
-        evaluate(w, s, (const pack *)w->trial);
+        rates(w, s, (const pack *)w->trial);
     }
 #pragma GCC unroll 1
     for (int i = 0; i < STATES; i++) {
         pack step, error5, order3;
-        weigh(w->k, i, step_weight, STAGES, step);
-        weigh(w->k, i, error5_weight, STAGES, error5);
-        weigh(w->k, i, order3_weight, STAGES, order3);
+        weigh(vectors, w->k, i, step_weight, STAGES, step);
+        weigh(vectors, w->k, i, error5_weight, STAGES, error5);
+        weigh(vectors, w->k, i, order3_weight, STAGES, order3);
         EACH_VECTOR (v) {
             const mask moves = o->u[i][v] != -INFINITY;
             o->next[i][v] = vec_select(moves, vec_fma(w->taken[v], step[v], o->u[i][v]), o->u[i][v]);
@@ -137,6 +148,16 @@ static __attribute__((noinline)) void try_step(lanes *restrict w, orbit *restric
             o->error3[i][v] = (vec)(moves & (mask)(step[v] - order3[v]));
         }
     }
+}
+
+OUTLINE void try_step_all(lanes *restrict w, orbit *restrict o)
+{
+    try_step(VECTORS, w, o);
+}
+
+OUTLINE void try_step_first(lanes *restrict w, orbit *restrict o)
+{
+    try_step(1, w, o);
 }
 
 /* What an error in this state is measured against. An error in a logarithm is already relative. */
@@ -151,10 +172,12 @@ INLINE vec scale_of(const lanes *w, int i, int v)
                    vec_all(1e300));
 }
 
-/* The square of DOP853's error norm, from the summed squares of its two estimates. */
+/* The square of DOP853's error norm, from the summed squares of its two estimates. It is a mean over the
+ * states, but over four at most, lest many quiet ones hide an error. */
 INLINE vec blend_errors(vec sum5, vec sum3)
 {
-    return vec_abs(sum5 * (sum5 * vec_rough_inverse(vec_fma(vec_all(0.01), sum3, sum5))));
+    const double count = STATES < 4 ? STATES : 4;
+    return vec_abs(sum5 * (sum5 * vec_rough_inverse(vec_fma(vec_all(0.01 * count), sum3, count * sum5))));
 }
 
 /* The squared error of the step in units of the tolerance; infinite or NaN if a stage was. */
@@ -201,7 +224,7 @@ static void curve(const bf_step *step, int i, double *terms)
     }
 }
 
-static __attribute__((noinline)) void observe(lanes *w, int lane)
+OUTLINE void observe(lanes *w, int lane)
 {
     bf_leg *leg = w->legs[lane];
     const bf_step step = {LANE(w->t, lane),
@@ -236,7 +259,7 @@ INLINE unsigned find_events(const lanes *w, int v)
     return events | mask_lanes(turn * w->extremes[v] < 0);
 }
 
-static __attribute__((noinline)) void add_integrals(lanes *w, int v, mask accepted)
+OUTLINE void add_integrals(lanes *w, int v, mask accepted)
 {
     for (int i = 0; i < STATES; i++) {
         const int neighbour = (i + 1) % STATES;
@@ -288,7 +311,7 @@ INLINE void control(lanes *w, bf_queue *queue, int v, vec error)
     const unsigned escaped = commit(w, queue->copies, v, accepted);
 
     const mask arrives = accepted & (taken >= w->t_end[v] - t);
-    const vec factor = vec_min(vec_max(0.85 * vec_rough_root(error), vec_all(0.2)), w->growth[v]);
+    const vec factor = vec_min(vec_max(0.76 * vec_rough_root(error), vec_all(0.2)), w->growth[v]);
     w->h[v] = vec_select(arrives, w->h[v], vec_min(vec_max(taken * factor, shortest), w->h_max[v]));
     w->t[v] = vec_select(arrives, w->t_end[v], vec_select(accepted, t + taken, t));
     w->growth[v] = vec_select(accepted, vec_all(6), vec_all(1));
@@ -319,14 +342,16 @@ static void advance(void *workspace, bf_queue *queue, int sweeps)
     refill(w, queue);
     for (const int running = queue->running; sweeps > 0 && running > 0 && queue->running == running;
          sweeps--) {
+        /* Legs take the lowest free lane, so the last few of a run gather in the first vector. */
+        const int vectors = w->busy >> WIDTH ? VECTORS : 1;
         pack error;
-        EACH_VECTOR (v) w->taken[v] = vec_min(w->h[v], w->t_end[v] - w->t[v]);
+        for (int v = 0; v < vectors; v++) w->taken[v] = vec_min(w->h[v], w->t_end[v] - w->t[v]);
         /* The orbit itself comes last, so that its stages remain. */
-        for (int c = queue->copies - 1; c >= 0; c--) try_step(w, &w->orbits[c]);
+        for (int c = queue->copies - 1; c >= 0; c--) (vectors == VECTORS ? try_step_all : try_step_first)(w, &w->orbits[c]);
 #pragma GCC unroll 1
-        for (int v = 0; v < VECTORS; v++) error[v] = step_error(w, queue->copies, v);
+        for (int v = 0; v < vectors; v++) error[v] = step_error(w, queue->copies, v);
 #pragma GCC unroll 1
-        for (int v = 0; v < VECTORS; v++) control(w, queue, v, error[v]);
+        for (int v = 0; v < vectors; v++) control(w, queue, v, error[v]);
         refill(w, queue);
         queue->sweeps++;
     }

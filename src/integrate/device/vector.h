@@ -22,8 +22,10 @@
 #define VECTORS 4
 #endif
 
+#define OUTLINE static __attribute__((noinline, unused))
 #define INLINE static inline __attribute__((always_inline))
-#define EACH_VECTOR(v) _Pragma("GCC unroll 8") for (int v = 0; v < VECTORS; v++)
+/* `vectors` is a constant once the function is inlined: VECTORS, or 1 while few lanes are busy. */
+#define EACH_VECTOR(v) _Pragma("GCC unroll 8") for (int v = 0; v < vectors; v++)
 
 typedef double vec __attribute__((vector_size(8 * WIDTH)));
 typedef __typeof__((vec){0} < (vec){0}) mask; /* all ones where true */
@@ -101,7 +103,14 @@ INLINE vec vec_sqrt(vec a)
 
 INLINE vec vec_inverse(vec a)
 {
+#if WIDTH == 8
+    /* Twice as fast as dividing: a 14-bit estimate times 1 + e + e^2 + e^3. Where a is 0 or infinite e is
+     * NaN, and vec_min leaves the estimate standing. */
+    const vec estimate = NATIVE(rcp14, a), e = vec_min(vec_fma(-a, estimate, vec_all(1)), vec_all(1));
+    return vec_fma(estimate, vec_fma(vec_fma(e, e, e), e, e), estimate);
+#else
     return 1 / a;
+#endif
 }
 
 /* The bits of a positive double are nearly its logarithm, so these two are good to 6%. */
