@@ -1,6 +1,7 @@
 #include "design/random.h"
 
 #include <Random123/philox.h>
+#include <math.h>
 
 uint64_t bf_random(uint64_t seed, bf_purpose purpose, uint32_t column, uint64_t row)
 {
@@ -10,28 +11,29 @@ uint64_t bf_random(uint64_t seed, bf_purpose purpose, uint32_t column, uint64_t 
     return (uint64_t)out.v[0] << 32 | out.v[1];
 }
 
-static uint64_t scramble(uint64_t key, uint64_t half)
+/* Adds a hash of `other`, modulo the side. */
+static uint64_t shift(uint64_t value, uint64_t other, uint64_t key, uint64_t side)
 {
-    uint64_t z = (key ^ half) * 0xBF58476D1CE4E5B9u;
+    uint64_t z = (key ^ other) * 0xBF58476D1CE4E5B9u;
     z = (z ^ z >> 29) * 0x94D049BB133111EBu;
-    return z >> 32;
+    value += (z >> 32) * side >> 32;
+    return value >= side ? value - side : value;
 }
 
-/* A Feistel network on the next power of two, applied again until the result is in range. Short
- * halves mix slowly, so small sizes get more rounds. */
+/* A Feistel network on the smallest square that holds the range, applied again in the rare case that the
+ * result is outside. A small square mixes slowly, and gets more rounds. */
 uint64_t bf_permute(uint64_t key, uint64_t size, uint64_t index)
 {
-    const int width = size <= 16 ? 4 : 64 - __builtin_clzll(size - 1), low_width = width / 2,
-              rounds = width < 10 ? 8 : 3;
-    const uint64_t low_mask = (UINT64_C(1) << low_width) - 1,
-                   high_mask = (UINT64_C(1) << (width - low_width)) - 1;
+    const uint64_t side = size <= 16 ? 4 : (uint64_t)(int64_t)sqrt((double)(int64_t)size) + 1;
+    /* Exact below 2^53, and much faster than dividing integers. */
+    uint64_t row = (uint64_t)(int64_t)((double)(int64_t)index / (double)(int64_t)side),
+             column = index - row * side;
     do {
-        uint64_t low = index & low_mask, high = index >> low_width, round_key = key;
-        for (int round = 0; round < rounds; round++) {
-            high = (high + scramble(round_key += 0x9E3779B97F4A7C15u, low)) & high_mask;
-            low = (low + scramble(round_key += 0x9E3779B97F4A7C15u, high)) & low_mask;
+        uint64_t round_key = key;
+        for (int round = side < 64 ? 8 : 2; round > 0; round--) {
+            row = shift(row, column, round_key += 0x9E3779B97F4A7C15u, side);
+            column = shift(column, row, round_key += 0x9E3779B97F4A7C15u, side);
         }
-        index = high << low_width | low;
-    } while (index >= size);
-    return index;
+    } while (row * side + column >= size);
+    return row * side + column;
 }

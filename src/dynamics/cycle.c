@@ -51,7 +51,8 @@ static void launch_probe(bf_member *m, double duration, bool measuring, bf_conti
     probe->h_max = m->orbit.h_max;
     /* Across a jump, shadows part from the orbit only as exactly as the crossing is found. */
     const bool finest = shot->tight || m->field->model->has_jumps;
-    probe->rtol = finest ? 1e-12 : bf_max(bf_min(m->orbit.rtol, 1e-8) * shot->amplitude, 1e-12);
+    probe->rtol =
+        finest ? 1e-12 : bf_max((shot->rough ? 3e-6 : bf_min(m->orbit.rtol, 1e-7)) * shot->amplitude, 1e-12);
     probe->extremes = probe->integrals = measuring;
     bf_copy(probe->floor, m->orbit.floor, n);
     bf_leg_clear_sums(probe, n);
@@ -85,8 +86,9 @@ bool bf_try_cycle(bf_member *m)
     double motion[m->n];
     for (int i = 0; i < m->n; i++) {
         const bf_kind kind = m->field->kinds[i];
-        if (kind == BF_ANGLE) shot->mark[i] = bf_wrap(shot->mark[i]);
-        shot->point[i] = m->roles[i] == BF_KEPT ? shot->mark[i]
+        if (kind == BF_ANGLE)
+            shot->mark[i] = bf_wrap(shot->mark[i]), shot->point[i] = bf_wrap(shot->point[i]);
+        shot->point[i] = m->roles[i] == BF_KEPT ? shot->point[i]
                          : kind == BF_LOGGED    ? BF_GHOST_LEVEL
                          : m->orbit.u[i] < 0    ? -INFINITY
                                                 : 0;
@@ -176,9 +178,10 @@ static double correct(bf_member *m, const return_map *map, const double *correct
     const double delay = -(map->pivot_residual + bf_dot(map->pivot_row, correction, map->count));
     shot->period += delay;
     shot->distance = 0;
-    for (int a = 0; a < map->count; a++) {
-        const int i = map->index[a];
-        shot->point[i] += correction[a] * shot->unit[i];
+    for (int a = 0; a < map->count; a++)
+        shot->point[map->index[a]] += correction[a] * shot->unit[map->index[a]];
+    for (int i = 0; i < m->n; i++) {
+        if (m->roles[i] != BF_KEPT) continue;
         shot->distance =
             bf_max(shot->distance, fabs(gap(m, i, shot->point[i], shot->mark[i])) / shot->scale[i]);
     }
@@ -317,17 +320,18 @@ static progress iterate(bf_member *m, const return_map *map, double *real, doubl
 
     /* A neutral cycle must close by itself to near round-off; a slow drift or spiral does not. */
     const bool closed = shot->tight && residual < 1e-9 + 3e-11 / shot->amplitude;
-    const bool tighten = neutral && !shot->tight && residual < 1e-5;
+    const bool tighten = neutral && !shot->tight && residual < 1e-5, rough = shot->rough;
+    shot->rough = false;
     if (closed || tighten) bf_fill(correction, 0, map->count);
     shot->tight |= tighten;
 
     const double move = size_of(m, map, correction), delay = correct(m, map, correction);
-    if (shot->iterations == 0) shot->first_move = move;
+    if (shot->iterations == 0) shot->first_move = shot->distance;
     if (!(shot->distance < reach && delay < 0.1) ||
         largest > (move < 1e-3 ? 1 + 100 * move + neutral_band : 1.2))
         return REJECT;
     if (shot->iterations == 1 && move > 0.2 * shot->first_move + 1e-4) return REJECT;
-    if (!(neutral ? closed : move < converged) || delay > converged)
+    if (rough || !(neutral ? closed : move < converged) || delay > converged)
         return ++shot->iterations < 8 ? AGAIN : REJECT;
 
     /* As about a focus: the weaker the attraction, the nearer an unstable neighbour may lie. */

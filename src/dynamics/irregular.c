@@ -25,13 +25,16 @@ static double find_jitter(const bf_member *m)
     const int marks = bf_section_marks(m);
     double amplitude = m->forcing ? 1 : 0, least = marks > LAGS ? INFINITY : 0;
     for (int i = 0; i < m->n; i++)
-        if (!m->watch.excluded[i]) amplitude = bf_max(amplitude, bf_min(bf_member_spread(m, i, m->orbit.low[i], m->orbit.high[i]), 1));
+        if (!m->watch.excluded[i])
+            amplitude =
+                bf_max(amplitude, bf_min(bf_member_spread(m, i, m->orbit.low[i], m->orbit.high[i]), 1));
     for (int lag = 1; lag <= LAGS && least > 0; lag++) {
         double widest = 0;
         for (int i = 0; i < m->n && widest < least; i++) {
             double low = INFINITY, high = -INFINITY;
             for (int age = 0; !m->watch.excluded[i] && age + lag < marks; age++) {
-                const double change = bf_member_change(m, i, bf_section_get(m, age)[1 + i], bf_section_get(m, age + lag)[1 + i]);
+                const double change = bf_member_change(m, i, bf_section_get(m, age)[1 + i],
+                                                       bf_section_get(m, age + lag)[1 + i]);
                 low = bf_min(low, change);
                 high = bf_max(high, change);
             }

@@ -168,7 +168,8 @@ bool bf_judge_accept(bf_member *m, bf_fate fate, double distance)
 /* If the orbit must go on to t_max anyway and will soon be there, a cycle is closed most cheaply then. */
 static bool is_brief_to_end(const bf_member *m)
 {
-    return !m->task.rules->stop_early && m->orbit.t < m->t_max && m->steps * m->t_max < LONG_ROUND * m->orbit.t;
+    return !m->task.rules->stop_early && m->orbit.t < m->t_max &&
+           m->steps * m->t_max < LONG_ROUND * m->orbit.t;
 }
 
 void bf_judge_review_rest(bf_member *m)
@@ -355,7 +356,7 @@ void bf_judge_start(bf_member *m)
         m->dips[i] = (bf_dips){.trough = INFINITY};
     }
     orbit->t = m->steps = m->leap.loops = 0;
-    orbit->rtol = m->task.rules->rtol;
+    orbit->rtol = bf_min(m->task.rules->rtol, m->task.times ? BF_TRAJECTORY_RTOL : 1);
     m->periods = m->shot.tried = m->round.marks = 0;
     m->traced = m->calm_rounds = m->growing_rounds = m->watch.vectors = 0;
     m->stiff = m->decided = false;

@@ -40,8 +40,9 @@ typedef struct {
     double *drift;        /* the change of each level in one period of the orbit itself */
     double period, amplitude, first_move, distance;
     int loops, pivot, iterations, divisor;
-    bool tight, least;
-    int64_t tried; /* the section's total at the last attempt */
+    bool rough, tight; /* the first shot of several may be rough; a neutral cycle needs tight ones */
+    bool least;        /* the period is known to be the least */
+    int64_t tried;     /* the section's total at the last attempt */
 } bf_shot;
 
 /* The last leap along a slow drift (drift.c). */

@@ -73,6 +73,9 @@ typedef struct {
     bool remove;
 } bf_rules;
 
-#define BF_DEFAULT_RULES ((bf_rules){.rtol = 1e-8, .watch = 500, .stop_early = true})
+/* An attractor is described by Newton's method, to its own tolerance, so the way there needs no finer one. */
+#define BF_DEFAULT_RULES ((bf_rules){.rtol = 1e-7, .watch = 500, .stop_early = true})
+/* Where the orbit itself is the result. */
+#define BF_TRAJECTORY_RTOL 1e-8
 
 #endif

@@ -53,13 +53,37 @@ static bool closes(bf_member *m, int loops, const double *spread)
     return last < noise || (last < before && last * last < 0.01 * (before - last));
 }
 
+/* Newton starts where the marks are heading, by Aitken's extrapolation, if they go there in a straight line.
+ */
+static void aim(bf_member *m, int loops)
+{
+    bf_shot *shot = &m->shot;
+    const double *newest = bf_section_get(m, 0), *middle = bf_section_get(m, loops),
+                 *oldest = bf_section_get(m, 2 * loops);
+    double last = 0, before = 0, both = 0;
+    for (int i = 0; i < m->n; i++) {
+        if (m->roles[i] != BF_KEPT) continue;
+        const double a = shot->drift[i] / shot->scale[i], b = change(m, i, loops, loops) / shot->scale[i];
+        last += a * a, before += b * b, both += a * b;
+    }
+    const bool straight = both * both > 0.95 * last * before && last < before && last > 1e-10;
+    const double ratio = straight ? both / before : 0, ahead = ratio / (1 - ratio);
+    shot->loops = loops;
+    shot->period = m->forcing ? loops * m->forcing
+                              : newest[0] - middle[0] + ahead * (newest[0] - 2 * middle[0] + oldest[0]);
+    shot->rough = last > 1e-6;
+    for (int i = 0; i < m->n; i++) {
+        shot->mark[i] = newest[1 + i];
+        shot->point[i] = newest[1 + i] + ahead * shot->drift[i] * bf_member_unit(m, i, newest[1 + i]);
+    }
+}
+
 bool bf_find_recurrence(bf_member *m)
 {
     const int n = m->n, marks = bf_section_marks(m);
     if (marks < 3 || m->shot.tried == m->section.total) return false;
     m->shot.tried = m->section.total;
 
-    const double *newest = bf_section_get(m, 0);
     double spread[n], rate[n], x[n];
     bf_field_state(m->field, m->orbit.u, x);
     m->field->rates(m->orbit.t, x, m->inputs, rate);
@@ -73,9 +97,7 @@ bool bf_find_recurrence(bf_member *m)
     }
     for (int loops = 1; loops <= MOST_LOOPS && 2 * loops < marks; loops++) {
         if (!closes(m, loops, spread)) continue;
-        m->shot.loops = loops;
-        m->shot.period = m->forcing ? loops * m->forcing : newest[0] - bf_section_get(m, loops)[0];
-        bf_copy(m->shot.mark, newest + 1, n);
+        aim(m, loops);
         return true;
     }
     return false;

@@ -253,7 +253,7 @@ int64_t bf_worker_wish(const bf_worker *w)
                       bf_seconds() > w->last_added + 2e-3;
     if (w->blocks && (!soon || w->open_bytes > most_open_bytes)) return 0;
     const double by_cost = block_seconds * (double)w->finished / w->busy_seconds;
-    return (int64_t)bf_min(bf_max(bf_min(by_cost, 4 * (double)w->finished), ceil(appetite / 6)), limit);
+    return (int64_t)bf_min(bf_max(bf_min(by_cost, 4 * (double)w->finished), ceil(appetite / 8)), limit);
 }
 
 bool bf_worker_is_idle(const bf_worker *w)

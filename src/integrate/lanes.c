@@ -81,7 +81,7 @@ static PetscErrorCode lanes_step(TS ts)
 
     PetscFunctionBeginUser;
     for (int q = 0; q < QUEUES; q++) any_full = any_full || load_of(&data->queues[q]) >= data->code->lanes;
-    const int least = any_full && ts->steps % 16 ? data->code->lanes : 1;
+    const int least = any_full && ts->steps % 512 ? data->code->lanes : 1;
     for (int q = 0; q < QUEUES; q++)
         if (load_of(&data->queues[q]) >= least) advance_queue(data, q);
     ts->ptime += ts->time_step;

@@ -240,7 +240,8 @@ void bf_emit_vector(bf_model *model, bf_text *c)
     emit_scalar_function(model->graph, "constants", constants, count, count, c);
     bf_text_printf(
         c, "static void model_prepare(const double *p, double *q)\n{\n    constants(0, 0, p, q, 0);\n}\n\n"
-           "INLINE void model_vector_rates(int vectors, const vec *t, const pack *x, const pack *q, pack *restrict "
+           "INLINE void model_vector_rates(int vectors, const vec *t, const pack *x, const pack *q, pack "
+           "*restrict "
            "rate)\n{\n");
     for (int i = 0; i < e.program.count; i++) {
         const int id = e.program.order[i];

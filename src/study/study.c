@@ -90,6 +90,7 @@ static bf_status read_solve(const bf_item *solve, bf_rules *rules, bf_error *err
     BF_TRY(bf_item_number(rtol, &rules->rtol, err));
     if (rtol && !(rules->rtol >= 1e-14 && rules->rtol <= 1e-3))
         return bf_fail_at(err, rtol->where, "rtol must lie between 1e-14 and 1e-3, not %g", rules->rtol);
+    if (!rules->stop_early && !rtol) rules->rtol = BF_TRAJECTORY_RTOL;
     if (!rules->stop_early && !rules->t_max) rules->t_max = 1e5;
     return BF_OK;
 }

@@ -347,7 +347,8 @@ static void advance(void *workspace, bf_queue *queue, int sweeps)
         pack error;
         for (int v = 0; v < vectors; v++) w->taken[v] = vec_min(w->h[v], w->t_end[v] - w->t[v]);
         /* The orbit itself comes last, so that its stages remain. */
-        for (int c = queue->copies - 1; c >= 0; c--) (vectors == VECTORS ? try_step_all : try_step_first)(w, &w->orbits[c]);
+        for (int c = queue->copies - 1; c >= 0; c--)
+            (vectors == VECTORS ? try_step_all : try_step_first)(w, &w->orbits[c]);
 #pragma GCC unroll 1
         for (int v = 0; v < vectors; v++) error[v] = step_error(w, queue->copies, v);
 #pragma GCC unroll 1
