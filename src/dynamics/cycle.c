@@ -48,7 +48,7 @@ static void launch_probe(bf_member *m, double duration, bool measuring, bf_conti
     probe->t_end = probe->t_enough = duration;
     probe->h = bf_min(m->orbit.h, duration / (20 * shot->loops));
     probe->h_min = m->orbit.h_min;
-    probe->h_max = m->orbit.h_max;
+    probe->h_max = m->h_max;
     /* Across a jump, shadows part from the orbit only as exactly as the crossing is found. */
     const bool finest = shot->tight || m->field->model->has_jumps;
     probe->rtol =
@@ -65,18 +65,47 @@ static void shoot(bf_member *m)
     launch_probe(m, m->shot.period, true, after_shot);
 }
 
-/* The state that moves fastest at the start, so that the section is well across the flow. */
-static int choose_pivot(const bf_member *m, const double *motion)
+/* The flow at u, in the shot's units. In a stiff system a short implicit step filters out the fast noise. */
+static void find_flow(const bf_member *m, double t, const double *u, double *flow)
 {
-    int pivot = -1;
-    double fastest = 0;
-    for (int i = 0; !m->forcing && i < m->n; i++) {
-        const double speed = fabs(motion[i]) / (m->shot.unit[i] * m->shot.scale[i]);
-        /* The slope of a stiff state is mostly noise, while the marker is known to cross cleanly. */
-        if (m->roles[i] == BF_KEPT && m->stiff && i == m->section.marker) return i;
-        if (m->roles[i] == BF_KEPT && speed > fastest) fastest = speed, pivot = i;
+    const int n = m->n;
+    bf_field_motion(m->field, t, u, m->inputs, flow);
+    if (m->stiff) {
+        double matrix[n * n];
+        bf_field_motion_jacobian(m->field, t, u, m->inputs, matrix);
+        for (int k = 0; k < n * n; k++) matrix[k] = (k % (n + 1) == 0) - 1e-4 * m->shot.period * matrix[k];
+        bf_solve(n, matrix, flow);
     }
-    return pivot;
+    for (int i = 0; i < n; i++) flow[i] /= m->shot.unit[i];
+}
+
+/* The state that moves fastest at the start, so that the section is well across the flow. Returns its
+ * speed, in amplitudes a loop. */
+static double choose_pivot(bf_member *m)
+{
+    bf_shot *shot = &m->shot;
+    double flow[m->n], fastest = 0;
+    for (int i = 0; i < m->n; i++) {
+        if (m->field->kinds[i] == BF_ANGLE)
+            shot->mark[i] = bf_wrap(shot->mark[i]), shot->point[i] = bf_wrap(shot->point[i]);
+        shot->unit[i] = bf_member_unit(m, i, shot->mark[i]);
+    }
+    find_flow(m, 0, shot->point, flow);
+    shot->pivot = -1;
+    for (int i = 0; !m->forcing && i < m->n; i++)
+        if (m->roles[i] == BF_KEPT && fabs(flow[i]) / shot->scale[i] > fastest)
+            fastest = fabs(flow[i]) / shot->scale[i], shot->pivot = i;
+    return fastest * shot->period / shot->loops;
+}
+
+static void after_moving_on(bf_member *m)
+{
+    for (int i = 0; i < m->n; i++)
+        if (m->roles[i] == BF_KEPT) m->shot.mark[i] = m->shot.point[i] = m->probe.u[i];
+    if (m->probe.t >= m->probe.t_end && choose_pivot(m) > 0)
+        shoot(m);
+    else
+        bf_judge_review_rest(m);
 }
 
 bool bf_try_cycle(bf_member *m)
@@ -84,25 +113,27 @@ bool bf_try_cycle(bf_member *m)
     if (!bf_find_recurrence(m)) return false;
     bf_shot *shot = &m->shot;
     double motion[m->n];
-    for (int i = 0; i < m->n; i++) {
-        const bf_kind kind = m->field->kinds[i];
-        if (kind == BF_ANGLE)
-            shot->mark[i] = bf_wrap(shot->mark[i]), shot->point[i] = bf_wrap(shot->point[i]);
-        shot->point[i] = m->roles[i] == BF_KEPT ? shot->point[i]
-                         : kind == BF_LOGGED    ? BF_GHOST_LEVEL
-                         : m->orbit.u[i] < 0    ? -INFINITY
-                                                : 0;
-        shot->unit[i] = bf_member_unit(m, i, shot->mark[i]);
-    }
+    for (int i = 0; i < m->field->species; i++)
+        if (m->roles[i] != BF_KEPT)
+            shot->point[i] = m->field->kinds[i] == BF_LOGGED ? BF_GHOST_LEVEL
+                             : m->orbit.u[i] < 0             ? -INFINITY
+                                                             : 0;
     bf_field_motion(m->field, 0, shot->point, m->inputs, motion);
     for (int i = 0; i < m->field->species; i++)
         if (m->roles[i] != BF_KEPT && !(fabs(motion[i]) < BF_HUGE)) shot->point[i] = -INFINITY;
-    shot->pivot = choose_pivot(m, motion);
-    if (!m->forcing && shot->pivot < 0) return false;
+    const double speed = choose_pivot(m);
+    if (!m->forcing && !(speed > 0)) return false;
     shot->iterations = 0;
     shot->tight = false;
     shot->least = shot->loops == 1;
-    shoot(m);
+    if (speed < 200) {
+        shoot(m);
+        return true;
+    }
+    /* In the jump of a relaxation cycle the least error in time is a large one in the state. */
+    for (int i = 0; i < m->n; i++)
+        if (m->roles[i] == BF_KEPT) shot->point[i] = shot->mark[i];
+    launch_probe(m, 0.27 * shot->period / shot->loops, false, after_moving_on);
     return true;
 }
 
@@ -112,25 +143,11 @@ static double gap(const bf_member *m, int i, double a, double b)
     return m->field->kinds[i] == BF_ANGLE ? bf_wrap(a - b) : (a - b) / m->shot.unit[i];
 }
 
-/* The flow at the probe's end. In a stiff system a short implicit step filters out the fast noise. */
-static void find_flow(const bf_member *m, double *flow)
-{
-    const int n = m->n;
-    bf_field_motion(m->field, m->probe.t, m->probe.u, m->inputs, flow);
-    if (m->stiff) {
-        double matrix[n * n];
-        bf_field_motion_jacobian(m->field, m->probe.t, m->probe.u, m->inputs, matrix);
-        for (int k = 0; k < n * n; k++) matrix[k] = (k % (n + 1) == 0) - 1e-3 * m->probe.h * matrix[k];
-        bf_solve(n, matrix, flow);
-    }
-    for (int i = 0; i < n; i++) flow[i] /= m->shot.unit[i];
-}
-
 static void linearise(const bf_member *m, return_map *map)
 {
     const int n = m->n, pivot = m->shot.pivot;
     const double *end = m->probe.u, *shadow = end;
-    find_flow(m, map->flow);
+    find_flow(m, m->probe.t, end, map->flow);
     for (int i = 0; i < n; i++)
         if (m->roles[i] == BF_KEPT && i != pivot) map->index[map->count++] = i;
 

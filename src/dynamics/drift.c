@@ -4,7 +4,7 @@
  */
 #include "dynamics/member.h"
 
-enum { MARKS_BEFORE_LEAPING = 30, MOST_LOOPS = 8 };
+enum { MARKS_BEFORE_LEAPING = 30, MARKS_BEFORE_TIGHTENING = 400, MOST_LOOPS = 8 };
 
 /* The mean change of each state in a loop, over the latest `lag` marks. Returns the size of the change
  * over all of them, or NaN unless it was the same over the `lag` marks before. */
@@ -82,6 +82,9 @@ void bf_try_leap(bf_member *m)
 {
     const int n = m->n, marks = bf_section_marks(m);
     if (!m->task.rules->stop_early || m->watch.vectors || m->section.total < MARKS_BEFORE_LEAPING) return;
+    /* So slow a drift would be lost in the solver's usual error. */
+    if (m->section.total > MARKS_BEFORE_TIGHTENING && m->leap.loops)
+        m->orbit.rtol = bf_min(m->orbit.rtol, 1e-10);
     double drift[n];
     bool rare[n];
     for (int i = 0; i < n; i++)

@@ -38,8 +38,9 @@ static double find_jitter(const bf_member *m)
                 low = bf_min(low, change);
                 high = bf_max(high, change);
             }
-            /* A drift goes one way, and motion on an attractor both. */
-            widest = bf_max(widest, bf_min(-low, high));
+            /* A drift goes one way, and motion on an attractor both, unless it goes round a circle. */
+            const bool turns = m->field->kinds[i] == BF_ANGLE && bf_max(low, -high) > 0.01;
+            widest = bf_max(widest, turns ? bf_max(-low, high) : bf_min(-low, high));
         }
         least = bf_min(least, widest);
     }

@@ -95,7 +95,8 @@ static bool is_out_of_steps(const bf_member *m)
 static void next_round(bf_member *m)
 {
     if (m->orbit.t >= m->t_max) {
-        give_up(m, m->growing_rounds >= 25 ? BF_ENDLESS_GROWTH : BF_OUT_OF_TIME);
+        give_up(m, m->growing_rounds >= 12 && !m->task.rules->t_max && !m->aperiodic ? BF_ENDLESS_GROWTH
+                                                                                     : BF_OUT_OF_TIME);
     } else if (is_out_of_steps(m)) {
         give_up(m, BF_OUT_OF_STEPS);
     } else {
@@ -148,6 +149,9 @@ static void after_verdict(bf_member *m)
 bool bf_judge_accept(bf_member *m, bf_fate fate, double distance)
 {
     bf_outcome *o = &m->outcome;
+    int underflowing = 0;
+    for (int i = 0; i < m->field->species; i++) underflowing += o->persists[i] && o->log10_min[i] < -290;
+    if (m->field->model->has_ratios && underflowing >= 2) return false;
     if (bf_extinction_pending(m, distance)) {
         if (m->task.rules->remove) m->doubt = BF_REMOVAL_PENDING;
         return false;
@@ -257,6 +261,24 @@ static void rewind_angles(bf_member *m)
     }
 }
 
+/* Once two species have underflowed their ratio is lost, so a collapse must be reviewed on the way down. */
+static int slow_the_fall(bf_member *m, int steps)
+{
+    bf_leg *orbit = &m->orbit;
+    double motion[m->n], fastest = 0;
+    int falling = 0;
+    bf_field_motion(m->field, orbit->t, orbit->u, m->inputs, motion);
+    for (int i = 0; i < m->field->species; i++) {
+        if (m->field->kinds[i] != BF_LOGGED || !(orbit->u[i] > -700)) continue;
+        fastest = bf_max(fastest, -motion[i]);
+        falling += orbit->u[i] < m->round.u[i] - 20;
+    }
+    orbit->h_max = bf_min(m->h_max, 10 / fastest);
+    orbit->h = bf_min(orbit->h, orbit->h_max);
+    if (falling >= 2) m->round.t_enough = orbit->t_enough = bf_min(orbit->t_enough, orbit->t + orbit->h);
+    return steps < 8 ? steps : 8;
+}
+
 static void begin_leg(bf_member *m)
 {
     bf_leg *orbit = &m->orbit;
@@ -271,6 +293,7 @@ static void begin_leg(bf_member *m)
         bf_tangent_set_out(m);
         steps = m->watch.leg_steps;
     }
+    if (m->field->model->has_ratios) steps = slow_the_fall(m, steps);
     bf_member_request(m, orbit, steps, after_leg);
 }
 
@@ -339,7 +362,7 @@ static void choose_horizon(bf_member *m)
 
     /* Error control cannot see a pulse that falls between the stages of a long step. */
     const double cycle = m->forcing ? m->forcing : m->aperiodic ? m->t_max / 100 : INFINITY;
-    m->orbit.h_max = bf_max(cycle / (model->has_jumps ? 50 : 6), BF_TINY);
+    m->orbit.h_max = m->h_max = bf_max(cycle / (model->has_jumps ? 50 : 6), BF_TINY);
     m->orbit.h_min = 1e-14 * m->timescale;
     m->orbit.h = bf_min(0.1 * m->timescale, m->orbit.h_max);
 }

@@ -152,5 +152,5 @@ void bf_member_describe_zero(bf_member *m, int i, double growth)
     o->persists[i] = 0;
     o->point[i] = o->mean[i] = o->min[i] = o->max[i] = o->swirl[i] = 0;
     o->log10_min[i] = -INFINITY;
-    o->growth[i] = growth;
+    o->growth[i] = growth < -BF_HUGE ? -INFINITY : growth;
 }

@@ -94,7 +94,7 @@ struct bf_member {
 
     double timescale; /* of the fastest rate at the start */
     double forcing;   /* its period, or 0 */
-    double t_max, steps;
+    double t_max, h_max, steps;
     int64_t periods; /* of forcing, completed */
     int traced;      /* of the task's times */
     bool aperiodic, stiff, decided;

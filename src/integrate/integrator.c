@@ -164,7 +164,11 @@ static PetscErrorCode step(bf_integrator *it)
          it->job_count && bf_seconds() < until;) {
         const stock_job job = it->jobs[--it->job_count];
         bf_stock **stock = &it->stock[job.stiff][job.leg->copies];
-        if (!*stock) PetscCall(bf_stock_create(&it->kernel->field, job.leg->copies, job.stiff, stock));
+        if (!*stock) {
+            PetscCall(PetscOptionsPushCreateViewerOff(PETSC_FALSE));
+            PetscCall(bf_stock_create(&it->kernel->field, job.leg->copies, job.stiff, stock));
+            PetscCall(PetscOptionsPopCreateViewerOff());
+        }
         PetscCall(bf_stock_run(*stock, job.leg));
         it->finished[it->finished_count++] = job.leg;
     }
@@ -174,7 +178,10 @@ static PetscErrorCode step(bf_integrator *it)
 bf_status bf_integrator_step(bf_integrator *it, bf_leg ***finished, int *count, bf_error *err)
 {
     it->finished_count = 0;
+    /* Looking for -view options in every solve would take half of an implicit step's time. */
+    BF_TRY(convert(PetscOptionsPushCreateViewerOff(PETSC_TRUE), err));
     const PetscErrorCode code = step(it);
+    BF_TRY(convert(PetscOptionsPopCreateViewerOff(), err));
     *finished = it->finished;
     *count = it->finished_count;
     return convert(code, err);

@@ -13,6 +13,7 @@ struct bf_stock {
     PetscBool explicit;
     const bf_leg *leg;
     double t_start;
+    double slack;   /* on the tolerance */
     double *blocks; /* two n by n Jacobians */
 };
 
@@ -139,6 +140,8 @@ static PetscErrorCode choose_method(bf_stock *s, bool stiff)
     s->explicit = bf_same(type, TSRK) ? PETSC_TRUE : PETSC_FALSE;
     PetscCall(s->explicit ? TSSetRHSFunction(s->ts, NULL, explicit_function, s) : set_up_implicit(s));
     PetscCall(TSSetType(s->ts, type));
+    /* The default Rosenbrock method has order 3 and estimates the error of order 2, far above its own. */
+    s->slack = stiff && bf_same(type, TSROSW) ? 8 : 1;
     if (s->explicit) PetscCall(TSRKSetType(s->ts, TSRK5DP));
     if (bf_same(type, TSBDF)) PetscCall(TSBDFSetOrder(s->ts, 5));
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -203,12 +206,16 @@ static PetscErrorCode set_tolerances(const bf_stock *s)
         const double floor = !sized           ? 1
                              : kind == BF_FED ? leg->floor[i]
                                               : bf_max(leg->floor[i], 0.1 * (leg->high[i] - leg->low[i]));
-        atol[i] = leg->rtol * floor;
-        rtol[i] = leg->rtol * (sized ? 1 : 1e-4);
+        atol[i] = s->slack * leg->rtol * floor;
+        rtol[i] = s->slack * leg->rtol * (sized ? 1 : 1e-4);
         for (int k = n + i; k < s->copies * n; k += n) {
             atol[k] = 3 * BF_SHADOW_ATOL * (sized ? bf_max(floor, fabs(leg->u[i])) : 1);
             rtol[k] = 3 * BF_SHADOW_RTOL;
         }
+        /* PETSc also divides by atol alone, and fails if the square overflows; an atol of 0 it passes over.
+         */
+        for (int k = i; k < s->copies * n; k += n)
+            if (atol[k] < 1e-140 && (leg->u[k] == 0 || fabs(leg->u[k]) > 1e-160)) atol[k] = 0;
     }
     PetscCall(VecRestoreArrayWrite(s->rtol, &rtol));
     PetscCall(VecRestoreArrayWrite(s->atol, &atol));

@@ -170,7 +170,10 @@ static bf_status choose_coordinates(const bf_model_text *text, bf_model *model, 
         model->rates[i] = per_head >= 0 ? per_head : model->equations[i];
     }
     model->has_jumps = has_jumps(model);
-    model->has_ratios = bf_guard_ratios(model->graph, model->rates, model->states, signs);
+    int written[model->states];
+    memcpy(written, model->equations, sizeof written);
+    model->has_ratios = bf_guard_ratios(model->graph, written, model->states, signs);
+    bf_guard_ratios(model->graph, model->rates, model->states, signs);
 
     const bf_names variables = {bf_state_names(model).items + model->species, model->states - model->species};
     for (int k = 0, index; k < text->angles.count; k++) {
