@@ -38,7 +38,7 @@ pkg_search_module(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18 petsc>=3.18)
 pkg_check_modules(OTHERS REQUIRED IMPORTED_TARGET netcdf yaml-0.1 libxxhash)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
-file(GLOB embedded CONFIGURE_DEPENDS src/integrate/device/*.h src/design/*.txt jobs/models/*.yaml jobs/studies/*.yaml)
+file(GLOB embedded CONFIGURE_DEPENDS src/integrate/device/*.h src/design/*.txt jobs/models/* jobs/studies/*)
 add_custom_command(OUTPUT embedded.c DEPENDS ${embedded} .cmake/embed.cmake VERBATIM
                    COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DOUTPUT=${PROJECT_BINARY_DIR}/embedded.c
                            -P ${PROJECT_SOURCE_DIR}/.cmake/embed.cmake)

@@ -268,15 +268,23 @@ static bool describe(bf_member *m, int count, double *real, double *imag)
     return true;
 }
 
+static double widest_swing(const bf_member *m)
+{
+    double widest = 0;
+    for (int i = 0; i < m->n; i++) {
+        /* A signed variable that comes to rest at 0 has no size but the one it once had. */
+        const double range = m->probe.high[i] - m->probe.low[i];
+        if (m->roles[i] == BF_KEPT) widest = bf_max(widest, range / (m->field->kinds[i] == BF_SIGNED ? bf_max(m->peak[i], BF_TINY) : m->shot.unit[i]));
+    }
+    return widest;
+}
+
 /* Under forcing, a fixed point of the map may be a state that does not move at all. Its eigenvalues
  * are then the Floquet exponents. */
 static bf_fate still_or_cycle(bf_member *m)
 {
     bf_outcome *o = &m->outcome;
-    for (int i = 0; i < m->n; i++)
-        if (!m->forcing ||
-            (m->roles[i] == BF_KEPT && bf_member_spread(m, i, m->probe.low[i], m->probe.high[i]) > 1e-7))
-            return BF_CYCLE;
+    if (!m->forcing || widest_swing(m) > 1e-8) return BF_CYCLE;
     for (int i = 0; i < m->n; i++) {
         o->eigenvalue_real[i] = log(hypot(o->floquet_real[i], o->floquet_imag[i])) / o->period;
         o->eigenvalue_imag[i] = atan2(o->floquet_imag[i], o->floquet_real[i]) / o->period;
@@ -337,7 +345,9 @@ static progress iterate(bf_member *m, const return_map *map, double *real, doubl
 
     /* A neutral cycle must close by itself to near round-off; a slow drift or spiral does not. */
     const bool closed = shot->tight && residual < 1e-9 + 3e-11 / shot->amplitude;
-    const bool tighten = neutral && !shot->tight && residual < 1e-5, rough = shot->rough;
+    /* Only such a close shot tells a faint forced cycle from rest, too. */
+    const bool exacting = neutral || (m->forcing && widest_swing(m) < 1e-3);
+    const bool tighten = exacting && !shot->tight && residual < 1e-5, rough = shot->rough;
     shot->rough = false;
     if (closed || tighten) bf_fill(correction, 0, map->count);
     shot->tight |= tighten;
@@ -348,7 +358,7 @@ static progress iterate(bf_member *m, const return_map *map, double *real, doubl
         largest > (move < 1e-3 ? 1 + 100 * move + neutral_band : 1.2))
         return REJECT;
     if (shot->iterations == 1 && move > 0.2 * shot->first_move + 1e-4) return REJECT;
-    if (rough || !(neutral ? closed : move < converged) || delay > converged)
+    if (rough || !(exacting ? closed : move < converged) || delay > converged)
         return ++shot->iterations < 8 ? AGAIN : REJECT;
 
     /* As about a focus: the weaker the attraction, the nearer an unstable neighbour may lie. */

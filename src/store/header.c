@@ -105,6 +105,8 @@ void bf_dataset_describe_study(bf_dataset *dataset, const bf_study *study)
         {"source", bf_format(arena, "basinfate %s", bf_version())},
         {"history", "written by basinfate; 'basinfate run' on this file repeats the run"},
         {"model_name", study->model_name},
+        {"samples", bf_format(arena, "%lld", (long long)study->samples.rows)},
+        {"starts", bf_format(arena, "%lld", (long long)study->starts.rows)},
         {"design_method", bf_method_names[study->samples.method]},
         {"design_seed", bf_format(arena, "%llu", (unsigned long long)study->samples.seed)},
         {"starts_method", bf_method_names[study->starts.method]},

@@ -42,8 +42,10 @@ bf_status bf_sources_open(bf_sources *sources, const char *name, bf_error *err)
         return bf_sources_read(sources, BF_STUDY_TEXT, name, BF_NOWHERE, err);
     const bf_source *study = bf_catalogue_find(bf_catalogue_studies, name);
     if (study || bf_catalogue_find(bf_catalogue_models, name)) {
-        bf_sources_put(sources, BF_STUDY_TEXT, name,
-                       study ? study->text : bf_format(&sources->arena, "model: %s\n", name));
+        /* A catalogue study's table has the study's own name. */
+        const bf_source *table = bf_catalogue_find(bf_catalogue_tables, name);
+        if (table) bf_sources_put(sources, BF_DESIGN_FILE, name, table->text);
+        bf_sources_put(sources, BF_STUDY_TEXT, name, study ? study->text : bf_format(&sources->arena, "model: %s\n", name));
         return BF_OK;
     }
     return bf_fail_at(err, BF_NOWHERE, "'%.200s' is neither a file nor in the catalogue%s", name,

@@ -41,7 +41,7 @@ void bf_sources_pack(const bf_sources *sources, bf_text *bytes);
 bool bf_sources_unpack(bf_sources *sources, const char *bytes, size_t length);
 
 /* The models and studies of jobs/, which are built into the program. Each list ends with a NULL path. */
-extern const bf_source bf_catalogue_models[], bf_catalogue_studies[];
+extern const bf_source bf_catalogue_models[], bf_catalogue_studies[], bf_catalogue_tables[];
 const bf_source *bf_catalogue_find(const bf_source *catalogue, const char *name);
 bf_names bf_catalogue_names(const bf_source *catalogue, bf_arena *arena);
 

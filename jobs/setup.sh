@@ -1,0 +1,35 @@
+#!/usr/bin/env bash
+# Installs whatever is missing on Debian or Ubuntu, and builds build/basinfate. Further packages may be
+# named as arguments. It uses sudo only if something is missing and you are not root.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+packages=(gcc make cmake pkg-config openmpi-bin libopenmpi-dev libpetsc-real-dev libnetcdf-dev netcdf-bin
+    libyaml-dev liblapack-dev librandom123-dev libxxhash-dev
+    python3 python3-xarray python3-netcdf4 python3-matplotlib "$@")
+
+if command -v dpkg-query >/dev/null; then
+    missing=()
+    for package in "${packages[@]}"; do
+        [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] || missing+=("$package")
+    done
+    if ((${#missing[@]})); then
+        as_root=()
+        if ((EUID != 0)); then
+            if ! command -v sudo >/dev/null; then
+                echo "Ask an administrator to run: apt-get install ${missing[*]}" >&2
+                exit 1
+            fi
+            as_root=(sudo)
+        fi
+        echo "Installing ${missing[*]}" >&2
+        "${as_root[@]}" apt-get update -qq
+        "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
+    fi
+else
+    echo "This is not Debian or Ubuntu, so nothing is installed; docs/installing.md lists what the build needs." >&2
+fi
+
+echo "Building build/basinfate" >&2
+cmake -S . -B build >/dev/null
+cmake --build build --parallel "$(nproc)" >/dev/null

@@ -1,0 +1,18 @@
+"""Open, plot and report the results of basinfate.
+
+Each plot takes a result and optional matplotlib axes, and returns the axes.
+"""
+
+from .plots.maps import plot_basin_map, plot_basin_shares, plot_extremes, plot_fate_map
+from .plots.orbits import plot_phase_portrait, plot_spectra, plot_time_series
+from .plots.sensitivity import plot_indices, plot_response, plot_settling, plot_surface
+from .plots.shares import plot_claims, plot_communities, plot_fates, plot_survival
+from .report import write_report
+from .results import open
+from .running import BasinfateError, run
+
+__all__ = [
+    "BasinfateError", "open", "plot_basin_map", "plot_basin_shares", "plot_claims", "plot_communities", "plot_extremes",
+    "plot_fate_map", "plot_fates", "plot_indices", "plot_phase_portrait", "plot_response", "plot_settling", "plot_spectra",
+    "plot_surface", "plot_survival", "plot_time_series", "run", "write_report",
+]

@@ -1,0 +1,86 @@
+"""A result in a few plain sentences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from .plots.maps import describe_attractor
+from .plots.sensitivity import INDEX_LABELS, analysed_outputs, leading_index, ranked_factors
+from .plots.shares import percent
+from .results import names, size, species
+
+ENDINGS = {
+    "equilibrium": "an equilibrium", "cycle": "a cycle", "quasiperiodic": "quasiperiodic motion", "chaos": "chaos",
+    "heteroclinic": "a heteroclinic cycle", "unbounded": "unbounded growth",
+}
+
+
+def listed(parts: list[str]) -> str:
+    return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"
+
+
+def _survival(result: xr.Dataset, total: int) -> Iterator[str]:
+    if not species(result):
+        return
+    shares = result["persistence_probability"].sel(state=species(result)).values
+    if total == 1:
+        lost = [name for name, share in zip(species(result), shares, strict=True) if share == 0]
+        if "community_count" in result:
+            yield f"{listed(lost)} {'is' if len(lost) == 1 else 'are'} lost." if lost else "All species persist."
+        return
+    share, low, high = (float(result[f"coexistence_probability{end}"]) for end in ("", "_low", "_high"))
+    yield f"All species coexist in {percent(share)} of the {total:,} members (95% interval {percent(low)} to {percent(high)})."
+    if shares.min() < 1 and len(shares) > 1:
+        weakest = [name for name, value in zip(species(result), shares, strict=True) if value == shares.min()]
+        yield f"Most often lost: {listed(weakest[:5])}, persisting in {percent(shares.min())}."
+
+
+def _fates(counts: dict[str, int], total: int) -> Iterator[str]:
+    ends = sorted((fate for fate in ENDINGS if counts[fate]), key=lambda fate: -counts[fate])
+    if total == 1 and ends:
+        yield f"The orbit ends in {ENDINGS[ends[0]]}."
+    elif ends:
+        yield f"The orbits end in {listed([f'{ENDINGS[fate]} ({percent(counts[fate] / total)})' for fate in ends])}."
+    if unknown := counts["undecided"] + counts["failed"]:
+        yield f"{unknown:,} of {total:,} are undecided or failed, and count neither way."
+
+
+def _basins(result: xr.Dataset) -> Iterator[str]:
+    if "basin_sample" not in result or size(result, "start") == 1:
+        return
+    each = np.bincount(result["basin_sample"].values, minlength=size(result, "sample"))
+    if len(each) > 1:
+        yield f"The outcome depends on the start in {(each > 1).sum():,} of the {len(each):,} samples."
+    elif each[0] > 1:
+        parts = [f"{percent(float(result['basin_share'][k]))} reach {describe_attractor(result, k).replace(':', ' of')}" for k in range(min(each[0], 3))]
+        yield f"There are {each[0]} attractors; of the starts, {'; '.join(parts)}."
+    else:
+        yield "Every start with a verdict reaches the same attractor."
+
+
+def _sensitivity(result: xr.Dataset) -> Iterator[str]:
+    for output in analysed_outputs(result)[:1]:
+        chosen, index = result.sel(output=output), leading_index(result)
+        leaders = [f"{name} ({float(chosen[index].sel(factor=name)):.2g})" for name in ranked_factors(result, output)[:3]]
+        yield f"By {INDEX_LABELS[index]}, “{output}” depends most on {listed(leaders)}."
+        if "rule" in chosen and (rule := chosen["rule"].item()):
+            yield f"It holds in {float(chosen['rule_precision']):.0%} of held-out samples with {rule}."
+
+
+def _claims(result: xr.Dataset) -> Iterator[str]:
+    if "permanence_count" in result:
+        unknown, _, permanent = result["permanence_count"].values
+        yield f"{permanent:,} of {size(result, 'sample'):,} samples are permanent" + (f"; {unknown:,} could not be decided." if unknown else ".")
+    if "claim_refuted" in result:
+        refuted = [name for name, count in zip(names(result, "claim"), result["claim_refuted"].values, strict=True) if count]
+        if not refuted:
+            yield "No member refutes any claim."
+        else:
+            yield f"{len(refuted)} of {result.sizes['claim']} claims are refuted" + (f": {listed(refuted)}." if len(refuted) < 5 else ".")
+
+
+def sentences(result: xr.Dataset) -> list[str]:
+    counts = dict(zip(names(result, "fate_kind"), result["fate_count"].values.tolist(), strict=True))
+    total = sum(counts.values())
+    return [*_survival(result, total), *_fates(counts, total), *_basins(result), *_sensitivity(result), *_claims(result)]

@@ -1,0 +1,177 @@
+"""Which figures and tables fit a result."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from .plots import maps, orbits, sensitivity, shares, style
+from .results import names, size, species
+
+Plot = Callable[[xr.Dataset, Axes], object]
+MOST_OUTPUTS, MOST_ROWS = 6, 20
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str  # of its files
+    caption: str
+    panels: list[Plot]
+    height: float = 3.6  # inches, of one row of panels
+    columns: int = 1
+    share_y: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str]
+    rows: list[list[str]]
+
+
+@dataclass(frozen=True)
+class Code:
+    caption: str
+    text: str
+    folded: bool = False
+
+
+@dataclass
+class Section:
+    title: str
+    parts: list[Picture | Table | Code | str] = field(default_factory=list)
+
+
+def _bars_height(count: int) -> float:
+    return 0.9 + 0.28 * count
+
+
+def _survival(result: xr.Dataset) -> Iterator[Picture | str]:
+    if species(result):
+        yield Picture("survival", "The share of members in which each species persists.", [shares.plot_survival], _bars_height(len(species(result)) + 2))
+    if "community_count" in result:
+        yield Picture("communities", "The commonest sets of survivors.", [shares.plot_communities], _bars_height(min(result.sizes["community"], 8) + 1))
+    yield Picture("fates", "Where the orbits end up.", [shares.plot_fates], _bars_height(int((result["fate_count"] > 0).sum()) + 1))
+    for reason, count in list(zip(names(result, "reason_kind"), result["reason_count"].values, strict=True))[1:]:
+        if count:
+            yield f"{count:,} members have no verdict on who survives, for the reason “{reason.replace('_', ' ')}”."
+
+
+def _attractor_table(result: xr.Dataset) -> Table:
+    rows = []
+    for k in range(min(result.sizes["basin"], MOST_ROWS)):
+        entry = result.isel(basin=k)
+        share, low, high = map(float, style.estimate_of(entry, "basin_share"))
+        means = [f"{name} = {mean:.5g}" for name, mean in zip(names(result, "state"), entry["basin_mean_state"].values, strict=True) if np.isfinite(mean)]
+        numbers = [f"{value:.5g}" if np.isfinite(value := float(entry[name])) else "" for name in ("basin_period", "basin_distance")]
+        rows.append([str(k), maps.describe_attractor(result, k), f"{share:.1%} ({low:.1%} to {high:.1%})", ", ".join(means), *numbers])
+    return Table(["", "attractor", "share of starts", "mean state", "period", "nearest start that ends elsewhere"], rows)
+
+
+def _maps(result: xr.Dataset) -> Iterator[Picture | Table | str]:
+    samples, starts = (len(maps.varying_axes(result, of)) for of in ("sample", "start"))
+    if "basin_sample" in result and size(result, "sample") == 1:
+        yield _attractor_table(result)
+    if starts >= 2 and "attractor" in result:
+        counts = np.bincount(result["basin_sample"].values) if "basin_sample" in result else np.zeros(1)
+        sample = int(np.median(np.flatnonzero(counts == counts.max())))
+        caption = "The attractor that each start reaches. A star is an equilibrium; a cross spans the extremes of any other attractor."
+        caption += f" This is sample {sample}." * (size(result, "sample") > 1) + " Further axes are at their middle values." * (starts > 2)
+        yield Picture("basins", caption, [partial(maps.plot_basin_map, sample=sample)], 5)
+        entropy, boundary, exponent = (result[name].values.ravel()[sample] for name in ("basin_entropy", "boundary_entropy", "uncertainty_exponent"))
+        if np.isfinite([entropy, boundary, exponent]).all():
+            yield f"Basin entropy {entropy:.3f}, boundary entropy {boundary:.3f}, uncertainty exponent {exponent:.2f} (1 for a smooth boundary)."
+    if samples == 1 and "basin_track" in result:
+        yield Picture("basin-shares", "Each attractor's share of the starts, with its 95% band.", [maps.plot_basin_shares])
+    if samples == 1 and ("basin_sample" in result or all(name in result for name in ("fate", "min_state", "max_state"))):
+        panels: list[Plot] = [partial(maps.plot_extremes, state=name) for name in names(result, "state")[:4]]
+        yield Picture("extremes", "The least and greatest values on each attractor.", panels, 2.4)
+    if samples >= 2 and "fate" in result:
+        rest = " From the first start." * (size(result, "start") > 1) + " Further axes are at their middle values." * (samples > 2)
+        yield Picture("fate-map", "Fates over the two parameters." + rest, [maps.plot_fate_map], 4.6)
+        if "persists" in result and "community_persists" in result:
+            yield Picture("survivor-map", "Survivors over the two parameters." + rest, [partial(maps.plot_fate_map, show="survivors")], 4.6)
+
+
+def _output(result: xr.Dataset, output: str, number: int) -> Iterator[Picture]:
+    factors = sensitivity.ranked_factors(result, output)
+    panels: list[Plot] = [partial(sensitivity.plot_indices, output=output)]
+    if "prcc" in result:
+        panels.append(partial(sensitivity.plot_indices, output=output, index="prcc"))
+    yield Picture(f"indices-{number}", f"The factors that decide “{output}”.", panels, _bars_height(min(len(factors), 15)), len(panels))
+    if "response" in result:
+        panels = [partial(sensitivity.plot_response, output=output, factor=factor) for factor in factors[:3]]
+        yield Picture(f"response-{number}", f"“{output}” against its leading factors, with 95% bands.", panels, 2.6, len(panels), share_y=True)
+    if number == 1 and "surface" in result:
+        yield Picture("surface", f"“{output}” over its two leading factors.", [partial(sensitivity.plot_surface, output=output)], 4.2)
+    if number == 1 and result.sizes.get("settling", 0) > 2:
+        yield Picture("settling", "How the estimates settle as samples are added.", [partial(sensitivity.plot_settling, output=output)], 3)
+
+
+def _sensitivity(result: xr.Dataset) -> Iterator[Picture | str]:
+    if "output_status" not in result:
+        return
+    for number, output in enumerate(names(result, "output")[:MOST_OUTPUTS], 1):
+        if output in sensitivity.analysed_outputs(result):
+            yield from _output(result, output, number)
+        yield from (f"“{output}”: {note}" for note in result["output_note"].sel(output=output).item().splitlines())
+    if result.sizes["output"] > MOST_OUTPUTS:
+        yield "The command “basinfate sensitivity” lists the other outputs."
+
+
+def _time_series(result: xr.Dataset, ax: Axes, kept: int, fate: str | None, legend: bool) -> None:
+    orbits.plot_time_series(result, ax, kept)
+    ax.set_title(f"kept member {kept}" + (f": {fate}" if fate else ""), fontsize="medium")
+    if legend and result.sizes["state"] <= orbits.MOST_STATES:
+        style.legend_beside(ax)
+
+
+def _orbits(result: xr.Dataset) -> Iterator[Picture]:
+    if "trajectory" in result:
+        fates = orbits.kept_fates(result, 24)
+        # One of each fate first.
+        chosen = list(dict.fromkeys([*{fate: k for k, fate in reversed(fates.items())}.values(), *fates]))[:4]
+        columns = min(len(chosen), 2)
+        panels: list[Plot] = [partial(_time_series, kept=k, fate=fates[k], legend=place == columns - 1) for place, k in enumerate(chosen)]
+        yield Picture("time-series", "Some of the kept trajectories.", panels, 2.6, columns)
+        if result.sizes["state"] > 1:
+            yield Picture("phase-portrait", "Kept trajectories; a dot marks where each ends.", [orbits.plot_phase_portrait], 4.4)
+    for kind, fate, caption in (
+        ("eigenvalue", "equilibrium", "Eigenvalues of the equilibria reached. Stable ones lie left of the line."),
+        ("floquet", "cycle", "Floquet multipliers of the cycles reached. Stable ones lie inside the circle."),
+    ):
+        if len(orbits.spectrum_points(result, kind)[0]):
+            yield Picture(f"{kind}s", caption, [partial(orbits.plot_spectra, of=fate)])
+
+
+def _claims(result: xr.Dataset) -> Iterator[Picture | Table | Code]:
+    if "claim_tested" in result:
+        yield Picture("claims", "Each claim held against the dynamics.", [shares.plot_claims], _bars_height(result.sizes["claim"]))
+        for claim, command in zip(names(result, "claim"), names(result, "claim_counterexample"), strict=True):
+            if command:
+                yield Code(f"A counterexample to {claim}", command)
+    if "condition_holds" in result:
+        counts = zip(names(result, "condition"), result["condition_holds"].values, result["condition_undefined"].values, strict=True)
+        yield Table(["condition", "samples where it holds", "samples without such an equilibrium"], [[name, f"{a:,}", f"{b:,}"] for name, a, b in counts])
+
+
+def _repeat(result: xr.Dataset, command: str) -> Iterator[Code | str]:
+    yield Code("The result holds all that is needed", command)
+    for name, caption in ("study", "The study"), ("model", "The model"), ("settings", "Given with --set"), ("petsc_options", "PETSc options"):
+        if f"{name}_path" in result.attrs:
+            yield Code(caption, result.attrs[name][:200_000], folded=True)
+    yield "; ".join(result.attrs[name] for name in ("source", "libraries", "instructions", "solver_options"))
+
+
+def sections(result: xr.Dataset, repeat_command: str) -> list[Section]:
+    everything = [
+        Section("Survival and fates", [*_survival(result)]),
+        Section("Attractors and maps", [*_maps(result)]),
+        Section("Sensitivity", [*_sensitivity(result)]),
+        Section("Claims and conditions", [*_claims(result)]),
+        Section("Orbits and spectra", [*_orbits(result)]),
+        Section("Repeating the run", [*_repeat(result, repeat_command)]),
+    ]
+    return [section for section in everything if section.parts]

@@ -1,0 +1,152 @@
+"""Pictures of grids: basins, fates over two parameters, and sweeps along one."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.ticker import PercentFormatter
+
+from ..results import Array, Axis, axes_of, members, names, size, species
+from . import style
+
+MOST_CELLS = 700  # along one side of a picture
+MOST_IN_LEGEND = 9
+
+
+def varying_axes(result: xr.Dataset, of: str) -> list[Axis]:
+    return [axis for axis in axes_of(result, of) if len(axis.values) > 1]
+
+
+def _plane(result: xr.Dataset, of: str, values: Array) -> tuple[Axis, Axis, Array]:
+    """The first two axes of a grid, with any others at their middle values."""
+    axes = varying_axes(result, of)
+    if len(axes) < 2:
+        raise ValueError(f"this needs a grid of {of}s over two factors")
+    middle = [len(axis.values) // 2 for axis in axes[2:]]
+    return axes[0], axes[1], values.reshape([len(axis.values) for axis in axes])[(slice(None), slice(None), *middle)]
+
+
+def _paint(ax: Axes, x: Axis, y: Axis, labels: Array, colours: list[str], unknown: Array) -> None:
+    """A large grid is thinned, but a cell is black if any member in it is undecided or failed."""
+    order = [np.argsort(axis.values) for axis in (x, y)]
+    taken = [np.arange(0, len(o), len(o) // MOST_CELLS + 1) for o in order]
+    picture = np.array([to_rgb(colour) for colour in colours])[labels[np.ix_(order[0][taken[0]], order[1][taken[1]])]]
+    unknown = np.logical_or.reduceat(np.logical_or.reduceat(unknown[np.ix_(*order)], taken[0], 0), taken[1], 1)
+    picture[unknown] = to_rgb(style.NO_VERDICT)
+    cells = np.arange(unknown.size).reshape(unknown.shape)
+    mesh = ax.pcolormesh(x.values[order[0]][taken[0]], y.values[order[1]][taken[1]], cells.T, shading="nearest", rasterized=True)
+    mesh.set_array(None)
+    mesh.set_facecolor(picture.transpose(1, 0, 2).reshape(-1, 3))  # type: ignore[arg-type]
+    for axis, scale, label, limits in (x, ax.set_xscale, ax.set_xlabel, ax.set_xlim), (y, ax.set_yscale, ax.set_ylabel, ax.set_ylim):
+        label(style.literal(axis.name))
+        if style.is_logarithmic(axis.values):
+            scale("log")
+            limits(axis.values.min(), axis.values.max())
+
+
+def describe_attractor(result: xr.Dataset, entry: int) -> str:
+    fate = names(result, "fate_kind")[int(result["basin_fate"][entry])]
+    return f"{fate}: {style.survivors(result, result['basin_persists'][entry].values)}" if species(result) else fate
+
+
+def _mark_attractor(ax: Axes, result: xr.Dataset, entry: int, x: Axis, y: Axis) -> None:
+    """A star for an equilibrium; for anything else a cross over its extremes."""
+    low, mean, high = (result[f"basin_{part}_state"][entry].sel(state=[x.name, y.name]).values for part in ("min", "mean", "max"))
+    if np.all(low == high):
+        ax.plot(*mean, "*", color="white", markeredgecolor="black", markersize=13, clip_on=False, zorder=4)
+    elif np.isfinite(mean).all():
+        ax.errorbar(*mean, xerr=[[mean[0] - low[0]], [high[0] - mean[0]]], yerr=[[mean[1] - low[1]], [high[1] - mean[1]]], color="black", capsize=4, linewidth=1)
+
+
+def plot_basin_map(result: xr.Dataset, ax: Axes | None = None, sample: int = 0) -> Axes:
+    """The attractor that each start of a grid reaches, with the attractors drawn in."""
+    ax = style.axes(ax)
+    labels = members(result, "attractor")[sample]
+    unbounded = members(result, "fate")[sample] == 6 if "fate" in result else np.zeros(len(labels), bool)
+    entries = np.flatnonzero(result["basin_sample"].values == sample) if "basin_sample" in result else np.empty(0, int)
+    # The last two colours are reached by the labels -2 and -1.
+    colours = [*map(style.kind_colour, range(len(entries))), style.FATES["unbounded"], style.NO_VERDICT]
+    x, y, plane = _plane(result, "start", np.where(unbounded, -2, labels))
+    _paint(ax, x, y, plane, colours, plane == -1)
+
+    legend = {}
+    for number, entry in enumerate(entries[:MOST_IN_LEGEND]):
+        legend[f"{number}  {describe_attractor(result, entry)} ({float(result['basin_share'][entry]):.0%})"] = colours[number]
+        _mark_attractor(ax, result, entry, x, y)
+    legend |= {name: colours[label] for label, name in ((-2, "unbounded"), (-1, "no verdict")) if (plane == label).any()}
+    style.legend_beside(ax, legend)
+    return ax
+
+
+def plot_fate_map(result: xr.Dataset, ax: Axes | None = None, show: str = "fate", start: int = 0) -> Axes:
+    """Fates over a grid of two parameters, or with show="survivors" the communities."""
+    ax = style.axes(ax)
+    fates = members(result, "fate")[:, start]
+    labels, legend = fates, dict(style.FATES)
+    if show == "survivors":
+        persists, communities = members(result, "persists")[:, start], result["community_persists"].values[: MOST_IN_LEGEND - 1]
+        legend = {style.survivors(result, row): style.kind_colour(k) for k, row in enumerate(communities)}
+        legend |= {"other": style.kind_colour(MOST_IN_LEGEND), "unbounded": style.FATES["unbounded"]}
+        labels = np.where(fates == 6, len(legend) - 1, len(legend) - 2)
+        for k, row in enumerate(communities):
+            labels[(persists == row).all(axis=1)] = k
+    x, y, plane = _plane(result, "sample", labels)
+    unknown = _plane(result, "sample", fates > 6)[2]
+    _paint(ax, x, y, plane, list(legend.values()), unknown)
+    present = np.bincount(plane[~unknown], minlength=len(legend))
+    shown = {name: colour for count, (name, colour) in zip(present, legend.items(), strict=True) if count}
+    style.legend_beside(ax, shown | ({"no verdict": style.NO_VERDICT} if unknown.any() else {}))
+    return ax
+
+
+def _sweep(result: xr.Dataset, ax: Axes) -> Array:
+    axes = varying_axes(result, "sample")
+    if len(axes) != 1:
+        raise ValueError("this needs a grid of samples over one factor")
+    ax.set(xlabel=style.literal(axes[0].name), xscale="log" if style.is_logarithmic(axes[0].values) else "linear")
+    return axes[0].values
+
+
+def plot_basin_shares(result: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """Each attractor's share of the starts along a parameter, with its 95% band."""
+    ax = style.axes(ax)
+    values, samples, tracks = _sweep(result, ax), result["basin_sample"].values, result["basin_track"].values
+    share, low, high = style.estimate_of(result, "basin_share")
+    for rank, track in enumerate(np.argsort(-np.bincount(tracks, share), kind="stable")[:50]):
+        entries = np.flatnonzero(tracks == track)
+        kinds = list(dict.fromkeys(describe_attractor(result, entry) for entry in entries[np.linspace(0, len(entries) - 1, 20).astype(int)]))
+        label = style.literal(" to ".join(kinds) if len(kinds) < 3 else f"{kinds[0]} to {kinds[-1]}") if rank < MOST_IN_LEGEND else None
+        ax.fill_between(values[samples[entries]], low[entries], high[entries], color=style.kind_colour(rank), alpha=0.35, linewidth=0)
+        ax.plot(values[samples[entries]], share[entries], ".-", color=style.kind_colour(rank), linewidth=2, label=label)
+    rest = 1 - np.bincount(samples, share, len(values))
+    if rest.max() > 1e-9:
+        ax.plot(values, rest, ":", color=style.NO_VERDICT, label="no attractor found")
+    ax.set(ylabel="share of starts", ylim=(-0.03, 1.03))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    style.legend_beside(ax)
+    return ax
+
+
+def plot_extremes(result: xr.Dataset, ax: Axes | None = None, state: str | None = None) -> Axes:
+    """A state's least and greatest value on each attractor along a parameter: a bifurcation diagram."""
+    ax = style.axes(ax)
+    values, state = _sweep(result, ax), state or names(result, "state")[0]
+    column = names(result, "state").index(state)
+    if "basin_sample" in result:
+        x, fates = values[result["basin_sample"].values], result["basin_fate"].values
+        extremes = [result[f"basin_{part}_state"].values[:, column] for part in ("min", "max")]
+    else:
+        x, fates = np.repeat(values, size(result, "start")), members(result, "fate").ravel()
+        extremes = [members(result, f"{part}_state")[..., column].ravel() for part in ("min", "max")]
+    legend = {}
+    for code in np.unique(fates):
+        fate = names(result, "fate_kind")[code]
+        chosen = np.flatnonzero(fates == code)
+        chosen, legend[fate] = chosen[:: len(chosen) // 20000 + 1], style.FATES[fate]
+        for extreme in extremes:
+            ax.plot(x[chosen], extreme[chosen], ".", color=legend[fate], markersize=7 if len(x) < 300 else 2, rasterized=True)
+        if np.isnan(extremes[0][chosen]).all():
+            ax.plot(x[chosen], np.zeros(len(chosen)), "|", color=legend[fate], transform=ax.get_xaxis_transform(), markersize=14)
+    ax.set_ylabel(f"least and greatest {style.literal(state)}")
+    style.legend_beside(ax, legend)
+    return ax

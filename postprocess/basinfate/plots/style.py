@@ -1,0 +1,79 @@
+"""Colours that mean the same in every figure, and what the plots share.
+
+The palettes are Okabe and Ito's and Paul Tol's, which colour-blind readers can tell apart.
+"""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from ..results import Array, names
+
+FATES = {
+    "not_run": "#FFFFFF", "equilibrium": "#88CCEE", "cycle": "#DDCC77", "quasiperiodic": "#117733", "chaos": "#CC6677",
+    "heteroclinic": "#332288", "unbounded": "#AA4499", "undecided": "#000000", "failed": "#777777",
+}
+NO_VERDICT = FATES["undecided"]
+PLAIN, LIGHT = "#55626E", "#B9C2CA"
+_STATES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C7A00")
+_KINDS = ("#77AADD", "#EE8866", "#44BB99", "#EEDD88", "#FFAABB", "#99DDFF", "#BBCC33", "#AAAA00", "#DDDDDD")
+
+
+def state_colour(result: xr.Dataset, name: str) -> str:
+    return _STATES[names(result, "state").index(name) % len(_STATES)]
+
+
+def kind_colour(number: int) -> str:
+    """Of an attractor or a community, by its number; the rarest share one grey."""
+    return _KINDS[min(number, len(_KINDS) - 1)]
+
+
+def axes(ax: Axes | None) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.figure(layout="constrained").add_subplot()
+    ax.spines[["top", "right"]].set_visible(False)
+    return ax
+
+
+def literal(text: object) -> str:
+    """A user's text, which matplotlib must not take for mathematics or leave out of a legend."""
+    escaped = str(text).replace("$", r"\$")
+    return " " + escaped if escaped.startswith("_") else escaped
+
+
+def survivors(result: xr.Dataset, persists: Array) -> str:
+    alive = [name for name, flag in zip(names(result, "state"), persists, strict=True) if flag == 1]
+    if len(alive) > 6:
+        return f"{', '.join(alive[:4])} and {len(alive) - 4} more"
+    return ", ".join(alive) or "none"
+
+
+def legend_beside(ax: Axes, entries: dict[str, str] | None = None, title: str | None = None) -> None:
+    """Of the lines drawn, or of patches given as label and colour."""
+    handles = entries and [Patch(facecolor=colour, label=literal(label)) for label, colour in entries.items()]
+    ax.legend(handles=handles, title=title, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize="small")
+
+
+def is_logarithmic(values: Array) -> bool:
+    """Whether a grid's values are evenly spaced in their logarithm."""
+    if len(values) < 3 or values.min() <= 0:
+        return False
+    steps = np.diff(np.log(values))
+    return bool(np.allclose(steps, steps[0], rtol=1e-3)) and not np.allclose(np.diff(values), values[1] - values[0], rtol=1e-3)
+
+
+def bars(ax: Axes, labels: list[str], estimate: tuple[Array, Array, Array], colours: list[str] | str) -> None:
+    """One bar a label, from the top down, with its interval."""
+    value, low, high = estimate
+    places = np.arange(len(labels))
+    ax.barh(places, value, height=0.7, color=colours)
+    ax.hlines(places, low, high, color="black", linewidth=1.2)
+    ax.set_yticks(places, [literal(label) for label in labels])
+    ax.set_ylim(len(labels) - 0.4, -0.6)
+
+
+def estimate_of(result: xr.Dataset, name: str) -> tuple[Array, Array, Array]:
+    return result[name].values, result[f"{name}_low"].values, result[f"{name}_high"].values

@@ -1,0 +1,103 @@
+"""Reading result files."""
+
+from dataclasses import dataclass
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+from xarray.core import indexing
+
+Array = NDArray[Any]
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One factor of a grid, and the dimension that it becomes."""
+
+    name: str
+    dimension: str
+    values: Array
+
+
+def axes_of(result: xr.Dataset, of: str) -> list[Axis]:
+    """The axes of the grid of `sample` or of `start`, slowest first; none if that is no grid."""
+    if "axis" not in result.variables:
+        return []
+    # A parameter may be called `period` or `time`, as our own variables are.
+    taken = {*result.attrs.get("own_names", "").split()} or {*map(str, result.variables), *map(str, result.dims)}
+    values = np.split(result["axis_value"].values, np.cumsum(result["axis_length"].values)[:-1])
+    return [
+        Axis(name, f"{name}_axis" if name in taken else name, points)
+        for name, of_starts, points in zip(names(result, "axis"), result["axis_of_starts"].values, values, strict=True)
+        if bool(of_starts) == (of == "start")
+    ]
+
+
+def names(result: xr.Dataset, dimension: str) -> list[str]:
+    return [str(name) for name in result[dimension].values] if dimension in result.variables else []
+
+
+def species(result: xr.Dataset) -> list[str]:
+    return [name for name, flag in zip(names(result, "state"), result["is_species"].values, strict=True) if flag]
+
+
+def size(result: xr.Dataset, of: str) -> int:
+    """The number of samples or of starts."""
+    return int(result.attrs[f"{of}s"])
+
+
+def members(result: xr.Dataset, name: str) -> Array:
+    """A per-member variable as (sample, start, ...), whether or not its grids are unfolded."""
+    variable = result[name]
+    inner = [variable.sizes[d] for d in variable.dims if d in ("state", "mode", "snapshot")]
+    return variable.values.reshape(size(result, "sample"), size(result, "start"), *inner)
+
+
+class _Reshaped(xr.backends.BackendArray):
+    """A variable in another shape, read from the file only when it is used."""
+
+    def __init__(self, variable: xr.Variable, shape: tuple[int, ...]) -> None:
+        self.variable, self.shape, self.dtype = variable, shape, variable.dtype
+
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
+        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.BASIC, self._read)
+
+    def _read(self, key: tuple[Any, ...]) -> Any:
+        return self.variable.values.reshape(self.shape)[key]
+
+
+def _unfold(result: xr.Dataset) -> xr.Dataset:
+    grids = {of: axes for of in ("sample", "start") if (axes := axes_of(result, of))}
+    variables = {}
+    for name, array in result.data_vars.items():
+        variable = array.variable
+        sizes: dict[str, int] = {}
+        for dimension, length in zip(map(str, variable.dims), variable.shape, strict=True):
+            sizes |= {a.dimension: len(a.values) for a in grids[dimension]} if dimension in grids else {dimension: length}
+        if set(grids) & set(variable.dims):
+            data = indexing.LazilyIndexedArray(_Reshaped(variable, tuple(sizes.values())))
+            variable = xr.Variable(tuple(sizes), data, variable.attrs)
+        variables[name] = variable
+    coordinates = {axis.dimension: axis.values for axes in grids.values() for axis in axes}
+    own_names = " ".join(map(str, [*result.variables, *result.dims]))
+    unfolded = xr.Dataset(variables, {**result.coords, **coordinates}, {**result.attrs, "own_names": own_names})
+    unfolded.set_close(result.close)
+    return unfolded
+
+
+def open(path: str | PathLike[str], unfold: bool = True) -> xr.Dataset:
+    """A result, with each grid of samples or starts unfolded into one dimension a factor.
+
+    Variables are read when they are first used.
+    """
+    result = xr.open_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
+    version, shard = result.attrs.get("format_version"), "shard" in result.attrs
+    if version is None or version > FORMAT_VERSION or shard:
+        result.close()
+        if shard:
+            raise ValueError(f"{path} is one shard; join them with 'basinfate merge' first")
+        raise ValueError(f"{path} is {'not a basinfate result' if version is None else 'from a newer basinfate'}")
+    return _unfold(result) if unfold and "axis" in result.variables else result

@@ -1,0 +1,89 @@
+"""Running the program from Python."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from . import results
+
+
+class BasinfateError(RuntimeError):
+    """The program's own message. `status` is 2 for bad input, and 75 if the run can be continued."""
+
+    def __init__(self, message: str, status: int) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+def _program() -> str:
+    in_checkout = Path(__file__).resolve().parents[2] / "build" / "basinfate"
+    for candidate in os.environ.get("BASINFATE"), "basinfate", str(in_checkout):
+        if found := candidate and shutil.which(candidate):
+            return found
+    raise BasinfateError("the basinfate program is not on PATH; the variable BASINFATE can name it", 1)
+
+
+def _plain(value: Any) -> Any:
+    """For the NumPy arrays and paths that a study may hold."""
+    return value.tolist() if hasattr(value, "tolist") else os.fspath(value)
+
+
+def _execute(command: list[str]) -> None:
+    """Passes progress on as it comes, which a notebook would otherwise not show."""
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
+        assert process.stderr
+        said = []
+        for line in process.stderr:
+            said.append(line)
+            print(line, end="", file=sys.stderr)
+    if process.returncode:
+        ours = [line.removeprefix("basinfate: ") for line in said if line.startswith("basinfate: ")]
+        raise BasinfateError("".join(ours[-1:] or said).strip(), process.returncode)
+
+
+def run(
+    study: str | PathLike[str] | Mapping[str, Any],
+    output: str | PathLike[str] | None = None,
+    *,
+    set: Mapping[str, float | str] | None = None,
+    ranks: int = 1,
+    overwrite: bool = False,
+) -> xr.Dataset:
+    """Runs a study and opens its result.
+
+    The study is a file, a name from the catalogue, or a dictionary with a study's keys, whose paths are
+    relative to the current folder. Without `output` the result is loaded into memory and no file is left.
+    """
+    with tempfile.TemporaryDirectory() as scratch:
+        if isinstance(study, Mapping):
+            text = json.dumps(_absolute_paths(study), default=_plain, ensure_ascii=False, indent=1)
+            study = Path(scratch, "study.yaml")
+            study.write_text(text, encoding="utf-8")
+        target = output or Path(scratch, "result.nc")
+        command = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+        command += [_program(), "run", os.fspath(study), f"--output={target}", *["--overwrite"] * overwrite]
+        _execute(command + [f"--set={name}={value}" for name, value in (set or {}).items()])
+        result = results.open(target)
+        if not output:
+            result.load().close()
+        return result
+
+
+def _absolute_paths(section: Mapping[str, Any]) -> dict[str, Any]:
+    """The study is written to a scratch folder, from where its relative paths would lead nowhere."""
+    copy = dict(section)
+    for key, value in section.items():
+        if key in ("design", "starts") and isinstance(value, Mapping):
+            copy[key] = _absolute_paths(value)
+        elif key in ("model", "file", "vary") and isinstance(value, str | PathLike) and Path(value).is_file():
+            copy[key] = str(Path(value).resolve())
+    return copy
