@@ -5,6 +5,7 @@ include(GNUInstallDirs)
 
 option(BASINFATE_WERROR "Treat warnings as errors" OFF)
 option(BASINFATE_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(BASINFATE_FUZZ "Instrument for libFuzzer; needs Clang" OFF)
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
@@ -25,6 +26,10 @@ endif()
 if(BASINFATE_SANITIZE)
   add_compile_options(-g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=address,undefined)
+endif()
+
+if(BASINFATE_FUZZ)
+  add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
 # A PETSc that was built by hand, or loaded as a module, is named by these variables.

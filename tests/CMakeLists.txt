@@ -1,0 +1,20 @@
+# Nothing here is built by default. The targets are unit, fuzz and bench_analysis.
+pkg_check_modules(CMOCKA QUIET IMPORTED_TARGET cmocka)
+if(CMOCKA_FOUND)
+  file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.c)
+  add_executable(unit EXCLUDE_FROM_ALL ${unit_sources})
+  target_link_libraries(unit PRIVATE core PkgConfig::CMOCKA)
+  set_source_files_properties(unit/test_stepper.c PROPERTIES COMPILE_OPTIONS "-march=native;-fno-strict-aliasing")
+endif()
+
+add_executable(bench_analysis EXCLUDE_FROM_ALL bench/analysis.c)
+target_link_libraries(bench_analysis PRIVATE core)
+
+# With Clang and BASINFATE_FUZZ this is a libFuzzer program; otherwise it replays the files that it is given.
+add_executable(fuzz EXCLUDE_FROM_ALL fuzz/readers.c)
+target_link_libraries(fuzz PRIVATE core)
+if(BASINFATE_FUZZ)
+  target_link_options(fuzz PRIVATE -fsanitize=fuzzer)
+else()
+  target_sources(fuzz PRIVATE fuzz/replay.c)
+endif()

@@ -17,4 +17,4 @@ design:
     a31: loguniform(0.005, 0.02)
     a32: loguniform(0.05, 0.2)
     a33: loguniform(0.1, 0.4)
-trajectories: {members: 16, points: 501, t_end: 15}
+trajectories: {members: 16, points: 1501, t_end: 15}

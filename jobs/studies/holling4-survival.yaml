@@ -19,4 +19,4 @@ design:
     delta2: loguniform(0.04, 0.16)
     mu1: loguniform(0.01, 0.04)
     mu2: loguniform(0.01, 0.04)
-trajectories: {members: 16, points: 501, t_end: 600}
+trajectories: {members: 16, points: 1501, t_end: 600}

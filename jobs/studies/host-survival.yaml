@@ -16,4 +16,4 @@ design:
     u9: loguniform(0.4, 1.6)
     e1: loguniform(0.25, 1)
     e2: loguniform(0.25, 1)
-trajectories: {members: 16, points: 501, t_end: 60}
+trajectories: {members: 16, points: 1501, t_end: 60}

@@ -14,4 +14,4 @@ design:
     p: loguniform(0.25, 1)
     q: loguniform(0.2, 0.8)
     c: loguniform(0.4, 1.6)
-trajectories: {members: 16, points: 501, t_end: 20}
+trajectories: {members: 16, points: 1501, t_end: 20}

@@ -16,4 +16,4 @@ design:
     L: loguniform(50, 200)
     e: loguniform(0.375, 1.5)
     d: loguniform(0.05, 0.2)
-trajectories: {members: 16, points: 501, t_end: 80}
+trajectories: {members: 16, points: 1501, t_end: 80}

@@ -31,7 +31,8 @@ def _survival(result: xr.Dataset, total: int) -> Iterator[str]:
         return
     share, low, high = (float(result[f"coexistence_probability{end}"]) for end in ("", "_low", "_high"))
     yield f"All species coexist in {percent(share)} of the {total:,} members (95% interval {percent(low)} to {percent(high)})."
-    if shares.min() < 1 and len(shares) > 1:
+    judged = result["fate_count"].sel(fate_kind=[fate for fate in ENDINGS if fate != "unbounded"]).sum() / total
+    if shares.min() < judged - 1e-12 and len(shares) > 1:
         weakest = [name for name, value in zip(species(result), shares, strict=True) if value == shares.min()]
         yield f"Most often lost: {listed(weakest[:5])}, persisting in {percent(shares.min())}."
 
@@ -53,7 +54,7 @@ def _basins(result: xr.Dataset) -> Iterator[str]:
     if len(each) > 1:
         yield f"The outcome depends on the start in {(each > 1).sum():,} of the {len(each):,} samples."
     elif each[0] > 1:
-        parts = [f"{percent(float(result['basin_share'][k]))} reach {describe_attractor(result, k).replace(':', ' of')}" for k in range(min(each[0], 3))]
+        parts = [f"{percent(float(result['basin_share'][k]))} reach attractor {k} ({describe_attractor(result, k)})" for k in range(min(each[0], 3))]
         yield f"There are {each[0]} attractors; of the starts, {'; '.join(parts)}."
     else:
         yield "Every start with a verdict reaches the same attractor."

@@ -29,6 +29,7 @@ static double steady_drift(const bf_member *m, int lag, const bool *rare, double
 static double choose_loops(bf_member *m, const double *drift, const bool *rare, int lag)
 {
     bf_leap *leap = &m->leap;
+    const bool first = leap->loops == 0; /* it only arms the stricter choice of section */
     double size = 0, turn = 0, amplitude = m->forcing ? 1 : 0, most = INFINITY;
     for (int i = 0; i < m->n; i++) {
         /* A rare species on the rise must not arrive within a leap. */
@@ -40,9 +41,9 @@ static double choose_loops(bf_member *m, const double *drift, const bool *rare, 
         amplitude = bf_max(amplitude, bf_min(bf_member_spread(m, i, m->orbit.low[i], m->orbit.high[i]), 1));
     }
     leap->loops = bf_max(leap->loops * bf_min(bf_max(0.2 * size / turn, 0.25), 3), 2 * lag);
-    leap->loops = bf_min(leap->loops, bf_min(most, 0.2 * amplitude / size));
+    leap->loops = bf_min(leap->loops, bf_min(most, 0.1 * amplitude / size));
     bf_copy(leap->drift, drift, m->n);
-    return lag * floor(leap->loops / lag);
+    return first ? 0 : lag * floor(leap->loops / lag);
 }
 
 /* A fall through a threshold must be seen, and t_max must not be passed. */

@@ -74,9 +74,12 @@ static bool still_serves(const bf_member *m)
     if (m->section.turning) return true;
     double low, high;
     recent_range(m, i, &low, &high);
-    const double margin = m->field->kinds[i] == BF_FED ? 0 : 0.1 * (high - low), level = m->orbit.rise[i];
-    return level > low + margin && level < high - margin &&
-           depth_of(m, i) < m->section.depth + 1 + 0.2 * (high - low) * (m->field->kinds[i] == BF_LOGGED);
+    /* A leap is sound only where the section cuts the loops well clear of their ends. */
+    const double margin = m->leap.loops ? 0.35 : 0.1, level = m->orbit.rise[i];
+    if (m->field->kinds[i] == BF_FED) low = bf_max(low, 1e-6 * high);
+    const double spread = bf_member_spread(m, i, low, high);
+    const double place = m->field->kinds[i] == BF_FED ? log(level / low) / spread : (level - low) / (high - low);
+    return fabs(place - 0.5) < 0.5 - margin && depth_of(m, i) < m->section.depth + 1 + 0.2 * spread;
 }
 
 /* Best is a state that covers the same range round after round, unlike a species that is dying out. */

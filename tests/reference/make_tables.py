@@ -1,8 +1,9 @@
 """Writes NAME.inputs.csv and NAME.expected.csv from long SciPy runs: make_tables.py [NAME]...
 
 The equations are typed again here, with the species in logarithms, so nothing is shared with basinfate.
-Each member runs twice, at tolerances 1e-11 and 1e-9. It is left out if the runs disagree, or if the last
-quarter of the run does not plainly show an equilibrium, a cycle or chaos.
+Each member runs twice, at tolerances 1e-10 and 1e-8. It is left out if the runs disagree, if the last
+quarter of the run does not plainly show an equilibrium, a cycle or chaos, or if a chaotic transient makes
+the end a matter of chance.
 """
 
 import sys
@@ -92,31 +93,39 @@ def least_period(t, u, forcing):
     return None
 
 
-def judge(name, parameters, start, tolerance):
-    """The fate, the survivors, the period, the last state; or None."""
+def judge(name, parameters, start, tolerance, stretch=1):
+    """The fate, the survivors, the period, the last state and some early ones; or None."""
     rates, duration, forcing, _, _ = MODELS[name]
+    duration *= stretch
+    early = np.linspace(0, duration / 4, 9)
     t = np.linspace(0.75 * duration, duration, 40001)
     u0 = start if name == "duffing" else np.log(start)
-    u = odeint(rates, u0, np.r_[0, t], tuple(parameters), rtol=tolerance, atol=tolerance, mxstep=10**8)[1:]
+    u = odeint(rates, u0, np.r_[early, t], tuple(parameters), rtol=tolerance, atol=tolerance, mxstep=10**8)
+    way, u = u[: len(early)], u[len(early) :]
     alive = (u[20000:].max(axis=0) > u[:20000].max(axis=0) - 1) | (u.max(axis=0) > -25)
     if np.any(~alive & (u.max(axis=0) > -25)):
         return None
     if not alive.any() or np.ptp(u[:, alive], axis=0).max() < 1e-7:
-        return "equilibrium", tuple(alive), None, u[-1]
+        return "equilibrium", tuple(alive), None, u[-1], way
     period = least_period(t, u[:, alive], forcing) if np.ptp(u[:, alive], axis=0).max() > 1e-2 else None
-    return "cycle" if period else "irregular", tuple(alive), period, u[-1]
+    return "cycle" if period else "irregular", tuple(alive), period, u[-1], way
 
 
 def expected_row(name, parameters, start):
-    fine, coarse = (judge(name, parameters, start, tolerance) for tolerance in (1e-11, 1e-9))
+    fine, coarse = (judge(name, parameters, start, tolerance) for tolerance in (1e-10, 1e-8))
     if not fine or not coarse or fine[:2] != coarse[:2]:
         return None
-    fate, alive, period, last = fine
+    fate, alive, period, last, way = fine
     if fate == "irregular":
         # Two runs that differ in their tolerance alone end far apart only in chaos.
         if np.abs(last - coarse[3])[list(alive)].max() < 0.02:
             return None
+        longer = judge(name, parameters, start, 1e-8, stretch=10)
+        if not longer or longer[:2] != fine[:2]:
+            return None
         fate = "chaos"
+    elif MODELS[name][2] and np.abs(way - coarse[4])[:, list(alive)].max(initial=0) > 1e-3:
+        return None
     elif period and abs(period - coarse[2]) > 1e-4 * period:
         return None
     persists = [""] * len(alive) if name == "duffing" else [str(int(a)) for a in alive]

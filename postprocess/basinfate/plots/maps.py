@@ -44,16 +44,24 @@ def _paint(ax: Axes, x: Axis, y: Axis, labels: Array, colours: list[str], unknow
             limits(axis.values.min(), axis.values.max())
 
 
+def _fate_of(result: xr.Dataset, entry: int) -> str:
+    return names(result, "fate_kind")[int(result["basin_fate"].values[entry])]
+
+
 def describe_attractor(result: xr.Dataset, entry: int) -> str:
-    fate = names(result, "fate_kind")[int(result["basin_fate"][entry])]
+    fate = _fate_of(result, entry)
     return f"{fate}: {style.survivors(result, result['basin_persists'][entry].values)}" if species(result) else fate
 
 
 def _mark_attractor(ax: Axes, result: xr.Dataset, entry: int, x: Axis, y: Axis) -> None:
-    """A star for an equilibrium; for anything else a cross over its extremes."""
+    """A star for an equilibrium; for anything else a cross over its extremes. The map keeps its limits."""
     low, mean, high = (result[f"basin_{part}_state"][entry].sel(state=[x.name, y.name]).values for part in ("min", "mean", "max"))
+    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
+    nearest = np.clip(mean, [left, bottom], [right, top])
+    if np.any(np.abs(nearest - mean) > 0):
+        ax.annotate(f" at ({mean[0]:.3g}, {mean[1]:.3g})", nearest, xytext=(8, -14), textcoords="offset points", fontsize="small")
     if np.all(low == high):
-        ax.plot(*mean, "*", color="white", markeredgecolor="black", markersize=13, clip_on=False, zorder=4)
+        ax.plot(*nearest, "*", color="white", markeredgecolor="black", markersize=13, clip_on=False, zorder=4)
     elif np.isfinite(mean).all():
         ax.errorbar(*mean, xerr=[[mean[0] - low[0]], [high[0] - mean[0]]], yerr=[[mean[1] - low[1]], [high[1] - mean[1]]], color="black", capsize=4, linewidth=1)
 
@@ -65,10 +73,11 @@ def plot_basin_map(result: xr.Dataset, ax: Axes | None = None, sample: int = 0) 
     unbounded = members(result, "fate")[sample] == 6 if "fate" in result else np.zeros(len(labels), bool)
     entries = np.flatnonzero(result["basin_sample"].values == sample) if "basin_sample" in result else np.empty(0, int)
     # The last two colours are reached by the labels -2 and -1.
-    colours = [*map(style.kind_colour, range(len(entries))), style.FATES["unbounded"], style.NO_VERDICT]
+    colours = [*style.attractor_colours([_fate_of(result, entry) for entry in entries]), style.FATES["unbounded"], style.NO_VERDICT]
     x, y, plane = _plane(result, "start", np.where(unbounded, -2, labels))
     _paint(ax, x, y, plane, colours, plane == -1)
 
+    ax.autoscale(False)
     legend = {}
     for number, entry in enumerate(entries[:MOST_IN_LEGEND]):
         legend[f"{number}  {describe_attractor(result, entry)} ({float(result['basin_share'][entry]):.0%})"] = colours[number]
@@ -112,12 +121,14 @@ def plot_basin_shares(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     ax = style.axes(ax)
     values, samples, tracks = _sweep(result, ax), result["basin_sample"].values, result["basin_track"].values
     share, low, high = style.estimate_of(result, "basin_share")
-    for rank, track in enumerate(np.argsort(-np.bincount(tracks, share), kind="stable")[:50]):
+    leading = np.argsort(-np.bincount(tracks, share), kind="stable")[:50]
+    colours = style.attractor_colours([_fate_of(result, int(np.argmax(tracks == track))) for track in leading])
+    for rank, track in enumerate(leading):
         entries = np.flatnonzero(tracks == track)
         kinds = list(dict.fromkeys(describe_attractor(result, entry) for entry in entries[np.linspace(0, len(entries) - 1, 20).astype(int)]))
         label = style.literal(" to ".join(kinds) if len(kinds) < 3 else f"{kinds[0]} to {kinds[-1]}") if rank < MOST_IN_LEGEND else None
-        ax.fill_between(values[samples[entries]], low[entries], high[entries], color=style.kind_colour(rank), alpha=0.35, linewidth=0)
-        ax.plot(values[samples[entries]], share[entries], ".-", color=style.kind_colour(rank), linewidth=2, label=label)
+        ax.fill_between(values[samples[entries]], low[entries], high[entries], color=colours[rank], alpha=0.35, linewidth=0)
+        ax.plot(values[samples[entries]], share[entries], ".-", color=colours[rank], linewidth=2, label=label)
     rest = 1 - np.bincount(samples, share, len(values))
     if rest.max() > 1e-9:
         ax.plot(values, rest, ":", color=style.NO_VERDICT, label="no attractor found")

@@ -74,5 +74,7 @@ def plot_spectra(result: xr.Dataset, ax: Axes | None = None, of: str = "equilibr
         return ax
     ax.axvline(0, color=style.PLAIN, linewidth=0.8)
     if len(real) and np.abs(real).max() > 30 * np.median(np.abs(real)) > 0:
-        ax.set_xscale("symlog", linthresh=10 ** np.floor(np.log10(np.median(np.abs(real)))))
+        linear = 10 ** np.floor(np.log10(np.median(np.abs(real))))
+        ax.set_xscale("symlog", linthresh=linear)
+        ax.set_xlim(1.3 * real.min(), max(1.3 * real.max(), 0.1 * linear))
     return ax

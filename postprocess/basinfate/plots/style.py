@@ -3,6 +3,8 @@
 The palettes are Okabe and Ito's and Paul Tol's, which colour-blind readers can tell apart.
 """
 
+import itertools
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -17,7 +19,7 @@ FATES = {
 NO_VERDICT = FATES["undecided"]
 PLAIN, LIGHT = "#55626E", "#B9C2CA"
 _STATES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C7A00")
-_KINDS = ("#77AADD", "#EE8866", "#44BB99", "#EEDD88", "#FFAABB", "#99DDFF", "#BBCC33", "#AAAA00", "#DDDDDD")
+_KINDS = ("#44AA99", "#EE8866", "#4477AA", "#FFAABB", "#999933", "#882255", "#AACCBB", "#664422", "#DDDDDD")
 
 
 def state_colour(result: xr.Dataset, name: str) -> str:
@@ -25,8 +27,14 @@ def state_colour(result: xr.Dataset, name: str) -> str:
 
 
 def kind_colour(number: int) -> str:
-    """Of an attractor or a community, by its number; the rarest share one grey."""
+    """Of a community, by its number; the rarest share one grey."""
     return _KINDS[min(number, len(_KINDS) - 1)]
+
+
+def attractor_colours(fates: list[str]) -> list[str]:
+    """The first attractor of each fate has that fate's colour, and further ones have others."""
+    repeats = itertools.count(1)
+    return [kind_colour(next(repeats)) if fate in fates[:k] else FATES[fate] for k, fate in enumerate(fates)]
 
 
 def axes(ax: Axes | None) -> Axes:

@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.18)
+project(survivors LANGUAGES C)
+find_package(basinfate REQUIRED)
+add_executable(survivors survivors.c)
+target_link_libraries(survivors PRIVATE basinfate::basinfate)

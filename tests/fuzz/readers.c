@@ -1,0 +1,124 @@
+/* Feeds arbitrary bytes to our own readers. The first byte chooses one: e an expression, o an .ode file,
+ * t a table, s a SALib file, y a study, j a journal's blocks, h a journal's header. */
+#include "readers.h"
+
+#include "base/decode.h"
+#include "base/system.h"
+#include "ensemble/journal.h"
+#include "model/emit.h"
+
+#include <stdio.h>
+#include <unistd.h>
+#include <xxhash.h>
+
+/* Every part is supplied, so that no input can make the study read a file. */
+static bf_study *read_study(const char *path, const char *study_text, const char *table)
+{
+    bf_sources sources = {0};
+    bf_study *study;
+    bf_error err;
+    bf_sources_put(&sources, BF_STUDY_TEXT, path, study_text);
+    bf_sources_put(&sources, BF_MODEL_TEXT, "model.yaml", "{parameters: {a: 1, b: 2}, species: {x: 1}, equations: {x: x*(a - b*x)}}");
+    bf_sources_put(&sources, BF_DESIGN_FILE, "table.csv", table);
+    bf_sources_put(&sources, BF_STARTS_FILE, "starts.csv", "x\n1\n");
+    if (bf_study_read(&sources, &study, &err) == BF_OK) return study;
+    bf_study_free(study);
+    return NULL;
+}
+
+static void use_study(bf_study *study)
+{
+    if (!study) return;
+    bf_text c = {0};
+    if (study->model->states < 10) bf_emit_scalar(study->model, &c), bf_emit_vector(study->model, &c);
+    double *inputs = BF_NEW(double, bf_input_names(study->model).count);
+    bf_study_member(study, study->members - 1, inputs);
+    free(inputs);
+    free(c.data);
+    bf_study_free(study);
+}
+
+static void read_expression(const char *text)
+{
+    bf_entry parameter = {"a", {"1", BF_NOWHERE}}, species = {"x", {"1", BF_NOWHERE}}, equation = {"x", {text, BF_NOWHERE}};
+    const bf_model_text model_text = {.parameters = {&parameter, 1}, .species = {&species, 1}, .equations = {&equation, 1}};
+    bf_model *model;
+    bf_error err;
+    bf_text c = {0};
+    if (bf_model_build(&model_text, &model, &err) == BF_OK) bf_emit_scalar(model, &c), bf_emit_vector(model, &c);
+    free(c.data);
+    bf_model_free(model);
+}
+
+static bf_status touch_block(void *context, const bf_block *block, bf_error *err)
+{
+    (void)err;
+    for (int c = 0; c < block->layout->carried; c++) *(uint64_t *)context ^= XXH3_64bits(block->columns[c], bf_block_column_bytes(block, c));
+    return BF_OK;
+}
+
+/* Random bytes never pass a checksum, so these get a right one: the header's at its end, an entry's at byte 32. */
+static void seal(bf_text *bytes, bool header, uint64_t seed)
+{
+    const uint64_t checksum = header ? XXH3_64bits(bytes->data, bytes->length) : bytes->length >= 40 ? XXH3_64bits_withSeed(bytes->data, 32, seed) : 0;
+    if (header)
+        bf_text_append(bytes, &checksum, sizeof checksum);
+    else if (checksum)
+        memcpy(bytes->data + 32, &checksum, sizeof checksum);
+}
+
+static void read_journal(const uint8_t *data, size_t size, bool is_header, bf_arena *arena)
+{
+    bf_study *study = read_study("study.yaml", "{model: m, design: {samples: 300, vary: {a: 'uniform(1, 2)'}}, keep: [fate], drop: [parameter_value]}", "");
+    bf_dataset dataset = {0};
+    bf_layout layout;
+    bf_journal journal;
+    bf_error err;
+    bf_text bytes = {0};
+    char *folder = bf_format(arena, "%s/fuzz-XXXXXX", P_tmpdir);
+    if (!study || !mkdtemp(folder)) abort();
+    bf_dataset_describe_study(&dataset, study);
+    bf_layout_create(study, &dataset, &layout, &err);
+    bf_journal_name(&journal, folder);
+    journal.folder = folder;
+    bf_text_append(&bytes, data, size);
+    seal(&bytes, is_header, XXH3_64bits(study->identity, strlen(study->identity)));
+    FILE *file = fopen(bf_format(arena, "%s/%s", folder, is_header ? "study" : "blocks-0"), "wb");
+    if (!file || fwrite(bytes.data, 1, bytes.length, file) != bytes.length || fclose(file)) abort();
+
+    bf_journal_header header;
+    bf_journal_index index;
+    bool found;
+    int64_t gaps;
+    uint64_t sum = 0;
+    bf_journal_read_header(&journal, &header, &found, &err);
+    bf_journal_scan(&journal, &layout, size % 2, &index);
+    free(bf_journal_missing(&index, (bf_range){0, study->members}, &gaps));
+    bf_journal_visit(&index, touch_block, &sum, &err);
+
+    bf_folder_remove(folder);
+    bf_journal_index_free(&index);
+    bf_arena_free(&header.sources.arena);
+    bf_journal_close(&journal);
+    bf_dataset_free(&dataset);
+    bf_study_free(study);
+    free(bytes.data);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    bf_arena arena = {0};
+    bf_error err;
+    char *text;
+    if (size && (*data == 'j' || *data == 'h')) {
+        read_journal(data + 1, size - 1, *data == 'h', &arena);
+    } else if (size && bf_decode(&arena, (const char *)data + 1, size - 1, "input", &text, &err) == BF_OK) {
+        if (*data == 'e') read_expression(text);
+        if (*data == 'o') use_study(read_study("model.ode", text, ""));
+        if (*data == 't') use_study(read_study("study.yaml", "{model: m, design: {file: t}}", text));
+        if (*data == 's') use_study(read_study("study.yaml", "{model: m, design: {method: sobol, samples: 4, vary: t}}", text));
+        if (*data == 'y') use_study(read_study("study.yaml", text, "a\n1\n"));
+    }
+    bf_arena_free(&arena);
+    return 0;
+}

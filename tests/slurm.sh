@@ -1,0 +1,110 @@
+#!/usr/bin/env bash
+# Runs jobs/slurm/ under a private one-node Slurm on loopback, which it starts and stops. Needs root.
+set -euo pipefail
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+# The daemons listen on the address of the host's name, so that must be a loopback one.
+if [[ $(getent ahostsv4 "$(hostname)") != 127.* ]]; then
+    # shellcheck disable=SC2016
+    exec unshare --uts bash -c 'hostname localhost && exec "$0"' "$root/tests/slurm.sh"
+fi
+"$root/jobs/setup.sh" slurmctld slurmd slurm-client munge
+work=$(mktemp -d)
+chmod 755 "$work"
+cd "$work"
+daemons=()
+
+finish() {
+    local status=$?
+    if ((status)); then tail -n 20 ./*.log ./*.out >&2 || true; fi
+    timeout 10 scancel --user="$(id -un)" 2>/dev/null || true
+    kill "${daemons[@]}" 2>/dev/null || true
+    wait
+    rm -rf "$work"
+}
+trap finish EXIT
+
+# await SECONDS COMMAND...: until the command succeeds.
+await() {
+    local deadline=$((SECONDS + $1))
+    shift
+    until "$@" >/dev/null 2>&1; do
+        if ((SECONDS > deadline)); then
+            echo "timed out waiting for: $*" >&2
+            return 1
+        fi
+        sleep 0.2
+    done
+}
+
+start_slurm() {
+    local host port=$((20000 + RANDOM % 10000))
+    host=$(hostname -s)
+    mkdir state spool
+    head -c 1024 /dev/urandom >munge.key
+    chmod 400 munge.key
+    cat >slurm.conf <<CONF
+ClusterName=test
+SlurmctldHost=$host(127.0.0.1)
+SlurmctldPort=$port
+SlurmdPort=$((port + 1))
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+AuthInfo=socket=$work/munge.socket,cred_expire=5
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/none
+JobAcctGatherType=jobacct_gather/none
+SelectType=select/cons_tres
+SchedulerParameters=sched_interval=1,batch_sched_delay=0
+SlurmdParameters=config_overrides
+StateSaveLocation=$work/state
+SlurmdSpoolDir=$work/spool
+SlurmctldPidFile=$work/slurmctld.pid
+SlurmdPidFile=$work/slurmd.pid
+NodeName=$host NodeAddr=127.0.0.1 CPUs=2
+PartitionName=all Nodes=ALL Default=YES State=UP
+CONF
+    export SLURM_CONF=$work/slurm.conf
+    munged -F -f --key-file="$work/munge.key" --socket="$work/munge.socket" --pid-file="$work/munge.pid" --seed-file="$work/munge.seed" >munge.log 2>&1 &
+    daemons+=($!)
+    await 10 test -S munge.socket
+    slurmctld -D >slurmctld.log 2>&1 &
+    daemons+=($!)
+    slurmd -D >slurmd.log 2>&1 &
+    daemons+=($!)
+    await 30 node_is_idle
+}
+
+node_is_idle() { [[ $(sinfo --noheader --format=%t) == idle ]]; }
+queue_is_empty() { [[ -z $(squeue --noheader) ]]; }
+same_as_plain_run() { cmp <(ncdump -p 9,17 -n result plain.nc) <(ncdump -p 9,17 -n result "$1"); }
+
+export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 BASINFATE=$root/build/basinfate BASINFATE_CACHE=$work/cache
+study="a study's name.yaml"
+cat >"$study" <<'STUDY'
+model: holling4-two-predators
+design: {method: lhs, samples: 4000, vary: {a: uniform(0.45, 0.6), e1: uniform(0.2, 0.5)}}
+solve: {t_max: 5e4, stop_early: false}
+STUDY
+"$BASINFATE" run "$study" -o plain.nc >/dev/null 2>&1
+start_slurm
+
+echo "a job is warned, stops, requeues itself and finishes"
+job=$(sbatch --parsable --ntasks=2 --output=job.out "$root/jobs/slurm/run.sbatch" "$study" stopped.nc)
+await 60 test -f stopped.nc.journal/study
+scancel --batch --signal=USR1 "$job"
+await 120 queue_is_empty
+grep -q 'stopped by' job.out
+grep -q 'continuing stopped.nc' job.out
+same_as_plain_run stopped.nc
+
+echo "an array and its merge give the same result"
+"$root/jobs/slurm/array.sh" "$study" merged.nc 3 --ntasks=1 >array.log
+await 120 queue_is_empty
+same_as_plain_run merged.nc
+
+echo "srun works with PMIx, and is refused without it"
+srun --ntasks=2 --mpi=pmix "$BASINFATE" run "$study" -o pmix.nc >pmix.log 2>&1
+same_as_plain_run pmix.nc
+status=0
+srun --ntasks=2 --mpi=none "$BASINFATE" run "$study" -o alone.nc >alone.log 2>&1 || status=$?
+[[ $status == 2 && $(grep -c 'MPI has not connected' alone.log) == 1 && ! -e alone.nc ]]
+echo "slurm: 3 passed, 0 failed"

@@ -1,0 +1,209 @@
+"""Runs that are killed, stopped, continued and sharded."""
+
+import os
+import random
+import resource
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+from conftest import PROGRAM, ROOT, ask, assert_same_bits, call, command_line, load, refusal, run, write
+
+STUDY = """
+model: holling4-two-predators
+design: {samples: 3000, vary: {a: uniform(0.3, 0.8), e1: loguniform(0.1, 0.7)}}
+starts: {samples: 7, vary: {z: uniform(0.1, 1)}}
+trajectories: {members: 40, points: 21}
+claims: {c: {given: [c6_1], expect: coexist()}}
+"""
+ENDLESS = "model: holling4-two-predators\ndesign: {samples: 1e8, vary: {a: uniform(0.3, 0.8)}}\n"
+JOURNAL = Path("result.nc.journal")
+RUN = ("run", "study.yaml", "-o", "result.nc")
+
+
+def start(ranks=0):
+    return subprocess.Popen(command_line(*RUN, ranks=ranks), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+
+
+def wait_for(pattern, process):
+    while process.poll() is None and not any(JOURNAL.glob(pattern)):
+        time.sleep(0.001)
+
+
+def ranks_of(process):
+    try:
+        return [int(word) for word in Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()]
+    except FileNotFoundError:
+        return []
+
+
+def stopped_part_way():
+    process = start()
+    wait_for("blocks-*", process)
+    process.send_signal(signal.SIGUSR1)
+    assert process.wait() == 75
+
+
+def members_done():
+    return ask("summary", "result.nc")["done"]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_kills_at_random_moments_change_no_bit(seed):
+    """Ten kills a seed: of any rank, while starting, computing or assembling."""
+    expected, dice, kills = run(STUDY, output="expected.nc"), random.Random(seed), 0
+    while kills < 10:
+        ranks = dice.choice([0, 0, 2, 3])
+        process = start(ranks)
+        moment = "draft-*" if kills % 3 == 2 else dice.choice(["lock", "blocks-*"])
+        for stale in JOURNAL.glob("draft-*"):
+            stale.unlink()
+        wait_for(moment, process)
+        time.sleep(dice.uniform(0, 0.03 if moment == "draft-*" else 0.3))
+        victims = ranks_of(process) if ranks else [process.pid]
+        if victims and process.poll() is None:
+            try:
+                os.kill(dice.choice(victims), signal.SIGKILL)
+            except ProcessLookupError:
+                pass
+        kills += process.wait() != 0
+        if Path("result.nc").exists():
+            assert_same_bits(load("result.nc"), expected)
+            call(*RUN)
+            Path("result.nc").unlink()
+    call(*RUN)
+    assert_same_bits(load("result.nc"), expected)
+    assert not JOURNAL.exists()
+
+
+@pytest.mark.parametrize("damage", ["torn", "flipped", "garbage"])
+def test_a_damaged_journal_costs_only_the_damaged_part(damage):
+    expected = run(STUDY, output="expected.nc")
+    stopped_part_way()
+    before, part = members_done(), next(JOURNAL.glob("blocks-*"))
+    content = part.read_bytes()
+    part.write_bytes({"torn": content[:-9], "flipped": content[:60] + bytes([content[60] ^ 1]) + content[61:], "garbage": content + b"\xff" * 99}[damage])
+    assert members_done() == before if damage == "garbage" else members_done() < before
+    call(*RUN, ranks=2)
+    assert_same_bits(load("result.nc"), expected)
+
+
+def test_a_kill_loses_only_the_last_moments():
+    write("study.yaml", ENDLESS)
+    process = start()
+    wait_for("blocks-*", process)
+    time.sleep(1)
+    earlier = members_done()
+    time.sleep(1)
+    process.kill()
+    process.wait()
+    assert members_done() > earlier > 0
+
+
+@pytest.mark.parametrize(("number", "ranks"), [(signal.SIGUSR1, 0), (signal.SIGTERM, 0), (signal.SIGINT, 0), (signal.SIGUSR1, 3)])
+def test_a_signal_stops_the_run_in_good_order(number, ranks):
+    write("study.yaml", ENDLESS)
+    process = start(ranks)
+    wait_for("blocks-*", process)
+    process.send_signal(number)
+    said = process.communicate(timeout=30)[1]
+    assert process.returncode == 75 and said.count("repeat the command") == 1
+    assert f"with {members_done()} of" in said and "Unfinished" in call("summary", "result.nc").stdout
+
+
+def test_time_limits():
+    write("study.yaml", ENDLESS)
+    assert "the time limit" in refusal(*RUN, "--time-limit", "0:00:01", status=75)
+    assert "end of the Slurm job" in call(*RUN, status=75, env={"SLURM_JOB_END_TIME": str(int(time.time()) + 2)}).stderr
+
+
+def test_a_finished_run_says_so_and_a_changed_study_is_refused():
+    run(STUDY)
+    written = os.stat("result.nc").st_mtime_ns
+    write("study.yaml", "# a comment changes nothing\n" + STUDY)
+    assert "already finished" in call(*RUN, ranks=2).stderr
+    write("study.yaml", STUDY.replace("0.8", "0.9"))
+    assert "design.vary.a = uniform(0.3,0.9), where it was uniform(0.3,0.8)" in refusal(*RUN)
+    assert os.stat("result.nc").st_mtime_ns == written
+
+
+def test_a_changed_study_does_not_continue_a_journal():
+    write("study.yaml", ENDLESS)
+    stopped_part_way()
+    done = members_done()
+    assert "--set b = 0.3' is new" in refusal(*RUN, "--set", "b=0.3") and members_done() == done
+    assert run(STUDY).sizes["sample"] == 3000
+
+
+def test_a_second_job_on_the_same_result_is_turned_away():
+    write("study.yaml", ENDLESS)
+    process = start()
+    wait_for("blocks-*", process)
+    try:
+        assert "another job is running" in refusal(*RUN, "--overwrite", status=1)
+        assert process.poll() is None
+    finally:
+        process.kill()
+        process.wait()
+
+
+@pytest.mark.parametrize("limit", [1_000_000, "result"])
+def test_a_full_disk_leaves_a_journal_that_continues(limit):
+    """A limit on the size of files stands in for the disk."""
+    expected = run(STUDY, output="expected.nc")
+    if limit == "result":
+        process = start()
+        wait_for("draft-*", process)
+        limit = os.path.getsize("expected.nc") // 2
+        process.kill()
+        process.wait()
+    said = call(*RUN, status=1, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit))).stderr
+    assert "cannot write" in said and "File too large" in said and not Path("result.nc").exists() and members_done() > 0
+    call(*RUN)
+    assert_same_bits(load("result.nc"), expected)
+
+
+@pytest.mark.parametrize(("study", "shards"), [(STUDY + "keep: [fate]", 4), ("model: sir\nstarts: {vary: {S: [0.5, 0.9]}}", 3)], ids=["large", "tiny"])
+def test_merged_shards_are_the_single_run(study, shards):
+    expected = run(study, output="expected.nc")
+    names = [f"{k}.nc" for k in range(shards, 0, -1)]
+    for name in names:
+        call("run", "study.yaml", "-o", name, "--shard", f"{name[0]}/{shards}")
+    assert "missing: 1, 2" in refusal("merge", *names[:-2], "-o", "result.nc")
+    assert "given twice" in refusal("merge", *names, names[0], "-o", "result.nc")
+    call("merge", *names, "-o", "result.nc")
+    assert_same_bits(load("result.nc"), expected)
+    call("run", "study.yaml", "-o", "1.nc", "--shard", f"1/{shards}", "--set=solve.rtol=1e-6", "--overwrite")
+    assert "not from the same study" in refusal("merge", *names, "-o", "other.nc")
+
+
+def test_unconnected_tasks_of_srun_are_refused():
+    assert "srun --mpi=pmix" in refusal("run", "vano", env={"SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0"})
+
+
+def test_waiting_ranks_do_not_spin():
+    write("study.yaml", "model: vano\nsolve: {watch: 1e6, max_steps: 1e10}")
+    process = start(3)
+    wait_for("study", process)
+
+    def ticks():
+        return [sum(map(int, Path(f"/proc/{pid}/stat").read_text().split()[13:15])) for pid in ranks_of(process)]
+
+    before = ticks()
+    time.sleep(1.5)
+    used = sorted(after - earlier for after, earlier in zip(ticks(), before, strict=True))
+    process.send_signal(signal.SIGUSR1)
+    assert process.wait() == 75 and used[1] < 0.2 * used[2]
+
+
+def test_the_pbs_script_resubmits_until_done(tmp_path):
+    expected = run(STUDY, output="expected.nc")
+    write("nodes", "localhost\nlocalhost\n")
+    Path(write("qsub", '#!/bin/sh\necho "$@" >> submitted\n')).chmod(0o755)
+    env = os.environ | {"PBS_O_WORKDIR": str(tmp_path), "PBS_NODEFILE": "nodes", "STUDY": "study.yaml", "RESULT": "result.nc",
+                        "BASINFATE": PROGRAM, "PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    statuses = [subprocess.run([ROOT / "jobs/pbs/run.pbs"], env=env | {"LIMIT": limit}, capture_output=True).returncode for limit in ("0:00:00.01", "0:10:00")]
+    assert statuses == [75, 0] and Path("submitted").read_text() == "-V run.pbs\n"
+    assert_same_bits(load("result.nc"), expected)

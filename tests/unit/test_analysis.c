@@ -1,0 +1,96 @@
+#include "unit.h"
+
+#include "analysis/basin_map.h"
+#include "digest/parts.h"
+
+enum { SEEDS = 200 };
+
+/* Adds to hits[] the factors whose interval of this index covers the truth. */
+static void count_cover(const bf_dataset *dataset, const char *name, const double *truth, int *hits)
+{
+    for (int j = 0; j < 3; j++) {
+        const bf_estimate e = bf_dataset_estimate(dataset, name, j);
+        hits[j] += e.low <= truth[j] && truth[j] <= e.high;
+    }
+}
+
+static void analyse(const char *method, int seed, const char *output, bf_dataset *dataset)
+{
+    bf_arena arena = {0};
+    bf_study *study = study_from(bf_format(&arena,
+        "model: {parameters: {a: 0, b: 0, c: 0}, species: {x: 1}, equations: {x: 0}}\noutputs: {y: '%s'}\n"
+        "design: {method: %s, samples: 1024, seed: %d, vary: {a: uniform(-pi, pi), b: uniform(-pi, pi), c: uniform(-pi, pi)}}", output, method, seed));
+    const bf_layout layout = {.study = study};
+    const bf_block block = bf_block_at(&layout, (bf_range){0, study->members}, NULL);
+    bf_outputs outputs;
+    bf_dataset_describe_study(dataset, study);
+    bf_outputs_create(&outputs, &layout, study->outputs, 1);
+    bf_outputs_add(&outputs, &block, NULL);
+    bf_compute_indices(study, &outputs, dataset);
+    bf_outputs_free(&outputs);
+    bf_study_free(study);
+    bf_arena_free(&arena);
+}
+
+static void check_coverage(const char *method, const char *output, const char *index, const double *truth)
+{
+    int hits[3] = {0};
+    for (int seed = 0; seed < SEEDS; seed++) {
+        bf_dataset dataset = {0};
+        analyse(method, seed, output, &dataset);
+        count_cover(&dataset, index, truth, hits);
+        bf_dataset_free(&dataset);
+    }
+    for (int j = 0; j < 3; j++) assert_in_range(hits[j], 0.9 * SEEDS, SEEDS);
+}
+
+static const char ishigami[] = "sin(a) + 7*sin(b)^2 + 0.1*c^4*sin(a)";
+
+TEST(test_sobol_intervals_cover_the_ishigami_indices)
+{
+    check_coverage("sobol", ishigami, "sobol_first", (const double[]){0.3139, 0.4424, 0});
+    check_coverage("sobol", ishigami, "sobol_total", (const double[]){0.5576, 0.4424, 0.2437});
+}
+
+TEST(test_given_data_intervals_cover_the_ishigami_indices)
+{
+    check_coverage("lhs", ishigami, "sobol_first", (const double[]){0.3139, 0.4424, 0});
+}
+
+TEST(test_prcc_intervals_cover_the_value_for_a_threshold)
+{
+    /* The correlation of a uniform variable with its own sign is sqrt(3)/2. */
+    check_coverage("lhs", "a > 0", "prcc", (const double[]){0.8660254, 0, 0});
+}
+
+TEST(test_morris_intervals_cover_the_mean_effect)
+{
+    /* The effect of a is 2 pi b, and |b| is pi or pi/3 on four levels; c has none. */
+    const double effect = 2 * M_PI * (M_PI + M_PI / 3) / 2;
+    check_coverage("morris", "a*b", "morris_mu_star", (const double[]){effect, effect, 0});
+}
+
+TEST(test_basin_measures_tell_a_line_from_noise)
+{
+    enum { SIDE = 200 };
+    static int32_t labels[SIDE * SIDE];
+    const bf_basin_map map = {labels, (const int64_t[]){SIDE, SIDE}, 2};
+    double entropy, boundary;
+    for (int k = 0; k < SIDE * SIDE; k++) labels[k] = k % SIDE < 102;
+    bf_basin_entropy(&map, &entropy, &boundary);
+    assert_near(boundary, -0.4 * log(0.4) - 0.6 * log(0.6), 1e-12);
+    assert_near(entropy, boundary / 40, 1e-12);
+    assert_near(bf_uncertainty_exponent(&map), 1, 0.03);
+    for (int k = 0; k < SIDE * SIDE; k++) labels[k] = next_random() < 0.5;
+    assert_near(bf_uncertainty_exponent(&map), 0, 0.01);
+}
+
+int test_analysis(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(test_sobol_intervals_cover_the_ishigami_indices), cmocka_unit_test(test_given_data_intervals_cover_the_ishigami_indices),
+        cmocka_unit_test(test_prcc_intervals_cover_the_value_for_a_threshold), cmocka_unit_test(test_morris_intervals_cover_the_mean_effect),
+        cmocka_unit_test(test_basin_measures_tell_a_line_from_noise),
+    };
+    return cmocka_run_group_tests_name("analysis", tests, NULL, NULL);
+}
