@@ -60,7 +60,7 @@ def test_ordinary_names_are_not_reserved():
 
 
 ODE = """# A chain of patches
-PAR r=1, K = 2 d=.1
+PAR r=1, K=2 d=.1
 number c=0.5
 !half=K/2
 grow(u,k)=R*u*(1-u/k)

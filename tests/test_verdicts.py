@@ -46,7 +46,7 @@ def test_a_nan_in_one_member_harms_no_other():
 @pytest.mark.parametrize(("equation", "time"), [("-sqrt(x)", 2), ("x*(1 - x) - 0.5", np.pi)])
 def test_a_species_can_reach_zero_in_finite_time(equation, time):
     one = member(one_species(equation) + "trajectories: {t_end: 5}")
-    assert (fate(one), int(one.persists[0]), float(one.final_state[0])) == ("equilibrium", 0, 0)
+    assert (fate(one), int(one.persists[0]), float(one.mean_state[0])) == ("equilibrium", 0, 0)
     assert one.extinction_time.values == near([time], abs=1e-4) and one.trajectory.min() == 0
 
 

@@ -14,6 +14,9 @@ void *bf_grow(void *items, size_t count, size_t size) __attribute__((returns_non
 #define BF_APPEND(items, count)                                                                              \
     ((items) = bf_grow(items, (size_t)(count), sizeof *(items)), &(items)[(count)++])
 
+/* An empty array may be NULL, to which nothing may be added. */
+#define BF_EACH(type, item, items, count) for (type *item = (items); item && item < (items) + (count); item++)
+
 /* Many allocations with one lifetime. A zeroed arena is empty. */
 typedef struct {
     void **blocks;

@@ -116,8 +116,7 @@ static void record(const tracer *t, const double *point, uint64_t before, uint64
     double scale[n];
     for (int i = 0; i < n; i++)
         scale[i] = sweep->field->kinds[i] == BF_ANGLE ? 1 : fabs(point[i]) + t->floor[i];
-    for (bf_threshold *known = sweep->thresholds; known < sweep->thresholds + sweep->threshold_count;
-         known++) {
+    BF_EACH (bf_threshold, known, sweep->thresholds, sweep->threshold_count) {
         bool same = fabs(known->value - found.value) < 1e-6 * t->scale[t->count - 1] &&
                     (known->invader == found.invader || known->invader < 0 || !invaders);
         for (int i = 0; i < n; i++) same = same && fabs(known->state[i] - point[i]) < 1e-3 * scale[i];
@@ -223,7 +222,7 @@ static void find_seeds(tracer *t, bf_arena *arena)
         bf_equilibria e;
         bf_equilibria_create(&e, sweep->field, t->inputs, SEED_EFFORT);
         bf_equilibria_search_all(&e);
-        for (const bf_equilibrium *q = e.items; q < e.items + e.count; q++) {
+        BF_EACH (const bf_equilibrium, q, e.items, e.count) {
             if (q->continuum) continue;
             double *seed = *BF_APPEND(t->seeds, t->seed_count) = BF_TAKE(arena, double, n + 1);
             bf_copy(seed, q->x, n);

@@ -38,8 +38,7 @@ static bool is_irregular(bf_fate fate)
 static void add_attractor(bf_sweep *sweep, bf_survey *survey, bf_attractor found)
 {
     const int n = sweep->field->n;
-    for (const bf_attractor *known = survey->attractors; known < survey->attractors + survey->count;
-         known++) {
+    BF_EACH (const bf_attractor, known, survey->attractors, survey->count) {
         bool same = known->fate == found.fate && known->face == found.face;
         for (int i = 0;
              same && !found.neutral && (found.fate == BF_EQUILIBRIUM || found.fate == BF_CYCLE) && i < n; i++)
@@ -88,7 +87,7 @@ static void explore(surveyor *s, int at)
     bf_equilibria e;
     bf_equilibria_create(&e, field, own, SEARCH_EFFORT);
     if (!field->model->uses_time) bf_equilibria_search_all(&e);
-    for (const bf_equilibrium *q = e.items; q < e.items + e.count; q++) {
+    BF_EACH (const bf_equilibrium, q, e.items, e.count) {
         if (bf_equilibrium_is_stable(q, field->species))
             add_attractor(s->sweep, &s->stations[at]->survey,
                           (bf_attractor){BF_EQUILIBRIUM, bf_face_of(q->x, field->species), false, NAN, q->x,
@@ -172,7 +171,7 @@ static const bf_attractor *surplus(const bf_survey *a, const bf_survey *b)
 /* The bifurcation of equilibria that accounts for a change between two values, or NULL. */
 static const bf_threshold *threshold_between(const bf_sweep *sweep, double low, double high)
 {
-    for (const bf_threshold *t = sweep->thresholds; t < sweep->thresholds + sweep->threshold_count; t++)
+    BF_EACH (const bf_threshold, t, sweep->thresholds, sweep->threshold_count)
         if (t->stable_side && t->value >= low && t->value <= high) return t;
     return NULL;
 }

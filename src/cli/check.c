@@ -52,8 +52,7 @@ static void print_factors(bf_printer *p, const bf_study *study)
     bf_print_table(p, "factors", "Factors");
     for (int d = 0; d < 2; d++) {
         const bf_design *design = d ? &study->starts : &study->samples;
-        for (const bf_factor *factor = design->factors; factor < design->factors + design->factor_count;
-             factor++) {
+        BF_EACH (const bf_factor, factor, design->factors, design->factor_count) {
             const bf_distribution *law = &factor->distribution;
             bf_print_item(p);
             bf_print_text(p, "factor", factor->name);

@@ -98,8 +98,7 @@ static void print_graph(bf_printer *p, const bf_equilibria *e, const bf_permanen
     const bf_names species = bf_species_names(e->field->model);
     const unsigned all = (1u << species.count) - 1;
     bf_print_table(p, "invasion_graph", "Invasion graph");
-    for (const bf_boundary_set *set = permanence->sets; set < permanence->sets + permanence->set_count;
-         set++) {
+    BF_EACH (const bf_boundary_set, set, permanence->sets, permanence->set_count) {
         const unsigned invaders = bf_face_of(set->growth, species.count);
         bf_text targets = {0};
         for (int k = 0; k <= permanence->set_count && targets.length < 400; k++) {

@@ -57,8 +57,7 @@ static bf_status print_rows(void *context, const bf_block *block, bf_error *err)
 static bf_status export_result(bf_result *result, bf_error *err)
 {
     bf_layout layout = {.study = result->study};
-    for (const bf_column *column = result->layout.columns;
-         column < result->layout.columns + result->layout.count; column++)
+    BF_EACH (const bf_column, column, result->layout.columns, result->layout.count)
         if (column->stored && column->scope != BF_PER_KEPT && bf_file_has(result->file, column->variable))
             layout.columns[layout.count++] = *column;
     layout.carried = layout.count;

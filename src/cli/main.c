@@ -76,5 +76,8 @@ int main(int argc, char **argv)
     bf_ranks_stop();
     bf_arena_free(&arguments.arena);
     /* A launcher kills all ranks as soon as one fails, so only the one that speaks does. */
-    return speaks ? (int)status : 0;
+    const int code = speaks ? (int)status : 0;
+    /* HDF5's exit handler crashes on a file that a full disk kept it from closing. */
+    if (status == BF_FAILURE) _Exit(code);
+    return code;
 }

@@ -82,14 +82,14 @@ static bf_status print_sweeps(const bf_sweep *sweeps, int count, bf_style style,
     bf_printer p;
     bf_print_begin(&p, style);
     bf_print_table(&p, "thresholds", "Thresholds");
-    for (const bf_sweep *sweep = sweeps; sweep < sweeps + count; sweep++)
+    BF_EACH (const bf_sweep, sweep, sweeps, count)
         for (int k = 0; k < sweep->threshold_count; k++) print_threshold(&p, sweep, &sweep->thresholds[k]);
     bf_print_close(&p);
     if (style == BF_AS_JSON)
         bf_print_blocks(&p, "ranges");
     else
         bf_print_table(&p, "ranges", "What attracts");
-    for (const bf_sweep *sweep = sweeps; sweep < sweeps + count; sweep++)
+    BF_EACH (const bf_sweep, sweep, sweeps, count)
         for (int k = 0; k < sweep->regime_count; k++) print_regime(&p, sweep, &sweep->regimes[k]);
     bf_print_close(&p);
     return bf_print_end(&p, err);

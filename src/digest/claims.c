@@ -4,7 +4,7 @@ void bf_claims_create(bf_claims *claims, const bf_layout *layout)
 {
     const bf_study *study = layout->study;
     int *roots = NULL, count = 0;
-    for (const bf_claim *claim = study->claims; claim < study->claims + study->claim_count; claim++) {
+    BF_EACH (const bf_claim, claim, study->claims, study->claim_count) {
         *BF_APPEND(roots, count) = claim->expect;
         for (int i = 0; i < claim->given_count; i++) *BF_APPEND(roots, count) = claim->given[i];
     }

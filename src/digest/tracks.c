@@ -47,7 +47,7 @@ static void follow(const catalogue *c, bf_range earlier, bf_range later, const d
             if (distance < farthest) pairs[count++] = (pairing){distance, a, b};
         }
     qsort(pairs, count, sizeof *pairs, bf_compare_doubles);
-    for (const pairing *p = pairs; p < pairs + count; p++) {
+    BF_EACH (const pairing, p, pairs, count) {
         if (taken[p->earlier - earlier.first] || c->track[p->later] >= 0) continue;
         taken[p->earlier - earlier.first] = true;
         c->track[p->later] = c->track[p->earlier];

@@ -231,6 +231,8 @@ static bool describe_zeros(bf_member *m, double *monodromy)
             /* It falls no faster than a dying species that feeds it. */
             if (lost && shot->drift[i] < 0 && shot->drift[i] > 0.8 * gain) gain = shot->drift[i];
         } else {
+            /* Past saddles a ghost can climb all the way back, and then it is part of the cycle. */
+            if (m->probe.high[i] > m->peak[i] - 40) return false;
             if (lost && !(fabs(shot->drift[i] - gain) < -0.25 * gain)) return false;
             monodromy[i * n + i] = isnan(gain) ? 0 : exp(bf_min(gain, 700));
         }
@@ -274,7 +276,9 @@ static double widest_swing(const bf_member *m)
     for (int i = 0; i < m->n; i++) {
         /* A signed variable that comes to rest at 0 has no size but the one it once had. */
         const double range = m->probe.high[i] - m->probe.low[i];
-        if (m->roles[i] == BF_KEPT) widest = bf_max(widest, range / (m->field->kinds[i] == BF_SIGNED ? bf_max(m->peak[i], BF_TINY) : m->shot.unit[i]));
+        if (m->roles[i] == BF_KEPT)
+            widest = bf_max(widest, range / (m->field->kinds[i] == BF_SIGNED ? bf_max(m->peak[i], BF_TINY)
+                                                                             : m->shot.unit[i]));
     }
     return widest;
 }

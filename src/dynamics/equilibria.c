@@ -278,7 +278,7 @@ void bf_equilibria_search(bf_equilibria *e, const bool *present)
 static bool indices_add_up(const bf_equilibria *e, unsigned face)
 {
     int sum = 0;
-    for (const bf_equilibrium *q = e->items; q < e->items + e->count; q++) {
+    BF_EACH (const bf_equilibrium, q, e->items, e->count) {
         if ((bf_face_of(q->x, e->field->species) & ~face) ||
             (bf_face_of(q->growth, e->field->species) & face))
             continue;

@@ -96,7 +96,7 @@ static int visit(walk *w, int a)
 bf_limit bf_permanence_limit(const bf_boundary_set *sets, int count, int species)
 {
     walk w = {sets, count, species, 0, 0, BF_NEW(int, count), BF_NEW(int, count), {INFINITY, 0, BF_NOT_RUN}};
-    for (const bf_boundary_set *set = sets; set < sets + count; set++) {
+    BF_EACH (const bf_boundary_set, set, sets, count) {
         double best = -INFINITY;
         for (int i = 0; i < species; i++)
             if (!(set->face >> i & 1)) best = bf_max(set->growth[i], best);

@@ -5,6 +5,10 @@
 static void observe_turn(bf_member *m, bf_leg *leg, const bf_step *step, int i)
 {
     const int at = i * step->stride;
+    const bool dipping = leg == &m->orbit && i < m->field->species;
+    /* On a plateau the slope is noise, and can change its sign between two steps. */
+    if (dipping && step->slope_from[at] < 0 && m->dips[i].trough < INFINITY)
+        bf_dips_observe(&m->dips[i], bf_member_level(m, i, step->from[at]), m->peak[i], false);
     if (!(step->slope_from[at] * step->slope_to[at] < 0) || step->from[at] == -INFINITY) return;
     double terms[BF_CURVE_TERMS];
     step->curve(step, i, terms);
@@ -12,7 +16,7 @@ static void observe_turn(bf_member *m, bf_leg *leg, const bf_step *step, int i)
     if (m->field->kinds[i] == BF_FED && value <= 0) value = bf_min(step->from[at], step->to[at]);
     leg->low[i] = bf_min(leg->low[i], value);
     leg->high[i] = bf_max(leg->high[i], value);
-    if (leg == &m->orbit && i < m->field->species)
+    if (dipping)
         bf_dips_observe(&m->dips[i], bf_member_level(m, i, value), m->peak[i], step->slope_from[at] < 0);
 }
 

@@ -25,7 +25,7 @@ static int by_face(const void *a, const void *b)
 static void drop_repeats(bf_permanence *p)
 {
     int kept = 0;
-    for (const bf_boundary_set *set = p->sets; set < p->sets + p->set_count; set++) {
+    BF_EACH (const bf_boundary_set, set, p->sets, p->set_count) {
         bool repeat = false;
         for (int k = kept - 1; k >= 0 && !repeat && p->sets[k].face == set->face; k--) {
             repeat = p->sets[k].fate == set->fate;
@@ -94,14 +94,13 @@ static void probe_face(const prober *to, unsigned face)
     const int species = to->p->species, dimensions = __builtin_popcount(face) + e->field->n - species;
     const bool forced = e->field->model->uses_time, interior = face == (1u << species) - 1;
     int inside = 0;
-    for (const bf_equilibrium *q = e->items; q < e->items + e->count; q++)
-        inside += bf_face_of(q->x, species) == face;
+    BF_EACH (const bf_equilibrium, q, e->items, e->count) inside += bf_face_of(q->x, species) == face;
     const bool may_cycle =
         !interior && (forced || (!e->linear && (dimensions > 2 || (dimensions == 2 && inside))));
     if (dimensions || forced) probe(to, face, e->largest, 2.5, may_cycle ? &to->p->thorough : &to->p->brief);
     if (!may_cycle) return;
     if (forced || dimensions > 2) probe(to, face, e->typical, 0.1, &to->p->thorough);
-    for (const bf_equilibrium *q = e->items; q < e->items + e->count; q++)
+    BF_EACH (const bf_equilibrium, q, e->items, e->count)
         if (bf_face_of(q->x, species) == face && (q->unstable > 1 || (q->unstable && dimensions > 2)))
             probe(to, face, q->x, 1.05, &to->p->thorough);
 }
@@ -116,7 +115,7 @@ void bf_permanence_begin(bf_permanence *p, const bf_equilibria *e, double rtol, 
     p->thorough.rtol = rtol;
     p->brief = p->thorough;
     p->brief.max_steps = 300;
-    for (const bf_equilibrium *q = e->items; q < e->items + e->count; q++) {
+    BF_EACH (const bf_equilibrium, q, e->items, e->count) {
         const unsigned face = bf_face_of(q->x, species);
         if (face == (1u << species) - 1) continue;
         add_set(p, face, BF_EQUILIBRIUM, q->growth);

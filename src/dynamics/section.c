@@ -78,7 +78,8 @@ static bool still_serves(const bf_member *m)
     const double margin = m->leap.loops ? 0.35 : 0.1, level = m->orbit.rise[i];
     if (m->field->kinds[i] == BF_FED) low = bf_max(low, 1e-6 * high);
     const double spread = bf_member_spread(m, i, low, high);
-    const double place = m->field->kinds[i] == BF_FED ? log(level / low) / spread : (level - low) / (high - low);
+    const double place =
+        m->field->kinds[i] == BF_FED ? log(level / low) / spread : (level - low) / (high - low);
     return fabs(place - 0.5) < 0.5 - margin && depth_of(m, i) < m->section.depth + 1 + 0.2 * spread;
 }
 

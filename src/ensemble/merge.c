@@ -53,6 +53,8 @@ static bf_status name_missing(shard_set *set, bf_error *err)
 static bf_status gather(shard_set *set, bf_names paths, bf_error *err)
 {
     BF_TRY(bf_result_open(paths.items[0], &set->first, err));
+    bf_file_free(set->first.file); /* HDF5 loses track of strings in a file that is open twice */
+    set->first.file = NULL;
     if (set->first.shard.count == 1)
         return bf_fail_at(err, ((bf_where){paths.items[0], 0}), "this is a whole result, not a shard");
     set->paths = BF_TAKE(&set->first.header.arena, const char *, set->first.shard.count);

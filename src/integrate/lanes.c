@@ -99,7 +99,7 @@ static PetscErrorCode lanes_view(TS ts, PetscViewer viewer)
     PetscCall(PetscViewerASCIIPrintf(viewer,
                                      "  Dormand-Prince 8(5,3) in %d lanes, over a block of %d members\n",
                                      data->code->lanes, data->capacity));
-    for (const bf_queue *queue = data->queues; queue < data->queues + QUEUES; queue++)
+    BF_EACH (const bf_queue, queue, data->queues, QUEUES)
         if (queue->sweeps)
             PetscCall(PetscViewerASCIIPrintf(viewer, "  %lld steps of all lanes with %d shadows%s\n",
                                              queue->sweeps, queue->copies - 1,

@@ -59,7 +59,7 @@ static bf_status read_list(const bf_item *list, bool *named, bf_error *err)
     const char *names[BF_MOST_COLUMNS];
     const bf_item *items;
     int choices = 0, count;
-    for (const bf_variable *v = bf_variables; v < bf_variables + bf_variable_count; v++)
+    BF_EACH (const bf_variable, v, bf_variables, bf_variable_count)
         if (v->origin != BF_FROM_DIGEST && v->presence != BF_INTERNAL) names[choices++] = v->name;
     BF_TRY(bf_item_list(list, &items, &count, err));
     for (int i = 0, unused; i < count; i++) {

@@ -114,6 +114,7 @@ const bf_variable bf_variables[] = {
     WHOLE("basin_attractor_point", "basin state", BF_DOUBLE, "a point on it"),
     WHOLE("basin_mean_state", "basin state", BF_DOUBLE, "its time average"),
     WHOLE("basin_min_state", "basin state", BF_DOUBLE, "its minimum"),
+    WHOLE("basin_log10_min", "basin state", BF_DOUBLE, "log10 of a surviving species' minimum"),
     WHOLE("basin_max_state", "basin state", BF_DOUBLE, "its maximum"),
     WHOLE("basin_period", "basin", BF_DOUBLE, "its period"),
     WHOLE("basin_lyapunov", "basin", BF_DOUBLE, "its largest Lyapunov exponent"),

@@ -175,7 +175,7 @@ static bf_status read_groups(reader *r, const bf_item *groups, bf_error *err)
     const bool grouped = design->method == BF_SOBOL || design->method == BF_MORRIS;
     const char **names = BF_TAKE(&r->study->arena, const char *, design->factor_count);
     design->groups.items = names;
-    for (bf_factor *factor = design->factors; factor < design->factors + design->factor_count; factor++) {
+    BF_EACH (bf_factor, factor, design->factors, design->factor_count) {
         const char *name = grouped && r->group_of[factor->input] ? r->group_of[factor->input] : factor->name;
         factor->group = grouped ? bf_names_find(design->groups, name) : -1;
         if (factor->group < 0) names[factor->group = design->groups.count++] = name;
@@ -193,7 +193,7 @@ static bf_status read_correlations(const reader *r, const bf_item *list, bf_erro
         return bf_fail_at(err, list->where, "correlations are limited to designs of 1000 factors");
     double *matrix = BF_TAKE(&r->study->arena, double, count *count);
     for (int k = 0; k < count; k++) matrix[k * count + k] = 1;
-    for (const bf_item *entry = list->items; entry < list->items + list->count; entry++) {
+    BF_EACH (const bf_item, entry, list->items, list->count) {
         int a, b;
         double value = 0;
         if (entry->shape != BF_LIST || entry->count != 3)

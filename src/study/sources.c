@@ -45,7 +45,8 @@ bf_status bf_sources_open(bf_sources *sources, const char *name, bf_error *err)
         /* A catalogue study's table has the study's own name. */
         const bf_source *table = bf_catalogue_find(bf_catalogue_tables, name);
         if (table) bf_sources_put(sources, BF_DESIGN_FILE, name, table->text);
-        bf_sources_put(sources, BF_STUDY_TEXT, name, study ? study->text : bf_format(&sources->arena, "model: %s\n", name));
+        bf_sources_put(sources, BF_STUDY_TEXT, name,
+                       study ? study->text : bf_format(&sources->arena, "model: %s\n", name));
         return BF_OK;
     }
     return bf_fail_at(err, BF_NOWHERE, "'%.200s' is neither a file nor in the catalogue%s", name,
@@ -64,7 +65,7 @@ bf_names bf_sources_lines(bf_sources *sources, bf_source_kind kind)
 /* Each part is its path and its text, both ending in NUL; a missing part has an empty path. */
 void bf_sources_pack(const bf_sources *sources, bf_text *bytes)
 {
-    for (const bf_source *part = sources->parts; part < sources->parts + BF_SOURCE_KINDS; part++) {
+    BF_EACH (const bf_source, part, sources->parts, BF_SOURCE_KINDS) {
         const char *path = part->text ? part->path : "", *text = part->text ? part->text : "";
         bf_text_append(bytes, path, strlen(path) + 1);
         bf_text_append(bytes, text, strlen(text) + 1);

@@ -128,7 +128,7 @@ static bf_status read_options(reader *r)
 {
     bf_model_text *text = &r->model->text;
     double turn = 2 * M_PI;
-    for (const bf_entry *option = r->options.items; option < r->options.items + r->options.count; option++) {
+    BF_EACH (const bf_entry, option, r->options.items, r->options.count) {
         const char *value = option->formula.text;
         const int state = bf_xpp_find(text->variables, value);
         if (strncasecmp(option->name, "meth", 4) == 0 && strchr("dD0", *value))
@@ -179,7 +179,7 @@ static bf_status read_all(reader *r, bf_source source)
     for (int k = 0; k < BF_COUNT(lists); k++)
         for (int i = 0; i < lists[k].count; i++)
             BF_TRY(bf_xpp_translate(&r->scope, &lists[k].items[i].formula, r->arena, r->err));
-    for (const bf_entry *start = r->starts.items; start < r->starts.items + r->starts.count; start++) {
+    BF_EACH (const bf_entry, start, r->starts.items, r->starts.count) {
         const int state = bf_xpp_find(text->variables, start->name);
         if (state < 0)
             return bf_fail_at(r->err, start->formula.where, "'%.60s' has a start but no equation",

@@ -20,7 +20,10 @@ int main(int argc, char **argv)
     bf_study *study;
     bf_error err;
     bf_sources_put(&sources, BF_STUDY_TEXT, "speed", bf_catalogue_find(bf_catalogue_studies, "speed")->text);
-    bf_sources_put(&sources, BF_SETTINGS, "settings", bf_format(&sources.arena, "design.method=%s\ndesign.samples=%s\noutputs.y=a*w1/b + e1*sin(9*beta1)\n", argv[1], argv[2]));
+    bf_sources_put(&sources, BF_SETTINGS, "settings",
+                   bf_format(&sources.arena,
+                             "design.method=%s\ndesign.samples=%s\noutputs.y=a*w1/b + e1*sin(9*beta1)\n",
+                             argv[1], argv[2]));
     if (bf_study_read(&sources, &study, &err)) return fprintf(stderr, "%s\n", err.message), 1;
 
     const bf_layout layout = {.study = study};

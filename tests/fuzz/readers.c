@@ -18,7 +18,8 @@ static bf_study *read_study(const char *path, const char *study_text, const char
     bf_study *study;
     bf_error err;
     bf_sources_put(&sources, BF_STUDY_TEXT, path, study_text);
-    bf_sources_put(&sources, BF_MODEL_TEXT, "model.yaml", "{parameters: {a: 1, b: 2}, species: {x: 1}, equations: {x: x*(a - b*x)}}");
+    bf_sources_put(&sources, BF_MODEL_TEXT, "model.yaml",
+                   "{parameters: {a: 1, b: 2}, species: {x: 1}, equations: {x: x*(a - b*x)}}");
     bf_sources_put(&sources, BF_DESIGN_FILE, "table.csv", table);
     bf_sources_put(&sources, BF_STARTS_FILE, "starts.csv", "x\n1\n");
     if (bf_study_read(&sources, &study, &err) == BF_OK) return study;
@@ -40,12 +41,15 @@ static void use_study(bf_study *study)
 
 static void read_expression(const char *text)
 {
-    bf_entry parameter = {"a", {"1", BF_NOWHERE}}, species = {"x", {"1", BF_NOWHERE}}, equation = {"x", {text, BF_NOWHERE}};
-    const bf_model_text model_text = {.parameters = {&parameter, 1}, .species = {&species, 1}, .equations = {&equation, 1}};
+    bf_entry parameter = {"a", {"1", BF_NOWHERE}}, species = {"x", {"1", BF_NOWHERE}},
+             equation = {"x", {text, BF_NOWHERE}};
+    const bf_model_text model_text = {
+        .parameters = {&parameter, 1}, .species = {&species, 1}, .equations = {&equation, 1}};
     bf_model *model;
     bf_error err;
     bf_text c = {0};
-    if (bf_model_build(&model_text, &model, &err) == BF_OK) bf_emit_scalar(model, &c), bf_emit_vector(model, &c);
+    if (bf_model_build(&model_text, &model, &err) == BF_OK)
+        bf_emit_scalar(model, &c), bf_emit_vector(model, &c);
     free(c.data);
     bf_model_free(model);
 }
@@ -53,14 +57,18 @@ static void read_expression(const char *text)
 static bf_status touch_block(void *context, const bf_block *block, bf_error *err)
 {
     (void)err;
-    for (int c = 0; c < block->layout->carried; c++) *(uint64_t *)context ^= XXH3_64bits(block->columns[c], bf_block_column_bytes(block, c));
+    for (int c = 0; c < block->layout->carried; c++)
+        *(uint64_t *)context ^= XXH3_64bits(block->columns[c], bf_block_column_bytes(block, c));
     return BF_OK;
 }
 
-/* Random bytes never pass a checksum, so these get a right one: the header's at its end, an entry's at byte 32. */
+/* Random bytes never pass a checksum, so these get a right one: the header's at its end, an entry's at
+ * byte 32. */
 static void seal(bf_text *bytes, bool header, uint64_t seed)
 {
-    const uint64_t checksum = header ? XXH3_64bits(bytes->data, bytes->length) : bytes->length >= 40 ? XXH3_64bits_withSeed(bytes->data, 32, seed) : 0;
+    const uint64_t checksum = header                ? XXH3_64bits(bytes->data, bytes->length)
+                              : bytes->length >= 40 ? XXH3_64bits_withSeed(bytes->data, 32, seed)
+                                                    : 0;
     if (header)
         bf_text_append(bytes, &checksum, sizeof checksum);
     else if (checksum)
@@ -69,7 +77,10 @@ static void seal(bf_text *bytes, bool header, uint64_t seed)
 
 static void read_journal(const uint8_t *data, size_t size, bool is_header, bf_arena *arena)
 {
-    bf_study *study = read_study("study.yaml", "{model: m, design: {samples: 300, vary: {a: 'uniform(1, 2)'}}, keep: [fate], drop: [parameter_value]}", "");
+    bf_study *study = read_study("study.yaml",
+                                 "{model: m, design: {samples: 300, vary: {a: 'uniform(1, 2)'}}, keep: "
+                                 "[fate], drop: [parameter_value]}",
+                                 "");
     bf_dataset dataset = {0};
     bf_layout layout;
     bf_journal journal;
@@ -116,7 +127,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         if (*data == 'e') read_expression(text);
         if (*data == 'o') use_study(read_study("model.ode", text, ""));
         if (*data == 't') use_study(read_study("study.yaml", "{model: m, design: {file: t}}", text));
-        if (*data == 's') use_study(read_study("study.yaml", "{model: m, design: {method: sobol, samples: 4, vary: t}}", text));
+        if (*data == 's')
+            use_study(
+                read_study("study.yaml", "{model: m, design: {method: sobol, samples: 4, vary: t}}", text));
         if (*data == 'y') use_study(read_study("study.yaml", text, "a\n1\n"));
     }
     bf_arena_free(&arena);

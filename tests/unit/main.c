@@ -26,5 +26,7 @@ bf_study *study_from(const char *text)
 
 int main(void)
 {
-    return test_expressions() + test_designs() + test_numerics() + test_analysis() + test_stepper() + test_library() != 0;
+    return test_expressions() + test_designs() + test_numerics() + test_analysis() + test_stepper() +
+               test_library() !=
+           0;
 }

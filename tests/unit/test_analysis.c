@@ -17,9 +17,12 @@ static void count_cover(const bf_dataset *dataset, const char *name, const doubl
 static void analyse(const char *method, int seed, const char *output, bf_dataset *dataset)
 {
     bf_arena arena = {0};
-    bf_study *study = study_from(bf_format(&arena,
+    bf_study *study = study_from(bf_format(
+        &arena,
         "model: {parameters: {a: 0, b: 0, c: 0}, species: {x: 1}, equations: {x: 0}}\noutputs: {y: '%s'}\n"
-        "design: {method: %s, samples: 1024, seed: %d, vary: {a: uniform(-pi, pi), b: uniform(-pi, pi), c: uniform(-pi, pi)}}", output, method, seed));
+        "design: {method: %s, samples: 1024, seed: %d, vary: {a: uniform(-pi, pi), b: uniform(-pi, pi), c: "
+        "uniform(-pi, pi)}}",
+        output, method, seed));
     const bf_layout layout = {.study = study};
     const bf_block block = bf_block_at(&layout, (bf_range){0, study->members}, NULL);
     bf_outputs outputs;
@@ -88,8 +91,10 @@ TEST(test_basin_measures_tell_a_line_from_noise)
 int test_analysis(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(test_sobol_intervals_cover_the_ishigami_indices), cmocka_unit_test(test_given_data_intervals_cover_the_ishigami_indices),
-        cmocka_unit_test(test_prcc_intervals_cover_the_value_for_a_threshold), cmocka_unit_test(test_morris_intervals_cover_the_mean_effect),
+        cmocka_unit_test(test_sobol_intervals_cover_the_ishigami_indices),
+        cmocka_unit_test(test_given_data_intervals_cover_the_ishigami_indices),
+        cmocka_unit_test(test_prcc_intervals_cover_the_value_for_a_threshold),
+        cmocka_unit_test(test_morris_intervals_cover_the_mean_effect),
         cmocka_unit_test(test_basin_measures_tell_a_line_from_noise),
     };
     return cmocka_run_group_tests_name("analysis", tests, NULL, NULL);

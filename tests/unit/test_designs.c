@@ -47,19 +47,22 @@ TEST(test_a_trillion_rows_need_no_table)
 {
     bf_study *study = design_from("samples: 1e12, vary: {p: uniform(0, 1)}");
     const int64_t row = 999999999999;
-    assert_near(bf_design_value(&study->samples, row, 0), 1e-12 * ((double)bf_lhs_stratum(&study->samples, row, 0) + 0.5), 0.51e-12);
+    assert_near(bf_design_value(&study->samples, row, 0),
+                1e-12 * ((double)bf_lhs_stratum(&study->samples, row, 0) + 0.5), 0.51e-12);
     bf_study_free(study);
 }
 
 TEST(test_sobol_points_fill_every_dyadic_box)
 {
     /* Columns 0 and 1 of Sobol's sequence are a (0, m, 2)-net, and scrambling keeps that. */
-    bf_study *study = design_from("method: sobol, samples: 256, seed: 9, vary: {p: uniform(0, 1), q: uniform(0, 1)}");
+    bf_study *study =
+        design_from("method: sobol, samples: 256, seed: 9, vary: {p: uniform(0, 1), q: uniform(0, 1)}");
     for (int across = 1; across <= 256; across *= 2) {
         bool seen[256] = {false};
         const int up = 256 / across;
         for (int row = 0; row < 256 * 4; row += 4) {
-            const int box = (int)(across * bf_design_value(&study->samples, row, 0)) * up + (int)(up * bf_design_value(&study->samples, row, 1));
+            const int box = (int)(across * bf_design_value(&study->samples, row, 0)) * up +
+                            (int)(up * bf_design_value(&study->samples, row, 1));
             assert_false(seen[box]);
             seen[box] = true;
         }
@@ -69,13 +72,17 @@ TEST(test_sobol_points_fill_every_dyadic_box)
 
 TEST(test_a_morris_path_moves_each_factor_once)
 {
-    bf_study *study = design_from("method: morris, samples: 50, levels: 6, vary: {p: uniform(0, 1), q: uniform(0, 1), c: uniform(0, 1)}");
+    bf_study *study = design_from("method: morris, samples: 50, levels: 6, vary: {p: uniform(0, 1), q: "
+                                  "uniform(0, 1), c: uniform(0, 1)}");
     const bf_design *design = &study->samples;
     for (int path = 0; path < 50; path++)
         for (int k = 0; k < 3; k++)
             for (int step = 0; step < 3; step++) {
-                const double move = bf_design_value(design, 4 * path + step + 1, k) - bf_design_value(design, 4 * path + step, k);
-                assert_near(move, step == bf_morris_step(design, path, k) ? bf_morris_move(design, path, k) : 0, 1e-15);
+                const double move = bf_design_value(design, 4 * path + step + 1, k) -
+                                    bf_design_value(design, 4 * path + step, k);
+                assert_near(move,
+                            step == bf_morris_step(design, path, k) ? bf_morris_move(design, path, k) : 0,
+                            1e-15);
             }
     assert_near(fabs(bf_morris_move(design, 0, 0)), 0.6, 1e-15);
     bf_study_free(study);
@@ -84,8 +91,10 @@ TEST(test_a_morris_path_moves_each_factor_once)
 int test_designs(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(test_a_keyed_permutation_is_one), cmocka_unit_test(test_columns_of_a_latin_hypercube_are_independent),
-        cmocka_unit_test(test_a_trillion_rows_need_no_table), cmocka_unit_test(test_sobol_points_fill_every_dyadic_box),
+        cmocka_unit_test(test_a_keyed_permutation_is_one),
+        cmocka_unit_test(test_columns_of_a_latin_hypercube_are_independent),
+        cmocka_unit_test(test_a_trillion_rows_need_no_table),
+        cmocka_unit_test(test_sobol_points_fill_every_dyadic_box),
         cmocka_unit_test(test_a_morris_path_moves_each_factor_once),
     };
     return cmocka_run_group_tests_name("designs", tests, NULL, NULL);

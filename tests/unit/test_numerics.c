@@ -31,7 +31,8 @@ TEST(test_a_nan_in_a_matrix_does_not_reach_lapack)
 TEST(test_the_normal_quantile_inverts_the_distribution)
 {
     assert_near(bf_normal_quantile(0.975), BF_Z95, 1e-14);
-    for (int k = 1; k < 250; k++) assert_near(bf_normal_cdf(bf_normal_quantile(pow(0.4, k))) / pow(0.4, k), 1, 1e-10);
+    for (int k = 1; k < 250; k++)
+        assert_near(bf_normal_cdf(bf_normal_quantile(pow(0.4, k))) / pow(0.4, k), 1, 1e-10);
 }
 
 TEST(test_games_have_their_known_values)
@@ -45,8 +46,10 @@ TEST(test_games_have_their_known_values)
 int test_numerics(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(test_eigenvalues_have_the_traces_of_the_powers), cmocka_unit_test(test_a_nan_in_a_matrix_does_not_reach_lapack),
-        cmocka_unit_test(test_the_normal_quantile_inverts_the_distribution), cmocka_unit_test(test_games_have_their_known_values),
+        cmocka_unit_test(test_eigenvalues_have_the_traces_of_the_powers),
+        cmocka_unit_test(test_a_nan_in_a_matrix_does_not_reach_lapack),
+        cmocka_unit_test(test_the_normal_quantile_inverts_the_distribution),
+        cmocka_unit_test(test_games_have_their_known_values),
     };
     return cmocka_run_group_tests_name("numerics", tests, NULL, NULL);
 }

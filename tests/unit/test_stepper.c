@@ -25,7 +25,8 @@ INLINE void model_vector_rates(int vectors, const vec *t, const pack *x, const p
 TEST(test_vector_functions_agree_with_the_c_library)
 {
     for (int trial = 0; trial < 5000; trial++) {
-        const double a = (2 * next_random() - 1) * pow(10, 4 * next_random() - 2.5), size = exp(1400 * next_random() - 700);
+        const double a = (2 * next_random() - 1) * pow(10, 4 * next_random() - 2.5),
+                     size = exp(1400 * next_random() - 700);
         assert_near(vec_exp(vec_all(a))[0] / exp(a), 1, 3e-14);
         assert_near(vec_log(vec_all(size))[0], log(size), 1e-15 * (1 + fabs(log(size))));
         assert_near(vec_inverse(vec_all(size))[0] * size, 1, 1e-15);
@@ -45,7 +46,8 @@ TEST(test_vector_functions_have_the_limits_of_the_c_library)
     assert_near(vec_log(vec_all(0))[0], -INFINITY, 0);
     assert_near(vec_pow(vec_all(0), vec_all(1.2))[0], 0, 0);
     assert_near(vec_pow(vec_all(-2), vec_all(3))[0], -8, 1e-13);
-    assert_true(isnan(vec_exp(vec_all(NAN))[0]) && isnan(vec_log(vec_all(-1))[0]) && isnan(vec_pow(vec_all(-2), vec_all(0.5))[0]));
+    assert_true(isnan(vec_exp(vec_all(NAN))[0]) && isnan(vec_log(vec_all(-1))[0]) &&
+                isnan(vec_pow(vec_all(-2), vec_all(0.5))[0]));
 }
 
 typedef struct {
@@ -67,9 +69,25 @@ TEST(test_each_lane_follows_its_own_logistic_curve)
     bf_leg *waiting[LEGS], *finished[LEGS];
     for (int k = 0; k < LEGS; k++) {
         logistic *m = &members[k];
-        *m = (logistic){.rate = k == BROKEN ? NAN : 0.5 + 3 * next_random(), .u = log(0.1), .rise = log(0.5), .fall = NAN};
-        m->leg = (bf_leg){.constants = &m->rate, .u = &m->u, .copies = 1, .h = 0.01, .t_end = 5, .t_enough = 5, .steps_left = 1000, .h_min = 1e-14,
-                          .h_max = INFINITY, .rtol = 1e-10, .floor = &m->floor, .rise = &m->rise, .fall = &m->fall, .low = &m->low, .high = &m->high,
+        *m = (logistic){.rate = k == BROKEN ? NAN : 0.5 + 3 * next_random(),
+                        .u = log(0.1),
+                        .rise = log(0.5),
+                        .fall = NAN};
+        m->leg = (bf_leg){.constants = &m->rate,
+                          .u = &m->u,
+                          .copies = 1,
+                          .h = 0.01,
+                          .t_end = 5,
+                          .t_enough = 5,
+                          .steps_left = 1000,
+                          .h_min = 1e-14,
+                          .h_max = INFINITY,
+                          .rtol = 1e-10,
+                          .floor = &m->floor,
+                          .rise = &m->rise,
+                          .fall = &m->fall,
+                          .low = &m->low,
+                          .high = &m->high,
                           .observe = note_crossing};
         waiting[k] = &m->leg;
     }
@@ -89,7 +107,8 @@ TEST(test_each_lane_follows_its_own_logistic_curve)
 int test_stepper(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(test_vector_functions_agree_with_the_c_library), cmocka_unit_test(test_vector_functions_have_the_limits_of_the_c_library),
+        cmocka_unit_test(test_vector_functions_agree_with_the_c_library),
+        cmocka_unit_test(test_vector_functions_have_the_limits_of_the_c_library),
         cmocka_unit_test(test_each_lane_follows_its_own_logistic_curve),
     };
     return cmocka_run_group_tests_name("stepper", tests, NULL, NULL);
