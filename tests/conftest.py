@@ -12,11 +12,26 @@ import xarray as xr
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = os.environ.get("BASINFATE", str(ROOT / "build" / "basinfate"))
-FATES = "not_run equilibrium cycle quasiperiodic chaos heteroclinic unbounded undecided failed".split()
+FATES = [
+    "not_run",
+    "equilibrium",
+    "cycle",
+    "quasiperiodic",
+    "chaos",
+    "heteroclinic",
+    "unbounded",
+    "undecided",
+    "failed",
+]
 sys.path[:0] = [str(ROOT / "postprocess"), str(ROOT / "tests" / "reference")]
 os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_rmaps_base_oversubscribe="1")
 # One machine needs no network, and mpirun need not wait a second before it kills.
-os.environ.update(OMPI_MCA_pml="ob1", OMPI_MCA_btl="self,vader", OMPI_MCA_odls_base_sigkill_timeout="0", OMPI_MCA_hwloc_base_binding_policy="none")
+os.environ.update(
+    OMPI_MCA_pml="ob1",
+    OMPI_MCA_btl="self,vader",
+    OMPI_MCA_odls_base_sigkill_timeout="0",
+    OMPI_MCA_hwloc_base_binding_policy="none",
+)
 os.environ.setdefault("BASINFATE_CACHE", str(ROOT / "build" / "test-cache"))
 
 
@@ -30,7 +45,14 @@ def command_line(*words, ranks=0):
 
 
 def call(*words, ranks=0, status=0, env=None, **options):
-    done = subprocess.run(command_line(*words, ranks=ranks), capture_output=True, text=True, timeout=200, env=os.environ | (env or {}), **options)
+    done = subprocess.run(
+        command_line(*words, ranks=ranks),
+        capture_output=True,
+        text=True,
+        timeout=200,
+        env=os.environ | (env or {}),
+        **options,
+    )
     assert done.returncode == status, done.stderr
     return done
 
@@ -80,7 +102,9 @@ def assert_same_bits(a, b):
     xr.testing.assert_identical(a, b)
     for name in a.data_vars:
         if a[name].dtype.kind == "f":
-            assert np.array_equal(np.signbit(np.nan_to_num(a[name].values)), np.signbit(np.nan_to_num(b[name].values))), name
+            assert np.array_equal(
+                np.signbit(np.nan_to_num(a[name].values)), np.signbit(np.nan_to_num(b[name].values))
+            ), name
 
 
 def near(expected, rel=0.0, abs=0.0):

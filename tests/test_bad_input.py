@@ -3,12 +3,15 @@
 import os
 
 import pytest
+
 from conftest import call, refusal, write
 
 MODEL = "model:\n  parameters: {rate: 1, K: 2}\n  species: {x: 1}\n  equations:\n    x: "
 GOOD = MODEL + "rate*x\n"
 VARY = GOOD + "design:\n  samples: 5\n  vary:\n    "
-BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(f"a{k}: &a{k} [{', '.join([f'*a{k - 1}'] * 9)}]\n" for k in range(1, 12))
+BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
+    f"a{k}: &a{k} [{', '.join([f'*a{k - 1}'] * 9)}]\n" for k in range(1, 12)
+)
 
 
 @pytest.mark.parametrize(
@@ -87,7 +90,9 @@ def test_a_mistake_on_the_command_line_is_reported_once(words, cause, ranks):
 
 
 def test_no_compiler():
-    assert "cannot run the C compiler '/no/cc'" in refusal("run", "vano", ranks=2, status=1, env={"CC": "/no/cc", "BASINFATE_CACHE": "cache"})
+    assert "cannot run the C compiler '/no/cc'" in refusal(
+        "run", "vano", ranks=2, status=1, env={"CC": "/no/cc", "BASINFATE_CACHE": "cache"}
+    )
 
 
 @pytest.mark.parametrize("command", ["summary", "export", "sensitivity", "report"])

@@ -1,16 +1,25 @@
 import numpy as np
+
 from conftest import ROOT, ask, near, run
 
 
 def test_the_competitor_map_matches_its_reference():
     result = run("competitor-basin")
-    expected = np.array([list(map(int, line)) for line in (ROOT / "tests/reference/competitor-basin.txt").read_text().split()])
-    assert (result.coexist.values.reshape(40, 40) == expected).all() and (result.attractor.values.reshape(40, 40) == 1 - expected).all()
+    expected = np.array(
+        [list(map(int, line)) for line in (ROOT / "tests/reference/competitor-basin.txt").read_text().split()]
+    )
+    assert (result.coexist.values.reshape(40, 40) == expected).all() and (
+        result.attractor.values.reshape(40, 40) == 1 - expected
+    ).all()
     assert result.basin_mean_state.values == near([[22.595084, 4.310322, 1.406456], [0, 0, 31.636364]], abs=1e-6)
     elsewhere = result.initial_state.values[0, expected.ravel() == 0]
-    assert result.basin_distance.values[0] == near(np.linalg.norm(elsewhere - result.basin_mean_state.values[0], axis=1).min(), rel=1e-12)
+    assert result.basin_distance.values[0] == near(
+        np.linalg.norm(elsewhere - result.basin_mean_state.values[0], axis=1).min(), rel=1e-12
+    )
     assert result.uncertainty_exponent.values == near([1], abs=0.1)
-    assert [entry["share"] for entry in ask("summary", "result.nc")["attractors"]] == near([expected.mean(), 1 - expected.mean()], abs=1e-15)
+    assert [entry["share"] for entry in ask("summary", "result.nc")["attractors"]] == near(
+        [expected.mean(), 1 - expected.mean()], abs=1e-15
+    )
 
 
 def test_two_habitats_have_three_attractors():

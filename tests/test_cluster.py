@@ -1,5 +1,6 @@
 """Runs that are killed, stopped, continued and sharded."""
 
+import contextlib
 import os
 import random
 import resource
@@ -9,6 +10,7 @@ import time
 from pathlib import Path
 
 import pytest
+
 from conftest import PROGRAM, ROOT, ask, assert_same_bits, call, command_line, load, refusal, run, write
 
 STUDY = """
@@ -24,7 +26,9 @@ RUN = ("run", "study.yaml", "-o", "result.nc")
 
 
 def start(ranks=0):
-    return subprocess.Popen(command_line(*RUN, ranks=ranks), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        command_line(*RUN, ranks=ranks), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
+    )
 
 
 def wait_for(pattern, process):
@@ -64,10 +68,8 @@ def test_kills_at_random_moments_change_no_bit(seed):
         time.sleep(dice.uniform(0, 0.03 if moment == "draft-*" else 0.3))
         victims = ranks_of(process) if ranks else [process.pid]
         if victims and process.poll() is None:
-            try:
+            with contextlib.suppress(ProcessLookupError):
                 os.kill(dice.choice(victims), signal.SIGKILL)
-            except ProcessLookupError:
-                pass
         kills += process.wait() != 0
         if Path("result.nc").exists():
             assert_same_bits(load("result.nc"), expected)
@@ -84,7 +86,13 @@ def test_a_damaged_journal_costs_only_the_damaged_part(damage):
     stopped_part_way()
     before, part = members_done(), next(JOURNAL.glob("blocks-*"))
     content = part.read_bytes()
-    part.write_bytes({"torn": content[:-9], "flipped": content[:60] + bytes([content[60] ^ 1]) + content[61:], "garbage": content + b"\xff" * 99}[damage])
+    part.write_bytes(
+        {
+            "torn": content[:-9],
+            "flipped": content[:60] + bytes([content[60] ^ 1]) + content[61:],
+            "garbage": content + b"\xff" * 99,
+        }[damage]
+    )
     assert members_done() == before if damage == "garbage" else members_done() < before
     call(*RUN, ranks=2)
     assert_same_bits(load("result.nc"), expected)
@@ -102,7 +110,9 @@ def test_a_kill_loses_only_the_last_moments():
     assert members_done() > earlier > 0
 
 
-@pytest.mark.parametrize(("number", "ranks"), [(signal.SIGUSR1, 0), (signal.SIGTERM, 0), (signal.SIGINT, 0), (signal.SIGUSR1, 3)])
+@pytest.mark.parametrize(
+    ("number", "ranks"), [(signal.SIGUSR1, 0), (signal.SIGTERM, 0), (signal.SIGINT, 0), (signal.SIGUSR1, 3)]
+)
 def test_a_signal_stops_the_run_in_good_order(number, ranks):
     write("study.yaml", ENDLESS)
     process = start(ranks)
@@ -165,7 +175,11 @@ def test_a_full_disk_leaves_a_journal_that_continues(limit):
     assert_same_bits(load("result.nc"), expected)
 
 
-@pytest.mark.parametrize(("study", "shards"), [(STUDY + "keep: [fate]", 4), ("model: sir\nstarts: {vary: {S: [0.5, 0.9]}}", 3)], ids=["large", "tiny"])
+@pytest.mark.parametrize(
+    ("study", "shards"),
+    [(STUDY + "keep: [fate]", 4), ("model: sir\nstarts: {vary: {S: [0.5, 0.9]}}", 3)],
+    ids=["large", "tiny"],
+)
 def test_merged_shards_are_the_single_run(study, shards):
     expected = run(study, output="expected.nc")
     names = [f"{k}.nc" for k in range(shards, 0, -1)]
@@ -202,8 +216,17 @@ def test_the_pbs_script_resubmits_until_done(tmp_path):
     expected = run(STUDY, output="expected.nc")
     write("nodes", "localhost\nlocalhost\n")
     Path(write("qsub", '#!/bin/sh\necho "$@" >> submitted\n')).chmod(0o755)
-    env = os.environ | {"PBS_O_WORKDIR": str(tmp_path), "PBS_NODEFILE": "nodes", "STUDY": "study.yaml", "RESULT": "result.nc",
-                        "BASINFATE": PROGRAM, "PATH": f"{tmp_path}:{os.environ['PATH']}"}
-    statuses = [subprocess.run([ROOT / "jobs/pbs/run.pbs"], env=env | {"LIMIT": limit}, capture_output=True).returncode for limit in ("0:00:00.01", "0:10:00")]
+    env = os.environ | {
+        "PBS_O_WORKDIR": str(tmp_path),
+        "PBS_NODEFILE": "nodes",
+        "STUDY": "study.yaml",
+        "RESULT": "result.nc",
+        "BASINFATE": PROGRAM,
+        "PATH": f"{tmp_path}:{os.environ['PATH']}",
+    }
+    statuses = [
+        subprocess.run([ROOT / "jobs/pbs/run.pbs"], env=env | {"LIMIT": limit}, capture_output=True).returncode
+        for limit in ("0:00:00.01", "0:10:00")
+    ]
     assert statuses == [75, 0] and Path("submitted").read_text() == "-V run.pbs\n"
     assert_same_bits(load("result.nc"), expected)

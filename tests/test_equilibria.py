@@ -4,6 +4,7 @@ import shlex
 
 import numpy as np
 import pytest
+
 from conftest import ask, call, load, near, refusal, run, write
 
 
@@ -40,8 +41,14 @@ def test_equilibria_are_counted_and_classed(words, count, stable):
 
 def test_the_linear_theory_of_a_diagonal_jacobian():
     origin, *_, interior = ask("equilibria", "mortal-commensal", "--perturb", "N1=3,N2=2,N3=1")["equilibria"]
-    assert origin["type"] == "saddle" and origin["reactivity"] == near(1.5, abs=1e-14) and origin["invasion_rates"] == {"N1": -0.5, "N2": 0.8, "N3": 1.5}
-    assert [event["time"] for event in origin["overtakings"]] == near([np.log(1.5) / 1.3, np.log(3) / 2, np.log(2) / 0.7], rel=1e-9)
+    assert (
+        origin["type"] == "saddle"
+        and origin["reactivity"] == near(1.5, abs=1e-14)
+        and origin["invasion_rates"] == {"N1": -0.5, "N2": 0.8, "N3": 1.5}
+    )
+    assert [event["time"] for event in origin["overtakings"]] == near(
+        [np.log(1.5) / 1.3, np.log(3) / 2, np.log(2) / 0.7], rel=1e-9
+    )
     assert interior["type"] == "focus" and interior["return_time"] == near(1 / 0.95, rel=1e-12)
 
 
@@ -54,13 +61,19 @@ def test_permanence_of_the_mortal_commensal():
     result = run("mortal-survival", design__samples=10000, **{".permanence": "true"})
     p = {name: result.parameter_value.sel(parameter=name).values for name in result.parameter.values}
     excess = p["c"] * p["k3"] - p["e1"] - p["p"] * p["k2"]
-    assert (result.permanent.values == (excess > 0)).all() and ((result.permanence_margin > 0) == (result.permanent == 1)).all()
+    assert (result.permanent.values == (excess > 0)).all() and (
+        (result.permanence_margin > 0) == (result.permanent == 1)
+    ).all()
 
 
 def test_permanence_of_may_and_leonard_weighs_the_cycle_of_invasions():
-    result = run("model: may-leonard\npermanence: true\nsolve: {t_max: 1}\ndesign: {samples: 10000, vary: {alpha: uniform(0.1, 0.99), beta: uniform(1.01, 2)}}")
+    result = run(
+        "model: may-leonard\npermanence: true\nsolve: {t_max: 1}\ndesign: {samples: 10000, vary: {alpha: uniform(0.1, 0.99), beta: uniform(1.01, 2)}}"
+    )
     margin = (2 - result.parameter_value.sum("parameter").values) / 3
-    assert result.permanence_margin.values == near(margin, abs=1e-12) and (result.permanent.values == (margin > 0)).all()
+    assert (
+        result.permanence_margin.values == near(margin, abs=1e-12) and (result.permanent.values == (margin > 0)).all()
+    )
 
 
 @pytest.mark.parametrize("system", ["holling4", "host", "mortal", "competitor", "reserve"])
@@ -77,7 +90,9 @@ def test_a_cycle_on_a_face_counts_for_permanence():
     # The prey averages 0.9327 on the cycle and is 2/3 at the equilibrium inside it, so w's rates differ in sign.
     model = "model: {species: {x: 1, y: 1, w: 1}, equations: {x: x*(1 - x/3 - y/(1 + x)), y: y*(x/(1 + x) - 0.4), w: w*(0.8 - x - w)}}\n"
     result = run(model + "permanence: true")
-    assert result.permanent == 0 and result.limiting_fate == 2 and result.limiting_community.values.tolist() == [[1, 1, 0]]
+    assert (
+        result.permanent == 0 and result.limiting_fate == 2 and result.limiting_community.values.tolist() == [[1, 1, 0]]
+    )
     assert result.permanence_margin.values == near([0.8 - 0.932706], abs=1e-5)
 
 
@@ -119,13 +134,19 @@ claims:
   true_one: {given: [there], expect: persists(x)}
 """)
     assert result.condition_margin.values[0] == near([5, 5, -2, 2 / 3], abs=1e-12)
-    assert result.condition_share.values[0, 2:] == near([0.75, 1]) and result.condition_worst.values[0, 2:, 0].tolist() == [5, 2]
+    assert result.condition_share.values[0, 2:] == near([0.75, 1]) and result.condition_worst.values[
+        0, 2:, 0
+    ].tolist() == [5, 2]
     assert (int(result.claim_tested[0]), int(result.claim_refuted[0])) == (4, 1)
 
 
 def test_a_missing_equilibrium_tests_no_claim():
-    result = run("model: mortal-commensal\nset: {c: 0.1}\nclaims: {c: {given: [predator_cannot_invade], expect: coexist()}}")
-    assert np.isnan(result.condition_margin.sel(condition="predator_cannot_invade")).all() and result.claim_tested[0] == 0
+    result = run(
+        "model: mortal-commensal\nset: {c: 0.1}\nclaims: {c: {given: [predator_cannot_invade], expect: coexist()}}"
+    )
+    assert (
+        np.isnan(result.condition_margin.sel(condition="predator_cannot_invade")).all() and result.claim_tested[0] == 0
+    )
 
 
 def changes(*words):
@@ -139,23 +160,39 @@ def test_thresholds_of_the_holling_iv_system():
     born, hopf = found.pop(2), found[2]
     assert [t["value"] for t in found] == near([0.021210, 0.041155, 0.439574, 0.676551, 2.450682, 2.828790], abs=6e-7)
     assert 0.4362 < born["value"] < 0.4364 and hopf["criticality"] == "subcritical"
-    assert [sorted(a["fate"] for a in r["attractors"]) for r in answer["ranges"]][2:5] == [["equilibrium"], ["cycle", "equilibrium"], ["cycle"]]
+    assert [sorted(a["fate"] for a in r["attractors"]) for r in answer["ranges"]][2:5] == [
+        ["equilibrium"],
+        ["cycle", "equilibrium"],
+        ["cycle"],
+    ]
 
 
 def test_every_parameter_of_the_reserve_in_turn():
     found = changes("reserved-area", "--vary", "all")
-    assert [(t["parameter"], t["type"], t["species"]) for t in found] == [(name, "transcritical", "z") for name in "aed"]
+    assert [(t["parameter"], t["type"], t["species"]) for t in found] == [
+        (name, "transcritical", "z") for name in "aed"
+    ]
     assert [t["value"] for t in found] == near([0.140092, 0.210138, 0.356908], abs=6e-7)
 
 
 def test_hopf_points():
-    hopf = [t for t in changes("hastings-powell", "--set", "d2=0.0125", "--vary", "d1=0.48:0.53") if t["type"] == "hopf"]
+    hopf = [
+        t for t in changes("hastings-powell", "--set", "d2=0.0125", "--vary", "d1=0.48:0.53") if t["type"] == "hopf"
+    ]
     assert [t["value"] for t in hopf] == near([0.512271], abs=6e-7)
     invasion, hopf = changes("rosenzweig-macarthur", "--vary", "K=0.1:5")
-    assert [invasion["value"], hopf["value"], hopf["frequency"]] == near([2 / 3, 7 / 3, np.sqrt(6 / 35)], abs=1e-8) and hopf["criticality"] == "supercritical"
+    assert [invasion["value"], hopf["value"], hopf["frequency"]] == near(
+        [2 / 3, 7 / 3, np.sqrt(6 / 35)], abs=1e-8
+    ) and hopf["criticality"] == "supercritical"
 
 
-@pytest.mark.parametrize(("equation", "kind"), [("m - x^2", "fold"), ("m*x - x^2", "transcritical"), ("m*x - x^3", "pitchfork")])
+@pytest.mark.parametrize(
+    ("equation", "kind"), [("m - x^2", "fold"), ("m*x - x^2", "transcritical"), ("m*x - x^3", "pitchfork")]
+)
 def test_normal_forms_get_their_names(equation, kind):
-    found = changes(write("model.yaml", f"{{parameters: {{m: 1}}, variables: {{x: 1}}, equations: {{x: {equation}}}}}"), "--vary", "m=-1:2")
+    found = changes(
+        write("model.yaml", f"{{parameters: {{m: 1}}, variables: {{x: 1}}, equations: {{x: {equation}}}}}"),
+        "--vary",
+        "m=-1:2",
+    )
     assert [(t["type"], round(t["value"], 6)) for t in found if not t["within"]] == [(kind, 0)]

@@ -1,13 +1,23 @@
 """Published and independently computed answers for the catalogue's models."""
 
-import compare
 import numpy as np
 import pytest
+
+import compare
 from conftest import ROOT, fate, member, near, run
 
 REFERENCE = ROOT / "tests" / "reference"
 FIVE = ["holling4-two-predators", "host-commensal", "mortal-commensal", "prey-predator-competitor", "reserved-area"]
-MORE = ["allee-predator", "chemostat", "duffing", "ivlev", "liebig", "ratio-dependent", "seasonal-predator", "seasonal-seir"]
+MORE = [
+    "allee-predator",
+    "chemostat",
+    "duffing",
+    "ivlev",
+    "liebig",
+    "ratio-dependent",
+    "seasonal-predator",
+    "seasonal-seir",
+]
 
 
 def held_against_table(name, *words, **options):
@@ -47,8 +57,18 @@ def test_implicit_methods_find_the_same_cycle(method):
     [
         ("host-commensal", {}, [2.142935, 0.283031, 1.213902], [-0.153547, -1.630690, -2.085453]),
         ("mortal-commensal", {}, [5 / 3, 8 / 3, 5], [-0.95 + 0.405175j, -0.95 - 0.405175j, -1.5]),
-        ("prey-predator-competitor", {}, [3.636588, 3.273422, 15.431460], [-0.343255 + 0.985935j, -0.343255 - 0.985935j, -3.418125]),
-        ("holling4-two-predators", {}, [0.307459, 0.167483, 0.186428], [-0.010760 + 0.075559j, -0.010760 - 0.075559j, -0.011798]),
+        (
+            "prey-predator-competitor",
+            {},
+            [3.636588, 3.273422, 15.431460],
+            [-0.343255 + 0.985935j, -0.343255 - 0.985935j, -3.418125],
+        ),
+        (
+            "holling4-two-predators",
+            {},
+            [0.307459, 0.167483, 0.186428],
+            [-0.010760 + 0.075559j, -0.010760 - 0.075559j, -0.011798],
+        ),
         ("reserved-area", {}, [4.421960, 104.596419, 21.603897], [-0.098044, -0.732388, -22.049471]),
     ],
 )
@@ -101,7 +121,10 @@ def test_a_slow_focus_is_no_cycle():
 
 
 def test_a_cycle_and_an_equilibrium_coexist_below_the_subcritical_hopf_point():
-    outer, inner = member("holling4-two-predators", a=0.438), member("holling4-two-predators", a=0.438, x=0.61, y=0.297, z=0.26)
+    outer, inner = (
+        member("holling4-two-predators", a=0.438),
+        member("holling4-two-predators", a=0.438, x=0.61, y=0.297, z=0.26),
+    )
     assert (fate(outer), fate(inner)) == ("cycle", "equilibrium")
     assert [outer.min_state.values[2], outer.max_state.values[2]] == near([0.053, 0.792], abs=5e-4)
 
@@ -114,7 +137,9 @@ def test_chaos_has_its_published_exponent(name, exponent):
 
 
 def test_may_and_leonard_cycle_heteroclinically_past_their_boundary():
-    result = run("model: may-leonard\ndesign: {samples: 200, vary: {alpha: uniform(0.5, 0.9), beta: uniform(1.05, 1.8)}}").isel(start=0)
+    result = run(
+        "model: may-leonard\ndesign: {samples: 200, vary: {alpha: uniform(0.5, 0.9), beta: uniform(1.05, 1.8)}}"
+    ).isel(start=0)
     excess = result.parameter_value.sum("parameter").values - 2
     clear = np.abs(excess) > 0.005
     assert (result.fate.values == np.where(excess > 0, 5, 1))[clear].all()

@@ -4,26 +4,37 @@ import os
 import re
 from pathlib import Path
 
-import basinfate
 import numpy as np
 import pytest
-from conftest import PROGRAM, call, near, refusal, run, write
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+
+import basinfate
+from conftest import PROGRAM, call, near, refusal, run, write
 
 os.environ["BASINFATE"] = PROGRAM
 
 
 def test_grids_unfold_into_named_axes():
-    flat = run("model: mortal-commensal\ndesign: {vary: {c: [0.2, 0.8], p: [0.1, 0.2, 0.3]}}\nstarts: {vary: {N1: [0, 1]}}")
+    flat = run(
+        "model: mortal-commensal\ndesign: {vary: {c: [0.2, 0.8], p: [0.1, 0.2, 0.3]}}\nstarts: {vary: {N1: [0, 1]}}"
+    )
     with basinfate.open("result.nc") as result:
-        assert result.persists.dims == ("c", "p", "N1", "state") and result.parameter_value.dims == ("c", "p", "parameter")
+        assert result.persists.dims == ("c", "p", "N1", "state") and result.parameter_value.dims == (
+            "c",
+            "p",
+            "parameter",
+        )
         assert (result.mean_state.sel(c=0.8, p=0.2, N1=1) == flat.mean_state[4, 1]).all()
 
 
 def test_a_parameter_may_share_a_name_with_a_variable():
-    result = basinfate.run({"model": {"parameters": {"period": 1}, "species": {"x": 1}, "equations": {"x": "x*(period - x)"}},
-                            "design": {"vary": {"period": np.array([1.0, 2.0])}}})
+    result = basinfate.run(
+        {
+            "model": {"parameters": {"period": 1}, "species": {"x": 1}, "equations": {"x": "x*(period - x)"}},
+            "design": {"vary": {"period": np.array([1.0, 2.0])}},
+        }
+    )
     assert result.mean_state.sel(period_axis=2).item() == near(2, rel=1e-12) and not os.listdir()
     assert basinfate.plot_extremes(result, Figure().add_subplot()).get_xlabel() == "period"
 
@@ -39,13 +50,19 @@ def test_bars_and_maps_show_the_results_values():
     bars = basinfate.plot_survival(result, Figure().add_subplot()).patches
     assert [bar.get_width() for bar in bars] == near([1266 / 1600, 1266 / 1600, 1, 1266 / 1600])
     colours = basinfate.plot_basin_map(result, Figure().add_subplot()).collections[0].get_facecolor()
-    assert ((colours[:, :3] == to_rgb("#88CCEE")).all(axis=1).reshape(40, 40).T == (result.attractor.values[0] == 0)).all()
+    assert (
+        (result.attractor.values[0] == 0) == (colours[:, :3] == to_rgb("#88CCEE")).all(axis=1).reshape(40, 40).T
+    ).all()
 
 
 @pytest.mark.parametrize(
     ("study", "settings", "figures"),
     [
-        ("holling4-survival", {"design__samples": 2000}, "survival communities fates indices-1 response-1 surface time-series phase-portrait eigenvalues floquets"),
+        (
+            "holling4-survival",
+            {"design__samples": 2000},
+            "survival communities fates indices-1 response-1 surface time-series phase-portrait eigenvalues floquets",
+        ),
         ("mortal-sensitivity", {"design__samples": 256}, "indices-1 indices-2 settling"),
         ("competitor-basin", {}, "basins"),
         ("holling4-sweep", {"starts__samples": 10}, "basin-shares extremes"),
@@ -66,7 +83,9 @@ def test_a_report_shows_what_fits_the_study(study, settings, figures):
 
 
 def test_a_users_text_stays_text_in_the_report():
-    run("model: mortal-commensal\ndescription: <script>alert(1)</script>\ndesign: {samples: 99, vary: {c: uniform(0, 1)}}\noutputs: {'\"><img src=x> $\\frac$': c}")
+    run(
+        "model: mortal-commensal\ndescription: <script>alert(1)</script>\ndesign: {samples: 99, vary: {c: uniform(0, 1)}}\noutputs: {'\"><img src=x> $\\frac$': c}"
+    )
     page = basinfate.write_report("result.nc").read_text()
     assert "<script" not in page and "<img src=x" not in page and "&lt;script&gt;alert(1)" in page
 

@@ -9,9 +9,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from conftest import ask, assert_same_bits, call, command_line, load, near, refusal, run, write
 from scipy import stats
 from scipy.integrate import solve_ivp
+
+from conftest import ask, assert_same_bits, call, command_line, load, near, refusal, run, write
 
 BUSY = """
 model: holling4-two-predators
@@ -24,18 +25,31 @@ outputs: {y: 'at(z, 20)', all: coexist()}
 
 
 def test_every_distribution_fills_its_strata():
-    laws = {"a11": ("uniform(1, 2)", stats.uniform(1, 1)), "a22": ("loguniform(0.1, 10)", stats.loguniform(0.1, 10)),
-            "a33": ("lognormal(-1, 0.5)", stats.lognorm(0.5, scale=np.exp(-1))), "e1": ("normal(1, 0.1)", stats.norm(1, 0.1)),
-            "k2": ("normal(1, 0.1, 2, 3)", stats.truncnorm(10, 20, 1, 0.1)), "N1": ("triangular(1, 2, 5)", stats.triang(0.25, 1, 4))}
-    result = run(f"model: mortal-commensal\ndesign: {{method: lhs, samples: 777, vary: {{{', '.join(f'{k}: {v[0]}' for k, v in laws.items())}}}}}")
+    laws = {
+        "a11": ("uniform(1, 2)", stats.uniform(1, 1)),
+        "a22": ("loguniform(0.1, 10)", stats.loguniform(0.1, 10)),
+        "a33": ("lognormal(-1, 0.5)", stats.lognorm(0.5, scale=np.exp(-1))),
+        "e1": ("normal(1, 0.1)", stats.norm(1, 0.1)),
+        "k2": ("normal(1, 0.1, 2, 3)", stats.truncnorm(10, 20, 1, 0.1)),
+        "N1": ("triangular(1, 2, 5)", stats.triang(0.25, 1, 4)),
+    }
+    result = run(
+        f"model: mortal-commensal\ndesign: {{method: lhs, samples: 777, vary: {{{', '.join(f'{k}: {v[0]}' for k, v in laws.items())}}}}}"
+    )
     for name, (_, law) in laws.items():
-        values = result.initial_state.values[:, 0, 0] if name == "N1" else result.parameter_value.sel(parameter=name).values
+        values = (
+            result.initial_state.values[:, 0, 0] if name == "N1" else result.parameter_value.sel(parameter=name).values
+        )
         assert (np.sort(np.floor(777 * law.cdf(values))) == np.arange(777)).all(), name
 
 
 def test_grids_cross_with_the_last_factor_fastest():
-    result = run("model: mortal-commensal\ndesign: {vary: {p: logspace(0.01, 1, 3), q: [7, 5]}}\nstarts: {vary: {N2: linspace(0, 1, 3)}}")
-    assert result.parameter_value.sel(parameter=["p", "q"]).values == near([[p, q] for p in (0.01, 0.1, 1) for q in (7, 5)], rel=1e-15)
+    result = run(
+        "model: mortal-commensal\ndesign: {vary: {p: logspace(0.01, 1, 3), q: [7, 5]}}\nstarts: {vary: {N2: linspace(0, 1, 3)}}"
+    )
+    assert result.parameter_value.sel(parameter=["p", "q"]).values == near(
+        [[p, q] for p in (0.01, 0.1, 1) for q in (7, 5)], rel=1e-15
+    )
     assert (result.initial_state.values[:, :, 1] == [0, 0.5, 1]).all()
 
 
@@ -51,35 +65,63 @@ def test_more_ranks_than_members():
 
 def test_a_member_does_not_depend_on_its_neighbours_or_its_trajectory():
     whole = run(BUSY + "trajectories: {members: all, points: 3}").isel(sample=[123], start=[2])
-    inputs = dict(zip([*whole.parameter.values, *whole.state.values], [*whole.parameter_value.values[0], *whole.initial_state.values[0, 0]], strict=True))
+    inputs = dict(
+        zip(
+            [*whole.parameter.values, *whole.state.values],
+            [*whole.parameter_value.values[0], *whole.initial_state.values[0, 0]],
+            strict=True,
+        )
+    )
     alone = run(BUSY, **{name: repr(float(value)) for name, value in inputs.items()})
-    for name in "final_state", "t_final", "mean_state", "period", "floquet_real", "eigenvalue_real", "permanence_margin":
+    for name in (
+        "final_state",
+        "t_final",
+        "mean_state",
+        "period",
+        "floquet_real",
+        "eigenvalue_real",
+        "permanence_margin",
+    ):
         np.testing.assert_array_equal(alone[name].values, whole[name].values)
 
 
 def test_trajectories_and_final_states_agree_with_scipy():
-    result = run("model: rosenzweig-macarthur\ndesign: {vary: {K: [0.5, 1.2, 3]}}\nsolve: {t_max: 300, stop_early: false}\ntrajectories: {members: all, points: 61}")
+    result = run(
+        "model: rosenzweig-macarthur\ndesign: {vary: {K: [0.5, 1.2, 3]}}\nsolve: {t_max: 300, stop_early: false}\ntrajectories: {members: all, points: 61}"
+    )
     for k, capacity in enumerate((0.5, 1.2, 3)):
+
         def logs(t, u, capacity=capacity):
             x, y = np.exp(u)
             return 1 - x / capacity - y / (1 + x), x / (1 + x) - 0.4
 
-        path = np.exp(solve_ivp(logs, (0, 300), np.log([1, 0.5]), "DOP853", result.time.values, rtol=1e-12, atol=1e-12).y.T)
-        assert result.trajectory.values[k] == near(path, rel=2e-6) and result.final_state.values[k, 0] == near(path[-1], rel=2e-6)
+        path = np.exp(
+            solve_ivp(logs, (0, 300), np.log([1, 0.5]), "DOP853", result.time.values, rtol=1e-12, atol=1e-12).y.T
+        )
+        assert result.trajectory.values[k] == near(path, rel=2e-6) and result.final_state.values[k, 0] == near(
+            path[-1], rel=2e-6
+        )
     assert (result.t_final == 300).all() and result.kept_sample.values.tolist() == [0, 1, 2]
 
 
 def test_the_statistics_are_those_of_the_members():
     result = run("holling4-survival", design__samples=900)
     assert result.fate_count.values.tolist() == np.bincount(result.fate.values.ravel(), minlength=9).tolist()
-    assert result.persistence_probability.values == near((result.persists == 1).mean(["sample", "start"]).values, abs=1e-15)
+    assert result.persistence_probability.values == near(
+        (result.persists == 1).mean(["sample", "start"]).values, abs=1e-15
+    )
     wilson = stats.binomtest(int((result.coexist == 1).sum()), 900).proportion_ci(method="wilson")
-    assert [result.coexistence_probability_low.values, result.coexistence_probability_high.values] == near(wilson, abs=1e-12)
+    assert [result.coexistence_probability_low.values, result.coexistence_probability_high.values] == near(
+        wilson, abs=1e-12
+    )
 
 
 def test_keep_and_drop_change_only_what_is_stored():
     full, lean = run(BUSY), run(BUSY + "keep: [fate, persists]\ndrop: [output_value]")
-    assert {name for name in lean.data_vars if "start" in lean[name].dims} == {"fate", "persists"} and "output_value" not in lean
+    assert {name for name in lean.data_vars if "start" in lean[name].dims} == {
+        "fate",
+        "persists",
+    } and "output_value" not in lean
     assert all(lean[name].equals(full[name]) for name in lean.data_vars)
 
 
@@ -102,8 +144,13 @@ def test_export_holds_every_digit():
 
 def test_names_stay_text_in_json_and_csv():
     name = '=cmd|"x",<b>'
-    run(f"model: mortal-commensal\ndescription: \"a \\\" \\\\ \\e[31m\"\ndesign: {{samples: 50, vary: {{c: uniform(0, 1)}}}}\noutputs: {{'{name}': c}}")
-    assert ask("summary", "result.nc")["outputs"][0]["output"] == name and "\x1b" not in call("summary", "result.nc").stdout
+    run(
+        f'model: mortal-commensal\ndescription: "a \\" \\\\ \\e[31m"\ndesign: {{samples: 50, vary: {{c: uniform(0, 1)}}}}\noutputs: {{\'{name}\': c}}'
+    )
+    assert (
+        ask("summary", "result.nc")["outputs"][0]["output"] == name
+        and "\x1b" not in call("summary", "result.nc").stdout
+    )
     assert list(csv.reader(io.StringIO(call("sensitivity", "result.nc", "--csv").stdout)))[1][0] == "'" + name
 
 
@@ -121,7 +168,11 @@ def test_run_ends_with_the_summary_and_leaves_one_file():
 def test_check_predicts_the_file():
     answer = ask("check", "mortal-survival")
     run("mortal-survival")
-    assert answer["members"] == 20000 and answer["file_bytes"] == near(os.path.getsize("result.nc"), rel=0.05) and answer["core_hours"] > 0
+    assert (
+        answer["members"] == 20000
+        and answer["file_bytes"] == near(os.path.getsize("result.nc"), rel=0.05)
+        and answer["core_hours"] > 0
+    )
     assert answer["factors"][0]["median"] == near(0.5, rel=1e-12)
 
 
@@ -139,7 +190,10 @@ def test_petsc_sees_our_ts_type():
 
 def test_concurrent_runs_share_an_empty_cache_and_need_no_compiler_afterwards(tmp_path):
     env = os.environ | {"BASINFATE_CACHE": str(tmp_path / "cache")}
-    runs = [subprocess.Popen(command_line("run", "sir", "-o", f"{k}.nc"), env=env, stdout=subprocess.DEVNULL) for k in range(3)]
+    runs = [
+        subprocess.Popen(command_line("run", "sir", "-o", f"{k}.nc"), env=env, stdout=subprocess.DEVNULL)
+        for k in range(3)
+    ]
     assert [process.wait() for process in runs] == [0] * 3
     assert_same_bits(run("sir", env=env | {"CC": "/no/compiler"}, ranks=2), load("0.nc"))
     (entry,) = (tmp_path / "cache").iterdir()
@@ -149,7 +203,9 @@ def test_concurrent_runs_share_an_empty_cache_and_need_no_compiler_afterwards(tm
 
 def test_a_terminal_gets_a_progress_bar():
     ours, theirs = pty.openpty()
-    process = subprocess.Popen(command_line("run", "speed", "--set=design.samples=1e8"), stdout=subprocess.DEVNULL, stderr=theirs)
+    process = subprocess.Popen(
+        command_line("run", "speed", "--set=design.samples=1e8"), stdout=subprocess.DEVNULL, stderr=theirs
+    )
     shown = b""
     while b"left" not in shown:
         shown += os.read(ours, 200)
@@ -159,7 +215,10 @@ def test_a_terminal_gets_a_progress_bar():
 
 def test_memory_does_not_grow_with_the_members():
     def peak(samples):
-        process = subprocess.Popen(command_line("run", "mortal-survival", "--overwrite", f"--set=design.samples={samples}"), stdout=subprocess.DEVNULL)
+        process = subprocess.Popen(
+            command_line("run", "mortal-survival", "--overwrite", f"--set=design.samples={samples}"),
+            stdout=subprocess.DEVNULL,
+        )
         _, status, usage = os.wait4(process.pid, 0)
         assert status == 0
         return usage.ru_maxrss

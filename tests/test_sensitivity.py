@@ -3,9 +3,10 @@ import io
 
 import numpy as np
 import pytest
-from conftest import ask, call, near, refusal, run, write
 from SALib.analyze import morris, sobol
 from scipy import stats
+
+from conftest import ask, call, near, refusal, run, write
 
 MODEL = "model: {parameters: {a: 0, b: 0, c: 0}, species: {x: 1}, equations: {x: x*(1 - x)}}\n"
 ISHIGAMI = "sin(a) + 7*sin(b)^2 + 0.1*c^4*sin(a)"
@@ -28,7 +29,9 @@ def test_sobol_indices_meet_the_closed_form_and_salib():
     assert result.sobol_first.values[0] == near([0.3139, 0.4424, 0], abs=0.01)
     assert result.sobol_total.values[0] == near([0.5576, 0.4424, 0.2437], abs=0.01)
     theirs = sobol.analyze(PROBLEM, result.output_value.values[:, 0], num_resamples=2)
-    assert result.sobol_first.values[0] == near(theirs["S1"], abs=1e-10) and result.sobol_total.values[0] == near(theirs["ST"], abs=1e-10)
+    assert result.sobol_first.values[0] == near(theirs["S1"], abs=1e-10) and result.sobol_total.values[0] == near(
+        theirs["ST"], abs=1e-10
+    )
     assert result.sobol_second.values[0][np.triu_indices(3, 1)] == near(theirs["S2"][np.triu_indices(3, 1)], abs=1e-10)
     for name in "sobol_first", "sobol_total", "sobol_first_low", "sobol_total_high":
         assert result[name].values[1] == near(result[name].values[0], abs=1e-9)
@@ -44,13 +47,18 @@ def test_sobol_indices_of_the_mortal_commensal():
 
 def test_a_group_has_the_indices_of_its_factors_together():
     result = run(study("sobol", 4096, more=", groups: {ac: [a, c]}"))
-    assert result.factor.values.tolist() == ["ac", "b"] and result.sobol_first.values[0] == near([0.5576, 0.4424], abs=0.015)
+    assert result.factor.values.tolist() == ["ac", "b"] and result.sobol_first.values[0] == near(
+        [0.5576, 0.4424], abs=0.015
+    )
 
 
 def test_a_hundred_and_twenty_factors():
     names = [f"p{i}" for i in range(120)]
     model = f"model: {{parameters: {{{', '.join(f'{p}: 0' for p in names)}}}, species: {{x: 0}}, equations: {{x: -x}}}}\nkeep: []\ndrop: [parameter_value]\n"
-    result = run(model + f"design: {{method: sobol, samples: 512, vary: {{{', '.join(f'{p}: uniform(0, 1)' for p in names)}}}}}\noutputs: {{y: p0 + 2*p119}}")
+    result = run(
+        model
+        + f"design: {{method: sobol, samples: 512, vary: {{{', '.join(f'{p}: uniform(0, 1)' for p in names)}}}}}\noutputs: {{y: p0 + 2*p119}}"
+    )
     assert result.sobol_total.values[0] == near([0.2, *[0] * 118, 0.8], abs=0.03)
 
 
@@ -63,14 +71,18 @@ def test_morris_agrees_with_salib():
 
 
 def test_prcc_and_ks_agree_with_scipy():
-    result = run(study("lhs", 600, "smooth: a - exp(b), tied: 'max(a + b, 0)', yes: a + c/3 > 1, gaps: a + sqrt(b + 3.1)"))
+    result = run(
+        study("lhs", 600, "smooth: a - exp(b), tied: 'max(a + b, 0)', yes: a + c/3 > 1, gaps: a + sqrt(b + 3.1)")
+    )
     x = result.parameter_value.values
     for k, y in enumerate(result.output_value.values.T):
         known = np.isfinite(y)
         assert result.prcc.values[k] == near(prcc(x[known], y[known]), abs=1e-10)
     r, yes = result.prcc.values[0, 2], result.output_value.values[:, 2] == 1
     assert result.prcc_p_value.values[0, 2] == near(2 * stats.t.sf(abs(r) * np.sqrt(596 / (1 - r * r)), 596), rel=1e-8)
-    assert result.ks_distance.values[2] == near([stats.ks_2samp(column[yes], column[~yes]).statistic for column in x.T], abs=1e-10)
+    assert result.ks_distance.values[2] == near(
+        [stats.ks_2samp(column[yes], column[~yes]).statistic for column in x.T], abs=1e-10
+    )
     assert 0 < result.output_missing.values[3] <= 6
 
 
@@ -83,7 +95,9 @@ def test_a_table_with_ties_and_gaps_is_ranked_by_averages():
 
 
 def test_a_response_that_rises_and_falls_is_flagged():
-    result = run("model: holling4-two-predators\ndesign: {samples: 3000, vary: {a: loguniform(0.005, 6), e1: uniform(0.3, 0.4)}}").sel(output="coexist")
+    result = run(
+        "model: holling4-two-predators\ndesign: {samples: 3000, vary: {a: loguniform(0.005, 6), e1: uniform(0.3, 0.4)}}"
+    ).sel(output="coexist")
     curve = result.response.sel(factor="a").values
     assert curve[0] == curve[-1] == 0 and curve[10] == 1 and result.monotone.values.tolist() == [0, 1]
     assert "response to a is not monotone" in call("sensitivity", "result.nc").stdout
@@ -99,21 +113,29 @@ def test_a_rule_recovers_a_box():
 def test_correlated_factors_keep_their_strata():
     x = run(study("lhs", 4000, more=", correlations: [[a, c, -0.7]]")).parameter_value.values
     assert stats.spearmanr(x).statistic[np.triu_indices(3, 1)] == near([0, -0.7, 0], abs=0.04)
-    assert (np.sort(np.floor((x + np.pi) / (2 * np.pi) * 4000), axis=0).T == np.arange(4000)).all()
-    assert "independent factors" in refusal("run", write("study.yaml", study("sobol", 8, more=", correlations: [[a, c, 0.5]]")))
+    assert (np.arange(4000) == np.sort(np.floor((x + np.pi) / (2 * np.pi) * 4000), axis=0).T).all()
+    assert "independent factors" in refusal(
+        "run", write("study.yaml", study("sobol", 8, more=", correlations: [[a, c, 0.5]]"))
+    )
 
 
 def test_missing_values_drop_whole_blocks_and_past_one_percent_all_indices():
     result = run(study("sobol", 1024, "few: a + sqrt(b + 3.13), many: a + sqrt(b + 2.5)"))
     whole = np.isfinite(result.output_value.values.reshape(1024, 5, 2)).all(axis=1).sum(axis=0)
     assert (result.output_used.values == 5 * whole).all() and result.output_status.values.tolist() == [0, 2]
-    assert np.isfinite(result.sobol_total[0]).all() and np.isnan(result.sobol_total[1]).all() and "have b between" in result.output_note.values[1]
+    assert (
+        np.isfinite(result.sobol_total[0]).all()
+        and np.isnan(result.sobol_total[1]).all()
+        and "have b between" in result.output_note.values[1]
+    )
     insisted = ask("sensitivity", "result.nc", "--allow-missing")["outputs"][1]
     assert insisted["factors"][0]["factor"] == "a" and any("may be biased" in note for note in insisted["notes"])
 
 
 def test_an_output_that_varies_only_by_solver_error_is_constant():
-    result = run("model: lotka-volterra\ndesign: {samples: 100, vary: {x: uniform(4, 9), b: uniform(0.3, 1)}}\noutputs: {y: mean(x), z: 1e6 + mean(y)}")
+    result = run(
+        "model: lotka-volterra\ndesign: {samples: 100, vary: {x: uniform(4, 9), b: uniform(0.3, 1)}}\noutputs: {y: mean(x), z: 1e6 + mean(y)}"
+    )
     assert result.output_status.values.tolist() == [1, 0]
 
 
@@ -136,7 +158,9 @@ outputs: {a: persists(N1), b: mean(N2)*q, c: lowest(N3), d: highest(N3), e: fina
 def test_a_new_output_comes_from_the_stored_file():
     result = run("mortal-survival", design__samples=500, outputs__y="mean(N2)*q")
     rows = list(csv.DictReader(io.StringIO(call("sensitivity", "result.nc", "--of", "mean(N2)*q", "--csv").stdout)))
-    assert {row["factor"]: float(row["prcc"]) for row in rows} == dict(zip(result.factor.values, result.prcc.values[0], strict=True))
+    assert {row["factor"]: float(row["prcc"]) for row in rows} == dict(
+        zip(result.factor.values, result.prcc.values[0], strict=True)
+    )
     assert "snapshot_value" in refusal("sensitivity", "result.nc", "--of", "at(N1, 3)")
     run(study("lhs", 50) + "keep: [fate]")
     assert "mean_state, which was not kept" in refusal("sensitivity", "result.nc", "--of", "mean(x)")

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-from conftest import fate, member, near, reason, run
 from scipy.integrate import solve_ivp
+
+from conftest import fate, member, near, reason, run
 
 
 def one_species(equation, start=1, more=""):
@@ -12,8 +13,13 @@ def one_species(equation, start=1, more=""):
 
 @pytest.mark.parametrize(
     ("equation", "expected", "why"),
-    [("x^2", "unbounded", "blow_up"), ("0.001*x", "unbounded", "endless_growth"), ("1", "unbounded", "endless_growth"),
-     ("sqrt(2 - x) + 1", "failed", "not_finite"), ("x*(1 - x) + 0.1*x*sin(t)", "undecided", "not_periodic")],
+    [
+        ("x^2", "unbounded", "blow_up"),
+        ("0.001*x", "unbounded", "endless_growth"),
+        ("1", "unbounded", "endless_growth"),
+        ("sqrt(2 - x) + 1", "failed", "not_finite"),
+        ("x*(1 - x) + 0.1*x*sin(t)", "undecided", "not_periodic"),
+    ],
 )
 def test_an_orbit_without_an_attractor_has_a_reason(equation, expected, why):
     one = member(one_species(equation))
@@ -32,7 +38,10 @@ def test_too_little_time_gives_no_verdict():
 
 
 def test_a_start_on_a_saddles_stable_manifold_is_no_equilibrium():
-    assert reason(member("model: {species: {x: 0.5, y: 0.5}, equations: {x: x*(1 - x - 2*y), y: y*(1 - y - 2*x)}}")) == "on_saddle"
+    assert (
+        reason(member("model: {species: {x: 0.5, y: 0.5}, equations: {x: x*(1 - x - 2*y), y: y*(1 - y - 2*x)}}"))
+        == "on_saddle"
+    )
 
 
 def test_a_nan_in_one_member_harms_no_other():
@@ -76,9 +85,15 @@ def test_multipliers_obey_liouvilles_formula():
 
     def with_trace(t, u):
         x, y, _ = u
-        return x * (1 - x / 3 - y / (1 + x)), y * (x / (1 + x) - 0.4), 1 - 2 * x / 3 - y / (1 + x) ** 2 + x / (1 + x) - 0.4
+        return (
+            x * (1 - x / 3 - y / (1 + x)),
+            y * (x / (1 + x) - 0.4),
+            1 - 2 * x / 3 - y / (1 + x) ** 2 + x / (1 + x) - 0.4,
+        )
 
-    end = solve_ivp(with_trace, (0, float(one.period)), [*one.basin_attractor_point.values[0], 0], rtol=1e-11, atol=1e-12).y[:, -1]
+    end = solve_ivp(
+        with_trace, (0, float(one.period)), [*one.basin_attractor_point.values[0], 0], rtol=1e-11, atol=1e-12
+    ).y[:, -1]
     assert end[:2] == near(one.basin_attractor_point.values[0], rel=1e-5)
     assert one.floquet_real.values == near([1, np.exp(end[2])], abs=1e-4)
 
@@ -112,7 +127,10 @@ def test_forcing_gives_tori_subharmonics_and_rest():
 
 
 def test_two_angles_at_an_irrational_ratio_are_quasiperiodic():
-    assert fate(member("model: {variables: {a: 0, b: 0}, angles: [a, b], equations: {a: 1, b: sqrt(2) + 0.1*sin(a)}}")) == "quasiperiodic"
+    assert (
+        fate(member("model: {variables: {a: 0, b: 0}, angles: [a, b], equations: {a: 1, b: sqrt(2) + 0.1*sin(a)}}"))
+        == "quasiperiodic"
+    )
 
 
 def test_a_rotating_angle_has_adlers_period():
@@ -123,7 +141,9 @@ def test_a_rotating_angle_has_adlers_period():
 def test_a_cycle_through_a_jump_has_the_right_multiplier():
     one = member(one_species("x*(1 - x) - if(sin(2*pi*t) > 0.9, 2*x, 0)", more=", forcing_period: 1"))
     mean = 1 - 2 * np.arccos(0.9) / np.pi  # since the growth per head averages to 0
-    assert one.mean_state.values == near([mean], abs=1e-6) and one.floquet_real.values == near([np.exp(-mean)], abs=1e-4)
+    assert one.mean_state.values == near([mean], abs=1e-6) and one.floquet_real.values == near(
+        [np.exp(-mean)], abs=1e-4
+    )
 
 
 def test_the_lorenz_exponents_sum_to_the_divergence():
@@ -142,7 +162,9 @@ model:
 
 def test_a_stiff_system_has_the_attractors_of_its_slow_limit():
     result = run(STIFF + "design: {vary: {K: [2, 3]}}\nsolve: {max_steps: 1e5}").isel(start=0)
-    assert result.mean_state.values[0] == near([2 / 3, 10 / 9, 0.4], rel=1e-9) and result.period.values[1] == near(17.4438, abs=1e-3)
+    assert result.mean_state.values[0] == near([2 / 3, 10 / 9, 0.4], rel=1e-9) and result.period.values[1] == near(
+        17.4438, abs=1e-3
+    )
 
 
 def test_a_stiff_relaxation_cycle_has_its_period():
@@ -171,7 +193,10 @@ design: {vary: {b1: [2, 2.2, 3], d2: [0.01, 0.025, 0.05]}}
 def test_a_start_at_zero_stays_there_unless_something_flows_in():
     result = run("model: reserved-area\nset: {x: 0, z: 0}\nstarts: {vary: {y: [0, 10]}}").isel(sample=0)
     assert result.mean_state.values == near([[0, 0, 0], [197.274178, 105.115645, 0]], abs=1e-6)
-    assert result.growth_rate.values[1, 2] == near(0.356908 - 0.1, abs=1e-6) and (result.extinction_time.values[0] == 0).all()
+    assert (
+        result.growth_rate.values[1, 2] == near(0.356908 - 0.1, abs=1e-6)
+        and (result.extinction_time.values[0] == 0).all()
+    )
 
 
 DECAY = "model: {species: {x: 1, y: 1}, equations: {x: -0.5*x, y: y*(1 - y - x)}}\n"
@@ -185,7 +210,10 @@ def test_the_extinction_time_is_located_or_extrapolated(threshold):
 
 @pytest.mark.parametrize("words", [[], ["--", "-ts_type", "rosw"]])
 def test_a_removed_species_stays_removed(words):
-    one = member("model: host-commensal\nset: {u1: 12}\nextinction: {threshold: 1e-9, remove: true}\ntrajectories: {t_end: 300}", *words)
+    one = member(
+        "model: host-commensal\nset: {u1: 12}\nextinction: {threshold: 1e-9, remove: true}\ntrajectories: {t_end: 300}",
+        *words,
+    )
     assert list(one.persists) == [0, 0, 1] and one.growth_rate[0] > 0
     assert (one.trajectory[0, one.time > one.extinction_time[0], 0] == 0).all()
 
@@ -195,3 +223,9 @@ def test_a_fifty_species_web_compiles_and_runs():
 
     result = run(food_web(50) + "design: {samples: 8, vary: {r: uniform(0.8, 1.2)}}")
     assert np.isin(result.fate, [1, 2, 3, 4]).all() and (result.persists == 1).sum("state").min() >= 10
+
+
+def test_an_absent_species_has_its_invasion_rate_on_the_others_cycle():
+    model = "{species: {x: 1, y: 1, z: 0}, equations: {x: x*(1.5 - 0.5*y), y: y*(0.25*x - 0.75), z: z*(x - 1)}}"
+    one = member(f"model: {model}")
+    assert fate(one) == "cycle" and one.growth_rate.values[2] == near(2, rel=1e-6)  # x averages to 3

@@ -12,7 +12,23 @@ from .results import open
 from .running import BasinfateError, run
 
 __all__ = [
-    "BasinfateError", "open", "plot_basin_map", "plot_basin_shares", "plot_claims", "plot_communities", "plot_extremes",
-    "plot_fate_map", "plot_fates", "plot_indices", "plot_phase_portrait", "plot_response", "plot_settling", "plot_spectra",
-    "plot_surface", "plot_survival", "plot_time_series", "run", "write_report",
+    "BasinfateError",
+    "open",
+    "plot_basin_map",
+    "plot_basin_shares",
+    "plot_claims",
+    "plot_communities",
+    "plot_extremes",
+    "plot_fate_map",
+    "plot_fates",
+    "plot_indices",
+    "plot_phase_portrait",
+    "plot_response",
+    "plot_settling",
+    "plot_spectra",
+    "plot_surface",
+    "plot_survival",
+    "plot_time_series",
+    "run",
+    "write_report",
 ]

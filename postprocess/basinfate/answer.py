@@ -11,8 +11,12 @@ from .plots.shares import percent
 from .results import names, size, species
 
 ENDINGS = {
-    "equilibrium": "an equilibrium", "cycle": "a cycle", "quasiperiodic": "quasiperiodic motion", "chaos": "chaos",
-    "heteroclinic": "a heteroclinic cycle", "unbounded": "unbounded growth",
+    "equilibrium": "an equilibrium",
+    "cycle": "a cycle",
+    "quasiperiodic": "quasiperiodic motion",
+    "chaos": "chaos",
+    "heteroclinic": "a heteroclinic cycle",
+    "unbounded": "unbounded growth",
 }
 
 
@@ -54,7 +58,10 @@ def _basins(result: xr.Dataset) -> Iterator[str]:
     if len(each) > 1:
         yield f"The outcome depends on the start in {(each > 1).sum():,} of the {len(each):,} samples."
     elif each[0] > 1:
-        parts = [f"{percent(float(result['basin_share'][k]))} reach attractor {k} ({describe_attractor(result, k)})" for k in range(min(each[0], 3))]
+        parts = [
+            f"{percent(float(result['basin_share'][k]))} reach attractor {k} ({describe_attractor(result, k)})"
+            for k in range(min(each[0], 3))
+        ]
         yield f"There are {each[0]} attractors; of the starts, {'; '.join(parts)}."
     else:
         yield "Every start with a verdict reaches the same attractor."
@@ -63,7 +70,9 @@ def _basins(result: xr.Dataset) -> Iterator[str]:
 def _sensitivity(result: xr.Dataset) -> Iterator[str]:
     for output in analysed_outputs(result)[:1]:
         chosen, index = result.sel(output=output), leading_index(result)
-        leaders = [f"{name} ({float(chosen[index].sel(factor=name)):.2g})" for name in ranked_factors(result, output)[:3]]
+        leaders = [
+            f"{name} ({float(chosen[index].sel(factor=name)):.2g})" for name in ranked_factors(result, output)[:3]
+        ]
         yield f"By {INDEX_LABELS[index]}, “{output}” depends most on {listed(leaders)}."
         if "rule" in chosen and (rule := chosen["rule"].item()):
             yield f"It holds in {float(chosen['rule_precision']):.0%} of held-out samples with {rule}."
@@ -72,16 +81,28 @@ def _sensitivity(result: xr.Dataset) -> Iterator[str]:
 def _claims(result: xr.Dataset) -> Iterator[str]:
     if "permanence_count" in result:
         unknown, _, permanent = result["permanence_count"].values
-        yield f"{permanent:,} of {size(result, 'sample'):,} samples are permanent" + (f"; {unknown:,} could not be decided." if unknown else ".")
+        yield f"{permanent:,} of {size(result, 'sample'):,} samples are permanent" + (
+            f"; {unknown:,} could not be decided." if unknown else "."
+        )
     if "claim_refuted" in result:
-        refuted = [name for name, count in zip(names(result, "claim"), result["claim_refuted"].values, strict=True) if count]
+        refuted = [
+            name for name, count in zip(names(result, "claim"), result["claim_refuted"].values, strict=True) if count
+        ]
         if not refuted:
             yield "No member refutes any claim."
         else:
-            yield f"{len(refuted)} of {result.sizes['claim']} claims are refuted" + (f": {listed(refuted)}." if len(refuted) < 5 else ".")
+            yield f"{len(refuted)} of {result.sizes['claim']} claims are refuted" + (
+                f": {listed(refuted)}." if len(refuted) < 5 else "."
+            )
 
 
 def sentences(result: xr.Dataset) -> list[str]:
     counts = dict(zip(names(result, "fate_kind"), result["fate_count"].values.tolist(), strict=True))
     total = sum(counts.values())
-    return [*_survival(result, total), *_fates(counts, total), *_basins(result), *_sensitivity(result), *_claims(result)]
+    return [
+        *_survival(result, total),
+        *_fates(counts, total),
+        *_basins(result),
+        *_sensitivity(result),
+        *_claims(result),
+    ]

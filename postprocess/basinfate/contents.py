@@ -50,10 +50,25 @@ def _bars_height(count: int) -> float:
 
 def _survival(result: xr.Dataset) -> Iterator[Picture | str]:
     if species(result):
-        yield Picture("survival", "The share of members in which each species persists.", [shares.plot_survival], _bars_height(len(species(result)) + 2))
+        yield Picture(
+            "survival",
+            "The share of members in which each species persists.",
+            [shares.plot_survival],
+            _bars_height(len(species(result)) + 2),
+        )
     if "community_count" in result:
-        yield Picture("communities", "The commonest sets of survivors.", [shares.plot_communities], _bars_height(min(result.sizes["community"], 8) + 1))
-    yield Picture("fates", "Where the orbits end up.", [shares.plot_fates], _bars_height(int((result["fate_count"] > 0).sum()) + 1))
+        yield Picture(
+            "communities",
+            "The commonest sets of survivors.",
+            [shares.plot_communities],
+            _bars_height(min(result.sizes["community"], 8) + 1),
+        )
+    yield Picture(
+        "fates",
+        "Where the orbits end up.",
+        [shares.plot_fates],
+        _bars_height(int((result["fate_count"] > 0).sum()) + 1),
+    )
     for reason, count in list(zip(names(result, "reason_kind"), result["reason_count"].values, strict=True))[1:]:
         if count:
             yield f"{count:,} members have no verdict on who survives, for the reason “{reason.replace('_', ' ')}”."
@@ -64,10 +79,27 @@ def _attractor_table(result: xr.Dataset) -> Table:
     for k in range(min(result.sizes["basin"], MOST_ROWS)):
         entry = result.isel(basin=k)
         share, low, high = map(float, style.estimate_of(entry, "basin_share"))
-        means = [f"{name} = {mean:.5g}" for name, mean in zip(names(result, "state"), entry["basin_mean_state"].values, strict=True) if np.isfinite(mean)]
-        numbers = [f"{value:.5g}" if np.isfinite(value := float(entry[name])) else "" for name in ("basin_period", "basin_distance")]
-        rows.append([str(k), maps.describe_attractor(result, k), f"{share:.1%} ({low:.1%} to {high:.1%})", ", ".join(means), *numbers])
-    return Table(["", "attractor", "share of starts", "mean state", "period", "nearest start that ends elsewhere"], rows)
+        means = [
+            f"{name} = {mean:.5g}"
+            for name, mean in zip(names(result, "state"), entry["basin_mean_state"].values, strict=True)
+            if np.isfinite(mean)
+        ]
+        numbers = [
+            f"{value:.5g}" if np.isfinite(value := float(entry[name])) else ""
+            for name in ("basin_period", "basin_distance")
+        ]
+        rows.append(
+            [
+                str(k),
+                maps.describe_attractor(result, k),
+                f"{share:.1%} ({low:.1%} to {high:.1%})",
+                ", ".join(means),
+                *numbers,
+            ]
+        )
+    return Table(
+        ["", "attractor", "share of starts", "mean state", "period", "nearest start that ends elsewhere"], rows
+    )
 
 
 def _maps(result: xr.Dataset) -> Iterator[Picture | Table | str]:
@@ -78,21 +110,37 @@ def _maps(result: xr.Dataset) -> Iterator[Picture | Table | str]:
         counts = np.bincount(result["basin_sample"].values) if "basin_sample" in result else np.zeros(1)
         sample = int(np.median(np.flatnonzero(counts == counts.max())))
         caption = "The attractor that each start reaches. A star is an equilibrium; a cross spans the extremes of any other attractor."
-        caption += f" This is sample {sample}." * (size(result, "sample") > 1) + " Further axes are at their middle values." * (starts > 2)
+        caption += f" This is sample {sample}." * (
+            size(result, "sample") > 1
+        ) + " Further axes are at their middle values." * (starts > 2)
         yield Picture("basins", caption, [partial(maps.plot_basin_map, sample=sample)], 5)
-        entropy, boundary, exponent = (result[name].values.ravel()[sample] for name in ("basin_entropy", "boundary_entropy", "uncertainty_exponent"))
+        entropy, boundary, exponent = (
+            result[name].values.ravel()[sample]
+            for name in ("basin_entropy", "boundary_entropy", "uncertainty_exponent")
+        )
         if np.isfinite([entropy, boundary, exponent]).all():
             yield f"Basin entropy {entropy:.3f}, boundary entropy {boundary:.3f}, uncertainty exponent {exponent:.2f} (1 for a smooth boundary)."
     if samples == 1 and "basin_track" in result:
-        yield Picture("basin-shares", "Each attractor's share of the starts, with its 95% band.", [maps.plot_basin_shares])
-    if samples == 1 and ("basin_sample" in result or all(name in result for name in ("fate", "min_state", "max_state"))):
+        yield Picture(
+            "basin-shares", "Each attractor's share of the starts, with its 95% band.", [maps.plot_basin_shares]
+        )
+    if samples == 1 and (
+        "basin_sample" in result or all(name in result for name in ("fate", "min_state", "max_state"))
+    ):
         panels: list[Plot] = [partial(maps.plot_extremes, state=name) for name in names(result, "state")[:4]]
         yield Picture("extremes", "The least and greatest values on each attractor.", panels, 2.4)
     if samples >= 2 and "fate" in result:
-        rest = " From the first start." * (size(result, "start") > 1) + " Further axes are at their middle values." * (samples > 2)
+        rest = " From the first start." * (size(result, "start") > 1) + " Further axes are at their middle values." * (
+            samples > 2
+        )
         yield Picture("fate-map", "Fates over the two parameters." + rest, [maps.plot_fate_map], 4.6)
         if "persists" in result and "community_persists" in result:
-            yield Picture("survivor-map", "Survivors over the two parameters." + rest, [partial(maps.plot_fate_map, show="survivors")], 4.6)
+            yield Picture(
+                "survivor-map",
+                "Survivors over the two parameters." + rest,
+                [partial(maps.plot_fate_map, show="survivors")],
+                4.6,
+            )
 
 
 def _output(result: xr.Dataset, output: str, number: int) -> Iterator[Picture]:
@@ -100,14 +148,37 @@ def _output(result: xr.Dataset, output: str, number: int) -> Iterator[Picture]:
     panels: list[Plot] = [partial(sensitivity.plot_indices, output=output)]
     if "prcc" in result:
         panels.append(partial(sensitivity.plot_indices, output=output, index="prcc"))
-    yield Picture(f"indices-{number}", f"The factors that decide “{output}”.", panels, _bars_height(min(len(factors), 15)), len(panels))
+    yield Picture(
+        f"indices-{number}",
+        f"The factors that decide “{output}”.",
+        panels,
+        _bars_height(min(len(factors), 15)),
+        len(panels),
+    )
     if "response" in result:
         panels = [partial(sensitivity.plot_response, output=output, factor=factor) for factor in factors[:3]]
-        yield Picture(f"response-{number}", f"“{output}” against its leading factors, with 95% bands.", panels, 2.6, len(panels), share_y=True)
+        yield Picture(
+            f"response-{number}",
+            f"“{output}” against its leading factors, with 95% bands.",
+            panels,
+            2.6,
+            len(panels),
+            share_y=True,
+        )
     if number == 1 and "surface" in result:
-        yield Picture("surface", f"“{output}” over its two leading factors.", [partial(sensitivity.plot_surface, output=output)], 4.2)
+        yield Picture(
+            "surface",
+            f"“{output}” over its two leading factors.",
+            [partial(sensitivity.plot_surface, output=output)],
+            4.2,
+        )
     if number == 1 and result.sizes.get("settling", 0) > 2:
-        yield Picture("settling", "How the estimates settle as samples are added.", [partial(sensitivity.plot_settling, output=output)], 3)
+        yield Picture(
+            "settling",
+            "How the estimates settle as samples are added.",
+            [partial(sensitivity.plot_settling, output=output)],
+            3,
+        )
 
 
 def _sensitivity(result: xr.Dataset) -> Iterator[Picture | str]:
@@ -134,10 +205,14 @@ def _orbits(result: xr.Dataset) -> Iterator[Picture]:
         # One of each fate first.
         chosen = list(dict.fromkeys([*{fate: k for k, fate in reversed(fates.items())}.values(), *fates]))[:4]
         columns = min(len(chosen), 2)
-        panels: list[Plot] = [partial(_time_series, kept=k, fate=fates[k], legend=place == columns - 1) for place, k in enumerate(chosen)]
+        panels: list[Plot] = [
+            partial(_time_series, kept=k, fate=fates[k], legend=place == columns - 1) for place, k in enumerate(chosen)
+        ]
         yield Picture("time-series", "Some of the kept trajectories.", panels, 2.6, columns)
         if result.sizes["state"] > 1:
-            yield Picture("phase-portrait", "Kept trajectories; a dot marks where each ends.", [orbits.plot_phase_portrait], 4.4)
+            yield Picture(
+                "phase-portrait", "Kept trajectories; a dot marks where each ends.", [orbits.plot_phase_portrait], 4.4
+            )
     for kind, fate, caption in (
         ("eigenvalue", "equilibrium", "Eigenvalues of the equilibria reached. Stable ones lie left of the line."),
         ("floquet", "cycle", "Floquet multipliers of the cycles reached. Stable ones lie inside the circle."),
@@ -148,18 +223,33 @@ def _orbits(result: xr.Dataset) -> Iterator[Picture]:
 
 def _claims(result: xr.Dataset) -> Iterator[Picture | Table | Code]:
     if "claim_tested" in result:
-        yield Picture("claims", "Each claim held against the dynamics.", [shares.plot_claims], _bars_height(result.sizes["claim"]))
+        yield Picture(
+            "claims", "Each claim held against the dynamics.", [shares.plot_claims], _bars_height(result.sizes["claim"])
+        )
         for claim, command in zip(names(result, "claim"), names(result, "claim_counterexample"), strict=True):
             if command:
                 yield Code(f"A counterexample to {claim}", command)
     if "condition_holds" in result:
-        counts = zip(names(result, "condition"), result["condition_holds"].values, result["condition_undefined"].values, strict=True)
-        yield Table(["condition", "samples where it holds", "samples without such an equilibrium"], [[name, f"{a:,}", f"{b:,}"] for name, a, b in counts])
+        counts = zip(
+            names(result, "condition"),
+            result["condition_holds"].values,
+            result["condition_undefined"].values,
+            strict=True,
+        )
+        yield Table(
+            ["condition", "samples where it holds", "samples without such an equilibrium"],
+            [[name, f"{a:,}", f"{b:,}"] for name, a, b in counts],
+        )
 
 
 def _repeat(result: xr.Dataset, command: str) -> Iterator[Code | str]:
     yield Code("The result holds all that is needed", command)
-    for name, caption in ("study", "The study"), ("model", "The model"), ("settings", "Given with --set"), ("petsc_options", "PETSc options"):
+    for name, caption in (
+        ("study", "The study"),
+        ("model", "The model"),
+        ("settings", "Given with --set"),
+        ("petsc_options", "PETSc options"),
+    ):
         if f"{name}_path" in result.attrs:
             yield Code(caption, result.attrs[name][:200_000], folded=True)
     yield "; ".join(result.attrs[name] for name in ("source", "libraries", "instructions", "solver_options"))

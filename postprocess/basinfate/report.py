@@ -35,13 +35,19 @@ def _picture_html(result: xr.Dataset, picture: Picture, folder: Path | None) -> 
     for ending in ("pdf", "png") if folder else ():
         figure.savefig(f"{folder}/{picture.name}.{ending}", dpi=300)
     source, caption = base64.b64encode(png.getvalue()).decode(), escape(picture.caption)
-    return f'<figure><img alt="{caption}" src="data:image/png;base64,{source}"><figcaption>{caption}</figcaption></figure>'
+    return (
+        f'<figure><img alt="{caption}" src="data:image/png;base64,{source}"><figcaption>{caption}</figcaption></figure>'
+    )
 
 
 def _table_html(table: Table) -> str:
     filled = [k for k in range(len(table.header)) if any(row[k] for row in table.rows)]
     rows = [("th", table.header), *(("td", row) for row in table.rows)]
-    return "<table>" + "".join("<tr>" + "".join(f"<{tag}>{escape(row[k])}</{tag}>" for k in filled) + "</tr>" for tag, row in rows) + "</table>"
+    return (
+        "<table>"
+        + "".join("<tr>" + "".join(f"<{tag}>{escape(row[k])}</{tag}>" for k in filled) + "</tr>" for tag, row in rows)
+        + "</table>"
+    )
 
 
 def _code_html(code: Code) -> str:
@@ -67,10 +73,14 @@ def _page(result: xr.Dataset, name: str, folder: Path | None) -> str:
                     body.append(f'<p class="note">{escape(part)}</p>')
     css = Path(__file__).with_name("report.css").read_text()
     head = f'<meta charset="utf-8"><meta name="viewport" content="width=device-width"><link rel="icon" href="data:,"><title>{title}</title>'
-    return "\n".join(['<!DOCTYPE html><html lang="en">', f"<head>{head}<style>{css}</style></head><body>", *body, "</body></html>\n"])
+    return "\n".join(
+        ['<!DOCTYPE html><html lang="en">', f"<head>{head}<style>{css}</style></head><body>", *body, "</body></html>\n"]
+    )
 
 
-def write_report(result: str | PathLike[str], page: str | PathLike[str] | None = None, figures: str | PathLike[str] | None = None) -> Path:
+def write_report(
+    result: str | PathLike[str], page: str | PathLike[str] | None = None, figures: str | PathLike[str] | None = None
+) -> Path:
     """Writes the report of a result file, by default beside it, and returns its path.
 
     With `figures`, each figure is also saved in that folder as PDF and PNG.

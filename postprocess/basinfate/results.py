@@ -76,7 +76,9 @@ def _unfold(result: xr.Dataset) -> xr.Dataset:
         variable = array.variable
         sizes: dict[str, int] = {}
         for dimension, length in zip(map(str, variable.dims), variable.shape, strict=True):
-            sizes |= {a.dimension: len(a.values) for a in grids[dimension]} if dimension in grids else {dimension: length}
+            sizes |= (
+                {a.dimension: len(a.values) for a in grids[dimension]} if dimension in grids else {dimension: length}
+            )
         if set(grids) & set(variable.dims):
             data = indexing.LazilyIndexedArray(_Reshaped(variable, tuple(sizes.values())))
             variable = xr.Variable(tuple(sizes), data, variable.attrs)

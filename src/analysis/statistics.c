@@ -52,7 +52,6 @@ void bf_rank(double *values, int64_t count)
 void bf_series_push(bf_series *series, double value)
 {
     const bool known = isfinite(value);
-    if (!series->bytes && !series->values) series->bytes = BF_NEW(int8_t, series->rows);
     if (!series->values && known && value != 0 && value != 1) {
         double *values = BF_NEW(double, series->rows);
         for (int64_t row = 0; row < series->count; row++) values[row] = bf_series_at(series, row);
@@ -60,10 +59,12 @@ void bf_series_push(bf_series *series, double value)
         series->bytes = NULL;
         series->values = values;
     }
-    if (series->values)
+    if (series->values) {
         series->values[series->count++] = known ? value : NAN;
-    else
+    } else {
+        if (!series->bytes) series->bytes = BF_NEW(int8_t, series->rows);
         series->bytes[series->count++] = (int8_t)(known ? value : -1);
+    }
     series->missing += !known;
 }
 

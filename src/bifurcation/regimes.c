@@ -3,6 +3,8 @@
  * neighbouring values. Where two neighbours differ with no threshold between them, the gap is halved. */
 #include "bifurcation/thresholds.h"
 
+#include <assert.h>
+
 enum { FIRST_VALUES = 48, SCATTERED_STARTS = 6, MOST_VALUES = 600, SEARCH_EFFORT = 60 };
 static const double finest = 1e-5;           /* gaps, as a share of the range */
 static const double finest_irregular = 1e-3; /* where chaos is involved, and each run is long */
@@ -201,6 +203,7 @@ static bool halve_gaps(surveyor *s)
 static double add_simulated_threshold(bf_sweep *sweep, const bf_survey *a, const bf_survey *b)
 {
     const bf_attractor *lost = surplus(a, b), *gained = surplus(b, a), *which = gained ? gained : lost;
+    assert(which);
     const char *type = lost && gained            ? "attractor_changes"
                        : which->fate == BF_CYCLE ? (gained ? "cycle_born" : "cycle_dies")
                        : gained                  ? "attractor_born"

@@ -232,7 +232,7 @@ static bool describe_zeros(bf_member *m, double *monodromy)
             if (lost && shot->drift[i] < 0 && shot->drift[i] > 0.8 * gain) gain = shot->drift[i];
         } else {
             /* Past saddles a ghost can climb all the way back, and then it is part of the cycle. */
-            if (m->probe.high[i] > m->peak[i] - 40) return false;
+            if (m->probe.high[i] > bf_max(m->peak[i], -700) - 40) return false;
             if (lost && !(fabs(shot->drift[i] - gain) < -0.25 * gain)) return false;
             monodromy[i * n + i] = isnan(gain) ? 0 : exp(bf_min(gain, 700));
         }

@@ -285,7 +285,7 @@ static void begin_leg(bf_member *m)
     int steps = m->round.budget - m->round.steps;
     rewind_angles(m);
     orbit->t_end = bf_min(m->t_max, next_strobe(m));
-    if (m->traced < m->task.time_count) orbit->t_end = m->task.times[m->traced];
+    if (m->task.times && m->traced < m->task.time_count) orbit->t_end = m->task.times[m->traced];
     orbit->t_enough = bf_min(orbit->t_end, m->round.t_enough);
     orbit->copies = 1;
     orbit->integrals = m->watch.vectors > 0;

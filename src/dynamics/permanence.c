@@ -18,7 +18,9 @@ static int by_face(const void *a, const void *b)
 {
     const bf_boundary_set *x = a, *y = b;
     if (x->face != y->face) return x->face < y->face ? -1 : 1;
-    return x->fate != y->fate ? (int)x->fate - (int)y->fate : memcmp(x->growth, y->growth, sizeof x->growth);
+    if (x->fate != y->fate) return (int)x->fate - (int)y->fate;
+    /* Any total order will do, so long as it takes NaN. */
+    return memcmp(x->growth, y->growth, sizeof x->growth); /* NOLINT(bugprone-suspicious-memory-comparison) */
 }
 
 /* Several probes find the same attractor, each with its own small errors. */

@@ -35,7 +35,11 @@ def seasonal(u, t, eps, K, d):
 
 def seir(u, t, beta0, beta1):
     beta = beta0 * (1 + beta1 * cos(2 * pi * t))
-    return 0.02 * expm1(-u[0]) - beta * exp(u[2]), beta * exp(u[0] + u[2] - u[1]) - 35.86, 35.84 * exp(u[1] - u[2]) - 100.02
+    return (
+        0.02 * expm1(-u[0]) - beta * exp(u[2]),
+        beta * exp(u[0] + u[2] - u[1]) - 35.86,
+        35.84 * exp(u[1] - u[2]) - 100.02,
+    )
 
 
 def ratio(u, t, s, delta, r):
@@ -55,22 +59,54 @@ def ivlev(u, t, K, c, m):
 def liebig(u, t, S1, S2, c11, c22):
     N1, N2, R1, R2 = map(exp, u)
     mu1, mu2 = min(R1 / (1 + R1), R2 / (0.5 + R2)), min(R1 / (0.5 + R1), R2 / (1 + R2))
-    return (mu1 - 0.25, mu2 - 0.25, (0.25 * (S1 - R1) - c11 * mu1 * N1 - 0.15 * mu2 * N2) / R1,
-            (0.25 * (S2 - R2) - 0.15 * mu1 * N1 - c22 * mu2 * N2) / R2)
+    return (
+        mu1 - 0.25,
+        mu2 - 0.25,
+        (0.25 * (S1 - R1) - c11 * mu1 * N1 - 0.15 * mu2 * N2) / R1,
+        (0.25 * (S2 - R2) - 0.15 * mu1 * N1 - c22 * mu2 * N2) / R2,
+    )
 
 
 # Name: equations, duration, forcing period, the parameters' ranges, the starts' ranges.
 MODELS = {
     "allee-predator": (allee, 8000, 0, {"l": (0.2, 0.55), "m": (0.55, 1.05)}, {"x": (0.3, 1), "y": (0.005, 0.12)}),
-    "chemostat": (chemostat, 1500, 0, {"D": (0.5, 2.5), "S0": (0.3, 4), "m2": (2, 5), "a2": (0.3, 1.2), "a3": (0.2, 1)},
-                  {"S": (0.1, 2), "x1": (0.05, 1), "x2": (0.05, 1), "P": (0.05, 1)}),
-    "seasonal-predator": (seasonal, 480, 1, {"eps": (0, 0.9), "K": (0.25, 1.5), "d": (0.35, 0.6)}, {"x": (0.1, 1), "y": (0.05, 0.5)}),
-    "seasonal-seir": (seir, 640, 1, {"beta0": (20, 1900), "beta1": (0, 0.26)}, {"S": (0.055, 0.065), "E": (4e-4, 8e-4), "I": (1e-4, 3e-4)}),
-    "ratio-dependent": (ratio, 3000, 0, {"s": (0.5, 2.5), "delta": (0.2, 2), "r": (0.2, 1.2)}, {"x": (0.05, 1), "y": (0.05, 1)}),
+    "chemostat": (
+        chemostat,
+        1500,
+        0,
+        {"D": (0.5, 2.5), "S0": (0.3, 4), "m2": (2, 5), "a2": (0.3, 1.2), "a3": (0.2, 1)},
+        {"S": (0.1, 2), "x1": (0.05, 1), "x2": (0.05, 1), "P": (0.05, 1)},
+    ),
+    "seasonal-predator": (
+        seasonal,
+        480,
+        1,
+        {"eps": (0, 0.9), "K": (0.25, 1.5), "d": (0.35, 0.6)},
+        {"x": (0.1, 1), "y": (0.05, 0.5)},
+    ),
+    "seasonal-seir": (
+        seir,
+        640,
+        1,
+        {"beta0": (20, 1900), "beta1": (0, 0.26)},
+        {"S": (0.055, 0.065), "E": (4e-4, 8e-4), "I": (1e-4, 3e-4)},
+    ),
+    "ratio-dependent": (
+        ratio,
+        3000,
+        0,
+        {"s": (0.5, 2.5), "delta": (0.2, 2), "r": (0.2, 1.2)},
+        {"x": (0.05, 1), "y": (0.05, 1)},
+    ),
     "duffing": (duffing, 1000 * pi, 2 * pi, {"delta": (0.1, 0.4), "F": (0.05, 0.5)}, {"x": (-1.5, 1.5), "v": (-1, 1)}),
     "ivlev": (ivlev, 3000, 0, {"K": (0.5, 8), "c": (0.3, 2), "m": (0.2, 0.9)}, {"x": (0.1, 3), "y": (0.1, 2)}),
-    "liebig": (liebig, 4000, 0, {"S1": (0.1, 12), "S2": (0.1, 12), "c11": (0.05, 0.35), "c22": (0.05, 0.35)},
-               {"N1": (0.01, 20), "N2": (0.01, 20), "R1": (1, 10), "R2": (1, 10)}),
+    "liebig": (
+        liebig,
+        4000,
+        0,
+        {"S1": (0.1, 12), "S2": (0.1, 12), "c11": (0.05, 0.35), "c22": (0.05, 0.35)},
+        {"N1": (0.01, 20), "N2": (0.01, 20), "R1": (1, 10), "R2": (1, 10)},
+    ),
 }
 
 
@@ -124,9 +160,12 @@ def expected_row(name, parameters, start):
         if not longer or longer[:2] != fine[:2]:
             return None
         fate = "chaos"
-    elif MODELS[name][2] and np.abs(way - coarse[4])[:, list(alive)].max(initial=0) > 1e-3:
-        return None
-    elif period and abs(period - coarse[2]) > 1e-4 * period:
+    elif (
+        MODELS[name][2]
+        and np.abs(way - coarse[4])[:, list(alive)].max(initial=0) > 1e-3
+        or period
+        and abs(period - coarse[2]) > 1e-4 * period
+    ):
         return None
     persists = [""] * len(alive) if name == "duffing" else [str(int(a)) for a in alive]
     state = [f"{exp(u) * a:.8g}" if fate == "equilibrium" else "" for u, a in zip(last, alive, strict=True)]
@@ -138,7 +177,14 @@ def write_tables(name):
     low, high = np.array([*parameters.values(), *starts.values()]).T
     points = np.random.default_rng(1).uniform(low, high, (MEMBERS, len(low)))
     inputs = [[*parameters, *starts]]
-    expected = [["fate", "lead_real", "period", *(f"{kind}_{s}" for kind in ("persists", "state", "growth", "log10_min") for s in starts)]]
+    expected = [
+        [
+            "fate",
+            "lead_real",
+            "period",
+            *(f"{kind}_{s}" for kind in ("persists", "state", "growth", "log10_min") for s in starts),
+        ]
+    ]
     for point in points:
         point = [float(f"{value:.5g}") for value in point]
         if row := expected_row(name, point[: len(parameters)], point[len(parameters) :]):

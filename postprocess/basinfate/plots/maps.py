@@ -22,8 +22,10 @@ def _plane(result: xr.Dataset, of: str, values: Array) -> tuple[Axis, Axis, Arra
     axes = varying_axes(result, of)
     if len(axes) < 2:
         raise ValueError(f"this needs a grid of {of}s over two factors")
-    middle = [len(axis.values) // 2 for axis in axes[2:]]
-    return axes[0], axes[1], values.reshape([len(axis.values) for axis in axes])[(slice(None), slice(None), *middle)]
+    plane = values.reshape([len(axis.values) for axis in axes])
+    while plane.ndim > 2:
+        plane = plane[..., plane.shape[-1] // 2]
+    return axes[0], axes[1], plane
 
 
 def _paint(ax: Axes, x: Axis, y: Axis, labels: Array, colours: list[str], unknown: Array) -> None:
@@ -34,10 +36,15 @@ def _paint(ax: Axes, x: Axis, y: Axis, labels: Array, colours: list[str], unknow
     unknown = np.logical_or.reduceat(np.logical_or.reduceat(unknown[np.ix_(*order)], taken[0], 0), taken[1], 1)
     picture[unknown] = to_rgb(style.NO_VERDICT)
     cells = np.arange(unknown.size).reshape(unknown.shape)
-    mesh = ax.pcolormesh(x.values[order[0]][taken[0]], y.values[order[1]][taken[1]], cells.T, shading="nearest", rasterized=True)
+    mesh = ax.pcolormesh(
+        x.values[order[0]][taken[0]], y.values[order[1]][taken[1]], cells.T, shading="nearest", rasterized=True
+    )
     mesh.set_array(None)
     mesh.set_facecolor(picture.transpose(1, 0, 2).reshape(-1, 3))  # type: ignore[arg-type]
-    for axis, scale, label, limits in (x, ax.set_xscale, ax.set_xlabel, ax.set_xlim), (y, ax.set_yscale, ax.set_ylabel, ax.set_ylim):
+    for axis, scale, label, limits in (
+        (x, ax.set_xscale, ax.set_xlabel, ax.set_xlim),
+        (y, ax.set_yscale, ax.set_ylabel, ax.set_ylim),
+    ):
         label(style.literal(axis.name))
         if style.is_logarithmic(axis.values):
             scale("log")
@@ -55,15 +62,31 @@ def describe_attractor(result: xr.Dataset, entry: int) -> str:
 
 def _mark_attractor(ax: Axes, result: xr.Dataset, entry: int, x: Axis, y: Axis) -> None:
     """A star for an equilibrium; for anything else a cross over its extremes. The map keeps its limits."""
-    low, mean, high = (result[f"basin_{part}_state"][entry].sel(state=[x.name, y.name]).values for part in ("min", "mean", "max"))
+    low, mean, high = (
+        result[f"basin_{part}_state"][entry].sel(state=[x.name, y.name]).values for part in ("min", "mean", "max")
+    )
     (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
     nearest = np.clip(mean, [left, bottom], [right, top])
     if np.any(np.abs(nearest - mean) > 0):
-        ax.annotate(f" at ({mean[0]:.3g}, {mean[1]:.3g})", nearest, xytext=(8, -14), textcoords="offset points", fontsize="small")
+        ax.annotate(
+            f" at ({mean[0]:.3g}, {mean[1]:.3g})",
+            nearest,
+            xytext=(8, -14),
+            textcoords="offset points",
+            fontsize="small",
+        )
     if np.all(low == high):
         ax.plot(*nearest, "*", color="white", markeredgecolor="black", markersize=13, clip_on=False, zorder=4)
     elif np.isfinite(mean).all():
-        ax.errorbar(*mean, xerr=[[mean[0] - low[0]], [high[0] - mean[0]]], yerr=[[mean[1] - low[1]], [high[1] - mean[1]]], color="black", capsize=4, linewidth=1)
+        ax.errorbar(
+            mean[0],
+            mean[1],
+            xerr=[[mean[0] - low[0]], [high[0] - mean[0]]],
+            yerr=[[mean[1] - low[1]], [high[1] - mean[1]]],
+            color="black",
+            capsize=4,
+            linewidth=1,
+        )
 
 
 def plot_basin_map(result: xr.Dataset, ax: Axes | None = None, sample: int = 0) -> Axes:
@@ -73,16 +96,24 @@ def plot_basin_map(result: xr.Dataset, ax: Axes | None = None, sample: int = 0) 
     unbounded = members(result, "fate")[sample] == 6 if "fate" in result else np.zeros(len(labels), bool)
     entries = np.flatnonzero(result["basin_sample"].values == sample) if "basin_sample" in result else np.empty(0, int)
     # The last two colours are reached by the labels -2 and -1.
-    colours = [*style.attractor_colours([_fate_of(result, entry) for entry in entries]), style.FATES["unbounded"], style.NO_VERDICT]
+    colours = [
+        *style.attractor_colours([_fate_of(result, int(entry)) for entry in entries]),
+        style.FATES["unbounded"],
+        style.NO_VERDICT,
+    ]
     x, y, plane = _plane(result, "start", np.where(unbounded, -2, labels))
     _paint(ax, x, y, plane, colours, plane == -1)
 
     ax.autoscale(False)
     legend = {}
     for number, entry in enumerate(entries[:MOST_IN_LEGEND]):
-        legend[f"{number}  {describe_attractor(result, entry)} ({float(result['basin_share'][entry]):.0%})"] = colours[number]
+        legend[f"{number}  {describe_attractor(result, entry)} ({float(result['basin_share'][entry]):.0%})"] = colours[
+            number
+        ]
         _mark_attractor(ax, result, entry, x, y)
-    legend |= {name: colours[label] for label, name in ((-2, "unbounded"), (-1, "no verdict")) if (plane == label).any()}
+    legend |= {
+        name: colours[label] for label, name in ((-2, "unbounded"), (-1, "no verdict")) if (plane == label).any()
+    }
     style.legend_beside(ax, legend)
     return ax
 
@@ -93,7 +124,10 @@ def plot_fate_map(result: xr.Dataset, ax: Axes | None = None, show: str = "fate"
     fates = members(result, "fate")[:, start]
     labels, legend = fates, dict(style.FATES)
     if show == "survivors":
-        persists, communities = members(result, "persists")[:, start], result["community_persists"].values[: MOST_IN_LEGEND - 1]
+        persists, communities = (
+            members(result, "persists")[:, start],
+            result["community_persists"].values[: MOST_IN_LEGEND - 1],
+        )
         legend = {style.survivors(result, row): style.kind_colour(k) for k, row in enumerate(communities)}
         legend |= {"other": style.kind_colour(MOST_IN_LEGEND), "unbounded": style.FATES["unbounded"]}
         labels = np.where(fates == 6, len(legend) - 1, len(legend) - 2)
@@ -125,9 +159,19 @@ def plot_basin_shares(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     colours = style.attractor_colours([_fate_of(result, int(np.argmax(tracks == track))) for track in leading])
     for rank, track in enumerate(leading):
         entries = np.flatnonzero(tracks == track)
-        kinds = list(dict.fromkeys(describe_attractor(result, entry) for entry in entries[np.linspace(0, len(entries) - 1, 20).astype(int)]))
-        label = style.literal(" to ".join(kinds) if len(kinds) < 3 else f"{kinds[0]} to {kinds[-1]}") if rank < MOST_IN_LEGEND else None
-        ax.fill_between(values[samples[entries]], low[entries], high[entries], color=colours[rank], alpha=0.35, linewidth=0)
+        kinds = list(
+            dict.fromkeys(
+                describe_attractor(result, entry) for entry in entries[np.linspace(0, len(entries) - 1, 20).astype(int)]
+            )
+        )
+        label = (
+            style.literal(" to ".join(kinds) if len(kinds) < 3 else f"{kinds[0]} to {kinds[-1]}")
+            if rank < MOST_IN_LEGEND
+            else None
+        )
+        ax.fill_between(
+            values[samples[entries]], low[entries], high[entries], color=colours[rank], alpha=0.35, linewidth=0
+        )
         ax.plot(values[samples[entries]], share[entries], ".-", color=colours[rank], linewidth=2, label=label)
     rest = 1 - np.bincount(samples, share, len(values))
     if rest.max() > 1e-9:
@@ -155,9 +199,23 @@ def plot_extremes(result: xr.Dataset, ax: Axes | None = None, state: str | None 
         chosen = np.flatnonzero(fates == code)
         chosen, legend[fate] = chosen[:: len(chosen) // 20000 + 1], style.FATES[fate]
         for extreme in extremes:
-            ax.plot(x[chosen], extreme[chosen], ".", color=legend[fate], markersize=7 if len(x) < 300 else 2, rasterized=True)
+            ax.plot(
+                x[chosen],
+                extreme[chosen],
+                ".",
+                color=legend[fate],
+                markersize=7 if len(x) < 300 else 2,
+                rasterized=True,
+            )
         if np.isnan(extremes[0][chosen]).all():
-            ax.plot(x[chosen], np.zeros(len(chosen)), "|", color=legend[fate], transform=ax.get_xaxis_transform(), markersize=14)
+            ax.plot(
+                x[chosen],
+                np.zeros(len(chosen)),
+                "|",
+                color=legend[fate],
+                transform=ax.get_xaxis_transform(),
+                markersize=14,
+            )
     ax.set_ylabel(f"least and greatest {style.literal(state)}")
     style.legend_beside(ax, legend)
     return ax

@@ -25,13 +25,21 @@ def plot_time_series(result: xr.Dataset, ax: Axes | None = None, kept: int = 0, 
     trajectory = result["trajectory"].isel(kept=kept).values
     for index, name in enumerate(names(result, "state")):
         label = style.literal(name) if result.sizes["state"] <= MOST_STATES else None
-        ax.plot(result["time"].values, trajectory[:, index], color=style.state_colour(result, name), linewidth=1.2, label=label)
+        ax.plot(
+            result["time"].values,
+            trajectory[:, index],
+            color=style.state_colour(result, name),
+            linewidth=1.2,
+            label=label,
+        )
     only_species = len(species(result)) == result.sizes["state"]
     ax.set(xlabel="time", ylabel="density" if only_species else "state", yscale="log" if log else "linear")
     return ax
 
 
-def plot_phase_portrait(result: xr.Dataset, ax: Axes | None = None, x: str | None = None, y: str | None = None, most: int = 24) -> Axes:
+def plot_phase_portrait(
+    result: xr.Dataset, ax: Axes | None = None, x: str | None = None, y: str | None = None, most: int = 24
+) -> Axes:
     """Kept members in the plane of two states, by default the first and the last, coloured by fate."""
     ax = style.axes(ax)
     x, y = x or names(result, "state")[0], y or names(result, "state")[-1]
@@ -65,7 +73,16 @@ def plot_spectra(result: xr.Dataset, ax: Axes | None = None, of: str = "equilibr
     ax = style.axes(ax)
     real, imag = spectrum_points(result, "floquet" if of == "cycle" else "eigenvalue")
     few = len(real) < 200
-    ax.scatter(real, imag, s=36 if few else 5, color=style.FATES[of], edgecolors="black" if few else "none", alpha=1 if few else 0.6, rasterized=not few, zorder=2)
+    ax.scatter(
+        real,
+        imag,
+        s=36 if few else 5,
+        color=style.FATES[of],
+        edgecolors="black" if few else "none",
+        alpha=1 if few else 0.6,
+        rasterized=not few,
+        zorder=2,
+    )
     ax.set(xlabel="real part", ylabel="imaginary part")
     if of == "cycle":
         angle = np.linspace(0, 2 * np.pi, 200)

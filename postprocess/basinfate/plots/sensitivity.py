@@ -8,14 +8,21 @@ from ..results import names
 from . import style
 
 INDEX_LABELS = {
-    "sobol_total": "total index", "sobol_first": "first-order index", "morris_mu_star": "mean absolute effect", "prcc": "PRCC",
+    "sobol_total": "total index",
+    "sobol_first": "first-order index",
+    "morris_mu_star": "mean absolute effect",
+    "prcc": "PRCC",
 }
 
 
 def analysed_outputs(result: xr.Dataset) -> list[str]:
     if "output_status" not in result:
         return []
-    return [name for name, status in zip(names(result, "output"), result["output_status"].values, strict=True) if status == 0]
+    return [
+        name
+        for name, status in zip(names(result, "output"), result["output_status"].values, strict=True)
+        if status == 0
+    ]
 
 
 def _choose(result: xr.Dataset, output: str | None) -> tuple[xr.Dataset, str]:
@@ -34,18 +41,31 @@ def ranked_factors(result: xr.Dataset, output: str | None = None) -> list[str]:
     return [names(result, "factor")[k] for k in np.argsort(-np.nan_to_num(values), kind="stable")]
 
 
-def plot_indices(result: xr.Dataset, ax: Axes | None = None, output: str | None = None, index: str | None = None, most: int = 15) -> Axes:
+def plot_indices(
+    result: xr.Dataset, ax: Axes | None = None, output: str | None = None, index: str | None = None, most: int = 15
+) -> Axes:
     """The factors in their order of influence. Beside a total index, a diamond marks the first-order one."""
     ax = style.axes(ax)
     index, factors = index or leading_index(result), ranked_factors(result, output)[:most]
     chosen = _choose(result, output)[0].sel(factor=factors)
     labels = factors
     if index == "prcc" and "monotone" in chosen:
-        labels = [name + " (not monotone)" * int(flag == 0) for name, flag in zip(factors, chosen["monotone"].values, strict=True)]
+        labels = [
+            name + " (not monotone)" * int(flag == 0)
+            for name, flag in zip(factors, chosen["monotone"].values, strict=True)
+        ]
     style.bars(ax, labels, style.estimate_of(chosen, index), style.LIGHT)
     if index == "sobol_total":
         first, low, high = style.estimate_of(chosen, "sobol_first")
-        ax.errorbar(first, np.arange(len(factors)) + 0.2, xerr=[first - low, high - first], fmt="D", color="#332288", markersize=4, label="first order")
+        ax.errorbar(
+            first,
+            np.arange(len(factors)) + 0.2,
+            xerr=[first - low, high - first],
+            fmt="D",
+            color="#332288",
+            markersize=4,
+            label="first order",
+        )
         ax.legend(loc="lower right", frameon=False)
     ax.axvline(0, color="black", linewidth=0.6)
     ax.set_xlabel(f"{INDEX_LABELS.get(index, index)}, with 95% interval")
@@ -53,10 +73,16 @@ def plot_indices(result: xr.Dataset, ax: Axes | None = None, output: str | None 
 
 
 def _spans_decades(values: np.typing.NDArray[np.float64]) -> bool:
-    return bool(np.nanmin(values) > 0 and np.nanmax(values) > 10 * np.nanmin(values) and np.nanmedian(values) < 0.3 * np.nanmax(values))
+    return bool(
+        np.nanmin(values) > 0
+        and np.nanmax(values) > 10 * np.nanmin(values)
+        and np.nanmedian(values) < 0.3 * np.nanmax(values)
+    )
 
 
-def plot_response(result: xr.Dataset, ax: Axes | None = None, output: str | None = None, factor: str | None = None) -> Axes:
+def plot_response(
+    result: xr.Dataset, ax: Axes | None = None, output: str | None = None, factor: str | None = None
+) -> Axes:
     """An output's mean against one factor, by default the leading one, with its 95% band."""
     ax = style.axes(ax)
     factor = factor or ranked_factors(result, output)[0]
@@ -66,7 +92,11 @@ def plot_response(result: xr.Dataset, ax: Axes | None = None, output: str | None
     known = np.isfinite(x) & np.isfinite(value)
     ax.fill_between(x[known], low[known], high[known], color=style.LIGHT, linewidth=0)
     ax.plot(x[known], value[known], ".-", color="black", linewidth=1.2, markersize=4)
-    ax.set(xlabel=style.literal(factor), ylabel=f"mean of {style.literal(output)}", xscale="log" if _spans_decades(x) else "linear")
+    ax.set(
+        xlabel=style.literal(factor),
+        ylabel=f"mean of {style.literal(output)}",
+        xscale="log" if _spans_decades(x) else "linear",
+    )
     return ax
 
 
@@ -89,7 +119,15 @@ def plot_settling(result: xr.Dataset, ax: Axes | None = None, output: str | None
     ax = style.axes(ax)
     totals = _choose(result, output)[0]["sobol_total_settling"]
     for factor, marker in zip(ranked_factors(result, output)[:most], "os^Dv*xP+", strict=False):
-        ax.plot(result["settling_samples"].values, totals.sel(factor=factor).values, marker=marker, color=style.PLAIN, markersize=5, linewidth=0.8, label=style.literal(factor))
+        ax.plot(
+            result["settling_samples"].values,
+            totals.sel(factor=factor).values,
+            marker=marker,
+            color=style.PLAIN,
+            markersize=5,
+            linewidth=0.8,
+            label=style.literal(factor),
+        )
     ax.set(xscale="log", xlabel="base samples", ylabel="total index")
     style.legend_beside(ax)
     return ax

@@ -26,12 +26,16 @@ def _share_bars(ax: Axes | None, labels: list[str], estimate: tuple[Array, Array
     return ax
 
 
-def _with_unknown(result: xr.Dataset, ax: Axes | None, labels: list[str], estimate: list[Array], colours: list[str]) -> Axes:
+def _with_unknown(
+    result: xr.Dataset, ax: Axes | None, labels: list[str], estimate: list[Array], colours: list[str]
+) -> Axes:
     """Adds a bar for each fate that says nothing about survival."""
     for index, fate in enumerate(names(result, "fate_kind")):
         if fate in ("unbounded", "undecided", "failed") and result["fate_count"].values[index]:
             labels, colours = [*labels, fate], [*colours, style.FATES[fate]]
-            estimate = [np.append(a, b[index]) for a, b in zip(estimate, style.estimate_of(result, "fate_share"), strict=True)]
+            estimate = [
+                np.append(a, b[index]) for a, b in zip(estimate, style.estimate_of(result, "fate_share"), strict=True)
+            ]
     return _share_bars(ax, labels, (estimate[0], estimate[1], estimate[2]), colours)
 
 
@@ -56,7 +60,9 @@ def plot_fates(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     """The share of members with each fate; undecided ones are always shown."""
     counts = dict(zip(names(result, "fate_kind"), result["fate_count"].values, strict=True))
     shown = [fate for fate, count in counts.items() if count or fate == "undecided"]
-    return _share_bars(ax, shown, style.estimate_of(result.sel(fate_kind=shown), "fate_share"), [style.FATES[f] for f in shown])
+    return _share_bars(
+        ax, shown, style.estimate_of(result.sel(fate_kind=shown), "fate_share"), [style.FATES[f] for f in shown]
+    )
 
 
 def plot_claims(result: xr.Dataset, ax: Axes | None = None) -> Axes:
@@ -67,8 +73,10 @@ def plot_claims(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     ax.barh(places, tested - refuted, height=0.7, color=style.LIGHT, label="as claimed")
     ax.barh(places, refuted, left=tested - refuted, height=0.7, color="#882255", label="refuting")
     for place in places:
-        ax.text(tested[place], place, f" {refuted[place]:,} of {tested[place]:,}", va="center", fontsize="small")
+        ax.text(tested[place], int(place), f" {refuted[place]:,} of {tested[place]:,}", va="center", fontsize="small")
     ax.set_yticks(places, [style.literal(name) for name in names(result, "claim")])
-    ax.set(ylim=(len(tested) - 0.4, -0.6), xlim=(0, 1.3 * max(tested.max(), 1)), xlabel="members that meet the premises")
+    ax.set(
+        ylim=(len(tested) - 0.4, -0.6), xlim=(0, 1.3 * max(tested.max(), 1)), xlabel="members that meet the premises"
+    )
     style.legend_beside(ax)
     return ax

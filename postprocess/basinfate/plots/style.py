@@ -13,8 +13,15 @@ from matplotlib.patches import Patch
 from ..results import Array, names
 
 FATES = {
-    "not_run": "#FFFFFF", "equilibrium": "#88CCEE", "cycle": "#DDCC77", "quasiperiodic": "#117733", "chaos": "#CC6677",
-    "heteroclinic": "#332288", "unbounded": "#AA4499", "undecided": "#000000", "failed": "#777777",
+    "not_run": "#FFFFFF",
+    "equilibrium": "#88CCEE",
+    "cycle": "#DDCC77",
+    "quasiperiodic": "#117733",
+    "chaos": "#CC6677",
+    "heteroclinic": "#332288",
+    "unbounded": "#AA4499",
+    "undecided": "#000000",
+    "failed": "#777777",
 }
 NO_VERDICT = FATES["undecided"]
 PLAIN, LIGHT = "#55626E", "#B9C2CA"
@@ -70,7 +77,9 @@ def is_logarithmic(values: Array) -> bool:
     if len(values) < 3 or values.min() <= 0:
         return False
     steps = np.diff(np.log(values))
-    return bool(np.allclose(steps, steps[0], rtol=1e-3)) and not np.allclose(np.diff(values), values[1] - values[0], rtol=1e-3)
+    return bool(np.allclose(steps, steps[0], rtol=1e-3)) and not np.allclose(
+        np.diff(values), values[1] - values[0], rtol=1e-3
+    )
 
 
 def bars(ax: Axes, labels: list[str], estimate: tuple[Array, Array, Array], colours: list[str] | str) -> None:

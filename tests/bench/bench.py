@@ -1,0 +1,124 @@
+"""The benchmarks: bench.py [NAME...]. Each prints ratios of times taken in the same run."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+
+import numpy as np
+
+from compare_peers import compare
+from measure import BUILD, best, run
+from workloads import WORKLOADS, food_web
+
+MILLION = "design.samples=1000000"
+
+
+def ranks():
+    run("speed", "design.samples=10")
+    one, two = best(1, partial(run, "speed", MILLION), partial(run, "speed", MILLION, ranks=2))
+    print(
+        f"\na million members: one rank {one.seconds:.1f} s, two ranks {two.seconds:.1f} s, ratio {one.seconds / two.seconds:.2f}"
+    )
+    print(f"  two ranks: {two.parts}")
+    lean = run("speed", MILLION, "keep=[fate, persists]")
+    for label, result in ("everything kept", one), ("keep: [fate, persists]", lean):
+        shares = [
+            f"{name} {value:.2f} s ({value / result.seconds:.1%})"
+            for name, value in result.parts.items()
+            if name != "blocks"
+        ]
+        print(f"  one rank, {label}: {', '.join(shares)}")
+
+
+def size():
+    def members(count):
+        return run("speed", f"design.samples={count}", "keep=[fate, persists]")
+
+    members(10)
+    before, large, after = members(10**5), members(10**7), members(10**5)
+    small = (before.seconds + after.seconds) / 2
+    print(
+        f"\nus a member: {small * 10:.1f} of 100,000, {large.seconds / 10:.1f} of ten million, ratio {large.seconds / 100 / small:.2f}"
+    )
+    began = time.perf_counter()
+    subprocess.run([BUILD / "basinfate", "report", "result.nc"], check=True, capture_output=True)
+    print(f"  their report: {time.perf_counter() - began:.0f} s, {os.path.getsize('result.html') / 1e6:.1f} MB")
+
+
+def start():
+    run("speed", "design.samples=10")
+    print(
+        f"\n1,000 members with a cached model: {best(5, partial(run, 'speed', 'design.samples=1000'))[0].seconds:.2f} s"
+    )
+    print(f"one member of a new 50-species web, compiling included: {run(food_web(50)).seconds:.1f} s")
+
+
+def basins():
+    def grid(side):
+        axes = f"starts.vary.N1=linspace(1, 40, {side})", f"starts.vary.N3=linspace(0.25, 10, {side})"
+        return run("competitor-basin", *axes, ranks=2)
+
+    grid(2)
+    small, large = best(2, partial(grid, 512), partial(grid, 2048))
+    print(
+        f"\nbasin maps on two ranks, us a member: {small.seconds / 0.512**2:.2f} of 512 x 512, {large.seconds / 2.048**2:.2f} of 2048 x 2048"
+    )
+    print(f"  ratio {large.seconds / 16 / small.seconds:.2f}; peak of a rank {large.megabytes:.0f} MB")
+
+
+def permanence():
+    run("holling4-survival", "design.samples=10")
+    plain, tested = best(2, partial(run, "holling4-survival"), partial(run, "holling4-survival", "permanence=true"))
+    print(
+        f"\npermanence: {tested.seconds:.1f} s against {plain.seconds:.1f} s, ratio {tested.seconds / plain.seconds:.1f}"
+    )
+
+
+def analysis():
+    from SALib.analyze import sobol
+
+    def ours(method, samples):
+        return map(float, subprocess.check_output([BUILD / "tests" / "bench_analysis", method, str(samples)]).split())
+
+    values = np.random.default_rng(1).random(65536 * 16)
+    began = time.perf_counter()
+    sobol.analyze({"num_vars": 14, "names": list("abcdefghijklmn")}, values, calc_second_order=False)
+    salib, (seconds, _, _) = time.perf_counter() - began, ours("sobol", 65536)
+    print(
+        f"\nSobol' indices of 14 factors from 65,536 base samples: {seconds:.3f} s, SALib {salib:.1f} s, ratio {salib / seconds:.0f}"
+    )
+    for method, samples in (
+        ("sobol", 2**13),
+        ("sobol", 2**16),
+        ("sobol", 625000),
+        ("lhs", 10**5),
+        ("lhs", 10**6),
+        ("lhs", 10**7),
+    ):
+        seconds, members, memory = ours(method, samples)
+        print(
+            f"  {method:5} {members:10.0f} members: {1e9 * seconds / members:6.0f} ns each, {memory / members / 15:.1f} bytes a sample for each factor and output"
+        )
+
+
+def on_one_core(work):
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cores)})
+    compare(work)
+    os.sched_setaffinity(0, cores)
+
+
+BENCHMARKS = {work.name: partial(on_one_core, work) for work in WORKLOADS}
+BENCHMARKS |= {function.__name__: function for function in (ranks, start, basins, permanence, analysis, size)}
+
+if __name__ == "__main__":
+    if set(sys.argv[1:]) - set(BENCHMARKS):
+        sys.exit(f"the benchmarks are: {' '.join(BENCHMARKS)}")
+    with tempfile.TemporaryDirectory(dir=BUILD) as folder:
+        os.chdir(folder)
+        os.environ["BASINFATE_CACHE"] = folder
+        for name in sys.argv[1:] or BENCHMARKS:
+            BENCHMARKS[name]()

@@ -1,0 +1,93 @@
+"""basinfate beside each peer, on one core, on the same members and at matched accuracy."""
+
+import numpy as np
+import xarray as xr
+
+import measure
+from peers import PEERS, odeint
+
+CHECKED = 128  # members whose errors are measured
+TOLERANCES = [10 ** (-k / 2) for k in range(10, 27)]
+USUAL = 1e-8  # what the loops are run at when nobody tunes them
+
+
+def read_members(work):
+    """The first members of result.nc in the peers' coordinates, and their final states."""
+    with xr.open_dataset("result.nc", decode_times=False) as result:
+        first = result.isel(sample=slice(4096), start=0).sel(parameter=work.parameters, state=list(work.rates))
+        starts = first.initial_state.values
+        starts[:, work.is_logged] = np.log(starts[:, work.is_logged])
+        return np.hstack([first.parameter_value.values, starts]), first.final_state.values
+
+
+def natural(work, finals):
+    return np.where(work.is_logged, np.exp(np.minimum(finals, 700)), finals)
+
+
+def error(work, finals, exact):
+    """The ninth decile of a member's largest error, relative to the state or, for a small one, to 0.001."""
+    gap = finals[:CHECKED] - exact
+    angles = [name in work.angles for name in work.rates]
+    gap = np.where(angles, (gap + np.pi) % (2 * np.pi) - np.pi, gap)
+    worst = (np.abs(gap) / np.where(angles, 1, np.maximum(np.abs(exact), 1e-3))).max(axis=1)
+    return np.quantile(np.nan_to_num(worst, nan=1e9), 0.9)
+
+
+class Entry:
+    """One setting of a peer at one tolerance."""
+
+    def __init__(self, work, label, solve, tolerance, members, exact):
+        self.label, self.solve, self.tolerance = label, solve, tolerance
+        self.seconds, finals = solve(members[:CHECKED], tolerance)
+        self.error = error(work, natural(work, finals), exact)
+        self.members = members[: CHECKED * int(np.clip(2 / self.seconds / CHECKED, 1, len(members) // CHECKED))]
+
+    def time(self):
+        return measure.Run(self.solve(self.members, self.tolerance)[0], 0, {})
+
+
+def matched(work, label, solve, members, exact, bound):
+    """At the loosest tolerance that meets the bound. Errors fall about as the tolerance does."""
+    k = 0
+    while (entry := Entry(work, label, solve, TOLERANCES[k], members, exact)).error > bound and k + 1 < len(TOLERANCES):
+        k = min(k + (2 if entry.error > 100 * bound else 1), len(TOLERANCES) - 1)
+    return entry
+
+
+def compare(work):
+    horizon = work.study() + f"solve: {{t_max: {work.t_end}, stop_early: false, rtol: {USUAL}}}\n"
+    measure.run(horizon)  # compiles the model
+    members, finals = read_members(work)
+    exact = natural(work, odeint(work)["fehlberg78"](members[:CHECKED], 1e-13)[1])
+    own = error(work, finals, exact)
+    entries = []
+    for name, make in PEERS.items():
+        try:
+            settings = make(work)
+        except ImportError as missing:
+            print(f"{name} is left out: {missing}")
+            continue
+        # Peers get twice our error, and are never asked for better than 1e-7.
+        tried = [
+            matched(work, f"{name} {key}", solve, members, exact, max(2 * own, 1e-7)) for key, solve in settings.items()
+        ]
+        entries.append(min(tried, key=lambda entry: entry.seconds))
+        if work.name == "speed" and name in ("PETSc", "odeint"):
+            entries += [
+                Entry(work, f"{name} {key}, untuned", solve, USUAL, members, exact) for key, solve in settings.items()
+            ]
+
+    ours, verdicts, *theirs = measure.best(
+        3, lambda: measure.run(horizon), lambda: measure.run(work.study()), *(entry.time for entry in entries)
+    )
+    each = ours.seconds / work.members
+    print(f"\n{work.name}, to t = {work.t_end}\n  {'solver':28} tolerance    error  us a member  ratio")
+    rows = [
+        ("basinfate", USUAL, own, each),
+        *((e.label, e.tolerance, e.error, run.seconds) for e, run in zip(entries, theirs, strict=True)),
+    ]
+    for label, tolerance, mistake, seconds in rows:
+        print(f"  {label:28} {tolerance:9.0e} {mistake:8.0e} {1e6 * seconds:12.1f} {seconds / each:6.1f}")
+    print(
+        f"  {'basinfate, to verdicts':47} {1e6 * verdicts.seconds / work.members:12.1f} {verdicts.seconds / ours.seconds:6.2f}"
+    )

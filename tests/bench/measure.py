@@ -1,0 +1,40 @@
+"""Runs basinfate and measures the whole process."""
+
+import os
+import re
+import subprocess
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+BUILD = Path(__file__).resolve().parents[2] / "build"
+
+
+@dataclass
+class Run:
+    seconds: float
+    megabytes: float  # the peak of the largest process
+    parts: dict  # rank 0's --timing
+
+
+def run(study, *settings, ranks=0):
+    """`study` is a name or the text of one. The result is result.nc."""
+    if ":" in study:
+        Path("study.yaml").write_text(study)
+        study = "study.yaml"
+    Path("result.nc").unlink(missing_ok=True)
+    os.sync()
+    words = [BUILD / "basinfate", "run", study, "-o", "result.nc", "--timing", *(f"--set={s}" for s in settings)]
+    launcher = ["mpirun", "--allow-run-as-root", "-n", str(ranks)] if ranks else []
+    began = time.perf_counter()
+    done = subprocess.run(["time", "-f", "peak=%M", *launcher, *words], capture_output=True, text=True)
+    seconds = time.perf_counter() - began
+    assert done.returncode == 0, done.stderr
+    parts = {name: float(value) for name, value in re.findall(r"(\w+)=([\d.]+)", done.stderr)}
+    return Run(seconds, parts.pop("peak") / 1000, parts)
+
+
+def best(repeats, *runs):
+    """The quickest of each function's runs. They take turns, so that a busy spell slows all alike."""
+    rounds = [[function() for function in runs] for _ in range(repeats)]
+    return [min(column, key=lambda result: result.seconds) for column in zip(*rounds, strict=True)]
