@@ -32,6 +32,7 @@ def _draw(result: xr.Dataset, picture: Picture) -> Figure:
 def _picture_html(result: xr.Dataset, picture: Picture, folder: Path | None) -> str:
     figure, png = _draw(result, picture), io.BytesIO()
     figure.savefig(png, format="png", dpi=130)
+    figure.set_layout_engine("none")  # laying it out again would double the time
     for ending in ("pdf", "png") if folder else ():
         figure.savefig(f"{folder}/{picture.name}.{ending}", dpi=300)
     source, caption = base64.b64encode(png.getvalue()).decode(), escape(picture.caption)

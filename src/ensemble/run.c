@@ -172,7 +172,8 @@ static bf_status conclude(run *r, bf_error *err)
 {
     bf_journal_index index;
     int64_t gaps;
-    bf_journal_scan(&r->journal, &r->layout, false, &index);
+    /* An earlier attempt may have left damaged blocks, which this one has computed again. */
+    bf_journal_scan(&r->journal, &r->layout, r->continuing, &index);
     free(bf_journal_missing(&index, own_members(r), &gaps));
     bf_assembly assembly = {.layout = &r->layout,
                             .journal = &r->journal,

@@ -124,7 +124,7 @@ def least_period(t, u, forcing):
         miss = np.abs(marks[lag:] - marks[:-lag]).max() / min(1, np.ptp(u, axis=0).max())
         if miss < 2e-4:
             return times[-1] - times[-1 - lag]
-        if miss < 0.05:
+        if miss < 0.06:  # perhaps a slowly fading alternation
             return None
     return None
 
