@@ -9,6 +9,6 @@ stamp=build/venv/installed-$(cksum <<<"$wanted" | cut -d ' ' -f 1)
 if [[ ! -e $stamp ]]; then
     echo "Installing Python packages in build/venv" >&2
     python3 -m venv build/venv
-    build/venv/bin/pip install --quiet -r tests/requirements.txt "$@"
+    build/venv/bin/pip install --quiet --prefer-binary -r tests/requirements.txt "$@"
     touch "$stamp"
 fi

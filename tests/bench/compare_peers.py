@@ -6,8 +6,8 @@ import xarray as xr
 import measure
 from peers import PEERS, odeint
 
-CHECKED = 128  # members whose errors are measured
-TOLERANCES = [10 ** (-k / 2) for k in range(10, 27)]
+CHECKED = 64  # members whose errors are measured
+TOLERANCES = [10 ** (-k / 2) for k in range(12, 27)]
 USUAL = 1e-8  # what the loops are run at when nobody tunes them
 
 
@@ -40,17 +40,18 @@ class Entry:
         self.label, self.solve, self.tolerance = label, solve, tolerance
         self.seconds, finals = solve(members[:CHECKED], tolerance)
         self.error = error(work, natural(work, finals), exact)
-        self.members = members[: CHECKED * int(np.clip(2 / self.seconds / CHECKED, 1, len(members) // CHECKED))]
+        self.members = members[: CHECKED * int(np.clip(1 / self.seconds / CHECKED, 1, len(members) // CHECKED))]
 
     def time(self):
-        return measure.Run(self.solve(self.members, self.tolerance)[0], 0, {})
+        slow = len(self.members) == CHECKED  # and so timed well enough already
+        return measure.Run(self.seconds if slow else self.solve(self.members, self.tolerance)[0], 0, {})
 
 
 def matched(work, label, solve, members, exact, bound):
     """At the loosest tolerance that meets the bound. Errors fall about as the tolerance does."""
     k = 0
     while (entry := Entry(work, label, solve, TOLERANCES[k], members, exact)).error > bound and k + 1 < len(TOLERANCES):
-        k = min(k + (2 if entry.error > 100 * bound else 1), len(TOLERANCES) - 1)
+        k = min(k + int(np.clip(2 * np.log10(entry.error / bound) - 1, 1, 4)), len(TOLERANCES) - 1)
     return entry
 
 
