@@ -3,6 +3,8 @@
  * would cancel in floating point: (1 - K/(K + x))/x becomes 1/(K + x). */
 #include "model/per_head.h"
 
+#include <assert.h>
+
 #include "base/memory.h"
 #include "model/derivative.h"
 
@@ -21,6 +23,7 @@ static int deduce_sign(const splitter *s, bf_node node)
     if (node.op == BF_PARAMETER) return s->signs.parameters[node.arg[0]] >= 0;
     if (node.op == BF_STATE) return node.arg[0] < s->signs.species;
     if (!bf_operations[node.op].arity) return 0;
+    assert(s->sign); /* arguments come before their node */
     const int a = (int)s->sign[node.arg[0]], b = (int)s->sign[node.arg[1]];
     switch (node.op) {
     case BF_ADD:
@@ -43,6 +46,7 @@ static int sign_of(splitter *s, int id)
         const int sign = deduce_sign(s, s->graph->nodes[s->signed_nodes]);
         *BF_APPEND(s->sign, s->signed_nodes) = (signed char)sign;
     }
+    assert(s->sign);
     return s->sign[id];
 }
 

@@ -38,10 +38,10 @@ static bf_status next_event(reader *r)
     const bf_where where = {r->file, p->error == YAML_READER_ERROR ? 0 : (int)p->problem_mark.line + 1};
     const char *context =
         p->context ? bf_format(r->arena, " %s from line %d", p->context, (int)p->context_mark.line + 1) : "";
-    return bf_fail_at(
-        r->err, where,
-        "not valid YAML: %s%s. Check the indentation, and that each key has a colon and a space after it",
-        p->problem ? p->problem : "unreadable", context);
+    return bf_fail_at(r->err, where,
+                      "not valid YAML: %s%s. Check the indentation (a tab counts as 8 spaces), and that each "
+                      "key has a colon and a space after it",
+                      p->problem ? p->problem : "unreadable", context);
 }
 
 static int open_brackets(const char *text)
