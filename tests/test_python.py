@@ -94,3 +94,9 @@ def test_a_report_replaces_no_result_and_runs_no_stray_module():
     run("sir")
     write("xarray.py", "raise SystemExit(9)")
     assert "must not replace a result" in refusal("report", "result.nc", "-o", "result.nc")
+
+
+def test_a_basin_map_spans_its_starts():
+    run("competitor-basin")
+    ax = basinfate.plot_basin_map(basinfate.open("result.nc"))
+    assert ax.get_xlim() == pytest.approx((0.5, 40.5)) and ax.get_ylim() == pytest.approx((0.125, 10.125))

@@ -39,6 +39,7 @@ def _paint(ax: Axes, x: Axis, y: Axis, labels: Array, colours: list[str], unknow
     mesh = ax.pcolormesh(
         x.values[order[0]][taken[0]], y.values[order[1]][taken[1]], cells.T, shading="nearest", rasterized=True
     )
+    ax.autoscale_view()
     mesh.set_array(None)
     mesh.set_facecolor(picture.transpose(1, 0, 2).reshape(-1, 3))  # type: ignore[arg-type]
     for axis, scale, label, limits in (
