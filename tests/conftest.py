@@ -12,17 +12,6 @@ import xarray as xr
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = os.environ.get("BASINFATE", str(ROOT / "build" / "basinfate"))
-FATES = [
-    "not_run",
-    "equilibrium",
-    "cycle",
-    "quasiperiodic",
-    "chaos",
-    "heteroclinic",
-    "unbounded",
-    "undecided",
-    "failed",
-]
 sys.path[:0] = [str(ROOT / "postprocess"), str(ROOT / "tests" / "reference")]
 os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_rmaps_base_oversubscribe="1")
 # One machine needs no network, and mpirun need not wait a second before it kills.
@@ -83,7 +72,7 @@ def member(study, *words, **settings):
 
 
 def fate(one):
-    return FATES[int(one.fate)]
+    return one.fate.flag_meanings.split()[int(one.fate)]
 
 
 def reason(one):

@@ -14,6 +14,7 @@ from measure import BUILD, best, run
 from workloads import WORKLOADS, food_web
 
 MILLION = "design.samples=1000000"
+LEAN = (BUILD.parent / "jobs" / "studies" / "speed.yaml").read_text() + "keep: [fate, persists]\n"
 
 
 def ranks():
@@ -23,7 +24,7 @@ def ranks():
         f"\na million members: one rank {one.seconds:.1f} s, two ranks {two.seconds:.1f} s, ratio {one.seconds / two.seconds:.2f}"
     )
     print(f"  two ranks: {two.parts}")
-    lean = run("speed", MILLION, "keep=[fate, persists]")
+    lean = run(LEAN, MILLION)
     for label, result in ("everything kept", one), ("keep: [fate, persists]", lean):
         shares = [
             f"{name} {value:.2f} s ({value / result.seconds:.1%})"
@@ -35,7 +36,7 @@ def ranks():
 
 def size():
     def members(count):
-        return run("speed", f"design.samples={count}", "keep=[fate, persists]")
+        return run(LEAN, f"design.samples={count}")
 
     members(10)
     before, large, after = members(10**5), members(10**7), members(10**5)
@@ -71,7 +72,7 @@ def basins():
 
 def permanence():
     run("holling4-survival", "design.samples=10")
-    plain, tested = best(2, partial(run, "holling4-survival"), partial(run, "holling4-survival", "permanence=true"))
+    plain, tested = best(2, partial(run, "holling4-survival"), partial(run, "holling4-survival", ".permanence=true"))
     print(
         f"\npermanence: {tested.seconds:.1f} s against {plain.seconds:.1f} s, ratio {tested.seconds / plain.seconds:.1f}"
     )
@@ -81,7 +82,9 @@ def analysis():
     from SALib.analyze import sobol
 
     def ours(method, samples):
-        return map(float, subprocess.check_output([BUILD / "tests" / "bench_analysis", method, str(samples)]).split())
+        # Started by `time`, it does not inherit this process's peak memory.
+        words = ["time", "-o", os.devnull, BUILD / "tests" / "bench_analysis", method, str(samples)]
+        return map(float, subprocess.check_output(words).split())
 
     values = np.random.default_rng(1).random(65536 * 16)
     began = time.perf_counter()

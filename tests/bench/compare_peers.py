@@ -69,18 +69,18 @@ def compare(work):
             print(f"{name} is left out: {missing}")
             continue
         # Peers get twice our error, and are never asked for better than 1e-7.
-        tried = [
+        entries += [
             matched(work, f"{name} {key}", solve, members, exact, max(2 * own, 1e-7)) for key, solve in settings.items()
         ]
-        entries.append(min(tried, key=lambda entry: entry.seconds))
         if work.name == "speed" and name in ("PETSc", "odeint"):
             entries += [
                 Entry(work, f"{name} {key}, untuned", solve, USUAL, members, exact) for key, solve in settings.items()
             ]
 
-    ours, verdicts, *theirs = measure.best(
-        3, lambda: measure.run(horizon), lambda: measure.run(work.study()), *(entry.time for entry in entries)
-    )
+    runs = [lambda: measure.run(horizon), *(entry.time for entry in entries)]
+    judged = [lambda: measure.run(work.study())] if work.name == "speed" else []
+    ours, *theirs = measure.best(3, *runs, *judged)
+    verdicts = theirs.pop() if judged else None
     each = ours.seconds / work.members
     print(f"\n{work.name}, to t = {work.t_end}\n  {'solver':28} tolerance    error  us a member  ratio")
     rows = [
@@ -89,6 +89,7 @@ def compare(work):
     ]
     for label, tolerance, mistake, seconds in rows:
         print(f"  {label:28} {tolerance:9.0e} {mistake:8.0e} {1e6 * seconds:12.1f} {seconds / each:6.1f}")
-    print(
-        f"  {'basinfate, to verdicts':47} {1e6 * verdicts.seconds / work.members:12.1f} {verdicts.seconds / ours.seconds:6.2f}"
-    )
+    if verdicts:
+        print(
+            f"  {'basinfate, to verdicts':47} {1e6 * verdicts.seconds / work.members:12.1f} {verdicts.seconds / ours.seconds:6.2f}"
+        )
