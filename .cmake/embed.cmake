@@ -1,16 +1,21 @@
 # Writes the texts that are built into the program as one C file. Run with -P, ROOT and OUTPUT.
 
-function(embed name path)
-  file(READ "${path}" hex HEX)
+# embed(NAME PATH...) joins the files.
+function(embed name)
+  set(hex "")
+  foreach(path IN LISTS ARGN)
+    file(READ "${path}" part HEX)
+    string(APPEND hex "${part}")
+  endforeach()
   string(REGEX REPLACE "(................................)" "\\1\"\n\"" hex "${hex}")
   string(REGEX REPLACE "([0-9a-f][0-9a-f])" "\\\\x\\1" escaped "${hex}")
   set(text "${text}const char ${name}[] =\n\"${escaped}\";\n" PARENT_SCOPE)
 endfunction()
 
 set(text "#include \"study/sources.h\"\n")
-foreach(name interface vector tableau stepper)
-  embed(bf_text_${name} "${ROOT}/src/integrate/device/${name}.h")
-endforeach()
+set(device "${ROOT}/src/integrate/device")
+embed(bf_text_before_model "${device}/interface.h" "${device}/vector.h" "${device}/functions.h" "${device}/tableau.h")
+embed(bf_text_after_model "${device}/workspace.h" "${device}/stages.h" "${device}/stepper.h")
 embed(bf_text_joe_kuo "${ROOT}/src/design/joe-kuo.txt")
 
 set(models_pattern models/*.yaml)

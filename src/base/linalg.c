@@ -4,6 +4,7 @@
 #include "base/numbers.h"
 
 #include <complex.h>
+#include <float.h>
 
 /* LAPACK's Fortran interface; the trailing arguments are the lengths of the strings. */
 void dgeev_(const char *left, const char *right, const int *n, double *a, const int *lda, double *real,
@@ -117,6 +118,47 @@ static bool two_eigenvalues(const double *a, double *real, double *imag)
     return true;
 }
 
+/* By the characteristic polynomial, which is twenty times faster than LAPACK. False where round-off in its
+ * coefficients could move a root by over 1e-13 of itself, as for close roots or a cancelling determinant. */
+static bool three_eigenvalues(const double *a, double *real, double *imag)
+{
+    double c[3] = {0}, size[3] = {0}; /* z^3 + c[2] z^2 + c[1] z + c[0], and the sums of their terms' sizes */
+    for (int i = 0; i < 3; i++) {
+        const int j = (i + 1) % 3, k = (i + 2) % 3;
+        const double along = a[4 * j] * a[4 * k], across = a[3 * j + k] * a[3 * k + j];
+        const double even = a[i] * a[3 + j] * a[6 + k], odd = a[i] * a[3 + k] * a[6 + j];
+        c[2] -= a[4 * i], size[2] += fabs(a[4 * i]);
+        c[1] += along - across, size[1] += fabs(along) + fabs(across);
+        c[0] += odd - even, size[0] += fabs(even) + fabs(odd);
+    }
+    if (!(size[0] > 1e-100 && size[0] < 1e100)) return false;
+
+    /* Newton's method approaches the real root that is farthest from the mean from outside, and so cannot
+     * overshoot (Kahan 1986, To solve a real cubic equation). */
+    double z = -c[2] / 3;
+    const double value = ((z + c[2]) * z + c[1]) * z + c[0], slope = (3 * z + 2 * c[2]) * z + c[1];
+    z -= copysign(1.324718 * bf_max(cbrt(fabs(value)), sqrt(bf_max(-slope, 0))), value);
+    for (int iteration = 0;; iteration++) {
+        const double step = (((z + c[2]) * z + c[1]) * z + c[0]) / ((3 * z + 2 * c[2]) * z + c[1]);
+        z -= step;
+        if (fabs(step) < 1e-11 * fabs(z)) break;
+        if (iteration == 12) return false;
+    }
+    const double product = -c[0] / z, sum = z * z > fabs(product) ? (c[1] - product) / z : -c[2] - z;
+    if (!two_eigenvalues((const double[]){sum, -product, 1, 0}, real, imag)) return false;
+    real[2] = z;
+    imag[2] = 0;
+    for (int i = 0; i < 3; i++) {
+        const double square = real[i] * real[i] + imag[i] * imag[i], modulus = sqrt(square);
+        const double noise = DBL_EPSILON * ((modulus + size[2]) * square + size[1] * modulus + size[0]);
+        double leeway = 1e-26 * square;
+        for (int j = 0; j < 3; j++)
+            if (j != i) leeway *= pow(real[i] - real[j], 2) + pow(imag[i] - imag[j], 2);
+        if (!(noise * noise < leeway && leeway < INFINITY)) return false;
+    }
+    return true;
+}
+
 static bool is_decoupled(int n, const double *a, int count, const int *index, int i)
 {
     bool row = true, column = true;
@@ -145,8 +187,9 @@ bool bf_eigenvalues(int n, const double *a, double *real, double *imag)
     if (fine && count > 0) {
         double core[count * count];
         bf_submatrix(n, a, count, index, core);
-        fine =
-            (count == 2 && two_eigenvalues(core, real, imag)) || lapack_eigen(count, core, real, imag, NULL);
+        fine = (count == 2 && two_eigenvalues(core, real, imag)) ||
+               (count == 3 && three_eigenvalues(core, real, imag)) ||
+               lapack_eigen(count, core, real, imag, NULL);
     }
     if (!fine) {
         bf_fill(real, NAN, n);

@@ -3,7 +3,7 @@
 #include "model/emit.h"
 
 /* The files of device/, as CMake embeds them. */
-extern const char bf_text_interface[], bf_text_vector[], bf_text_tableau[], bf_text_stepper[];
+extern const char bf_text_before_model[], bf_text_after_model[];
 
 const char *const bf_instruction_names[BF_INSTRUCTION_SETS] = {"portable", "avx2", "avx512"};
 
@@ -38,10 +38,10 @@ static char *write_source(bf_model *model)
     const int vectors = model->states <= 4 ? 4 : model->states <= 8 ? 2 : 1;
     bf_text c = {0};
     bf_text_printf(&c, "#define VECTORS %d\n#define SMALL_MODEL %d\n", vectors, model->states <= 8);
-    bf_text_printf(&c, "%s%s%s", bf_text_interface, bf_text_vector, bf_text_tableau);
+    bf_text_printf(&c, "%s", bf_text_before_model);
     bf_emit_scalar(model, &c);
     bf_emit_vector(model, &c);
-    bf_text_printf(&c, "%s", bf_text_stepper);
+    bf_text_printf(&c, "%s", bf_text_after_model);
     return c.data;
 }
 

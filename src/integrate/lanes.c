@@ -8,7 +8,7 @@
 
 /* Legs that share a sweep pay for the one with most shadows, so they queue by that number:
  * 1, 2, 3, 4, then up to 8, 16 and so on. The first queue is for legs that measure nothing. */
-enum { QUEUES = 12, SWEEPS_A_WINDOW = 512 };
+enum { QUEUES = 12, SWEEPS_A_WINDOW = 512, LONGEST_WAIT = 64 /* windows */ };
 
 typedef struct {
     const bf_compiled_model *code;
@@ -17,6 +17,7 @@ typedef struct {
     int *finished_count;
     bf_queue queues[QUEUES];
     void *workspaces[QUEUES];
+    int waited[QUEUES];
 } lanes_data;
 
 static int queue_for(const bf_leg *leg, int *copies)
@@ -53,7 +54,8 @@ static int load_of(const bf_queue *queue)
     return queue->waiting_count + queue->running;
 }
 
-static void advance_queue(lanes_data *data, int index)
+/* Until a lane stays free, or with `drain` until all do. */
+static void advance_queue(lanes_data *data, int index, bool drain)
 {
     bf_queue *queue = &data->queues[index];
     char *workspace = data->workspaces[index];
@@ -64,8 +66,9 @@ static void advance_queue(lanes_data *data, int index)
     const unsigned mode = _mm_getcsr();
     _mm_setcsr(mode | 0x8040);
 #endif
-    data->code->advance(workspace + (64 - (uintptr_t)workspace % 64), queue,
-                        SWEEPS_A_WINDOW / queue->copies + 1);
+    const long long end = queue->sweeps + SWEEPS_A_WINDOW / queue->copies + 1;
+    do data->code->advance(workspace + (64 - (uintptr_t)workspace % 64), queue, (int)(end - queue->sweeps));
+    while (drain && load_of(queue) && queue->sweeps < end);
 #ifdef __x86_64__
     _mm_setcsr(mode);
 #endif
@@ -81,9 +84,13 @@ static PetscErrorCode lanes_step(TS ts)
 
     PetscFunctionBeginUser;
     for (int q = 0; q < QUEUES; q++) any_full = any_full || load_of(&data->queues[q]) >= data->code->lanes;
-    const int least = any_full && ts->steps % 512 ? data->code->lanes : 1;
-    for (int q = 0; q < QUEUES; q++)
-        if (load_of(&data->queues[q]) >= least) advance_queue(data, q);
+    for (int q = 0; q < QUEUES; q++) {
+        const int load = load_of(&data->queues[q]);
+        const bool waits = any_full && load < data->code->lanes;
+        if (load == 0 || (waits && ++data->waited[q] < LONGEST_WAIT)) continue;
+        data->waited[q] = 0;
+        advance_queue(data, q, waits);
+    }
     ts->ptime += ts->time_step;
     PetscFunctionReturn(PETSC_SUCCESS);
 }

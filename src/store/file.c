@@ -161,7 +161,7 @@ bf_status bf_file_write(bf_file *file, const bf_variable *variable, bf_range row
     if (!bf_file_has(file, variable)) return BF_OK;
     BF_TRY(transfer(file, variable, rows, (char *)values, err));
     /* The disk works while we do, and the last fsync has little left to wait for. */
-    if (file->unsynced > 16 << 20) {
+    if (file->unsynced > 4 << 20) {
         sync_file_range(file->descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
         file->unsynced = 0;
     }

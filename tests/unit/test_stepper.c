@@ -6,6 +6,8 @@
 #include "integrate/device/tableau.h"
 #include "integrate/device/vector.h"
 
+#include "integrate/device/functions.h"
+
 #define SMALL_MODEL 1
 enum { STATES = 1, CONSTANTS = 1 };
 static const int kinds[STATES] = {0};
@@ -20,6 +22,9 @@ INLINE void model_vector_rates(int vectors, const vec *t, const pack *x, const p
 #define model_slopes NULL
 #define model_forcing_period NULL
 #define model_prepare NULL
+#include "integrate/device/workspace.h"
+
+#include "integrate/device/stages.h"
 #include "integrate/device/stepper.h"
 
 TEST(test_vector_functions_agree_with_the_c_library)

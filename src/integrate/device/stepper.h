@@ -1,164 +1,6 @@
-/* The vector stepper: one leg a lane, each with its own adaptive step. It follows the generated
- * model, which defines STATES, CONSTANTS, kinds and the model_ functions. */
+/* The vector stepper: one leg a lane, each with its own adaptive step. */
 #ifndef BF_DEVICE_STEPPER_H
 #define BF_DEVICE_STEPPER_H
-
-enum { LOGGED, FED, SIGNED, ANGLE }; /* as bf_kind */
-enum { LANES = WIDTH * VECTORS };
-
-/* Small systems are unrolled over their states. */
-#if SMALL_MODEL
-#define EACH_STATE(i) _Pragma("GCC unroll 8") for (int i = 0; i < STATES; i++)
-#else
-#define EACH_STATE(i) for (int i = 0; i < STATES; i++)
-#endif
-#define LANE(values, lane) (((double *)(values))[lane])
-
-typedef struct {
-    pack u[STATES], next[STATES], error5[STATES], error3[STATES];
-} orbit;
-
-/* The fields of bf_leg, across the lanes. */
-typedef struct {
-    bf_leg *legs[LANES];
-    unsigned long long busy; /* one bit a lane */
-    pack t, h, t_end, t_enough, steps_left, h_min, h_max, rtol, extremes;
-    pack taken;  /* the step being tried: h, cut to reach t_end */
-    pack growth; /* the most that h may grow after it */
-    pack constants[CONSTANTS], floor[STATES], rise[STATES], fall[STATES];
-    pack low[STATES], high[STATES], area[STATES], swirl[STATES];
-    pack trial[STATES], x[STAGES][STATES], k[STAGES][STATES];
-    orbit orbits[];
-} lanes;
-
-static size_t workspace_size(int copies)
-{
-    return sizeof(lanes) + (size_t)copies * sizeof(orbit);
-}
-
-static void load(lanes *w, int lane, bf_leg *leg, const bf_queue *queue)
-{
-    w->legs[lane] = leg;
-    w->busy |= 1ull << lane;
-    LANE(w->t, lane) = leg->t;
-    LANE(w->h, lane) = leg->h;
-    LANE(w->t_end, lane) = leg->t_end;
-    LANE(w->t_enough, lane) = leg->t_enough;
-    LANE(w->steps_left, lane) = leg->steps_left;
-    LANE(w->h_min, lane) = leg->h_min;
-    LANE(w->h_max, lane) = leg->h_max;
-    LANE(w->rtol, lane) = leg->rtol;
-    LANE(w->extremes, lane) = leg->extremes;
-    LANE(w->growth, lane) = 6;
-    for (int j = 0; j < CONSTANTS; j++) LANE(w->constants[j], lane) = leg->constants[j];
-    for (int i = 0; i < STATES; i++) {
-        LANE(w->floor[i], lane) = leg->floor[i];
-        LANE(w->rise[i], lane) = leg->rise[i];
-        LANE(w->fall[i], lane) = leg->fall[i];
-        LANE(w->low[i], lane) = LANE(w->high[i], lane) = leg->u[i];
-        if (queue->integrals) LANE(w->area[i], lane) = LANE(w->swirl[i], lane) = 0;
-        /* A spare shadow repeats the orbit, and so has no effect on the steps. */
-        for (int c = 0; c < queue->copies; c++)
-            LANE(w->orbits[c].u[i], lane) = leg->u[c < leg->copies ? c * STATES + i : i];
-    }
-}
-
-static void unload(lanes *w, int lane, bf_queue *queue)
-{
-    bf_leg *leg = w->legs[lane];
-    leg->t = LANE(w->t, lane);
-    leg->h = LANE(w->h, lane);
-    leg->steps_left = (int)LANE(w->steps_left, lane);
-    for (int i = 0; i < STATES; i++) {
-        if (LANE(w->low[i], lane) < leg->low[i]) leg->low[i] = LANE(w->low[i], lane);
-        if (LANE(w->high[i], lane) > leg->high[i]) leg->high[i] = LANE(w->high[i], lane);
-        if (queue->integrals) leg->area[i] += LANE(w->area[i], lane);
-        if (queue->integrals) leg->swirl[i] += LANE(w->swirl[i], lane);
-        for (int c = 0; c < leg->copies; c++) leg->u[c * STATES + i] = LANE(w->orbits[c].u[i], lane);
-    }
-    w->busy &= ~(1ull << lane);
-    queue->finished[queue->finished_count++] = leg;
-    queue->running--;
-}
-
-/* The rates at `u`, as one stage. vec_max turns the NaN of a species held at zero into x = 0. */
-INLINE void evaluate(int vectors, lanes *restrict w, int stage, const pack *u)
-{
-    pack t, *x = w->x[stage], *k = w->k[stage];
-    EACH_VECTOR (v) t[v] = vec_fma(vec_all(stage_time[stage]), w->taken[v], w->t[v]);
-    EACH_STATE (i) {
-        if (kinds[i] == LOGGED) {
-            EACH_VECTOR (v) x[i][v] = vec_exp_of_finite(vec_max(u[i][v], vec_all(-800)));
-        } else {
-            EACH_VECTOR (v) x[i][v] = kinds[i] == FED ? vec_max(u[i][v], vec_all(0)) : u[i][v];
-        }
-    }
-    model_vector_rates(vectors, t, (const pack *)x, (const pack *)w->constants, k);
-    EACH_STATE (i) {
-        if (kinds[i] != FED) continue;
-        EACH_VECTOR (v) k[i][v] = vec_select((x[i][v] == 0) & (k[i][v] < 0), vec_all(0), k[i][v]);
-    }
-}
-
-OUTLINE void evaluate_all(lanes *restrict w, int stage, const pack *u)
-{
-    evaluate(VECTORS, w, stage, u);
-}
-
-OUTLINE void evaluate_first(lanes *restrict w, int stage, const pack *u)
-{
-    evaluate(1, w, stage, u);
-}
-
-/* Sums one state's stages. The weights are constants, so those that are 0 cost nothing. */
-INLINE void weigh(int vectors, pack (*stages)[STATES], int i, const double *weights, int count, vec *sum)
-{
-    EACH_VECTOR (v) sum[v] = weights[0] * stages[0][i][v];
-#pragma GCC unroll 12
-    for (int s = 1; s < count; s++) {
-        if (weights[s] == 0) continue;
-        EACH_VECTOR (v) sum[v] = vec_fma(vec_all(weights[s]), stages[s][i][v], sum[v]);
-    }
-}
-
-INLINE void try_step(int vectors, lanes *restrict w, orbit *restrict o)
-{
-    void (*const rates)(lanes *, int, const pack *) = vectors == VECTORS ? evaluate_all : evaluate_first;
-    rates(w, 0, (const pack *)o->u);
-#pragma GCC unroll 12
-    for (int s = 1; s < STAGES; s++) {
-#pragma GCC unroll 1
-        for (int i = 0; i < STATES; i++) {
-            pack sum;
-            weigh(vectors, w->k, i, stage_weight[s], s, sum);
-            EACH_VECTOR (v) w->trial[i][v] = vec_fma(w->taken[v], sum[v], o->u[i][v]);
-        }
-        rates(w, s, (const pack *)w->trial);
-    }
-#pragma GCC unroll 1
-    for (int i = 0; i < STATES; i++) {
-        pack step, error5, order3;
-        weigh(vectors, w->k, i, step_weight, STAGES, step);
-        weigh(vectors, w->k, i, error5_weight, STAGES, error5);
-        weigh(vectors, w->k, i, order3_weight, STAGES, order3);
-        EACH_VECTOR (v) {
-            const mask moves = o->u[i][v] != -INFINITY;
-            o->next[i][v] = vec_select(moves, vec_fma(w->taken[v], step[v], o->u[i][v]), o->u[i][v]);
-            o->error5[i][v] = (vec)(moves & (mask)error5[v]);
-            o->error3[i][v] = (vec)(moves & (mask)(step[v] - order3[v]));
-        }
-    }
-}
-
-OUTLINE void try_step_all(lanes *restrict w, orbit *restrict o)
-{
-    try_step(VECTORS, w, o);
-}
-
-OUTLINE void try_step_first(lanes *restrict w, orbit *restrict o)
-{
-    try_step(1, w, o);
-}
 
 /* What an error in this state is measured against. An error in a logarithm is already relative. */
 INLINE vec scale_of(const lanes *w, int i, int v)
@@ -204,24 +46,20 @@ INLINE vec step_error(const lanes *w, int copies, int v)
             sum3 = vec_fma(error3, error3, sum3);
         }
         const vec error = blend_errors(sum5, sum3);
-        worst =
-            vec_select(error != error, error, vec_max(error, worst)); /* NOLINT(misc-redundant-expression) */
+        worst = vec_select(vec_equal(error, error), vec_max(error, worst), error);
     }
     return worst;
 }
 
 static void curve(const bf_step *step, int i, double *terms)
 {
-    double k[WEIGHTED_STAGES];
-    for (int s = 0; s < WEIGHTED_STAGES; s++)
-        k[s] = step->h * step->detail[(weighted_stage[s] * STATES + i) * LANES];
+    typedef double powers __attribute__((vector_size(sizeof curve_weight[0]), aligned(8)));
+    powers sum[2] = {{0}, {0}};
+    UNROLLED for (int s = 0; s < WEIGHTED_STAGES; s++) sum[s % 2] +=
+        step->detail[(weighted_stage[s] * PADDED + i) * LANES] * *(const powers *)curve_weight[s];
+    sum[0] = (sum[0] + sum[1]) * step->h;
+    __builtin_memcpy(terms, sum, BF_CURVE_TERMS * sizeof *terms);
     terms[0] = step->from[i * LANES];
-    terms[1] = k[0];
-    for (int power = 2; power < BF_CURVE_TERMS; power++) {
-        const double *c = curve_weight[power - 2];
-        terms[power] = ((c[0] * k[0] + c[1] * k[1]) + (c[2] * k[2] + c[3] * k[3])) +
-                       ((c[4] * k[4] + c[5] * k[5]) + (c[6] * k[6] + c[7] * k[7]));
-    }
 }
 
 OUTLINE void observe(lanes *w, int lane)
@@ -237,7 +75,7 @@ OUTLINE void observe(lanes *w, int lane)
                           &LANE(w->k, lane),
                           curve};
     leg->observe(leg, &step);
-    for (int i = 0; i < STATES; i++) {
+    EACH_STATE (i) {
         LANE(w->rise[i], lane) = leg->rise[i];
         LANE(w->fall[i], lane) = leg->fall[i];
     }
@@ -245,45 +83,48 @@ OUTLINE void observe(lanes *w, int lane)
 }
 
 /* The lanes whose step the observer must see. The first slope, carried on, finds dips within a step. */
-INLINE unsigned find_events(const lanes *w, int v)
+INLINE mask find_events(const lanes *w, int v)
 {
-    unsigned events = 0;
+    mask events = {0};
     vec turn = vec_all(0);
     EACH_STATE (i) {
         const vec u = w->orbits[0].u[i][v], next = w->orbits[0].next[i][v], slope = w->k[0][i][v];
         const vec lowest = vec_min(vec_fma(w->taken[v], slope, u), next);
-        events |= mask_lanes(u < w->rise[i][v]) & mask_lanes(next >= w->rise[i][v]);
-        events |= mask_lanes(u >= w->fall[i][v]) & mask_lanes(lowest < w->fall[i][v]);
+        events |= vec_less(u, w->rise[i][v]) & vec_at_most(w->rise[i][v], next);
+        events |= vec_at_most(w->fall[i][v], u) & vec_less(lowest, w->fall[i][v]);
         turn = vec_min(slope * w->k[STAGES - 1][i][v], turn);
     }
-    return events | mask_lanes(turn * w->extremes[v] < 0);
+    return events | vec_less(turn * w->extremes[v], vec_all(0));
 }
 
 OUTLINE void add_integrals(lanes *w, int v, mask accepted)
 {
-    for (int i = 0; i < STATES; i++) {
+    EACH_STATE (i) {
         const int neighbour = (i + 1) % STATES;
         vec area = vec_all(0), swirl = area;
-        for (int j = 0; j < WEIGHTED_STAGES; j++) {
+
+        UNROLLED for (int j = 0; j < WEIGHTED_STAGES; j++)
+        {
             const int s = weighted_stage[j];
-            const vec part = step_weight[s] * (kinds[i] == ANGLE ? vec_sin(w->x[s][i][v]) : w->x[s][i][v]);
+            const vec part =
+                stage_weight[STAGES][s] * (kinds[i] == ANGLE ? vec_sin(w->x[s][i][v]) : w->x[s][i][v]);
             area += part;
             swirl = vec_fma(part, w->k[s][neighbour][v], swirl);
         }
-        w->area[i][v] += (vec)(accepted & (mask)(w->taken[v] * area));
-        w->swirl[i][v] += (vec)(accepted & (mask)(w->taken[v] * swirl));
+        w->area[i][v] += vec_select(accepted, w->taken[v] * area, vec_all(0));
+        w->swirl[i][v] += vec_select(accepted, w->taken[v] * swirl, vec_all(0));
     }
 }
 
 /* Moves the accepted lanes on, and returns those that have run away. */
-INLINE unsigned commit(lanes *w, int copies, int v, mask accepted)
+INLINE mask commit(lanes *w, int copies, int v, mask accepted)
 {
     for (orbit *o = w->orbits; o < w->orbits + copies; o++)
         EACH_STATE (i) {
-            const vec next = o->next[i][v];
-            const vec held =
-                kinds[i] == FED ? vec_select((next < 0) & (next != -INFINITY), vec_all(0), next) : next;
-            o->u[i][v] = vec_select(accepted, held, o->u[i][v]);
+            vec next = o->next[i][v];
+            if (kinds[i] == FED)
+                next = vec_select(vec_equal(next, vec_all(-INFINITY)), next, vec_max(next, vec_all(0)));
+            o->u[i][v] = vec_select(accepted, next, o->u[i][v]);
         }
     vec size = vec_all(0);
     EACH_STATE (i) {
@@ -295,39 +136,71 @@ INLINE unsigned commit(lanes *w, int copies, int v, mask accepted)
                                      ? u
                                      : (kinds[i] == FED ? u : vec_abs(u)) * (BF_HUGE_LEVEL / BF_HUGE));
     }
-    return mask_lanes(size > BF_HUGE_LEVEL);
+    return vec_less(vec_all(BF_HUGE_LEVEL), size);
 }
 
-/* Accepts or rejects one vector's steps, chooses the next, and frees the lanes whose legs have ended. */
-INLINE void control(lanes *w, bf_queue *queue, int v, vec error)
+typedef struct {
+    lane_set spent, stalled, escaped;
+} endings;
+
+INLINE lane_set lanes_of(mask condition, int v)
 {
-    const unsigned busy = (unsigned)(w->busy >> v * WIDTH) & ((1u << WIDTH) - 1);
-    const mask accepted = error <= 1;
+    return (lane_set)mask_lanes(condition) << v * WIDTH;
+}
+
+/* Accepts or rejects one vector's steps, and chooses the next. */
+INLINE void control(lanes *w, int copies, int v, vec error, endings *ends)
+{
+    const mask accepted = vec_at_most(error, vec_all(1));
     const vec t = w->t[v], taken = w->taken[v],
               shortest = vec_fma(vec_abs(t), vec_all(BF_TIME_GRAIN), w->h_min[v]);
-    for (unsigned seen = find_events(w, v) & mask_lanes(accepted) & busy; seen; seen &= seen - 1)
-        observe(w, v * WIDTH + __builtin_ctz(seen));
-    if (queue->integrals) add_integrals(w, v, accepted);
-    const unsigned escaped = commit(w, queue->copies, v, accepted);
-
-    const mask arrives = accepted & (taken >= w->t_end[v] - t);
+    const mask arrives = accepted & vec_at_most(w->t_end[v] - t, taken);
     const vec factor = vec_min(vec_max(0.76 * vec_rough_root(error), vec_all(0.2)), w->growth[v]);
     w->h[v] = vec_select(arrives, w->h[v], vec_min(vec_max(taken * factor, shortest), w->h_max[v]));
     w->t[v] = vec_select(arrives, w->t_end[v], vec_select(accepted, t + taken, t));
     w->growth[v] = vec_select(accepted, vec_all(6), vec_all(1));
     w->steps_left[v] -= 1;
+    ends->escaped |= lanes_of(commit(w, copies, v, accepted), v);
+    ends->stalled |= lanes_of(vec_at_most(taken, shortest) & ~accepted, v);
+    ends->spent |=
+        lanes_of(vec_at_most(w->t_enough[v], w->t[v]) | vec_at_most(w->steps_left[v], vec_all(0)), v);
+}
 
-    const unsigned stalled = mask_lanes(taken <= shortest) & ~mask_lanes(accepted);
-    const unsigned spent = mask_lanes(w->t[v] >= w->t_enough[v]) | mask_lanes(w->steps_left[v] <= 0);
-    for (unsigned ended = (spent | stalled | escaped) & busy; ended; ended &= ended - 1) {
-        const int bit = __builtin_ctz(ended), lane = v * WIDTH + bit;
+static void release(lanes *w, bf_queue *queue, endings ends)
+{
+    for (lane_set ended = (ends.spent | ends.stalled | ends.escaped) & w->busy; ended; ended &= ended - 1) {
+        const int lane = __builtin_ctzll(ended);
         bf_leg *leg = w->legs[lane];
         if (!leg->end)
-            leg->end = escaped >> bit & 1   ? BF_LEG_ESCAPED
-                       : stalled >> bit & 1 ? BF_LEG_STALLED
-                                            : BF_LEG_DONE;
+            leg->end = ends.escaped >> lane & 1   ? BF_LEG_ESCAPED
+                       : ends.stalled >> lane & 1 ? BF_LEG_STALLED
+                                                  : BF_LEG_DONE;
         unload(w, lane, queue);
     }
+}
+
+/* One step in every lane. The lanes that need more than arithmetic are gathered first, so that the vectors
+ * pass without a branch. */
+INLINE void sweep(lanes *w, bf_queue *queue, int copies)
+{
+    /* Legs take the lowest free lane, so the last few of a run gather in the first vector. */
+    const int vectors = w->busy >> WIDTH ? VECTORS : 1;
+    pack error;
+    lane_set seen = 0;
+    endings ends = {0};
+    for (int v = 0; v < vectors; v++) w->taken[v] = vec_min(w->h[v], w->t_end[v] - w->t[v]);
+    /* The orbit itself comes last, so that its stages remain. */
+    for (int c = copies - 1; c >= 0; c--)
+        (vectors == VECTORS ? try_step_all : try_step_first)(w, &w->orbits[c], queue->integrals && c == 0);
+    for (int v = 0; v < vectors; v++) {
+        error[v] = step_error(w, copies, v);
+        const mask accepted = vec_at_most(error[v], vec_all(1));
+        seen |= lanes_of(accepted & find_events(w, v), v);
+        if (queue->integrals) add_integrals(w, v, accepted);
+    }
+    for (seen &= w->busy; seen; seen &= seen - 1) observe(w, __builtin_ctzll(seen));
+    for (int v = 0; v < vectors; v++) control(w, copies, v, error[v], &ends);
+    release(w, queue, ends);
 }
 
 static void refill(lanes *w, bf_queue *queue)
@@ -342,17 +215,10 @@ static void advance(void *workspace, bf_queue *queue, int sweeps)
     refill(w, queue);
     for (const int running = queue->running; sweeps > 0 && running > 0 && queue->running == running;
          sweeps--) {
-        /* Legs take the lowest free lane, so the last few of a run gather in the first vector. */
-        const int vectors = w->busy >> WIDTH ? VECTORS : 1;
-        pack error;
-        for (int v = 0; v < vectors; v++) w->taken[v] = vec_min(w->h[v], w->t_end[v] - w->t[v]);
-        /* The orbit itself comes last, so that its stages remain. */
-        for (int c = queue->copies - 1; c >= 0; c--)
-            (vectors == VECTORS ? try_step_all : try_step_first)(w, &w->orbits[c]);
-#pragma GCC unroll 1
-        for (int v = 0; v < vectors; v++) error[v] = step_error(w, queue->copies, v);
-#pragma GCC unroll 1
-        for (int v = 0; v < vectors; v++) control(w, queue, v, error[v]);
+        if (queue->copies == 1)
+            sweep(w, queue, 1);
+        else
+            sweep(w, queue, queue->copies);
         refill(w, queue);
         queue->sweeps++;
     }

@@ -1,0 +1,96 @@
+/* One trial step in every lane: the stages, the new state and the two estimates of its error. Most of a run's
+ * time is spent here, in one loop that is short enough to stay decoded in the processor. */
+#ifndef BF_DEVICE_STAGES_H
+#define BF_DEVICE_STAGES_H
+
+#define EACH_IN_GROUP(g) UNROLLED for (int g = 0; g < GROUP; g++)
+
+/* For one group of states, the weighted sum of stage 0 and the stages from `first` to before `end`. */
+INLINE void weigh(int vectors, const lanes *w, int group, const double *weights, int first, int end,
+                  pack *restrict sum)
+{
+    EACH_IN_GROUP (g)
+        EACH_VECTOR (v) sum[g][v] = weights[0] * w->k[0][group + g][v];
+#pragma GCC unroll 1
+    for (int s = first; s < end; s++)
+        EACH_IN_GROUP (g)
+            EACH_VECTOR (v) sum[g][v] = vec_fma(vec_all(weights[s]), w->k[s][group + g][v], sum[g][v]);
+}
+
+/* The rates of one stage, which lies `slope` times the step from `start`. Levels are to base 2 here. */
+INLINE void evaluate(int vectors, lanes *restrict w, int stage, const pack *start, const vec *taken2,
+                     const pack *slope, bool keep_x)
+{
+    pack t, x[STATES], *k = w->k[stage];
+    EACH_VECTOR (v) t[v] = vec_fma(vec_all(stage_time[stage]), w->taken[v], w->t[v]);
+    EACH_STATE (i)
+        EACH_VECTOR (v) {
+            const vec u = vec_fma(kinds[i] == LOGGED ? taken2[v] : w->taken[v], slope[i][v], start[i][v]);
+            x[i][v] = kinds[i] == LOGGED ? vec_exp2(u) : kinds[i] == FED ? vec_max(u, vec_all(0)) : u;
+        }
+    model_vector_rates(vectors, t, (const pack *)x, (const pack *)w->constants, k);
+    EACH_STATE (i)
+        EACH_VECTOR (v)
+            if (kinds[i] == FED)
+                k[i][v] = vec_select(vec_equal(x[i][v], vec_all(0)), vec_max(vec_all(0), k[i][v]), k[i][v]);
+    if (keep_x)
+        EACH_STATE (i)
+            EACH_VECTOR (v) w->x[stage][i][v] = x[i][v];
+}
+
+/* A species that is held at zero does not move, even if its rate is not finite. */
+OUTLINE void hold(int vectors, const orbit *o, pack *k)
+{
+    EACH_STATE (i)
+        for (int v = 0; v < vectors; v++)
+            k[i][v] = vec_select(vec_equal(o->u[i][v], vec_all(-INFINITY)), vec_all(0), k[i][v]);
+}
+
+INLINE void try_step(int vectors, lanes *restrict w, orbit *restrict o, bool keep_x)
+{
+    pack start[STATES], slope[PADDED], taken2;
+    EACH_VECTOR (v) taken2[v] = w->taken[v] * M_LOG2E;
+    EACH_STATE (i)
+        EACH_VECTOR (v) {
+            start[i][v] = kinds[i] == LOGGED ? o->u[i][v] * M_LOG2E : o->u[i][v];
+            slope[i][v] = vec_all(0);
+        }
+#pragma GCC unroll 1
+    for (int s = 1; s <= STAGES; s++) {
+        evaluate(vectors, w, s - 1, (const pack *)start, taken2, (const pack *)slope, keep_x);
+        if (w->holding) hold(vectors, o, w->k[s - 1]);
+        for (int group = 0; group < PADDED; group += GROUP)
+            weigh(vectors, w, group, stage_weight[s], first_weight[s], s, slope + group);
+    }
+    EACH_STATE (i)
+        EACH_VECTOR (v) {
+            vec error3 = slope[i][v];
+            UNROLLED for (int s = 0; s < STAGES; s++) if (order3_weight[s] != 0) error3 =
+                vec_fma(vec_all(-order3_weight[s]), w->k[s][i][v], error3);
+            o->error3[i][v] = error3;
+            o->next[i][v] = vec_fma(w->taken[v], slope[i][v], o->u[i][v]);
+        }
+    for (int group = 0; group < PADDED; group += GROUP) {
+        pack sum[GROUP];
+        weigh(vectors, w, group, error5_weight, first_weight[STAGES], STAGES, sum);
+        EACH_IN_GROUP (g)
+            EACH_VECTOR (v) o->error5[group + g][v] = sum[g][v];
+    }
+}
+
+/* By default GCC finishes one vector's chain of dependent operations before it starts the next. */
+#if SMALL_MODEL && !defined(__clang__)
+__attribute__((optimize("schedule-insns", "sched-pressure", "fp-contract=off", "no-strict-aliasing")))
+#endif
+OUTLINE void
+try_step_all(lanes *restrict w, orbit *restrict o, bool keep_x)
+{
+    try_step(VECTORS, w, o, keep_x);
+}
+
+OUTLINE void try_step_first(lanes *restrict w, orbit *restrict o, bool keep_x)
+{
+    try_step(1, w, o, keep_x);
+}
+
+#endif

@@ -1,0 +1,90 @@
+/* Legs laid across the lanes. This follows the generated model, which defines STATES, CONSTANTS and kinds. */
+#ifndef BF_DEVICE_WORKSPACE_H
+#define BF_DEVICE_WORKSPACE_H
+
+enum { LOGGED, FED, SIGNED, ANGLE }; /* as bf_kind */
+enum { LANES = WIDTH * VECTORS };
+
+/* Small systems are unrolled over their states, and their sums stay in registers. Large ones are summed in
+ * equal groups of states, for which their arrays are padded. */
+#if SMALL_MODEL
+#define EACH_STATE(i) UNROLLED for (int i = 0; i < STATES; i++)
+#else
+#define EACH_STATE(i) for (int i = 0; i < STATES; i++)
+#endif
+enum { GROUPS = (STATES + 7) / 8, GROUP = (STATES + GROUPS - 1) / GROUPS, PADDED = GROUPS * GROUP };
+
+#define LANE(values, lane) (((double *)(values))[lane])
+
+typedef unsigned long long lane_set; /* one bit a lane */
+
+typedef struct {
+    pack u[PADDED], next[PADDED], error5[PADDED], error3[PADDED];
+} orbit;
+
+/* Mostly the fields of bf_leg. */
+typedef struct {
+    bf_leg *legs[LANES];
+    lane_set busy, holding; /* the latter have a species held at zero */
+    pack t, h, t_end, t_enough, steps_left, h_min, h_max, rtol, extremes;
+    pack taken;  /* the step being tried: h, cut to reach t_end */
+    pack growth; /* the most that h may grow after it */
+    pack constants[CONSTANTS], floor[STATES], rise[STATES], fall[STATES];
+    pack low[STATES], high[STATES], area[STATES], swirl[STATES];
+    pack x[STAGES][STATES], k[STAGES][PADDED];
+    orbit orbits[];
+} lanes;
+
+static size_t workspace_size(int copies)
+{
+    return sizeof(lanes) + (size_t)copies * sizeof(orbit);
+}
+
+static void load(lanes *w, int lane, bf_leg *leg, const bf_queue *queue)
+{
+    w->legs[lane] = leg;
+    w->busy |= 1ull << lane;
+    LANE(w->t, lane) = leg->t;
+    LANE(w->h, lane) = leg->h;
+    LANE(w->t_end, lane) = leg->t_end;
+    LANE(w->t_enough, lane) = leg->t_enough;
+    LANE(w->steps_left, lane) = leg->steps_left;
+    LANE(w->h_min, lane) = leg->h_min;
+    LANE(w->h_max, lane) = leg->h_max;
+    LANE(w->rtol, lane) = leg->rtol;
+    LANE(w->extremes, lane) = leg->extremes;
+    LANE(w->growth, lane) = 6;
+    for (int j = 0; j < CONSTANTS; j++) LANE(w->constants[j], lane) = leg->constants[j];
+    EACH_STATE (i) {
+        if (leg->u[i] == -INFINITY) w->holding |= 1ull << lane;
+        if (kinds[i] == FED || kinds[i] == SIGNED) LANE(w->floor[i], lane) = leg->floor[i];
+        LANE(w->rise[i], lane) = leg->rise[i];
+        LANE(w->fall[i], lane) = leg->fall[i];
+        LANE(w->low[i], lane) = LANE(w->high[i], lane) = leg->u[i];
+        if (queue->integrals) LANE(w->area[i], lane) = LANE(w->swirl[i], lane) = 0;
+        /* A spare shadow repeats the orbit, and so has no effect on the steps. */
+        for (int c = 0; c < queue->copies; c++)
+            LANE(w->orbits[c].u[i], lane) = leg->u[c < leg->copies ? c * STATES + i : i];
+    }
+}
+
+static void unload(lanes *w, int lane, bf_queue *queue)
+{
+    bf_leg *leg = w->legs[lane];
+    leg->t = LANE(w->t, lane);
+    leg->h = LANE(w->h, lane);
+    leg->steps_left = (int)LANE(w->steps_left, lane);
+    EACH_STATE (i) {
+        if (LANE(w->low[i], lane) < leg->low[i]) leg->low[i] = LANE(w->low[i], lane);
+        if (LANE(w->high[i], lane) > leg->high[i]) leg->high[i] = LANE(w->high[i], lane);
+        if (queue->integrals) leg->area[i] += LANE(w->area[i], lane);
+        if (queue->integrals) leg->swirl[i] += LANE(w->swirl[i], lane);
+        for (int c = 0; c < leg->copies; c++) leg->u[c * STATES + i] = LANE(w->orbits[c].u[i], lane);
+    }
+    w->busy &= ~(1ull << lane);
+    w->holding &= w->busy;
+    queue->finished[queue->finished_count++] = leg;
+    queue->running--;
+}
+
+#endif
