@@ -85,7 +85,7 @@ OUTLINE void observe(lanes *w, int lane)
 /* The lanes whose step the observer must see. The first slope, carried on, finds dips within a step. */
 INLINE mask find_events(const lanes *w, int v)
 {
-    mask events = {0};
+    mask events = vec_less(vec_all(0), vec_all(0));
     vec turn = vec_all(0);
     EACH_STATE (i) {
         const vec u = w->orbits[0].u[i][v], next = w->orbits[0].next[i][v], slope = w->k[0][i][v];
