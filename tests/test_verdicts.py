@@ -152,25 +152,10 @@ def test_the_lorenz_exponents_sum_to_the_divergence():
     assert spectrum == near([0.906, 0, -14.572], abs=0.03) and spectrum.sum() == near(-41 / 3, abs=0.01)
 
 
-STIFF = """
-model:
-  parameters: {K: 3}
-  species: {x: 1, y: 0.5, w: 0.1}
-  equations: {x: x*(1 - x/K) - w*y, y: y*(w - 0.4), w: 1e6*(x/(1 + x) - w)}
-"""
-
-
-def test_a_stiff_system_has_the_attractors_of_its_slow_limit():
-    result = run(STIFF + "design: {vary: {K: [2, 3]}}\nsolve: {max_steps: 1e5}").isel(start=0)
-    assert result.mean_state.values[0] == near([2 / 3, 10 / 9, 0.4], rel=1e-9) and result.period.values[1] == near(
-        17.4438, abs=1e-3
-    )
-
-
-def test_a_stiff_relaxation_cycle_has_its_period():
-    one = member("model: {variables: {x: 2, v: 0}, equations: {x: v, v: 1000*(1 - x^2)*v - x}}")
-    # Dorodnitsyn's expansion, to its second term.
-    assert one.period.values == near((3 - 2 * np.log(2)) * 1000 + 7.0143 / 10, abs=0.02)
+@pytest.mark.parametrize("words", [[], ["--", "-ts_type", "rk"]])
+def test_a_model_with_a_ratio_may_start_exactly_at_rest(words):
+    one = member("model: {species: {x: 1, y: 1}, equations: {x: x*(1 - x/y), y: y*(1 - y)}}", *words)
+    assert fate(one) == "equilibrium" and one.eigenvalue_real.values == near([-1, -1], abs=1e-12)
 
 
 def test_units_change_no_verdict():

@@ -53,7 +53,8 @@ static void launch_probe(bf_member *m, double duration, bool measuring, bf_conti
     const bool finest = shot->tight || m->field->model->has_jumps;
     probe->rtol =
         finest ? 1e-12 : bf_max((shot->rough ? 3e-6 : bf_min(m->orbit.rtol, 1e-7)) * shot->amplitude, 1e-12);
-    probe->extremes = probe->integrals = measuring;
+    probe->integrals = measuring;
+    memset(probe->turns, measuring, (size_t)n);
     bf_copy(probe->floor, m->orbit.floor, n);
     bf_leg_clear_sums(probe, n);
     const double steps_a_mark = m->steps / (double)m->section.total;
@@ -65,18 +66,27 @@ static void shoot(bf_member *m)
     launch_probe(m, m->shot.period, true, after_shot);
 }
 
-/* The flow at u, in the shot's units. In a stiff system a short implicit step filters out the fast noise. */
-static void find_flow(const bf_member *m, double t, const double *u, double *flow)
+/* In a stiff system the rates of the fast states are mostly noise. A short implicit step M damps it, and
+ * 2M - M^2 does so without turning the slow flow. */
+static void filter_flow(const bf_member *m, double t, const double *u, double *flow)
 {
     const int n = m->n;
-    bf_field_motion(m->field, t, u, m->inputs, flow);
-    if (m->stiff) {
-        double matrix[n * n];
-        bf_field_motion_jacobian(m->field, t, u, m->inputs, matrix);
-        for (int k = 0; k < n * n; k++) matrix[k] = (k % (n + 1) == 0) - 1e-4 * m->shot.period * matrix[k];
-        bf_solve(n, matrix, flow);
+    double jacobian[n * n], matrix[n * n], passed[2][n];
+    bf_field_motion_jacobian(m->field, t, u, m->inputs, jacobian);
+    for (int pass = 0; pass < 2; pass++) {
+        for (int k = 0; k < n * n; k++) matrix[k] = (k % (n + 1) == 0) - 1e-4 * m->shot.period * jacobian[k];
+        bf_copy(passed[pass], pass ? passed[0] : flow, n);
+        bf_solve(n, matrix, passed[pass]);
     }
-    for (int i = 0; i < n; i++) flow[i] /= m->shot.unit[i];
+    for (int i = 0; i < n; i++) flow[i] = 2 * passed[0][i] - passed[1][i];
+}
+
+/* The flow at u, in the shot's units. */
+static void find_flow(const bf_member *m, double t, const double *u, double *flow)
+{
+    bf_field_motion(m->field, t, u, m->inputs, flow);
+    if (m->method.stiff) filter_flow(m, t, u, flow);
+    for (int i = 0; i < m->n; i++) flow[i] /= m->shot.unit[i];
 }
 
 /* The state that moves fastest at the start, so that the section is well across the flow. Returns its
@@ -346,6 +356,7 @@ static progress iterate(bf_member *m, const return_map *map, double *real, doubl
     const double largest = map->count ? hypot(real[0], imag[0]) : 0,
                  residual = size_of(m, map, map->residual);
     const bool neutral = largest > 1 - neutral_band;
+    if (largest > 1.2 || residual > reach) shot->trust /= 4;
 
     /* A neutral cycle must close by itself to near round-off; a slow drift or spiral does not. */
     const bool closed = shot->tight && residual < 1e-9 + 3e-11 / shot->amplitude;

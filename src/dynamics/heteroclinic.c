@@ -13,24 +13,47 @@ void bf_dips_observe(bf_dips *dips, double level, double peak, bool trough)
     }
     dips->depth[0] = peak - dips->trough;
     dips->height[0] = level;
+    dips->records = dips->depth[0] > dips->deepest ? dips->records + 1 : 0;
+    dips->deepest = bf_max(dips->deepest, dips->depth[0]);
     dips->trough = INFINITY;
     dips->count++;
 }
 
-bool bf_dips_wanted(const bf_member *m)
+/* On a plateau the slope is noise, and can change its sign between two steps. */
+void bf_dips_observe_plateaus(bf_member *m, const bf_step *step)
 {
-    int deep = 0;
-    for (int i = 0; i < m->field->species; i++) {
-        const double level = bf_member_level(m, i, m->round.low[i]);
-        deep += m->dips[i].count > 0 || (level > -INFINITY && level < m->peak[i] - 10);
-    }
-    return deep >= 2;
+    for (int i = 0; i < m->field->species; i++)
+        if (m->orbit.turns[i] && m->dips[i].trough < INFINITY && step->slope_from[i * step->stride] < 0)
+            bf_dips_observe(&m->dips[i], bf_member_level(m, i, step->from[i * step->stride]), m->peak[i],
+                            false);
 }
 
-static bool deepens(const bf_dips *dips)
+/* Where no turning points were asked for, the round's envelope gives the first trough nearly as well. */
+static void note_missed_trough(bf_member *m, int i)
+{
+    const double low = m->orbit.low[i], level = bf_member_level(m, i, low);
+    if (!m->orbit.turns[i] && low < m->round.u[i] && low < m->orbit.u[i] && level < m->peak[i] - 10 &&
+        m->dips[i].count == 0)
+        m->dips[i].trough = level;
+}
+
+bool bf_dips_choose(const bf_member *m, bool *deep)
+{
+    int count = 0;
+    for (int i = 0; i < m->field->species; i++) {
+        const double level = bf_member_level(m, i, m->round.low[i]);
+        count += deep[i] = m->dips[i].count > 0 || (level > -INFINITY && level < m->peak[i] - 10);
+    }
+    /* A species that waits on its plateau for a whole round has its last trough still to be closed. */
+    for (int i = 0; i < m->field->species; i++) deep[i] |= m->dips[i].trough < m->peak[i] - 10;
+    return count >= 2;
+}
+
+/* Among the many dips of a chaotic orbit a few grow by chance, but they are not each the deepest yet. */
+bool bf_dips_deepen(const bf_dips *dips)
 {
     const double *d = dips->depth;
-    if (dips->count < 3 || d[0] < 100 || fabs(dips->height[0] - dips->height[1]) > 1) return false;
+    if (dips->records < 3 || d[0] < 100 || fabs(dips->height[0] - dips->height[1]) > 1) return false;
     if (d[0] > 200 && d[0] > 3 * d[1] && d[1] > 3 * d[2]) return true;
     const double newest = d[0] - d[1], middle = d[1] - d[2], oldest = d[2] - d[3];
     /* Growth by the same factor twice, which an irregular orbit does not show by chance. */
@@ -42,7 +65,10 @@ static bool deepens(const bf_dips *dips)
 bool bf_try_heteroclinic(bf_member *m)
 {
     int deepening = 0;
-    for (int i = 0; i < m->field->species; i++) deepening += deepens(&m->dips[i]);
+    for (int i = 0; i < m->field->species; i++) {
+        note_missed_trough(m, i);
+        deepening += bf_dips_deepen(&m->dips[i]);
+    }
     if (deepening < 2) return false;
 
     bf_outcome *o = &m->outcome;

@@ -3,11 +3,10 @@
 
 enum { FIRST_ROUND = 40, LONG_ROUND = 4096, LONGEST_ROUND = 65536 }; /* steps */
 
-enum { MOST_REGULAR_LOOPS = 5000 };
+enum { FEW_LOOPS = 16, MOST_REGULAR_LOOPS = 5000 };
 
 static const double default_steps = 4e6, default_steps_to_t_max = 1e9;
-static const double horizon = 1e18;    /* timescales: only a resting or steadily growing orbit gets so far */
-static const double implicit_cost = 8; /* of a step, towards max_steps */
+static const double horizon = 1e18; /* timescales: only a resting or steadily growing orbit gets so far */
 
 static void begin_leg(bf_member *m);
 
@@ -37,6 +36,13 @@ static void give_up(bf_member *m, bf_reason reason)
     finish(m);
 }
 
+/* A watch needs the extremes of every state, and a heteroclinic cycle those of the species that go deep. */
+static void choose_turns(bf_member *m)
+{
+    m->following_dips = !m->decided && !m->task.times && bf_dips_choose(m, m->orbit.turns);
+    if (m->watch.vectors || !m->following_dips) memset(m->orbit.turns, m->watch.vectors > 0, (size_t)m->n);
+}
+
 static void begin_round(bf_member *m)
 {
     bf_round *round = &m->round;
@@ -51,32 +57,8 @@ static void begin_round(bf_member *m)
     round->steps = 0;
     round->marks_before = round->marks;
     round->marks = m->section.total;
-    orbit->extremes = !m->decided && !m->task.times && (m->watch.vectors || bf_dips_wanted(m));
+    choose_turns(m);
     begin_leg(m);
-}
-
-/* An explicit method is held back by stability when its steps are as long as the fastest rate allows.
- * An implicit step costs hundreds of vector steps, so it pays only if the orbit then hardly moves. */
-static void review_stiffness(bf_member *m)
-{
-    const bf_leg *orbit = &m->orbit;
-    const int steps = m->round.steps;
-    if (!m->stiff && steps < 256) return;
-    double jacobian[m->n * m->n], travel = 0;
-    for (int i = 0; i < m->n; i++) {
-        /* The steady fall of a very rare species is no work for any method. */
-        if (i < m->field->species && !(bf_member_level(m, i, orbit->high[i]) > m->peak[i] - 20)) continue;
-        travel = bf_max(travel, bf_member_spread(m, i, orbit->low[i], orbit->high[i]));
-    }
-    travel *= 1 + 2 * (double)(m->section.total - m->round.marks);
-    if (!m->stiff && travel / steps > 5e-8 * bf_min(steps, LONG_ROUND)) return;
-
-    bf_field_motion_jacobian(m->field, orbit->t, orbit->u, m->inputs, jacobian);
-    const double reach = bf_fastest_rate(m->n, jacobian) * (orbit->t - m->round.t) / bf_max(steps, 1);
-    m->calm_rounds = reach < 1 ? m->calm_rounds + 1 : 0;
-    const bool stiff = m->stiff ? m->calm_rounds < 3 : reach > 1;
-    if (stiff && !m->stiff) m->round.budget = FIRST_ROUND;
-    m->stiff = stiff;
 }
 
 static bool is_out_of_steps(const bf_member *m)
@@ -87,7 +69,7 @@ static bool is_out_of_steps(const bf_member *m)
     if (!rules->t_max && !m->watch.vectors && m->section.total > MOST_REGULAR_LOOPS) return true;
     if (m->steps < default_steps) return false;
     /* A t_max that the user gave is honoured, unless this pace cannot reach it. */
-    const double pace = (m->orbit.t - m->round.t) / (m->round.steps * (m->stiff ? implicit_cost : 1));
+    const double pace = (m->orbit.t - m->round.t) / (m->round.steps * bf_step_cost(m));
     return !(rules->t_max || m->task.times) ||
            (m->t_max - m->orbit.t) > pace * (default_steps_to_t_max - m->steps);
 }
@@ -104,7 +86,7 @@ static void next_round(bf_member *m)
         const bool few_loops = m->section.total - round->marks < 4;
         if (round->steps >= round->budget && round->budget < (few_loops ? LONGEST_ROUND : LONG_ROUND))
             round->budget += round->budget / 4;
-        review_stiffness(m);
+        bf_stiffness_review(m);
         begin_round(m);
     }
 }
@@ -212,7 +194,7 @@ static void review(bf_member *m)
     } else {
         m->doubt = BF_NO_REASON;
         if (!m->forcing && (bf_try_equilibrium(m) || bf_try_rest(m))) return;
-        if (is_brief_to_end(m) || !bf_try_cycle(m)) bf_judge_review_rest(m);
+        if ((is_brief_to_end(m) && m->section.total < FEW_LOOPS) || !bf_try_cycle(m)) bf_judge_review_rest(m);
     }
 }
 
@@ -270,10 +252,10 @@ static int slow_the_fall(bf_member *m, int steps)
     bf_field_motion(m->field, orbit->t, orbit->u, m->inputs, motion);
     for (int i = 0; i < m->field->species; i++) {
         if (m->field->kinds[i] != BF_LOGGED || !(orbit->u[i] > -700)) continue;
-        fastest = bf_max(fastest, -motion[i]);
+        if (-motion[i] > fastest) fastest = -motion[i];
         falling += orbit->u[i] < m->round.u[i] - 20;
     }
-    orbit->h_max = bf_min(m->h_max, 10 / fastest);
+    orbit->h_max = bf_min(orbit->h_max, 10 / fastest);
     orbit->h = bf_min(orbit->h, orbit->h_max);
     if (falling >= 2) m->round.t_enough = orbit->t_enough = bf_min(orbit->t_enough, orbit->t + orbit->h);
     return steps < 8 ? steps : 8;
@@ -287,6 +269,8 @@ static void begin_leg(bf_member *m)
     orbit->t_end = bf_min(m->t_max, next_strobe(m));
     if (m->task.times && m->traced < m->task.time_count) orbit->t_end = m->task.times[m->traced];
     orbit->t_enough = bf_min(orbit->t_end, m->round.t_enough);
+    orbit->h_max = bf_min(m->h_max, m->method.h_max);
+    orbit->h = bf_min(orbit->h, orbit->h_max);
     orbit->copies = 1;
     orbit->integrals = m->watch.vectors > 0;
     if (m->watch.vectors) {
@@ -306,7 +290,7 @@ void bf_judge_resume(bf_member *m)
         leg->steps_left -= 10;
     }
     const int used = m->leg_steps - leg->steps_left;
-    m->steps += used * (m->stiff ? implicit_cost : 1);
+    m->steps += used * bf_step_cost(m);
     if (leg == &m->orbit) m->round.steps += used;
 
     if (obstacle && leg == &m->orbit)
@@ -362,9 +346,9 @@ static void choose_horizon(bf_member *m)
 
     /* Error control cannot see a pulse that falls between the stages of a long step. */
     const double cycle = m->forcing ? m->forcing : m->aperiodic ? m->t_max / 100 : INFINITY;
-    m->orbit.h_max = m->h_max = bf_max(cycle / (model->has_jumps ? 50 : 6), BF_TINY);
+    m->h_max = bf_max(cycle / (model->has_jumps ? 50 : 6), BF_TINY);
     m->orbit.h_min = 1e-14 * m->timescale;
-    m->orbit.h = bf_min(0.1 * m->timescale, m->orbit.h_max);
+    m->orbit.h = 0.1 * m->timescale;
 }
 
 void bf_judge_start(bf_member *m)
@@ -381,8 +365,10 @@ void bf_judge_start(bf_member *m)
     orbit->t = m->steps = m->leap.loops = 0;
     orbit->rtol = bf_min(m->task.rules->rtol, m->task.times ? BF_TRAJECTORY_RTOL : 1);
     m->periods = m->shot.tried = m->round.marks = 0;
-    m->traced = m->calm_rounds = m->growing_rounds = m->watch.vectors = 0;
-    m->stiff = m->decided = false;
+    m->shot.trust = 1;
+    m->traced = m->growing_rounds = m->watch.vectors = 0;
+    m->decided = false;
+    m->method = (bf_stepping){.h_max = INFINITY};
     m->round.budget = FIRST_ROUND;
     bf_section_start(m);
     bf_extinction_start(m);

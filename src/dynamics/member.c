@@ -5,10 +5,6 @@
 static void observe_turn(bf_member *m, bf_leg *leg, const bf_step *step, int i)
 {
     const int at = i * step->stride;
-    const bool dipping = leg == &m->orbit && i < m->field->species;
-    /* On a plateau the slope is noise, and can change its sign between two steps. */
-    if (dipping && step->slope_from[at] < 0 && m->dips[i].trough < INFINITY)
-        bf_dips_observe(&m->dips[i], bf_member_level(m, i, step->from[at]), m->peak[i], false);
     if (!(step->slope_from[at] * step->slope_to[at] < 0) || step->from[at] == -INFINITY) return;
     double terms[BF_CURVE_TERMS];
     step->curve(step, i, terms);
@@ -16,17 +12,20 @@ static void observe_turn(bf_member *m, bf_leg *leg, const bf_step *step, int i)
     if (m->field->kinds[i] == BF_FED && value <= 0) value = bf_min(step->from[at], step->to[at]);
     leg->low[i] = bf_min(leg->low[i], value);
     leg->high[i] = bf_max(leg->high[i], value);
-    if (dipping)
+    if (leg == &m->orbit && i < m->field->species)
         bf_dips_observe(&m->dips[i], bf_member_level(m, i, value), m->peak[i], step->slope_from[at] < 0);
 }
 
 static void observe(bf_leg *leg, const bf_step *step)
 {
     bf_member *m = leg->owner;
-    for (int i = 0; leg->extremes && i < m->n; i++) observe_turn(m, leg, step, i);
-    if (leg != &m->orbit) return;
-    if (m->section.marker >= 0) bf_section_observe(m, step);
-    for (int i = 0; i < m->field->species; i++) bf_extinction_observe(m, step, i);
+    if (leg == &m->orbit && m->following_dips) bf_dips_observe_plateaus(m, step);
+    for (const int *i = step->states; i < step->states + step->count; i++) {
+        if (leg->turns[*i]) observe_turn(m, leg, step, *i);
+        if (leg != &m->orbit) continue;
+        if (*i == m->section.marker) bf_section_observe(m, step);
+        if (*i < m->field->species) bf_extinction_observe(m, step, *i);
+    }
 }
 
 /* Points each of the arrays at n doubles of one allocation, which keeps them close in the cache. */
@@ -43,6 +42,7 @@ static void create_leg(bf_member *m, bf_leg *leg, double *u)
 {
     *leg = (bf_leg){.parameters = m->inputs, .constants = m->constants, .observe = observe, .owner = m};
     leg->u = u;
+    leg->turns = BF_TAKE(&m->arena, bool, m->n);
     SHARE_OUT(m, &leg->floor, &leg->rise, &leg->fall, &leg->low, &leg->high, &leg->area, &leg->swirl);
     bf_fill(leg->rise, INFINITY, m->n);
     bf_fill(leg->fall, NAN, m->n);
@@ -83,6 +83,7 @@ void bf_member_free(bf_member *m)
 void bf_member_request(bf_member *m, bf_leg *leg, int steps, bf_continuation *resume)
 {
     m->leg = leg;
+    leg->stiff = m->method.stiff;
     m->leg_steps = leg->steps_left = steps;
     m->resume = resume;
 }

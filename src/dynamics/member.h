@@ -30,6 +30,14 @@ typedef struct {
     int64_t marks, marks_before; /* the section's total at the start of this round and of the last */
 } bf_round;
 
+/* How the next round is to be integrated (stiffness.c). */
+typedef struct {
+    bool stiff;
+    int calm_rounds;
+    double h_max;  /* so as to resolve an unstable mode */
+    double growth; /* of that mode since, in e-foldings */
+} bf_stepping;
+
 /* The part that a state plays in a candidate attractor. */
 typedef enum { BF_KEPT, BF_LOST, BF_ABSENT } bf_role;
 
@@ -42,6 +50,7 @@ typedef struct {
     int loops, pivot, iterations, divisor;
     bool rough, tight; /* the first shot of several may be rough; a neutral cycle needs tight ones */
     bool least;        /* the period is known to be the least */
+    double trust;      /* falls with each candidate that proves far from any stable cycle */
     int64_t tried;     /* the section's total at the last attempt */
 } bf_shot;
 
@@ -74,7 +83,8 @@ typedef struct {
 enum { BF_DIPS = 4 };
 typedef struct {
     double trough, depth[BF_DIPS], height[BF_DIPS]; /* newest first */
-    int count;
+    double deepest;
+    int count, records; /* the latest dips that were each the deepest yet */
 } bf_dips;
 
 typedef struct bf_member bf_member;
@@ -97,20 +107,22 @@ struct bf_member {
     double t_max, h_max, steps;
     int64_t periods; /* of forcing, completed */
     int traced;      /* of the task's times */
-    bool aperiodic, stiff, decided;
-    int calm_rounds, growing_rounds;
+    bool aperiodic, decided;
+    int growing_rounds;
     bf_reason doubt; /* what to say if no verdict comes */
 
     double *peak, *t_peak; /* a species' highest level so far; a variable's greatest size */
     double *fading_rate;   /* a fed species' mean growth since its peak, while it could be resolved */
     double *halt_state, t_halt;
     bf_role *roles;
+    bf_stepping method;
     bf_round round;
     bf_section section;
     bf_shot shot;
     bf_leap leap;
     bf_watch watch;
     bf_dips *dips;
+    bool following_dips;
     bf_arena arena;
 };
 
@@ -154,6 +166,11 @@ void bf_extinction_note_zero(bf_member *m, int i);
 bool bf_extinction_pending(const bf_member *m, double distance);
 void bf_extinction_extrapolate(bf_member *m);
 
+/* stiffness.c */
+void bf_stiffness_review(bf_member *m);
+/* What one of its steps counts towards max_steps. */
+double bf_step_cost(const bf_member *m);
+
 /* stall.c: takes a stalled leg past the obstacle, or says why it cannot go on. */
 bf_reason bf_stall_recover(bf_member *m, bf_leg *leg);
 
@@ -181,7 +198,10 @@ bool bf_find_recurrence(bf_member *m);
 
 /* heteroclinic.c */
 void bf_dips_observe(bf_dips *dips, double level, double peak, bool trough);
-bool bf_dips_wanted(const bf_member *m);
+bool bf_dips_deepen(const bf_dips *dips);
+void bf_dips_observe_plateaus(bf_member *m, const bf_step *step);
+/* Marks the species that go deep, and returns whether a heteroclinic cycle could join them. */
+bool bf_dips_choose(const bf_member *m, bool *deep);
 
 /* tangent.c: the orbit's shadows, set out before each leg and gathered after it. */
 void bf_tangent_start(bf_member *m);

@@ -62,7 +62,7 @@ static void launch(bf_pool *pool, const bf_task *task)
     m->task.states = task->times ? BF_NEW(double, task->time_count * m->n) : NULL;
     pool->kernel->code->prepare(m->inputs, m->constants);
     bf_judge_start(m);
-    bf_integrator_add(pool->integrator, m->leg, m->stiff);
+    bf_integrator_add(pool->integrator, m->leg);
 }
 
 void bf_pool_add(bf_pool *pool, const bf_task *task)
@@ -114,7 +114,7 @@ bf_status bf_pool_step(bf_pool *pool, bf_error *err)
         bf_member *m = finished[i]->owner;
         bf_judge_resume(m);
         if (m->leg)
-            bf_integrator_add(pool->integrator, m->leg, m->stiff);
+            bf_integrator_add(pool->integrator, m->leg);
         else
             retire(pool, m);
     }

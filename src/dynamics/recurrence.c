@@ -50,7 +50,7 @@ static bool closes(bf_member *m, int loops, const double *spread)
         before = bf_max(before, fabs(change(m, i, loops, loops)) / shot->scale[i]);
     }
     const double noise = 1e-5 + 30 * m->orbit.rtol / shot->amplitude;
-    return last < noise || (last < before && last * last < 0.01 * (before - last));
+    return last < noise || (last < before && last * last < 0.01 * shot->trust * (before - last));
 }
 
 /* Newton starts where the marks are heading, by Aitken's extrapolation, if they go there in a straight line.
@@ -83,6 +83,8 @@ bool bf_find_recurrence(bf_member *m)
     const int n = m->n, marks = bf_section_marks(m);
     if (marks < 3 || m->shot.tried == m->section.total) return false;
     m->shot.tried = m->section.total;
+    /* A chaotic orbit nearly repeats itself now and then, and a shot costs more than a round. */
+    m->shot.trust = bf_min(1.1 * m->shot.trust, 1);
 
     double spread[n], rate[n], x[n];
     bf_field_state(m->field, m->orbit.u, x);

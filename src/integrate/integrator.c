@@ -4,18 +4,12 @@
 #include "integrate/lanes.h"
 #include "integrate/stock.h"
 
-typedef struct {
-    bf_leg *leg;
-    bool stiff;
-} stock_job;
-
 struct bf_integrator {
     const bf_kernel *kernel;
     TS lanes; /* NULL with a stock -ts_type */
     Vec block;
     bf_stock *stock[2][BF_MOST_STATES + 2]; /* by stiffness and copies, made when first needed */
-    stock_job *jobs;
-    bf_leg **finished;
+    bf_leg **jobs, **finished;
     int job_count, finished_count;
 };
 
@@ -80,8 +74,13 @@ static PetscErrorCode create(bf_integrator *it, int capacity, double *states, in
     PetscCall(PetscOptionsGetString(NULL, NULL, "-ts_type", type, sizeof type, NULL));
     PetscCheck(bf_names_find((bf_names){types, BF_COUNT(types)}, type) >= 0, PETSC_COMM_SELF, PETSC_ERR_USER,
                "-ts_type must be lanes, rk, rosw, bdf or arkimex, not '%s'", type);
-    /* Made now so that a mistake in the options shows before any computing. */
-    PetscCall(bf_stock_create(&it->kernel->field, 1, true, &it->stock[1][1]));
+    /* Stiff legs stay in the lanes unless an option says how a stock method is to take them. Stock methods
+     * are made now, so that a mistake in the options shows before any computing. */
+    char *options;
+    PetscCall(PetscOptionsGetAll(NULL, &options));
+    const bool stock_if_stiff = !bf_same(type, TSLANES) || strstr(options, "-stiff_");
+    PetscCall(PetscFree(options));
+    if (stock_if_stiff) PetscCall(bf_stock_create(&it->kernel->field, 1, true, &it->stock[1][1]));
     if (!bf_same(type, TSLANES))
         PetscFunctionReturn(bf_stock_create(&it->kernel->field, 1, false, &it->stock[0][1]));
 
@@ -102,7 +101,7 @@ bf_status bf_integrator_create(const bf_kernel *kernel, int capacity, double *st
 {
     bf_integrator *it = *out = BF_NEW(bf_integrator, 1);
     it->kernel = kernel;
-    it->jobs = BF_NEW(stock_job, capacity);
+    it->jobs = BF_NEW(bf_leg *, capacity);
     it->finished = BF_NEW(bf_leg *, capacity);
     return convert(create(it, capacity, states, size), err);
 }
@@ -141,13 +140,13 @@ bool bf_integrator_is_backed_up(const bf_integrator *it)
     return it->job_count > 8;
 }
 
-void bf_integrator_add(bf_integrator *it, bf_leg *leg, bool stiff)
+void bf_integrator_add(bf_integrator *it, bf_leg *leg)
 {
     leg->end = BF_LEG_RUNNING;
-    if (it->lanes && !stiff)
+    if (it->lanes && !(leg->stiff && it->stock[1][1]))
         bf_lanes_add(it->lanes, leg);
     else
-        it->jobs[it->job_count++] = (stock_job){leg, stiff};
+        it->jobs[it->job_count++] = leg;
 }
 
 static PetscErrorCode step(bf_integrator *it)
@@ -162,15 +161,15 @@ static PetscErrorCode step(bf_integrator *it)
     }
     for (const double until = it->job_count ? bf_seconds() + 2e-3 : 0;
          it->job_count && bf_seconds() < until;) {
-        const stock_job job = it->jobs[--it->job_count];
-        bf_stock **stock = &it->stock[job.stiff][job.leg->copies];
+        bf_leg *leg = it->jobs[--it->job_count];
+        bf_stock **stock = &it->stock[leg->stiff][leg->copies];
         if (!*stock) {
             PetscCall(PetscOptionsPushCreateViewerOff(PETSC_FALSE));
-            PetscCall(bf_stock_create(&it->kernel->field, job.leg->copies, job.stiff, stock));
+            PetscCall(bf_stock_create(&it->kernel->field, leg->copies, leg->stiff, stock));
             PetscCall(PetscOptionsPopCreateViewerOff());
         }
-        PetscCall(bf_stock_run(*stock, job.leg));
-        it->finished[it->finished_count++] = job.leg;
+        PetscCall(bf_stock_run(*stock, leg));
+        it->finished[it->finished_count++] = leg;
     }
     PetscFunctionReturn(PETSC_SUCCESS);
 }

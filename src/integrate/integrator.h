@@ -23,8 +23,7 @@ bool bf_integrator_has_lanes(const bf_integrator *integrator);
 /* Whether legs queue for a method that takes them one at a time, so that more would only wait. */
 bool bf_integrator_is_backed_up(const bf_integrator *integrator);
 
-/* A stiff leg goes to an implicit method, whatever the TS type. */
-void bf_integrator_add(bf_integrator *integrator, bf_leg *leg, bool stiff);
+void bf_integrator_add(bf_integrator *integrator, bf_leg *leg);
 
 /* Works for a moment, and lists the legs that have ended. The list lasts until the next call. */
 bf_status bf_integrator_step(bf_integrator *integrator, bf_leg ***finished, int *count, bf_error *err);

@@ -7,8 +7,9 @@
 #endif
 
 /* Legs that share a sweep pay for the one with most shadows, so they queue by that number:
- * 1, 2, 3, 4, then up to 8, 16 and so on. The first queue is for legs that measure nothing. */
-enum { QUEUES = 12, SWEEPS_A_WINDOW = 512, LONGEST_WAIT = 64 /* windows */ };
+ * 1, 2, 3, 4, then up to 8, 16 and so on. The first queue is for legs that measure nothing. Stiff legs have a
+ * second set of queues. */
+enum { SIZES = 12, QUEUES = 2 * SIZES, SWEEPS_A_WINDOW = 512, LONGEST_WAIT = 64 /* windows */ };
 
 typedef struct {
     const bf_compiled_model *code;
@@ -20,7 +21,7 @@ typedef struct {
     int waited[QUEUES];
 } lanes_data;
 
-static int queue_for(const bf_leg *leg, int *copies)
+static int size_for(const bf_leg *leg, int *copies)
 {
     *copies = leg->copies;
     if (leg->copies <= 4) return leg->integrals || leg->copies > 1 ? leg->copies : 0;
@@ -33,11 +34,13 @@ void bf_lanes_add(TS ts, bf_leg *leg)
 {
     lanes_data *data = ts->data;
     int copies;
-    const int index = queue_for(leg, &copies);
+    const int size = size_for(leg, &copies), index = leg->stiff * SIZES + size;
     bf_queue *queue = &data->queues[index];
     if (!queue->waiting) {
-        *queue =
-            (bf_queue){.waiting = BF_NEW(bf_leg *, data->capacity), .copies = copies, .integrals = index > 0};
+        *queue = (bf_queue){.waiting = BF_NEW(bf_leg *, data->capacity),
+                            .copies = copies,
+                            .integrals = size > 0,
+                            .stiff = leg->stiff};
         data->workspaces[index] = BF_NEW(char, data->code->workspace_size(copies) + 64);
     }
     queue->waiting[queue->waiting_count++] = leg;
@@ -103,14 +106,14 @@ static PetscErrorCode lanes_view(TS ts, PetscViewer viewer)
     PetscFunctionBeginUser;
     PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
     if (!ascii || !data->code) PetscFunctionReturn(PETSC_SUCCESS);
-    PetscCall(PetscViewerASCIIPrintf(viewer,
-                                     "  Dormand-Prince 8(5,3) in %d lanes, over a block of %d members\n",
-                                     data->code->lanes, data->capacity));
+    PetscCall(PetscViewerASCIIPrintf(
+        viewer, "  Dormand-Prince 8(5,3) and Rodas5P in %d lanes, over a block of %d members\n",
+        data->code->lanes, data->capacity));
     BF_EACH (const bf_queue, queue, data->queues, QUEUES)
         if (queue->sweeps)
-            PetscCall(PetscViewerASCIIPrintf(viewer, "  %lld steps of all lanes with %d shadows%s\n",
-                                             queue->sweeps, queue->copies - 1,
-                                             queue->integrals ? ", measuring" : ""));
+            PetscCall(PetscViewerASCIIPrintf(viewer, "  %lld %ssteps of all lanes with %d shadows%s\n",
+                                             queue->sweeps, queue->stiff ? "implicit " : "",
+                                             queue->copies - 1, queue->integrals ? ", measuring" : ""));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 

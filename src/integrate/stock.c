@@ -289,11 +289,15 @@ PetscErrorCode bf_stock_run(bf_stock *s, bf_leg *leg)
     const int n = s->field->n;
     const double span = leg->t_end - leg->t;
     double from[n], slopes[2 * n], before[n], time = 0, gap = 0;
+    int states[n];
+    for (int i = 0; i < n; i++) states[i] = i;
     bf_step step = {.from = from,
                     .to = leg->u,
                     .slope_from = slopes,
                     .slope_to = slopes + n,
                     .stride = 1,
+                    .states = states,
+                    .count = n,
                     .curve = bf_hermite_curve};
 
     PetscFunctionBeginUser;

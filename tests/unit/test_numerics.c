@@ -2,6 +2,7 @@
 
 #include "base/linalg.h"
 #include "dynamics/invasion_graph.h"
+#include "dynamics/member.h"
 
 TEST(test_eigenvalues_have_the_traces_of_the_powers)
 {
@@ -19,6 +20,45 @@ TEST(test_eigenvalues_have_the_traces_of_the_powers)
         assert_near(traces[0], 0, 1e-13);
         assert_near(traces[1], 0, 1e-12);
     }
+}
+
+/* A block-triangular matrix with known eigenvalues, its states mixed by shears and then rescaled. */
+TEST(test_three_eigenvalues_are_found_whether_close_or_far_apart)
+{
+    for (int trial = 0; trial < 20000; trial++) {
+        const double lone = -pow(10, -6 * next_random()), turn = trial % 2 ? pow(10, -3 * next_random()) : 0;
+        const double pair =
+            lone * (trial % 3 ? 1e3 * (next_random() - 0.5) : 1 + pow(10, -12 * next_random()));
+        double a[9] = {pair, turn, 0, -turn, pair, 0, 0, 0, lone}, real[3], imag[3], unit[3];
+        for (int i = 0; i < 3; i++) {
+            const int j = (i + 1) % 3;
+            const double shear = next_random() - 0.5;
+            for (int k = 0; k < 3; k++) a[3 * i + k] += shear * a[3 * j + k];
+            for (int k = 0; k < 3; k++) a[3 * k + j] -= shear * a[3 * k + i];
+            unit[i] = pow(10, 40 * next_random());
+        }
+        for (int k = 0; k < 9; k++) a[k] *= unit[k / 3] / unit[k % 3];
+        assert_true(bf_eigenvalues(3, a, real, imag));
+        const double within = 1e-12 * (fabs(lone) + fabs(pair) + turn);
+        assert_near(real[0], fmax(lone, pair), within);
+        assert_near(real[1], pair, within);
+        assert_near(real[2], fmin(lone, pair), within);
+        assert_near(fabs(imag[0]) + fabs(imag[1]) + fabs(imag[2]), 2 * turn, 3 * within);
+    }
+}
+
+static bool deepens_after(bf_dips *dips, double depth)
+{
+    bf_dips_observe(dips, -depth, 0, true);
+    bf_dips_observe(dips, 0, 0, false);
+    return bf_dips_deepen(dips);
+}
+
+TEST(test_dips_that_grow_by_chance_are_not_heteroclinic)
+{
+    bf_dips chaotic = {.trough = INFINITY};
+    for (int dip = 0; dip < 5000; dip++) assert_false(deepens_after(&chaotic, 11 * pow(100, next_random())));
+    for (int dip = 0; dip < 3; dip++) assert_true(deepens_after(&chaotic, 2000 * pow(4, dip)) == (dip == 2));
 }
 
 TEST(test_a_nan_in_a_matrix_does_not_reach_lapack)
@@ -47,6 +87,8 @@ int test_numerics(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(test_eigenvalues_have_the_traces_of_the_powers),
+        cmocka_unit_test(test_three_eigenvalues_are_found_whether_close_or_far_apart),
+        cmocka_unit_test(test_dips_that_grow_by_chance_are_not_heteroclinic),
         cmocka_unit_test(test_a_nan_in_a_matrix_does_not_reach_lapack),
         cmocka_unit_test(test_the_normal_quantile_inverts_the_distribution),
         cmocka_unit_test(test_games_have_their_known_values),

@@ -18,14 +18,25 @@ INLINE void model_vector_rates(int vectors, const vec *t, const pack *x, const p
     EACH_VECTOR (v) rate[0][v] = q[0][v] * (1 - x[0][v]);
 }
 
+static void model_slopes(double t, const double *x, const double *p, double *rate, double *slope)
+{
+    (void)t;
+    *rate = *p * (1 - *x);
+    *slope = -*p;
+}
+
+#define model_drift(t, x, p, drift, unused) (*(drift) = 0)
 #define model_rates NULL
-#define model_slopes NULL
 #define model_forcing_period NULL
 #define model_prepare NULL
+/* clang-format off */
 #include "integrate/device/workspace.h"
-
-#include "integrate/device/stages.h"
+#include "integrate/device/rates.h"
+#include "integrate/device/explicit.h"
+#include "integrate/device/implicit.h"
+#include "integrate/device/observing.h"
 #include "integrate/device/stepper.h"
+/* clang-format on */
 
 TEST(test_vector_functions_agree_with_the_c_library)
 {
@@ -57,7 +68,8 @@ TEST(test_vector_functions_have_the_limits_of_the_c_library)
 
 typedef struct {
     bf_leg leg;
-    double rate, u, floor, rise, fall, low, high, crossed;
+    double rate, u, floor, rise, fall, low, high, area, swirl, crossed;
+    bool turns;
 } logistic;
 
 static void note_crossing(bf_leg *leg, const bf_step *step)
@@ -67,7 +79,7 @@ static void note_crossing(bf_leg *leg, const bf_step *step)
     ((logistic *)leg)->crossed = step->t + step->h * bf_curve_crossing(terms, *leg->rise, 1);
 }
 
-TEST(test_each_lane_follows_its_own_logistic_curve)
+static void follow_logistic_curves(bool stiff)
 {
     enum { LEGS = 3 * LANES + 1, BROKEN = 5 };
     logistic members[LEGS];
@@ -78,7 +90,12 @@ TEST(test_each_lane_follows_its_own_logistic_curve)
                         .u = log(0.1),
                         .rise = log(0.5),
                         .fall = NAN};
-        m->leg = (bf_leg){.constants = &m->rate,
+        m->leg = (bf_leg){.parameters = &m->rate,
+                          .constants = &m->rate,
+                          .stiff = stiff,
+                          .turns = &m->turns,
+                          .area = &m->area,
+                          .swirl = &m->swirl,
                           .u = &m->u,
                           .copies = 1,
                           .h = 0.01,
@@ -96,7 +113,12 @@ TEST(test_each_lane_follows_its_own_logistic_curve)
                           .observe = note_crossing};
         waiting[k] = &m->leg;
     }
-    bf_queue queue = {.waiting = waiting, .finished = finished, .waiting_count = LEGS, .copies = 1};
+    bf_queue queue = {.waiting = waiting,
+                      .finished = finished,
+                      .waiting_count = LEGS,
+                      .copies = 1,
+                      .integrals = true,
+                      .stiff = stiff};
     void *workspace = memset(aligned_alloc(64, workspace_size(1)), 0, workspace_size(1));
     while (queue.finished_count < LEGS) basinfate_model.advance(workspace, &queue, 7);
     free(workspace);
@@ -106,7 +128,19 @@ TEST(test_each_lane_follows_its_own_logistic_curve)
         /* 100 times the tolerance, since local errors add up; the interpolant has a lower order. */
         assert_near(exp(members[k].u), 1 / (1 + 9 * exp(-5 * members[k].rate)), 1e-8);
         assert_near(members[k].crossed * members[k].rate, log(9), 1e-6);
+        assert_near(members[k].area * members[k].rate, log(0.9 + 0.1 * exp(5 * members[k].rate)), 1e-7);
+        assert_near(members[k].swirl, exp(members[k].u) - 0.1, 1e-7);
     }
+}
+
+TEST(test_each_lane_follows_its_own_logistic_curve)
+{
+    follow_logistic_curves(false);
+}
+
+TEST(test_implicit_steps_follow_the_same_curves)
+{
+    follow_logistic_curves(true);
 }
 
 int test_stepper(void)
@@ -115,6 +149,7 @@ int test_stepper(void)
         cmocka_unit_test(test_vector_functions_agree_with_the_c_library),
         cmocka_unit_test(test_vector_functions_have_the_limits_of_the_c_library),
         cmocka_unit_test(test_each_lane_follows_its_own_logistic_curve),
+        cmocka_unit_test(test_implicit_steps_follow_the_same_curves),
     };
     return cmocka_run_group_tests_name("stepper", tests, NULL, NULL);
 }

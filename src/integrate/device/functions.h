@@ -9,7 +9,8 @@
 INLINE vec vec_polynomial(vec a, const double *terms, int count)
 {
     vec sum = vec_all(terms[0]);
-    UNROLLED for (int k = 1; k < count; k++) sum = vec_fma(sum, a, vec_all(terms[k]));
+    UNROLLED
+    for (int k = 1; k < count; k++) sum = vec_fma(sum, a, vec_all(terms[k]));
     return sum;
 }
 

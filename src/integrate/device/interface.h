@@ -36,6 +36,8 @@ typedef struct bf_step {
     double t, h;
     const double *from, *to, *slope_from, *slope_to; /* state i is at [i*stride] */
     int stride;
+    const int *states; /* those that may have crossed or turned */
+    int count;
     const double *detail; /* whatever else `curve` needs */
     void (*curve)(const struct bf_step *step, int i, double *terms);
 } bf_step;
@@ -47,6 +49,7 @@ typedef struct bf_leg {
     const double *parameters, *constants;
     double *u; /* the orbit, then each shadow */
     int copies;
+    bool stiff; /* it needs an implicit method */
     double t, h;
     double t_end;    /* stop exactly here */
     double t_enough; /* or after the first step that passes this; at most t_end */
@@ -55,9 +58,9 @@ typedef struct bf_leg {
     double *floor; /* errors of a fed or signed state are relative to its size, or to this if larger */
 
     /* The observer is called when a state may have risen or fallen through these levels, which it
-     * may change, and at every turning point if `extremes` is set. */
+     * may change, and at the turning points of the states that `turns` marks. */
     double *rise, *fall;
-    bool extremes;
+    bool *turns;
     void (*observe)(struct bf_leg *leg, const bf_step *step);
 
     double *low, *high; /* the envelope of u, widened by each step */
@@ -74,7 +77,7 @@ typedef struct {
     int waiting_count, finished_count;
     int running; /* legs now in lanes */
     int copies;  /* the most that any leg has */
-    bool integrals;
+    bool integrals, stiff;
     long long sweeps; /* steps taken by all lanes together */
 } bf_queue;
 

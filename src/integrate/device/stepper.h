@@ -51,71 +51,6 @@ INLINE vec step_error(const lanes *w, int copies, int v)
     return worst;
 }
 
-static void curve(const bf_step *step, int i, double *terms)
-{
-    typedef double powers __attribute__((vector_size(sizeof curve_weight[0]), aligned(8)));
-    powers sum[2] = {{0}, {0}};
-    UNROLLED for (int s = 0; s < WEIGHTED_STAGES; s++) sum[s % 2] +=
-        step->detail[(weighted_stage[s] * PADDED + i) * LANES] * *(const powers *)curve_weight[s];
-    sum[0] = (sum[0] + sum[1]) * step->h;
-    __builtin_memcpy(terms, sum, BF_CURVE_TERMS * sizeof *terms);
-    terms[0] = step->from[i * LANES];
-}
-
-OUTLINE void observe(lanes *w, int lane)
-{
-    bf_leg *leg = w->legs[lane];
-    const bf_step step = {LANE(w->t, lane),
-                          LANE(w->taken, lane),
-                          &LANE(w->orbits[0].u, lane),
-                          &LANE(w->orbits[0].next, lane),
-                          &LANE(w->k[0], lane),
-                          &LANE(w->k[STAGES - 1], lane),
-                          LANES,
-                          &LANE(w->k, lane),
-                          curve};
-    leg->observe(leg, &step);
-    EACH_STATE (i) {
-        LANE(w->rise[i], lane) = leg->rise[i];
-        LANE(w->fall[i], lane) = leg->fall[i];
-    }
-    if (leg->end) LANE(w->steps_left, lane) = 0;
-}
-
-/* The lanes whose step the observer must see. The first slope, carried on, finds dips within a step. */
-INLINE mask find_events(const lanes *w, int v)
-{
-    mask events = vec_less(vec_all(0), vec_all(0));
-    vec turn = vec_all(0);
-    EACH_STATE (i) {
-        const vec u = w->orbits[0].u[i][v], next = w->orbits[0].next[i][v], slope = w->k[0][i][v];
-        const vec lowest = vec_min(vec_fma(w->taken[v], slope, u), next);
-        events |= vec_less(u, w->rise[i][v]) & vec_at_most(w->rise[i][v], next);
-        events |= vec_at_most(w->fall[i][v], u) & vec_less(lowest, w->fall[i][v]);
-        turn = vec_min(slope * w->k[STAGES - 1][i][v], turn);
-    }
-    return events | vec_less(turn * w->extremes[v], vec_all(0));
-}
-
-OUTLINE void add_integrals(lanes *w, int v, mask accepted)
-{
-    EACH_STATE (i) {
-        const int neighbour = (i + 1) % STATES;
-        vec area = vec_all(0), swirl = area;
-
-        UNROLLED for (int j = 0; j < WEIGHTED_STAGES; j++)
-        {
-            const int s = weighted_stage[j];
-            const vec part =
-                stage_weight[STAGES][s] * (kinds[i] == ANGLE ? vec_sin(w->x[s][i][v]) : w->x[s][i][v]);
-            area += part;
-            swirl = vec_fma(part, w->k[s][neighbour][v], swirl);
-        }
-        w->area[i][v] += vec_select(accepted, w->taken[v] * area, vec_all(0));
-        w->swirl[i][v] += vec_select(accepted, w->taken[v] * swirl, vec_all(0));
-    }
-}
-
 /* Moves the accepted lanes on, and returns those that have run away. */
 INLINE mask commit(lanes *w, int copies, int v, mask accepted)
 {
@@ -143,19 +78,16 @@ typedef struct {
     lane_set spent, stalled, escaped;
 } endings;
 
-INLINE lane_set lanes_of(mask condition, int v)
-{
-    return (lane_set)mask_lanes(condition) << v * WIDTH;
-}
-
 /* Accepts or rejects one vector's steps, and chooses the next. */
-INLINE void control(lanes *w, int copies, int v, vec error, endings *ends)
+INLINE void control(lanes *w, int copies, int v, vec error, bool stiff, endings *ends)
 {
     const mask accepted = vec_at_most(error, vec_all(1));
     const vec t = w->t[v], taken = w->taken[v],
               shortest = vec_fma(vec_abs(t), vec_all(BF_TIME_GRAIN), w->h_min[v]);
     const mask arrives = accepted & vec_at_most(w->t_end[v] - t, taken);
-    const vec factor = vec_min(vec_max(0.76 * vec_rough_root(error), vec_all(0.2)), w->growth[v]);
+    vec root = vec_rough_root(error);
+    if (stiff) root *= vec_sqrt(root); /* the order is lower */
+    const vec factor = vec_min(vec_max(0.76 * root, vec_all(0.2)), w->growth[v]);
     w->h[v] = vec_select(arrives, w->h[v], vec_min(vec_max(taken * factor, shortest), w->h_max[v]));
     w->t[v] = vec_select(arrives, w->t_end[v], vec_select(accepted, t + taken, t));
     w->growth[v] = vec_select(accepted, vec_all(6), vec_all(1));
@@ -186,20 +118,24 @@ INLINE void sweep(lanes *w, bf_queue *queue, int copies)
     /* Legs take the lowest free lane, so the last few of a run gather in the first vector. */
     const int vectors = w->busy >> WIDTH ? VECTORS : 1;
     pack error;
-    lane_set seen = 0;
+    lane_set accepted = 0;
     endings ends = {0};
     for (int v = 0; v < vectors; v++) w->taken[v] = vec_min(w->h[v], w->t_end[v] - w->t[v]);
     /* The orbit itself comes last, so that its stages remain. */
     for (int c = copies - 1; c >= 0; c--)
-        (vectors == VECTORS ? try_step_all : try_step_first)(w, &w->orbits[c], queue->integrals && c == 0);
+        (queue->stiff         ? try_implicit
+         : vectors == VECTORS ? try_explicit
+                              : try_explicit_first)(w, &w->orbits[c], queue->integrals && c == 0);
     for (int v = 0; v < vectors; v++) {
         error[v] = step_error(w, copies, v);
-        const mask accepted = vec_at_most(error[v], vec_all(1));
-        seen |= lanes_of(accepted & find_events(w, v), v);
-        if (queue->integrals) add_integrals(w, v, accepted);
+        const mask small = vec_at_most(error[v], vec_all(1));
+        accepted |= lanes_of(small, v);
+        if (queue->integrals)
+            add_integrals(w, queue->stiff ? &implicit_reading : &explicit_reading, v, small);
     }
-    for (seen &= w->busy; seen; seen &= seen - 1) observe(w, __builtin_ctzll(seen));
-    for (int v = 0; v < vectors; v++) control(w, copies, v, error[v], &ends);
+    for (lane_set seen = find_events(w) & accepted & w->busy; seen; seen &= seen - 1)
+        observe(w, __builtin_ctzll(seen));
+    for (int v = 0; v < vectors; v++) control(w, copies, v, error[v], queue->stiff, &ends);
     release(w, queue, ends);
 }
 
@@ -215,10 +151,10 @@ static void advance(void *workspace, bf_queue *queue, int sweeps)
     refill(w, queue);
     for (const int running = queue->running; sweeps > 0 && running > 0 && queue->running == running;
          sweeps--) {
-        if (queue->copies == 1)
+        if (w->copies == 1)
             sweep(w, queue, 1);
         else
-            sweep(w, queue, queue->copies);
+            sweep(w, queue, w->copies);
         refill(w, queue);
         queue->sweeps++;
     }

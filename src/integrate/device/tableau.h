@@ -1,9 +1,10 @@
-/* Dormand and Prince's pair of order 8 with error estimates of orders 5 and 3: DOP853 of Hairer,
- * Norsett and Wanner, Solving Ordinary Differential Equations I, section II.10. */
+/* The coefficients of the two methods. */
 #ifndef BF_DEVICE_TABLEAU_H
 #define BF_DEVICE_TABLEAU_H
 
-enum { STAGES = 12, WEIGHTED_STAGES = 8 };
+/* Dormand and Prince's pair of order 8 with error estimates of orders 5 and 3: DOP853 of Hairer,
+ * Norsett and Wanner, Solving Ordinary Differential Equations I, section II.10. */
+enum { STAGES = 12 };
 
 static const double stage_time[STAGES] = {0,
                                           0.05260015195876773,
@@ -57,19 +58,81 @@ static const double error5_weight[STAGES] = {0.01312004499419488,
 static const double order3_weight[STAGES] = {
     0.2440944881889764, 0, 0, 0, 0, 0, 0, 0, 0.7338466882816118, 0, 0, 0.0220588235294118};
 
-/* An interpolant that needs no further stage: a row is what one of the stages below adds to each power of s.
- * It is the solution of the conditions for order 5, for the first slope and for continuity at s = 1
- * that has the least residual in those for order 6 (under 1e-6). */
-static const int weighted_stage[WEIGHTED_STAGES] = {0, 5, 6, 7, 8, 9, 10, 11};
-static const double curve_weight[WEIGHTED_STAGES][8] = {
-    {0, 1, -5.69065386871907, 16.2082029134903, -24.2802436847381, 18.1446513366628, -5.32766296257925},
-    {0, 0, -20.8895354048292, 116.093368326347, -228.075304720885, 200.611490401455, -63.2897057093346},
-    {0, 0, 34.2834874467974, -167.098176337404, 324.454910529513, -280.367689441149, 90.6189857015564},
-    {0, 0, -14.8452240834682, 78.8160592747169, -173.856865888409, 160.024734906067, -55.9399081689174},
-    {0, 0, -19.8008590434567, 124.882406489073, -297.980469043078, 304.90004540341, -111.689959438991},
-    {0, 0, 26.2603866857113, -164.853234736291, 391.208255007151, -395.689843241692, 142.922275335458},
-    {0, 0, 0.578328249752111, -3.16789469673922, 5.45681828836585, -3.11089724505463, 0.445010804479971},
-    {0, 0, 0.104070018212496, -0.880731233193009, 3.07289951208038, -4.51249211969995, 2.26096443832782},
+/* Steinebach's Rosenbrock pair Rodas5P, of orders 5 and 4 (BIT 63, 2023), with the coefficients that
+ * OrdinaryDiffEq.jl gives. The last row of rosenbrock_weight is the step, and the last stage its error. */
+enum { ROSENBROCK_STAGES = 8 };
+static const double rosenbrock_gamma = 0.21193756319429014;
+static const double rosenbrock_time[ROSENBROCK_STAGES] = {
+    0, 0.6358126895828704, 0.4095798393397535, 0.9769306725060716, 0.4288403609558664, 1, 1, 1};
+static const double rosenbrock_drift[ROSENBROCK_STAGES] = {
+    0.21193756319429014, -0.42387512638858027, -0.3384627126235924, 1.8046452872882734, 2.325825639765069};
+static const double rosenbrock_weight[ROSENBROCK_STAGES + 1][ROSENBROCK_STAGES] = {
+    {0},
+    {3},
+    {2.849394379747939, 0.45842242204463923},
+    {-6.954028509809101, 2.489845061869568, -10.358996098473584},
+    {2.8029986275628964, 0.5072464736228206, -0.3988312541770524, -0.04721187230404641},
+    {-7.502846399306121, 2.561846144803919, -11.627539656261098, -0.18268767659942256, 0.030198172008377946},
+    {-7.502846399306121, 2.561846144803919, -11.627539656261098, -0.18268767659942256, 0.030198172008377946,
+     1},
+    {-7.502846399306121, 2.561846144803919, -11.627539656261098, -0.18268767659942256, 0.030198172008377946,
+     1, 1},
+    {-7.502846399306121, 2.561846144803919, -11.627539656261098, -0.18268767659942256, 0.030198172008377946,
+     1, 1, 1},
 };
+static const double rosenbrock_carry[ROSENBROCK_STAGES][ROSENBROCK_STAGES] = {
+    {0},
+    {-14.155112264123755},
+    {-17.97296035885952, -2.859693295451294},
+    {147.12150275711716, -1.41221402718213, 71.68940251302358},
+    {165.43517024871676, -0.4592823456491126, 42.90938336958603, -5.961986721573306},
+    {24.854864614690072, -3.0009227002832186, 47.4931110020768, 5.5814197821558125, -0.6610691825249471},
+    {30.91273214028599, -3.1208243349937974, 77.79954646070892, 34.28646028294783, -19.097331116725623,
+     -28.087943162872662},
+    {37.80277123390563, -3.2571969029072276, 112.26918849496327, 66.9347231244047, -40.06618937091002,
+     -54.66780262877968, -9.48861652309627},
+};
+
+/* How to read a step from the stages that it leaves. Stage 0 is the slope at its start, and the last stage
+ * the slope at its end. */
+typedef struct {
+    int curve_stage[8];
+    double curve_weight[8][8]; /* what each of those stages adds to each power of s */
+    const double *quadrature;  /* a weight for each stage */
+} reading;
+
+/* This interpolant needs no further stage. It is the solution of the conditions for order 5, for the first
+ * slope and for continuity at s = 1 that has the least residual in those for order 6 (under 1e-6). */
+static const reading explicit_reading = {
+    {0, 5, 6, 7, 8, 9, 10, 11},
+    {
+        {0, 1, -5.69065386871907, 16.2082029134903, -24.2802436847381, 18.1446513366628, -5.32766296257925},
+        {0, 0, -20.8895354048292, 116.093368326347, -228.075304720885, 200.611490401455, -63.2897057093346},
+        {0, 0, 34.2834874467974, -167.098176337404, 324.454910529513, -280.367689441149, 90.6189857015564},
+        {0, 0, -14.8452240834682, 78.8160592747169, -173.856865888409, 160.024734906067, -55.9399081689174},
+        {0, 0, -19.8008590434567, 124.882406489073, -297.980469043078, 304.90004540341, -111.689959438991},
+        {0, 0, 26.2603866857113, -164.853234736291, 391.208255007151, -395.689843241692, 142.922275335458},
+        {0, 0, 0.578328249752111, -3.16789469673922, 5.45681828836585, -3.11089724505463, 0.445010804479971},
+        {0, 0, 0.104070018212496, -0.880731233193009, 3.07289951208038, -4.51249211969995, 2.26096443832782},
+    },
+    stage_weight[STAGES]};
+
+/* The Rosenbrock stages are kept as stages 1 to 8. The other four are the points of Lobatto's rule. */
+static const int lobatto_stage[] = {0, 9, 10, 11};
+static const double lobatto_time[] = {0, 0.276393202250021, 0.723606797749979, 1};
+static const double lobatto_weight[STAGES] = {[0] = 1. / 12, [9] = 5. / 12, [10] = 5. / 12, [11] = 1. / 12};
+static const reading implicit_reading = {
+    {1, 2, 3, 4, 5, 6, 7, 8},
+    {
+        {0, 18.445940457357736, -35.86447536361557, 21.335592082873973, -11.419903575922262},
+        {0, 0.0038736602192956937, 1.588978025173108, 3.856958974025215, -2.8879645146136994},
+        {0, -1.1937242513722186, -7.390011680591034, 69.87757623566245, -72.92137995996029},
+        {0, -2.550612778867943, -22.127299463947274, 104.62034291244223, -80.12511834622643},
+        {0, 0.555146713329451, 19.65118979338797, -72.2490097008617, 52.072871366152654},
+        {0, 2.1241088310450404, 14.856554783201469, -75.7705998669138, 59.78993625266729},
+        {0, 1.4272876194431874, -7.216327922863061, 6.633213460592355, 0.15582684282751913},
+        {0, 0.827977789298445, -6.538213859221817, 11.593323255637095, -4.883087185713722},
+    },
+    lobatto_weight};
 
 #endif

@@ -18,6 +18,11 @@ enum { GROUPS = (STATES + 7) / 8, GROUP = (STATES + GROUPS - 1) / GROUPS, PADDED
 
 typedef unsigned long long lane_set; /* one bit a lane */
 
+INLINE lane_set lanes_of(mask condition, int v)
+{
+    return (lane_set)mask_lanes(condition) << v * WIDTH;
+}
+
 typedef struct {
     pack u[PADDED], next[PADDED], error5[PADDED], error3[PADDED];
 } orbit;
@@ -25,13 +30,18 @@ typedef struct {
 /* Mostly the fields of bf_leg. */
 typedef struct {
     bf_leg *legs[LANES];
-    lane_set busy, holding; /* the latter have a species held at zero */
-    pack t, h, t_end, t_enough, steps_left, h_min, h_max, rtol, extremes;
+    lane_set busy;
+    lane_set holding;                /* a species is held at zero */
+    lane_set turning, turns[STATES]; /* the observer wants turning points: of any state, and of each */
+    lane_set events[STATES];         /* what it must see of this step */
+    int copies;                      /* the most that a busy lane has */
+    pack t, h, t_end, t_enough, steps_left, h_min, h_max, rtol;
     pack taken;  /* the step being tried: h, cut to reach t_end */
     pack growth; /* the most that h may grow after it */
     pack constants[CONSTANTS], floor[STATES], rise[STATES], fall[STATES];
     pack low[STATES], high[STATES], area[STATES], swirl[STATES];
     pack x[STAGES][STATES], k[STAGES][PADDED];
+    pack matrix[STATES][STATES]; /* of an implicit step */
     orbit orbits[];
 } lanes;
 
@@ -42,8 +52,12 @@ static size_t workspace_size(int copies)
 
 static void load(lanes *w, int lane, bf_leg *leg, const bf_queue *queue)
 {
+    const lane_set bit = 1ull << lane;
+    /* A spare shadow repeats the orbit, and so has no effect on the steps. */
+    for (; w->copies < leg->copies; w->copies++)
+        if (w->copies) __builtin_memcpy(w->orbits[w->copies].u, w->orbits[0].u, sizeof w->orbits[0].u);
     w->legs[lane] = leg;
-    w->busy |= 1ull << lane;
+    w->busy |= bit;
     LANE(w->t, lane) = leg->t;
     LANE(w->h, lane) = leg->h;
     LANE(w->t_end, lane) = leg->t_end;
@@ -52,18 +66,18 @@ static void load(lanes *w, int lane, bf_leg *leg, const bf_queue *queue)
     LANE(w->h_min, lane) = leg->h_min;
     LANE(w->h_max, lane) = leg->h_max;
     LANE(w->rtol, lane) = leg->rtol;
-    LANE(w->extremes, lane) = leg->extremes;
     LANE(w->growth, lane) = 6;
     for (int j = 0; j < CONSTANTS; j++) LANE(w->constants[j], lane) = leg->constants[j];
     EACH_STATE (i) {
-        if (leg->u[i] == -INFINITY) w->holding |= 1ull << lane;
+        if (leg->u[i] == -INFINITY) w->holding |= bit;
+        w->turns[i] = leg->turns[i] ? w->turns[i] | bit : w->turns[i] & ~bit;
+        w->turning |= w->turns[i] & bit;
         if (kinds[i] == FED || kinds[i] == SIGNED) LANE(w->floor[i], lane) = leg->floor[i];
         LANE(w->rise[i], lane) = leg->rise[i];
         LANE(w->fall[i], lane) = leg->fall[i];
         LANE(w->low[i], lane) = LANE(w->high[i], lane) = leg->u[i];
         if (queue->integrals) LANE(w->area[i], lane) = LANE(w->swirl[i], lane) = 0;
-        /* A spare shadow repeats the orbit, and so has no effect on the steps. */
-        for (int c = 0; c < queue->copies; c++)
+        for (int c = 0; c < w->copies; c++)
             LANE(w->orbits[c].u[i], lane) = leg->u[c < leg->copies ? c * STATES + i : i];
     }
 }
@@ -83,6 +97,13 @@ static void unload(lanes *w, int lane, bf_queue *queue)
     }
     w->busy &= ~(1ull << lane);
     w->holding &= w->busy;
+    w->turning &= w->busy;
+    if (leg->copies > 1 && leg->copies == w->copies) {
+        w->copies = 1;
+        for (lane_set rest = w->busy; rest && w->copies < leg->copies; rest &= rest - 1)
+            if (w->legs[__builtin_ctzll(rest)]->copies > w->copies)
+                w->copies = w->legs[__builtin_ctzll(rest)]->copies;
+    }
     queue->finished[queue->finished_count++] = leg;
     queue->running--;
 }

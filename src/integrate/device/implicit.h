@@ -1,0 +1,132 @@
+/* One Rosenbrock step in every lane, for stiff legs. Like the explicit stages, these are rates: the usual
+ * increments divided by the step. */
+#ifndef BF_DEVICE_IMPLICIT_H
+#define BF_DEVICE_IMPLICIT_H
+
+/* One lane's 1/gamma - h J, and h times the rates' derivative by time. As in bf_field_motion_jacobian, what
+ * is held at zero or not finite counts as 0. */
+static void linearise(lanes *w, int lane, const orbit *o, const pack *x, pack *drift)
+{
+    static double jacobian[STATES * STATES];
+    const double t = LANE(w->t, lane), h = LANE(w->taken, lane), *p = w->legs[lane]->parameters;
+    double point[STATES], rate[STATES], change[STATES];
+    EACH_STATE (i) point[i] = LANE(x[i], lane);
+    model_slopes(t, point, p, rate, jacobian);
+    model_drift(t, point, p, change, 0);
+    EACH_STATE (i) {
+        const bool held =
+            LANE(o->u[i], lane) == -INFINITY || (kinds[i] == FED && point[i] == 0 && rate[i] < 0);
+        LANE(drift[i], lane) = held || !isfinite(change[i]) ? 0 : h * change[i];
+        for (int j = 0; j < STATES; j++) {
+            const double entry = jacobian[i * STATES + j] * (kinds[j] == LOGGED ? point[j] : 1);
+            LANE(w->matrix[i][j], lane) =
+                (i == j) / rosenbrock_gamma - (held || !isfinite(entry) ? 0 : h * entry);
+        }
+    }
+}
+
+/* LU in place, with the pivots inverted. Rows are not exchanged, so that all lanes do the same; a bad pivot
+ * spoils the step, and a shorter one makes the diagonal dominant. */
+static void factorise(lanes *w)
+{
+    const int vectors = VECTORS;
+    for (int p = 0; p < STATES; p++) {
+        EACH_VECTOR (v) w->matrix[p][p][v] = vec_inverse(w->matrix[p][p][v]);
+        for (int i = p + 1; i < STATES; i++) {
+            pack factor;
+            EACH_VECTOR (v) factor[v] = w->matrix[i][p][v] *= w->matrix[p][p][v];
+            for (int j = p + 1; j < STATES; j++)
+                EACH_VECTOR (v)
+                    w->matrix[i][j][v] = vec_fma(-factor[v], w->matrix[p][j][v], w->matrix[i][j][v]);
+        }
+    }
+}
+
+/* k[i] less the product of row i with k, over these columns. */
+INLINE void eliminate(const lanes *w, int i, int first, int end, pack *k)
+{
+    const int vectors = VECTORS;
+    pack rest;
+    EACH_VECTOR (v) rest[v] = k[i][v];
+    for (int j = first; j < end; j++)
+        EACH_VECTOR (v) rest[v] = vec_fma(-w->matrix[i][j][v], k[j][v], rest[v]);
+    EACH_VECTOR (v) k[i][v] = rest[v];
+}
+
+static void solve(const lanes *w, pack *k)
+{
+    const int vectors = VECTORS;
+    for (int i = 1; i < STATES; i++) eliminate(w, i, 0, i, k);
+    for (int i = STATES - 1; i >= 0; i--) {
+        eliminate(w, i, i + 1, STATES, k);
+        EACH_VECTOR (v) k[i][v] *= w->matrix[i][i][v];
+    }
+}
+
+/* `to` is `from` plus `scale` times the weighted sum of the first stages. */
+OUTLINE void add_stages(const lanes *w, const double *weights, int count, const vec *scale, const pack *from,
+                        pack *to)
+{
+    const int vectors = VECTORS;
+    for (int i = 0; i < STATES; i++) {
+        pack sum = {0};
+        for (int s = 0; s < count; s++)
+            EACH_VECTOR (v) sum[v] = vec_fma(vec_all(weights[s]), w->k[1 + s][i][v], sum[v]);
+        EACH_VECTOR (v) to[i][v] = vec_fma(scale[v], sum[v], from[i][v]);
+    }
+}
+
+OUTLINE void find_densities(const lanes *w, const orbit *o, const double *weights, int count, pack *x)
+{
+    const int vectors = VECTORS;
+    add_stages(w, weights, count, w->taken, (const pack *)o->u, x);
+    EACH_STATE (i)
+        EACH_VECTOR (v) x[i][v] = density(i, x[i][v]);
+}
+
+/* The slopes at Lobatto's points come from the interpolant, since the rate of a fast state is mostly noise.
+ */
+static void read_implicit(lanes *w, const vec *one, bool keep_x)
+{
+    static const pack none[STATES];
+    for (int point = 0; point < 4; point += keep_x ? 1 : 3) {
+        const double s = lobatto_time[point];
+        double place[ROSENBROCK_STAGES], slope[ROSENBROCK_STAGES];
+        for (int stage = 0; stage < ROSENBROCK_STAGES; stage++) {
+            const double *c = implicit_reading.curve_weight[stage];
+            place[stage] = s * (c[1] + s * (c[2] + s * (c[3] + s * c[4])));
+            slope[stage] = c[1] + s * (2 * c[2] + s * (3 * c[3] + s * 4 * c[4]));
+        }
+        add_stages(w, slope, ROSENBROCK_STAGES, one, none, w->k[lobatto_stage[point]]);
+        if (keep_x) find_densities(w, w->orbits, place, ROSENBROCK_STAGES, w->x[lobatto_stage[point]]);
+    }
+}
+
+OUTLINE void try_implicit(lanes *restrict w, orbit *restrict o, bool keep_x)
+{
+    const int vectors = VECTORS;
+    pack x[STATES], drift[STATES] = {0}, one;
+    EACH_VECTOR (v) one[v] = vec_all(1);
+    for (int s = 0; s < ROSENBROCK_STAGES; s++) {
+        pack *k = w->k[1 + s];
+        find_densities(w, o, rosenbrock_weight[s], s, x);
+        if (s == 0) {
+            for (lane_set rest = w->busy; rest; rest &= rest - 1)
+                linearise(w, __builtin_ctzll(rest), o, (const pack *)x, drift);
+            factorise(w);
+        }
+        evaluate_all(w, rosenbrock_time[s], (const pack *)x, k);
+        if (w->holding) hold(VECTORS, o, k);
+        for (int i = 0; i < STATES; i++)
+            EACH_VECTOR (v) k[i][v] = vec_fma(vec_all(rosenbrock_drift[s]), drift[i][v], k[i][v]);
+        add_stages(w, rosenbrock_carry[s], s, one, (const pack *)k, k);
+        solve(w, k);
+    }
+    add_stages(w, rosenbrock_weight[ROSENBROCK_STAGES], ROSENBROCK_STAGES, w->taken, (const pack *)o->u,
+               o->next);
+    /* error3 stays 0, and so the norm is that of this one estimate. */
+    __builtin_memcpy(o->error5, w->k[ROSENBROCK_STAGES], sizeof o->error5);
+    if (o == w->orbits) read_implicit(w, one, keep_x);
+}
+
+#endif

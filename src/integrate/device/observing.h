@@ -1,0 +1,95 @@
+/* What is read from a step before it is committed: events for the observer, and integrals. */
+#ifndef BF_DEVICE_OBSERVING_H
+#define BF_DEVICE_OBSERVING_H
+
+INLINE void read_curve(const reading *method, const bf_step *step, int i, double *terms)
+{
+    typedef double powers __attribute__((vector_size(sizeof method->curve_weight[0]), aligned(8)));
+    powers sum[2] = {{0}, {0}};
+    UNROLLED
+    for (int s = 0; s < 8; s++)
+        sum[s % 2] += step->detail[(method->curve_stage[s] * PADDED + i) * LANES] *
+                      *(const powers *)method->curve_weight[s];
+    sum[0] = (sum[0] + sum[1]) * step->h;
+    __builtin_memcpy(terms, sum, BF_CURVE_TERMS * sizeof *terms);
+    terms[0] = step->from[i * LANES];
+}
+
+static void explicit_curve(const bf_step *step, int i, double *terms)
+{
+    read_curve(&explicit_reading, step, i, terms);
+}
+
+static void implicit_curve(const bf_step *step, int i, double *terms)
+{
+    read_curve(&implicit_reading, step, i, terms);
+}
+
+/* Notes, state by state, the lanes whose step the observer must see, and returns them all. The first slope,
+ * carried on, finds dips within a step. */
+INLINE lane_set find_events(lanes *w)
+{
+    const int vectors = VECTORS;
+    lane_set any = 0;
+    EACH_STATE (i) {
+        lane_set crossed = 0, turned = 0;
+        EACH_VECTOR (v) {
+            const vec u = w->orbits[0].u[i][v], next = w->orbits[0].next[i][v];
+            const vec lowest = vec_min(vec_fma(w->taken[v], w->k[0][i][v], u), next);
+            crossed |= lanes_of((vec_less(u, w->rise[i][v]) & vec_at_most(w->rise[i][v], next)) |
+                                    (vec_at_most(w->fall[i][v], u) & vec_less(lowest, w->fall[i][v])),
+                                v);
+        }
+        if (w->turning)
+            EACH_VECTOR (v)
+                turned |= lanes_of(vec_less(w->k[0][i][v] * w->k[STAGES - 1][i][v], vec_all(0)), v);
+        any |= w->events[i] = crossed | (turned & w->turns[i]);
+    }
+    return any;
+}
+
+OUTLINE void observe(lanes *w, int lane)
+{
+    bf_leg *leg = w->legs[lane];
+    int states[STATES], count = 0;
+    EACH_STATE (i) {
+        states[count] = i;
+        count += (int)(w->events[i] >> lane & 1);
+    }
+    const bf_step step = {.t = LANE(w->t, lane),
+                          .h = LANE(w->taken, lane),
+                          .from = &LANE(w->orbits[0].u, lane),
+                          .to = &LANE(w->orbits[0].next, lane),
+                          .slope_from = &LANE(w->k[0], lane),
+                          .slope_to = &LANE(w->k[STAGES - 1], lane),
+                          .stride = LANES,
+                          .states = states,
+                          .count = count,
+                          .detail = &LANE(w->k, lane),
+                          .curve = leg->stiff ? implicit_curve : explicit_curve};
+    leg->observe(leg, &step);
+    for (const int *i = states; i < states + count; i++) {
+        LANE(w->rise[*i], lane) = leg->rise[*i];
+        LANE(w->fall[*i], lane) = leg->fall[*i];
+    }
+    if (leg->end) LANE(w->steps_left, lane) = 0;
+}
+
+OUTLINE void add_integrals(lanes *w, const reading *method, int v, mask accepted)
+{
+    for (int i = 0; i < STATES; i++) {
+        const int neighbour = (i + 1) % STATES;
+        vec area = vec_all(0), swirl = area;
+        for (int s = 0; s < STAGES; s++) {
+            if (method->quadrature[s] == 0) continue;
+            const vec part =
+                method->quadrature[s] * (kinds[i] == ANGLE ? vec_sin(w->x[s][i][v]) : w->x[s][i][v]);
+            area += part;
+            swirl = vec_fma(part, w->k[s][neighbour][v], swirl);
+        }
+        w->area[i][v] += vec_select(accepted, w->taken[v] * area, vec_all(0));
+        w->swirl[i][v] += vec_select(accepted, w->taken[v] * swirl, vec_all(0));
+    }
+}
+
+#endif

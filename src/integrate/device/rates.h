@@ -1,0 +1,36 @@
+/* The equations across the lanes, as both methods see them. */
+#ifndef BF_DEVICE_RATES_H
+#define BF_DEVICE_RATES_H
+
+INLINE vec density(int i, vec u)
+{
+    return kinds[i] == LOGGED ? vec_exp(u) : kinds[i] == FED ? vec_max(u, vec_all(0)) : u;
+}
+
+/* The rates at x, after this share of the step. A fed species is not pushed below zero. */
+INLINE void evaluate(int vectors, const lanes *w, double share, const pack *x, pack *restrict k)
+{
+    pack t;
+    EACH_VECTOR (v) t[v] = vec_fma(vec_all(share), w->taken[v], w->t[v]);
+    model_vector_rates(vectors, t, x, (const pack *)w->constants, k);
+    EACH_STATE (i) {
+        if (kinds[i] != FED) continue;
+        EACH_VECTOR (v)
+            k[i][v] = vec_select(vec_equal(x[i][v], vec_all(0)), vec_max(vec_all(0), k[i][v]), k[i][v]);
+    }
+}
+
+OUTLINE void evaluate_all(const lanes *w, double share, const pack *x, pack *restrict k)
+{
+    evaluate(VECTORS, w, share, x, k);
+}
+
+/* A species that is held at zero does not move, even if its rate is not finite. */
+OUTLINE void hold(int vectors, const orbit *o, pack *k)
+{
+    EACH_STATE (i)
+        for (int v = 0; v < vectors; v++)
+            k[i][v] = vec_select(vec_equal(o->u[i][v], vec_all(-INFINITY)), vec_all(0), k[i][v]);
+}
+
+#endif
