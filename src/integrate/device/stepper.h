@@ -113,10 +113,10 @@ static void release(lanes *w, bf_queue *queue, endings ends)
 
 /* One step in every lane. The lanes that need more than arithmetic are gathered first, so that the vectors
  * pass without a branch. */
-INLINE void sweep(lanes *w, bf_queue *queue, int copies)
+INLINE void sweep(lanes *w, bf_queue *queue)
 {
     /* Legs take the lowest free lane, so the last few of a run gather in the first vector. */
-    const int vectors = w->busy >> WIDTH ? VECTORS : 1;
+    const int vectors = w->busy >> WIDTH ? VECTORS : 1, copies = w->copies;
     pack error;
     lane_set accepted = 0;
     endings ends = {0};
@@ -151,10 +151,7 @@ static void advance(void *workspace, bf_queue *queue, int sweeps)
     refill(w, queue);
     for (const int running = queue->running; sweeps > 0 && running > 0 && queue->running == running;
          sweeps--) {
-        if (w->copies == 1)
-            sweep(w, queue, 1);
-        else
-            sweep(w, queue, w->copies);
+        sweep(w, queue);
         refill(w, queue);
         queue->sweeps++;
     }
