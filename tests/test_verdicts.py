@@ -152,6 +152,13 @@ def test_the_lorenz_exponents_sum_to_the_divergence():
     assert spectrum == near([0.906, 0, -14.572], abs=0.03) and spectrum.sum() == near(-41 / 3, abs=0.01)
 
 
+def test_a_spiral_out_to_a_vast_cycle_is_not_heteroclinic():
+    """The prey is self-limited and can invade the empty state, and the predator the prey's, so both persist."""
+    vary = "{r: 'uniform(0.2, 0.4)', K: 'loguniform(10, 200)', k: 'uniform(1, 5)', c: 'loguniform(0.1, 2)'}"
+    result = run(f"model: ivlev\nset: {{m: 0.2}}\ndesign: {{method: lhs, samples: 500, vary: {vary}}}")
+    assert (result.coexist.values == 1).all()
+
+
 @pytest.mark.parametrize("words", [[], ["--", "-ts_type", "rk"]])
 def test_a_model_with_a_ratio_may_start_exactly_at_rest(words):
     one = member("model: {species: {x: 1, y: 1}, equations: {x: x*(1 - x/y), y: y*(1 - y)}}", *words)

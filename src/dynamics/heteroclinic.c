@@ -3,20 +3,28 @@
  * it is the increments that must grow. */
 #include "dynamics/member.h"
 
-void bf_dips_observe(bf_dips *dips, double level, double peak, bool trough)
+/* Ends the dip if the species is back from a deep trough. A `height` of NaN is filled in after the round. */
+static void close_dip(bf_dips *dips, double level, double peak, double height)
 {
-    if (trough) dips->trough = bf_min(dips->trough, level);
-    if (trough || level < peak - 20 || dips->trough > level - 10) return;
+    if (level < peak - 20 || dips->trough > level - 10) return;
     for (int k = BF_DIPS - 1; k > 0; k--) {
         dips->depth[k] = dips->depth[k - 1];
         dips->height[k] = dips->height[k - 1];
     }
     dips->depth[0] = peak - dips->trough;
-    dips->height[0] = level;
+    dips->height[0] = height;
     dips->records = dips->depth[0] > dips->deepest ? dips->records + 1 : 0;
     dips->deepest = bf_max(dips->deepest, dips->depth[0]);
     dips->trough = INFINITY;
     dips->count++;
+}
+
+void bf_dips_observe(bf_dips *dips, double level, double peak, bool trough)
+{
+    if (trough)
+        dips->trough = bf_min(dips->trough, level);
+    else
+        close_dip(dips, level, peak, level);
 }
 
 /* On a plateau the slope is noise, and can change its sign between two steps. */
@@ -24,17 +32,21 @@ void bf_dips_observe_plateaus(bf_member *m, const bf_step *step)
 {
     for (int i = 0; i < m->field->species; i++)
         if (m->orbit.turns[i] && m->dips[i].trough < INFINITY && step->slope_from[i * step->stride] < 0)
-            bf_dips_observe(&m->dips[i], bf_member_level(m, i, step->from[i * step->stride]), m->peak[i],
-                            false);
+            close_dip(&m->dips[i], bf_member_level(m, i, step->from[i * step->stride]), m->peak[i], NAN);
 }
 
-/* Where no turning points were asked for, the round's envelope gives the first trough nearly as well. */
-static void note_missed_trough(bf_member *m, int i)
+/* The envelope gives what no turning point did: a plateau's height, and a trough from before any were asked
+ * for. */
+static void complete_dips(bf_member *m, int i)
 {
-    const double low = m->orbit.low[i], level = bf_member_level(m, i, low);
-    if (!m->orbit.turns[i] && low < m->round.u[i] && low < m->orbit.u[i] && level < m->peak[i] - 10 &&
-        m->dips[i].count == 0)
-        m->dips[i].trough = level;
+    bf_dips *dips = &m->dips[i];
+    for (int k = 0; k < dips->count && k < BF_DIPS; k++)
+        if (isnan(dips->height[k]))
+            dips->height[k] = bf_member_level(m, i, bf_max(m->orbit.high[i], m->round.high[i]));
+    const double low = m->orbit.low[i];
+    if (m->orbit.turns[i] || dips->count || !(low < m->round.u[i] && low < m->orbit.u[i])) return;
+    const double level = bf_member_level(m, i, low);
+    if (level < m->peak[i] - 10) dips->trough = level;
 }
 
 bool bf_dips_choose(const bf_member *m, bool *deep)
@@ -49,24 +61,25 @@ bool bf_dips_choose(const bf_member *m, bool *deep)
     return count >= 2;
 }
 
-/* Among the many dips of a chaotic orbit a few grow by chance, but they are not each the deepest yet. */
+/* Among the many dips of a chaotic orbit a few grow by chance, but they are not each the deepest yet. Those
+ * of an orbit that spirals outwards grow geometrically too, but so do its peaks. */
 bool bf_dips_deepen(const bf_dips *dips)
 {
-    const double *d = dips->depth;
-    if (dips->records < 3 || d[0] < 100 || fabs(dips->height[0] - dips->height[1]) > 1) return false;
-    if (d[0] > 200 && d[0] > 3 * d[1] && d[1] > 3 * d[2]) return true;
+    const double *d = dips->depth, *height = dips->height;
+    if (dips->records < 3 || d[0] < 100 || fabs(height[0] - height[1]) > 1) return false;
+    /* So fast a growth may outrun the clock before a fourth dip. */
+    if (d[0] > 1e4 && d[0] > 3 * d[1] && d[1] > 3 * d[2] && height[0] - height[2] < 1) return true;
     const double newest = d[0] - d[1], middle = d[1] - d[2], oldest = d[2] - d[3];
-    /* Growth by the same factor twice, which an irregular orbit does not show by chance. */
     const double ratio = newest / middle, ratio_before = middle / oldest;
     return dips->count >= 4 && oldest > 0.1 && ratio_before > 1.0001 &&
-           fabs(ratio - ratio_before) < 0.1 * (ratio_before - 1);
+           fabs(ratio - ratio_before) < 0.1 * (ratio_before - 1) && height[0] - height[3] < 0.3 * log(ratio);
 }
 
 bool bf_try_heteroclinic(bf_member *m)
 {
     int deepening = 0;
     for (int i = 0; i < m->field->species; i++) {
-        note_missed_trough(m, i);
+        complete_dips(m, i);
         deepening += bf_dips_deepen(&m->dips[i]);
     }
     if (deepening < 2) return false;

@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 
 from compare_peers import compare
-from measure import BUILD, best, run
-from workloads import WORKLOADS, food_web
+from measure import BUILD, run, typical
+from workloads import STIFF, WORKLOADS, food_web
 
 MILLION = "design.samples=1000000"
 LEAN = (BUILD.parent / "jobs" / "studies" / "speed.yaml").read_text() + "keep: [fate, persists]\n"
@@ -19,7 +19,7 @@ LEAN = (BUILD.parent / "jobs" / "studies" / "speed.yaml").read_text() + "keep: [
 
 def ranks():
     run("speed", "design.samples=10")
-    one, two = best(1, partial(run, "speed", MILLION), partial(run, "speed", MILLION, ranks=2))
+    one, two = typical(1, partial(run, "speed", MILLION), partial(run, "speed", MILLION, ranks=2))
     print(
         f"\na million members: one rank {one.seconds:.1f} s, two ranks {two.seconds:.1f} s, ratio {one.seconds / two.seconds:.2f}"
     )
@@ -39,20 +39,22 @@ def size():
         return run(LEAN, f"design.samples={count}")
 
     members(10)
-    before, large, after = members(10**5), members(10**7), members(10**5)
-    small = (before.seconds + after.seconds) / 2
+    before = [members(10**5).seconds for _ in range(8)]
+    large = members(10**7)
+    os.rename("result.nc", "large.nc")
+    small = np.mean(before + [members(10**5).seconds for _ in range(8)])
     print(
         f"\nus a member: {small * 10:.1f} of 100,000, {large.seconds / 10:.1f} of ten million, ratio {large.seconds / 100 / small:.2f}"
     )
     began = time.perf_counter()
-    subprocess.run([BUILD / "basinfate", "report", "result.nc"], check=True, capture_output=True)
-    print(f"  their report: {time.perf_counter() - began:.0f} s, {os.path.getsize('result.html') / 1e6:.1f} MB")
+    subprocess.run([BUILD / "basinfate", "report", "large.nc"], check=True, capture_output=True)
+    print(f"  their report: {time.perf_counter() - began:.0f} s, {os.path.getsize('large.html') / 1e6:.1f} MB")
 
 
 def start():
     run("speed", "design.samples=10")
     print(
-        f"\n1,000 members with a cached model: {best(5, partial(run, 'speed', 'design.samples=1000'))[0].seconds:.2f} s"
+        f"\n1,000 members with a cached model: {typical(5, partial(run, 'speed', 'design.samples=1000'))[0].seconds:.2f} s"
     )
     print(f"one member of a new 50-species web, compiling included: {run(food_web(50)).seconds:.1f} s")
 
@@ -63,7 +65,7 @@ def basins():
         return run("competitor-basin", *axes, ranks=2)
 
     grid(2)
-    small, large = best(2, partial(grid, 512), partial(grid, 2048))
+    small, large = typical(3, partial(grid, 512), partial(grid, 2048))
     print(
         f"\nbasin maps on two ranks, us a member: {small.seconds / 0.512**2:.2f} of 512 x 512, {large.seconds / 2.048**2:.2f} of 2048 x 2048"
     )
@@ -72,9 +74,17 @@ def basins():
 
 def permanence():
     run("holling4-survival", "design.samples=10")
-    plain, tested = best(2, partial(run, "holling4-survival"), partial(run, "holling4-survival", ".permanence=true"))
+    plain, tested = typical(3, partial(run, "holling4-survival"), partial(run, "holling4-survival", ".permanence=true"))
     print(
         f"\npermanence: {tested.seconds:.1f} s against {plain.seconds:.1f} s, ratio {tested.seconds / plain.seconds:.1f}"
+    )
+
+
+def stiff():
+    run(STIFF, "design.samples=10")
+    own, stock = typical(3, partial(run, STIFF), partial(run, STIFF, petsc=["-stiff_ts_type", "rosw"]))
+    print(
+        f"\nstiff: {own.seconds:.2f} s, with PETSc's rosw {stock.seconds:.1f} s, ratio {stock.seconds / own.seconds:.0f}"
     )
 
 
@@ -115,7 +125,7 @@ def on_one_core(work):
 
 
 BENCHMARKS = {work.name: partial(on_one_core, work) for work in WORKLOADS}
-BENCHMARKS |= {function.__name__: function for function in (ranks, start, basins, permanence, analysis, size)}
+BENCHMARKS |= {function.__name__: function for function in (ranks, start, basins, permanence, stiff, analysis, size)}
 
 if __name__ == "__main__":
     if set(sys.argv[1:]) - set(BENCHMARKS):

@@ -8,6 +8,7 @@ from peers import PEERS, odeint
 
 CHECKED = 64  # members whose errors are measured
 TOLERANCES = [10 ** (-k / 2) for k in range(12, 27)]
+SPELL = 2  # seconds for which a peer is timed in each round
 USUAL = 1e-8  # what the loops are run at when nobody tunes them
 
 
@@ -38,13 +39,12 @@ class Entry:
 
     def __init__(self, work, label, solve, tolerance, members, exact):
         self.label, self.solve, self.tolerance = label, solve, tolerance
-        self.seconds, finals = solve(members[:CHECKED], tolerance)
+        seconds, finals = solve(members[:CHECKED], tolerance)
         self.error = error(work, natural(work, finals), exact)
-        self.members = members[: CHECKED * int(np.clip(1 / self.seconds / CHECKED, 1, len(members) // CHECKED))]
+        self.members = members[: CHECKED * int(np.clip(SPELL / seconds / CHECKED, 1, len(members) // CHECKED))]
 
     def time(self):
-        slow = len(self.members) == CHECKED  # and so timed well enough already
-        return measure.Run(self.seconds if slow else self.solve(self.members, self.tolerance)[0], 0, {})
+        return measure.Run(self.solve(self.members, self.tolerance)[0], 0, {})
 
 
 def matched(work, label, solve, members, exact, bound):
@@ -79,7 +79,7 @@ def compare(work):
 
     runs = [lambda: measure.run(horizon), *(entry.time for entry in entries)]
     judged = [lambda: measure.run(work.study())] if work.name == "speed" else []
-    ours, *theirs = measure.best(3, *runs, *judged)
+    ours, *theirs = measure.typical(3, *runs, *judged)
     verdicts = theirs.pop() if judged else None
     each = ours.seconds / work.members
     print(f"\n{work.name}, to t = {work.t_end}\n  {'solver':28} tolerance    error  us a member  ratio")

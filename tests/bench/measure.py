@@ -17,7 +17,7 @@ class Run:
     parts: dict  # rank 0's --timing
 
 
-def run(study, *settings, ranks=0):
+def run(study, *settings, ranks=0, petsc=()):
     """`study` is a name or the text of one. The result is result.nc."""
     if ":" in study:
         Path("study.yaml").write_text(study)
@@ -27,14 +27,15 @@ def run(study, *settings, ranks=0):
     words = [BUILD / "basinfate", "run", study, "-o", "result.nc", "--timing", *(f"--set={s}" for s in settings)]
     launcher = ["mpirun", "--allow-run-as-root", "-n", str(ranks)] if ranks else []
     began = time.perf_counter()
-    done = subprocess.run(["time", "-f", "peak=%M", *launcher, *words], capture_output=True, text=True)
+    done = subprocess.run(["time", "-f", "peak=%M", *launcher, *words, "--", *petsc], capture_output=True, text=True)
     seconds = time.perf_counter() - began
     assert done.returncode == 0, done.stderr
     parts = {name: float(value) for name, value in re.findall(r"(\w+)=([\d.]+)", done.stderr)}
     return Run(seconds, parts.pop("peak") / 1000, parts)
 
 
-def best(repeats, *runs):
-    """The quickest of each function's runs. They take turns, so that a busy spell slows all alike."""
+def typical(repeats, *runs):
+    """The median of each function's runs. They take turns, so that a busy spell slows all alike. The quickest
+    would favour short runs, which can fit into a quiet moment."""
     rounds = [[function() for function in runs] for _ in range(repeats)]
-    return [min(column, key=lambda result: result.seconds) for column in zip(*rounds, strict=True)]
+    return [sorted(column, key=lambda result: result.seconds)[repeats // 2] for column in zip(*rounds, strict=True)]

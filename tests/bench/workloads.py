@@ -143,3 +143,12 @@ WORKLOADS = [
         4000,
     ),
 ]
+
+# A predator whose feeding rate w follows its prey up to a million times faster than either grows.
+STIFF = """
+model:
+  parameters: {K: 3, speed: 1e4, m: 0.4}
+  species: {x: 1, y: 0.5, w: 0.1}
+  equations: {x: x*(1 - x/K) - w*y, y: y*(w - m), w: speed*(x/(1 + x) - w)}
+design: {method: lhs, samples: 500, vary: {K: 'uniform(1, 4)', speed: 'loguniform(1e2, 1e6)', m: 'uniform(0.35, 0.6)'}}
+"""

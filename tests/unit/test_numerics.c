@@ -39,7 +39,9 @@ TEST(test_three_eigenvalues_are_found_whether_close_or_far_apart)
         }
         for (int k = 0; k < 9; k++) a[k] *= unit[k / 3] / unit[k % 3];
         assert_true(bf_eigenvalues(3, a, real, imag));
-        const double within = 1e-12 * (fabs(lone) + fabs(pair) + turn);
+        /* Close roots go to LAPACK, which loses a few digits to such units; the polynomial would lose half.
+         */
+        const double within = 1e-10 * (fabs(lone) + fabs(pair) + turn);
         assert_near(real[0], fmax(lone, pair), within);
         assert_near(real[1], pair, within);
         assert_near(real[2], fmin(lone, pair), within);
@@ -58,7 +60,7 @@ TEST(test_dips_that_grow_by_chance_are_not_heteroclinic)
 {
     bf_dips chaotic = {.trough = INFINITY};
     for (int dip = 0; dip < 5000; dip++) assert_false(deepens_after(&chaotic, 11 * pow(100, next_random())));
-    for (int dip = 0; dip < 3; dip++) assert_true(deepens_after(&chaotic, 2000 * pow(4, dip)) == (dip == 2));
+    for (int dip = 0; dip < 3; dip++) assert_true(deepens_after(&chaotic, 1e4 * pow(4, dip)) == (dip == 2));
 }
 
 TEST(test_a_nan_in_a_matrix_does_not_reach_lapack)
