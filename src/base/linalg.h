@@ -13,16 +13,6 @@ bool bf_cholesky(int n, double *a);
 /* Copies the rows and columns named by `index` into a `count` by `count` matrix. */
 void bf_submatrix(int n, const double *a, int count, const int *index, double *part);
 
-/* The eigenvalues by falling real part. False, with NaNs, if a is not finite. */
-bool bf_eigenvalues(int n, const double *a, double *real, double *imag);
-
-/* Orders complex numbers by falling real part or modulus; of a conjugate pair the upper comes first. */
-void bf_sort_by_real_part(int n, double *real, double *imag);
-void bf_sort_by_modulus(int n, double *real, double *imag);
-
-/* The eigenvalues, unordered, with right eigenvector k in row k of `vectors`. */
-bool bf_eigenvectors(int n, const double *a, double _Complex *values, double _Complex *vectors);
-
 /* Solves a x = b in place of b, and destroys a. */
 bool bf_solve_complex(int n, double _Complex *a, double _Complex *b);
 

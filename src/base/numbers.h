@@ -31,6 +31,13 @@ static inline double bf_min(double a, double b)
     return a < b ? a : b;
 }
 
+static inline void bf_swap(double *a, double *b)
+{
+    const double kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
 static inline void bf_copy(double *to, const double *from, int64_t count)
 {
     memcpy(to, from, (size_t)count * sizeof *to);

@@ -2,6 +2,7 @@
  * Jacobian. Vectors and matrices are in units of each state's scale. */
 #include "bifurcation/thresholds.h"
 
+#include "base/eigen.h"
 #include "base/linalg.h"
 
 #include <complex.h>

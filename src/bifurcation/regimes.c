@@ -57,8 +57,9 @@ static void add_attractor(bf_sweep *sweep, bf_survey *survey, bf_attractor found
 static void receive(const bf_task *task, const bf_outcome *o)
 {
     surveyor *s = task->owner;
-    bf_attractor found = {(bf_fate)o->fate, 0, o->neutral, o->period, o->point, o->mean, o->min, o->max};
-    for (int i = 0; i < s->sweep->field->species; i++) found.face |= (unsigned)(o->persists[i] == 1) << i;
+    const unsigned face = bf_outcome_face(o, s->sweep->field->species);
+    const bf_attractor found = {(bf_fate)o->fate, face,    o->neutral, o->period,
+                                o->point,         o->mean, o->min,     o->max};
     if (bf_is_verdict(o->fate) || o->fate == BF_UNBOUNDED)
         add_attractor(s->sweep, &s->stations[task->index]->survey, found);
 }

@@ -1,6 +1,6 @@
 #include "cli/cli.h"
 
-#include "dynamics/local.h"
+#include "dynamics/motion.h"
 #include "dynamics/permanence.h"
 #include "model/lexer.h"
 

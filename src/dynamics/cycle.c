@@ -1,15 +1,14 @@
 /* Evidence for a cycle: Newton's method on the return map (single shooting), with the dying species
  * at zero. The probe goes once round with a shadow for each direction across the flow. */
-#include "dynamics/member.h"
+#include "dynamics/shot.h"
 
+#include "base/eigen.h"
 #include "base/linalg.h"
-#include "dynamics/invasion.h"
 
 /* Distances are in units of the cycle's own amplitude. */
 static const double reach = 0.03;     /* the farthest that the orbit may be from the cycle */
 static const double converged = 1e-5; /* Newton's last correction */
 static const double neutral_band = 1e-4;
-static const double seed = 1e-100; /* the shadow's density of a fed species that is at zero */
 
 /* The return map linearised on the section, which holds the pivot state fixed; in units of shot.unit. */
 typedef struct {
@@ -21,16 +20,6 @@ typedef struct {
 
 static void after_shot(bf_member *m);
 
-static bool is_seeded(const bf_member *m, int i)
-{
-    return m->roles[i] != BF_KEPT && m->field->kinds[i] == BF_FED && m->shot.point[i] == 0;
-}
-
-static bool has_shadow(const bf_member *m, int i)
-{
-    return m->roles[i] == BF_KEPT ? i != m->shot.pivot : is_seeded(m, i);
-}
-
 static void launch_probe(bf_member *m, double duration, bool measuring, bf_continuation *resume)
 {
     const int n = m->n;
@@ -39,10 +28,10 @@ static void launch_probe(bf_member *m, double duration, bool measuring, bf_conti
     bf_copy(probe->u, shot->point, n);
     probe->copies = 1;
     for (int i = 0; measuring && i < n; i++) {
-        if (!has_shadow(m, i)) continue;
+        if (!bf_shot_has_shadow(m, i)) continue;
         double *shadow = probe->u + probe->copies++ * n;
         bf_copy(shadow, shot->point, n);
-        shadow[i] += is_seeded(m, i) ? seed : BF_SHADOW_OFFSET * shot->unit[i];
+        shadow[i] += bf_shot_is_seeded(m, i) ? BF_SHOT_SEED : BF_SHADOW_OFFSET * shot->unit[i];
     }
     probe->t = 0;
     probe->t_end = probe->t_enough = duration;
@@ -168,7 +157,7 @@ static void linearise(const bf_member *m, return_map *map)
         map->residual[a] = gap(m, i, end[i], m->shot.point[i]) - map->flow[i] * map->pivot_residual;
     }
     for (int j = 0, b = 0; j < n; j++) {
-        if (has_shadow(m, j)) shadow += n;
+        if (bf_shot_has_shadow(m, j)) shadow += n;
         if (b == map->count || j != map->index[b]) continue;
         map->pivot_row[b] =
             pivot < 0 ? 0 : gap(m, pivot, shadow[pivot], end[pivot]) / (BF_SHADOW_OFFSET * map->flow[pivot]);
@@ -215,102 +204,9 @@ static double correct(bf_member *m, const return_map *map, const double *correct
     return fabs(delay) * shot->loops / fabs(shot->period);
 }
 
-/* The monodromy matrix among the species at zero, and the growth rate of each. False unless every dying
- * species does die on this cycle, at about the rate that the orbit showed. */
-static bool describe_zeros(bf_member *m, double *monodromy)
-{
-    const int n = m->n;
-    const bf_shot *shot = &m->shot;
-    const double *end = m->probe.u, *shadow = end;
-    bool seeded[n];
-    bf_fill(monodromy, 0, n * n);
-    for (int j = 0; j < n; j++) {
-        if (has_shadow(m, j)) shadow += n;
-        seeded[j] = is_seeded(m, j);
-        for (int i = 0; seeded[j] && i < n; i++)
-            if (is_seeded(m, i)) monodromy[i * n + j] = shadow[i] / seed;
-    }
-    for (int i = 0; i < m->field->species; i++) {
-        if (m->roles[i] == BF_KEPT) continue;
-        const bool lost = m->roles[i] == BF_LOST;
-        double gain = shot->point[i] == -INFINITY ? NAN : end[i] - BF_GHOST_LEVEL;
-        if (seeded[i]) {
-            gain = log(bf_invasion_eigenvalue(n, monodromy, seeded, i));
-            if (m->probe.high[i] > 0 || (lost && !(gain < 0))) return false;
-            if (lost && shot->drift[i] < 1.25 * gain) return false;
-            /* It falls no faster than a dying species that feeds it. */
-            if (lost && shot->drift[i] < 0 && shot->drift[i] > 0.8 * gain) gain = shot->drift[i];
-        } else {
-            /* Past saddles a ghost can climb all the way back, and then it is part of the cycle. */
-            if (m->probe.high[i] > bf_max(m->peak[i], -700) - 40) return false;
-            if (lost && !(fabs(shot->drift[i] - gain) < -0.25 * gain)) return false;
-            monodromy[i * n + i] = isnan(gain) ? 0 : exp(bf_min(gain, 700));
-        }
-        bf_member_describe_zero(m, i, gain / m->probe.t);
-    }
-    return true;
-}
-
-/* `real` and `imag` start with the multipliers of the return map. */
-static bool describe(bf_member *m, int count, double *real, double *imag)
-{
-    const int n = m->n;
-    const bf_leg *probe = &m->probe;
-    bf_outcome *o = &m->outcome;
-    double monodromy[n * n], block[n * n];
-    int zeros[n], zero_count = 0;
-    bf_outcome_clear(o, n);
-    if (!describe_zeros(m, monodromy)) return false;
-    for (int i = 0; i < n; i++) {
-        if (m->roles[i] != BF_KEPT) {
-            zeros[zero_count++] = i;
-            continue;
-        }
-        o->point[i] = bf_field_x(m->field, i, m->shot.point[i]);
-        const double swirl = m->roles[(i + 1) % n] == BF_KEPT ? probe->swirl[i] / probe->t : 0;
-        bf_member_describe(m, i, probe->low[i], probe->high[i], probe->area[i] / probe->t, swirl);
-    }
-    if (m->shot.pivot >= 0) real[count] = 1, imag[count++] = 0;
-    bf_submatrix(n, monodromy, zero_count, zeros, block);
-    bf_eigenvalues(zero_count, block, real + count, imag + count);
-    bf_sort_by_modulus(n, real, imag);
-    bf_copy(o->floquet_real, real, n);
-    bf_copy(o->floquet_imag, imag, n);
-    o->period = m->shot.period;
-    return true;
-}
-
-static double widest_swing(const bf_member *m)
-{
-    double widest = 0;
-    for (int i = 0; i < m->n; i++) {
-        /* A signed variable that comes to rest at 0 has no size but the one it once had. */
-        const double range = m->probe.high[i] - m->probe.low[i];
-        if (m->roles[i] == BF_KEPT)
-            widest = bf_max(widest, range / (m->field->kinds[i] == BF_SIGNED ? bf_max(m->peak[i], BF_TINY)
-                                                                             : m->shot.unit[i]));
-    }
-    return widest;
-}
-
-/* Under forcing, a fixed point of the map may be a state that does not move at all. Its eigenvalues
- * are then the Floquet exponents. */
-static bf_fate still_or_cycle(bf_member *m)
-{
-    bf_outcome *o = &m->outcome;
-    if (!m->forcing || widest_swing(m) > 1e-8) return BF_CYCLE;
-    for (int i = 0; i < m->n; i++) {
-        o->eigenvalue_real[i] = log(hypot(o->floquet_real[i], o->floquet_imag[i])) / o->period;
-        o->eigenvalue_imag[i] = atan2(o->floquet_imag[i], o->floquet_real[i]) / o->period;
-        o->mean[i] = o->min[i] = o->max[i] = o->point[i];
-    }
-    o->period = NAN;
-    return BF_EQUILIBRIUM;
-}
-
 static void accept(bf_member *m)
 {
-    if (!bf_judge_accept(m, still_or_cycle(m), m->shot.distance)) bf_judge_review_rest(m);
+    if (!bf_judge_accept(m, bf_shot_fate(m), m->shot.distance)) bf_judge_review_rest(m);
 }
 
 static void after_part_of_period(bf_member *m);
@@ -361,7 +257,7 @@ static progress iterate(bf_member *m, const return_map *map, double *real, doubl
     /* A neutral cycle must close by itself to near round-off; a slow drift or spiral does not. */
     const bool closed = shot->tight && residual < 1e-9 + 3e-11 / shot->amplitude;
     /* Only such a close shot tells a faint forced cycle from rest, too. */
-    const bool exacting = neutral || (m->forcing && widest_swing(m) < 1e-3);
+    const bool exacting = neutral || (m->forcing && bf_shot_swing(m) < 1e-3);
     const bool tighten = exacting && !shot->tight && residual < 1e-5, rough = shot->rough;
     shot->rough = false;
     if (closed || tighten) bf_fill(correction, 0, map->count);
@@ -379,7 +275,7 @@ static progress iterate(bf_member *m, const return_map *map, double *real, doubl
     /* As about a focus: the weaker the attraction, the nearer an unstable neighbour may lie. */
     const double leeway = neutral ? 1e-6 : 0.01 * (1 - largest);
     if (largest > 1 + neutral_band || shot->distance * shot->distance > leeway ||
-        !describe(m, map->count, real, imag))
+        !bf_shot_describe(m, map->count, real, imag))
         return REJECT;
     m->outcome.neutral = neutral;
     return FOUND;

@@ -1,6 +1,7 @@
 /* Damped Newton from many points. The equations are those per head, whose roots exclude x = 0. */
 #include "dynamics/equilibria.h"
 
+#include "base/eigen.h"
 #include "base/linalg.h"
 #include "dynamics/invasion.h"
 

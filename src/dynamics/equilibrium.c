@@ -2,6 +2,7 @@
  * that has come to rest, which also covers conserved totals and singular points. */
 #include "dynamics/member.h"
 
+#include "base/eigen.h"
 #include "base/linalg.h"
 #include "dynamics/invasion.h"
 #include "dynamics/newton.h"

@@ -1,5 +1,6 @@
 #include "dynamics/invasion.h"
 
+#include "base/eigen.h"
 #include "base/linalg.h"
 
 double bf_invasion_eigenvalue(int n, const double *matrix, const bool *rare, int i)

@@ -3,7 +3,7 @@
  * and the batches give the standard errors. */
 #include "dynamics/member.h"
 
-#include "base/linalg.h"
+#include "base/eigen.h"
 
 enum { MARKS_BEFORE_WATCHING = 120, LEAST_MARKS = 300, QUIET_MARKS = 1500, LEAST_ROUNDS = 8, FEW_MARKS = 8 };
 

@@ -158,6 +158,10 @@ void bf_judge_review_rest(bf_member *m);
  * below a threshold must be awaited first. */
 bool bf_judge_accept(bf_member *m, bf_fate fate, double distance);
 
+/* horizon.c. The skip returns whether the orbit is now at t_max. */
+void bf_horizon_choose(bf_member *m);
+bool bf_horizon_skip(bf_member *m);
+
 /* extinction.c */
 void bf_extinction_start(bf_member *m);
 void bf_extinction_observe(bf_member *m, const bf_step *step, int i);

@@ -64,3 +64,10 @@ void bf_outcome_clear(bf_outcome *o, int n)
     memset(o->persists, -1, (size_t)n);
     bf_fill(o->point, NAN, ATTRACTOR_ARRAYS * n);
 }
+
+unsigned bf_outcome_face(const bf_outcome *o, int species)
+{
+    unsigned face = 0;
+    for (int i = 0; i < species; i++) face |= (unsigned)(o->persists[i] == 1) << i;
+    return face;
+}

@@ -62,6 +62,9 @@ void bf_outcome_free(bf_outcome *outcome);
 /* Forgets the fate and the attractor. */
 void bf_outcome_clear(bf_outcome *outcome, int n);
 
+/* The survivors as a bit set, species i being bit i. */
+unsigned bf_outcome_face(const bf_outcome *outcome, int species);
+
 /* How a study wants its members judged. */
 typedef struct {
     double t_max;     /* 0: as long as it takes, within max_steps */

@@ -53,8 +53,7 @@ static void settle_one(bf_permanence *p)
 static void receive(const bf_task *task, const bf_outcome *o)
 {
     bf_permanence *p = task->owner;
-    unsigned face = 0;
-    for (int i = 0; i < p->species; i++) face |= (unsigned)(o->persists[i] == 1) << i;
+    const unsigned face = bf_outcome_face(o, p->species);
     if (o->fate == BF_UNBOUNDED || o->fate == BF_FAILED ||
         (o->fate == BF_UNDECIDED && task->rules == &p->thorough))
         p->resolved = false;

@@ -1,7 +1,7 @@
 /* The choice between explicit and implicit steps, made afresh after each round. */
 #include "dynamics/member.h"
 
-#include "base/linalg.h"
+#include "base/eigen.h"
 
 enum { LEAST_STEPS = 90, CALM_ROUNDS = 3 };
 /* A generous guess at the implicit steps that one e-folding of a state takes. */
@@ -60,7 +60,7 @@ static void resolve_instability(bf_stepping *method, modes found, double duratio
         lingers && found.growth > 1e-9 * found.fastest && (method->growth > 0 || found.growth * duration > 3);
     if (!overdue)
         method->growth = 0;
-    else
+    else /* the first round only starts the count */
         method->growth += isfinite(method->h_max) ? found.growth * duration : 1;
     method->h_max = overdue && method->growth < 100 ? 0.5 / found.unstable : INFINITY;
 }
@@ -81,8 +81,8 @@ void bf_stiffness_review(bf_member *m)
         method->stiff = method->calm_rounds < CALM_ROUNDS;
     } else {
         /* A focus may be about to lose its stability, so it is passed over only when all but at rest. */
-        const bool rings =
-            found.ringing * h > 0.3 && !(steps >= 256 && way < 5e-8 * steps * bf_min(steps, 4096));
+        const bool at_rest = steps >= 256 && way / steps < 5e-8 * bf_min(steps, 4096);
+        const bool rings = found.ringing * h > 0.3 && !at_rest;
         method->calm_rounds = 0;
         method->stiff = found.fastest * h > 1 && !rings;
     }

@@ -57,7 +57,7 @@ bf_status bf_worker_create(const bf_layout *layout, const bf_kernel *kernel, bf_
     w->column.kept_start = bf_layout_find(layout, "kept_start");
     w->inputs = BF_NEW(double, bf_input_names(study->model).count);
     w->times = BF_NEW(double, study->points);
-    for (int i = 0; i < study->points; i++) w->times[i] = study->t_end * i / (study->points - 1);
+    for (int i = 0; i < study->points; i++) w->times[i] = bf_study_time(study, i);
     w->snapshot_times = BF_NEW(double, study->snapshot_count);
     for (int k = 0; k < study->snapshot_count; k++) w->snapshot_times[k] = study->snapshots[k].time;
     qsort(w->snapshot_times, (size_t)study->snapshot_count, sizeof(double), bf_compare_doubles);

@@ -8,7 +8,6 @@ double bf_curve_at(const double *c, double s)
 
 static void differentiate(const double *terms, double *slope)
 {
-#pragma GCC unroll 8
     for (int k = 1; k < BF_CURVE_TERMS; k++) slope[k - 1] = k * terms[k];
     slope[BF_CURVE_TERMS - 1] = 0;
 }
@@ -16,17 +15,16 @@ static void differentiate(const double *terms, double *slope)
 /* Newton's method from the secant, kept inside a shrinking bracket. */
 double bf_curve_crossing(const double *terms, double level, double end)
 {
-    double slope[BF_CURVE_TERMS], bracket[] = {0, end};
+    double slope[BF_CURVE_TERMS], low = 0, high = end;
     differentiate(terms, slope);
     const double first = terms[0] - level, last = bf_curve_at(terms, end) - level;
     if ((first < 0) == (last < 0)) return fabs(first) < fabs(last) ? 0 : end;
     double s = end * first / (first - last);
     for (int iteration = 0; iteration < 40; iteration++) {
         const double miss = bf_curve_at(terms, s) - level, step = miss / bf_curve_at(slope, s);
-        if (fabs(step) < 1e-4 && iteration > 0) return s - step;
-        bracket[(miss < 0) != (first < 0)] = s;
-        s -= step;
-        if (!(s >= bracket[0] && s <= bracket[1])) s = (bracket[0] + bracket[1]) / 2;
+        if (fabs(step) < 1e-4) return s - step;
+        *((miss < 0) == (first < 0) ? &low : &high) = s;
+        s = s - step > low && s - step < high ? s - step : (low + high) / 2;
     }
     return s;
 }

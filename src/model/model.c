@@ -73,6 +73,13 @@ static bf_status check_name(const bf_entry *entry, bf_names earlier, bf_error *e
     return BF_OK;
 }
 
+bf_status bf_check_density(const char *name, double value, bf_where where, bf_error *err)
+{
+    return value < 0
+               ? bf_fail_at(err, where, "%s: a species cannot start at the negative density %g", name, value)
+               : BF_OK;
+}
+
 static bf_status declare_names(const bf_model_text *text, bf_model *model, bf_error *err)
 {
     const bf_entries groups[] = {text->parameters, text->species, text->variables, text->defines};
@@ -92,10 +99,8 @@ static bf_status declare_names(const bf_model_text *text, bf_model *model, bf_er
                                    ? bf_leaf(model->graph, BF_PARAMETER, id)
                                    : bf_leaf(model->graph, BF_STATE, id - model->parameters);
             BF_TRY(bf_parse_number(entry->formula, &model->defaults[id], err));
-            if (bf_input_is_density(model, id) && model->defaults[id] < 0)
-                return bf_fail_at(err, entry->formula.where,
-                                  "%s: a species cannot start at the negative density %g", entry->name,
-                                  model->defaults[id]);
+            if (bf_input_is_density(model, id))
+                BF_TRY(bf_check_density(entry->name, model->defaults[id], entry->formula.where, err));
         }
     names[id] = "t";
     model->nodes[id] = bf_leaf(model->graph, BF_TIME, 0);

@@ -82,6 +82,9 @@ static inline bool bf_input_is_density(const bf_model *model, int input)
     return input >= model->parameters && input < model->parameters + model->species;
 }
 
+/* Refuses a negative start. */
+bf_status bf_check_density(const char *name, double value, bf_where where, bf_error *err);
+
 /* The scope in which the model's own names can be used. */
 bf_scope bf_model_scope(bf_model *model);
 

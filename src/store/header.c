@@ -92,7 +92,7 @@ void bf_dataset_describe_study(bf_dataset *dataset, const bf_study *study)
     bf_dataset_set_size(dataset, "kept", study->kept);
     bf_dataset_set_size(dataset, "time", study->kept ? study->points : 0);
     double *times = bf_dataset_make(dataset, "time");
-    for (int i = 0; study->kept && i < study->points; i++) times[i] = study->t_end * i / (study->points - 1);
+    for (int i = 0; study->kept && i < study->points; i++) times[i] = bf_study_time(study, i);
     describe_names(dataset, study);
     describe_grids(dataset, study);
 

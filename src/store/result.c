@@ -2,8 +2,6 @@
 
 #include "base/system.h"
 
-#include <stdio.h>
-
 bool bf_shard_parse(const char *text, bf_shard *shard)
 {
     char *end;
@@ -74,41 +72,4 @@ bf_status bf_result_visit(bf_result *result, const bf_layout *layout, bf_block_v
         free(memory);
     }
     return status;
-}
-
-static int line_length(const char *line)
-{
-    return (int)strcspn(line, "\n");
-}
-
-/* The first line of `text` that starts with the first `length` bytes of `line`, or NULL. */
-static const char *find_line(const char *text, const char *line, size_t length)
-{
-    for (; *text; text += line_length(text) + (text[line_length(text)] != '\0'))
-        if (strncmp(text, line, length) == 0) return text;
-    return NULL;
-}
-
-static const char *first_line_not_in(const char *text, const char *other)
-{
-    for (; *text; text += line_length(text) + (text[line_length(text)] != '\0'))
-        if (!find_line(other, text, (size_t)line_length(text) + 1)) return text;
-    return NULL;
-}
-
-bf_phrase bf_identity_difference(const char *before, const char *now)
-{
-    bf_phrase phrase = {""};
-    if (bf_same(before, now)) return phrase;
-    const char *added = first_line_not_in(now, before), *removed = first_line_not_in(before, now);
-    const size_t key = added ? strcspn(added, "=") + 1 : 0;
-    if (added && removed && strncmp(added, removed, key) == 0)
-        snprintf(phrase.text, sizeof phrase.text, "%.*s, where it was%.*s", line_length(added), added,
-                 line_length(removed + key), removed + key);
-    else if (added || removed)
-        snprintf(phrase.text, sizeof phrase.text, "'%.*s' is %s", line_length(added ? added : removed),
-                 added ? added : removed, added ? "new" : "gone");
-    else
-        snprintf(phrase.text, sizeof phrase.text, "its entries are in another order");
-    return phrase;
 }

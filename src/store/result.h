@@ -35,7 +35,4 @@ typedef bf_status bf_block_visitor(void *context, const bf_block *block, bf_erro
 bf_status bf_result_visit(bf_result *result, const bf_layout *layout, bf_block_visitor *visit, void *context,
                           bf_error *err);
 
-/* The first difference between two studies' identities, in words; "" if there is none. */
-bf_phrase bf_identity_difference(const char *before, const char *now);
-
 #endif

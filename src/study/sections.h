@@ -19,9 +19,13 @@ bf_status bf_read_model(bf_study *study, const bf_item *root, bf_model_extras *e
                         bf_error *err);
 bf_status bf_read_design(bf_study *study, const bf_item *item, bf_design *design, bf_input_use *uses,
                          bf_error *err);
+bf_status bf_read_rules(bf_study *study, const bf_item *root, const bf_model_extras *extras, bf_error *err);
 bf_status bf_read_conditions(bf_study *study, const bf_item *root, const bf_model_extras *extras,
                              bf_error *err);
 bf_status bf_read_outputs(bf_study *study, const bf_item *root, const bf_model_extras *extras, bf_error *err);
+
+/* Adds what the documents do not hold: --set, the tables and PETSc's options. */
+void bf_identity_finish(bf_study *study, bf_entries pins, bf_text *identity);
 
 /* A path that the study gives, which is relative to the study's own folder. */
 const char *bf_study_path(bf_study *study, const char *path);

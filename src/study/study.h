@@ -70,6 +70,12 @@ typedef struct bf_study {
 bf_status bf_study_read(bf_sources *sources, bf_study **out, bf_error *err);
 void bf_study_free(bf_study *study);
 
+/* The time of a trajectory's point. */
+static inline double bf_study_time(const bf_study *study, int point)
+{
+    return study->t_end * point / (study->points - 1);
+}
+
 /* Whether the result lists the attractors: with several starts, and for a single run. */
 static inline bool bf_study_has_catalogue(const bf_study *study)
 {
@@ -83,6 +89,9 @@ void bf_study_member(const bf_study *study, int64_t member, double *inputs);
 /* The kept members are spread evenly. The first of these counts those before a member. */
 int64_t bf_study_kept_before(const bf_study *study, int64_t member);
 int64_t bf_study_kept_member(const bf_study *study, int64_t kept);
+
+/* The first difference between two studies' identities, in words; "" if there is none. */
+bf_phrase bf_identity_difference(const char *before, const char *now);
 
 /* Parses one more output, for a study that has already run. */
 bf_status bf_study_parse_output(bf_study *study, bf_formula formula, int *node, bf_error *err);

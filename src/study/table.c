@@ -1,6 +1,7 @@
 #include "study/table.h"
 
 #include "model/lexer.h"
+#include "model/model.h"
 
 #include <ctype.h>
 #include <math.h>
@@ -184,9 +185,7 @@ static bf_status read_cell(const reader *r, const char *cell, int column)
         return bf_fail_at(r->err, r->where, "%s: '%.60s' is not a plain number with a decimal %s", name, cell,
                           r->decimal == '.' ? "point" : "comma");
     const int place = bf_names_find(r->request->names, name) - r->request->first_density;
-    if (value < 0 && place >= 0 && place < r->request->densities)
-        return bf_fail_at(r->err, r->where, "%s: a species cannot start at the negative density %g", name,
-                          value);
+    if (place >= 0 && place < r->request->densities) BF_TRY(bf_check_density(name, value, r->where, r->err));
     r->table->values[column][r->table->rows] = value;
     return BF_OK;
 }

@@ -1,6 +1,6 @@
 #include "unit.h"
 
-#include "base/linalg.h"
+#include "base/eigen.h"
 #include "dynamics/invasion_graph.h"
 #include "dynamics/member.h"
 

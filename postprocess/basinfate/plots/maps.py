@@ -11,6 +11,7 @@ from . import style
 
 MOST_CELLS = 700  # along one side of a picture
 MOST_IN_LEGEND = 9
+UNBOUNDED = list(style.FATES).index("unbounded")  # the fates after it are no answer at all
 
 
 def varying_axes(result: xr.Dataset, of: str) -> list[Axis]:
@@ -94,7 +95,7 @@ def plot_basin_map(result: xr.Dataset, ax: Axes | None = None, sample: int = 0) 
     """The attractor that each start of a grid reaches, with the attractors drawn in."""
     ax = style.axes(ax)
     labels = members(result, "attractor")[sample]
-    unbounded = members(result, "fate")[sample] == 6 if "fate" in result else np.zeros(len(labels), bool)
+    unbounded = members(result, "fate")[sample] == UNBOUNDED if "fate" in result else np.zeros(len(labels), bool)
     entries = np.flatnonzero(result["basin_sample"].values == sample) if "basin_sample" in result else np.empty(0, int)
     # The last two colours are reached by the labels -2 and -1.
     colours = [
@@ -131,11 +132,11 @@ def plot_fate_map(result: xr.Dataset, ax: Axes | None = None, show: str = "fate"
         )
         legend = {style.survivors(result, row): style.kind_colour(k) for k, row in enumerate(communities)}
         legend |= {"other": style.kind_colour(MOST_IN_LEGEND), "unbounded": style.FATES["unbounded"]}
-        labels = np.where(fates == 6, len(legend) - 1, len(legend) - 2)
+        labels = np.where(fates == UNBOUNDED, len(legend) - 1, len(legend) - 2)
         for k, row in enumerate(communities):
             labels[(persists == row).all(axis=1)] = k
     x, y, plane = _plane(result, "sample", labels)
-    unknown = _plane(result, "sample", fates > 6)[2]
+    unknown = _plane(result, "sample", fates > UNBOUNDED)[2]
     _paint(ax, x, y, plane, list(legend.values()), unknown)
     present = np.bincount(plane[~unknown], minlength=len(legend))
     shown = {name: colour for count, (name, colour) in zip(present, legend.items(), strict=True) if count}

@@ -1,5 +1,5 @@
 /* What the program and a compiled model share. The files of this folder are built into the program
- * as text, and compiled together with each model. */
+ * as text, and compiled together with each model in the order that .cmake/embed.cmake gives. */
 #ifndef BF_DEVICE_INTERFACE_H
 #define BF_DEVICE_INTERFACE_H
 

@@ -121,11 +121,11 @@ INLINE void sweep(lanes *w, bf_queue *queue)
     lane_set accepted = 0;
     endings ends = {0};
     for (int v = 0; v < vectors; v++) w->taken[v] = vec_min(w->h[v], w->t_end[v] - w->t[v]);
+    void (*const try_copy)(lanes *, orbit *, bool) = queue->stiff         ? try_implicit
+                                                     : vectors == VECTORS ? try_explicit
+                                                                          : try_explicit_first;
     /* The orbit itself comes last, so that its stages remain. */
-    for (int c = copies - 1; c >= 0; c--)
-        (queue->stiff         ? try_implicit
-         : vectors == VECTORS ? try_explicit
-                              : try_explicit_first)(w, &w->orbits[c], queue->integrals && c == 0);
+    for (int c = copies - 1; c >= 0; c--) try_copy(w, &w->orbits[c], queue->integrals && c == 0);
     for (int v = 0; v < vectors; v++) {
         error[v] = step_error(w, copies, v);
         const mask small = vec_at_most(error[v], vec_all(1));
