@@ -37,15 +37,17 @@ INLINE vec vec_exp2(vec a)
                             a);
 }
 #else
-/* 2^a = 2^n exp(r), by Taylor's series. Good to 1e-14. */
+/* 2^a = 2^n 2^r, by a Chebyshev fit. Good to 4e-16. */
 INLINE vec vec_exp2(vec a)
 {
-    static const double odd[] = {1. / 39916800, 1. / 362880, 1. / 5040, 1. / 120, 1. / 6, 1};
-    static const double even[] = {1. / 3628800, 1. / 40320, 1. / 720, 1. / 24, 1. / 2, 1};
+    static const double even[] = {7.072585949269223e-09, 1.321544258792169e-06, 0.0001540353044173605,
+                                  0.009618129107606888,  0.24022650695910097,   1};
+    static const double odd[] = {1.0208690299958306e-07, 1.5252657260200837e-05, 0.0013333558230164974,
+                                 0.05550410866444772, 0.69314718055995};
     /* The exponent field then lies between 0, which gives 0, and 2047, which gives infinity. */
     a = vec_min(vec_all(1024), vec_max(vec_all(-1023), a));
-    const vec rounded = a + (ROUNDER + 1023), r = (a - (rounded - (ROUNDER + 1023))) * M_LN2, square = r * r;
-    return vec_fma(vec_polynomial(square, odd, 6), r, vec_polynomial(square, even, 6)) *
+    const vec rounded = a + (ROUNDER + 1023), r = a - (rounded - (ROUNDER + 1023)), square = r * r;
+    return vec_fma(vec_polynomial(square, odd, 5), r, vec_polynomial(square, even, 6)) *
            (vec)((bits)rounded << 52);
 }
 #endif

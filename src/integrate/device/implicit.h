@@ -34,7 +34,12 @@ static void factorise(lanes *w)
         EACH_VECTOR (v) w->matrix[p][p][v] = vec_inverse(w->matrix[p][p][v]);
         for (int i = p + 1; i < STATES; i++) {
             pack factor;
-            EACH_VECTOR (v) factor[v] = w->matrix[i][p][v] *= w->matrix[p][p][v];
+            lane_set zero = 0;
+            EACH_VECTOR (v) {
+                factor[v] = w->matrix[i][p][v] *= w->matrix[p][p][v];
+                zero |= lanes_of(vec_equal(factor[v], vec_all(0)), v);
+            }
+            if (!(w->busy & ~zero)) continue; /* most pairs of species in a large system never meet */
             for (int j = p + 1; j < STATES; j++)
                 EACH_VECTOR (v)
                     w->matrix[i][j][v] = vec_fma(-factor[v], w->matrix[p][j][v], w->matrix[i][j][v]);
