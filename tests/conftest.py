@@ -24,6 +24,10 @@ os.environ.update(
 os.environ.setdefault("BASINFATE_CACHE", str(ROOT / "build" / "test-cache"))
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "manual: runs the manual's examples, which tests/run.sh does only if asked")
+
+
 @pytest.fixture(autouse=True)
 def in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

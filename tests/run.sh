@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Installs what is missing, builds, and runs the unit and whole-program tests. Arguments go to pytest.
+# Installs what is missing, builds, and runs the unit and whole-program tests. Arguments go to pytest;
+# -m "" adds the manual's examples.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 tests/setup.sh
@@ -8,4 +9,4 @@ cmake --build build --target unit fuzz --parallel "$(nproc)" >/dev/null
 export BASINFATE_CACHE=$PWD/build/test-cache
 build/tests/unit
 build/tests/fuzz tests/fuzz/seeds/* tests/fuzz/found/*
-build/venv/bin/pytest -q -n auto --maxprocesses 4 -p no:cacheprovider tests "$@"
+build/venv/bin/pytest -q -n auto --maxprocesses 4 -p no:cacheprovider -m "not manual" tests "$@"
