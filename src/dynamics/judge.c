@@ -1,7 +1,7 @@
 /* The life of a member: rounds of integration, the review after each, and the end. */
 #include "dynamics/member.h"
 
-enum { FIRST_ROUND = 40, LONG_ROUND = 4096, LONGEST_ROUND = 65536 }; /* steps */
+enum { FIRST_ROUND = 40, FIRST_ROUND_TO_T_MAX = 100, LONG_ROUND = 4096, LONGEST_ROUND = 65536 }; /* steps */
 
 enum { FEW_LOOPS = 16, MOST_REGULAR_LOOPS = 5000 };
 
@@ -42,6 +42,14 @@ static void choose_turns(bf_member *m)
     if (m->watch.vectors || !m->following_dips) memset(m->orbit.turns, m->watch.vectors > 0, (size_t)m->n);
 }
 
+/* If the orbit must go on to t_max anyway and will soon be there, early reviews save little. A cycle is
+ * then closed at the end, on a section that is chosen a third of the way there. */
+static bool is_brief_to_end(const bf_member *m)
+{
+    return !m->task.rules->stop_early && m->orbit.t < m->t_max &&
+           m->steps * m->t_max < LONG_ROUND * m->orbit.t;
+}
+
 static void begin_round(bf_member *m)
 {
     bf_round *round = &m->round;
@@ -53,6 +61,8 @@ static void begin_round(bf_member *m)
     round->t = orbit->t;
     /* Where nothing changes the steps grow without limit, so time bounds a round too. */
     round->t_enough = 3 * orbit->t + 1000 * m->timescale;
+    if (is_brief_to_end(m) && orbit->t < m->t_max / 3)
+        round->t_enough = bf_min(round->t_enough, m->t_max / 3);
     round->steps = 0;
     round->marks_before = round->marks;
     round->marks = m->section.total;
@@ -84,7 +94,7 @@ static void next_round(bf_member *m)
         bf_round *round = &m->round;
         const bool few_loops = m->section.total - round->marks < 4;
         if (round->steps >= round->budget && round->budget < (few_loops ? LONGEST_ROUND : LONG_ROUND))
-            round->budget += round->budget / 4;
+            round->budget += is_brief_to_end(m) ? round->budget : round->budget / 4;
         bf_stiffness_review(m);
         begin_round(m);
     }
@@ -121,17 +131,10 @@ bool bf_judge_accept(bf_member *m, bf_fate fate, double distance)
     return true;
 }
 
-/* If the orbit must go on to t_max anyway and will soon be there, a cycle is closed most cheaply then. */
-static bool is_brief_to_end(const bf_member *m)
-{
-    return !m->task.rules->stop_early && m->orbit.t < m->t_max &&
-           m->steps * m->t_max < LONG_ROUND * m->orbit.t;
-}
-
 void bf_judge_review_rest(bf_member *m)
 {
     if (bf_try_heteroclinic(m) || bf_try_irregular(m, m->orbit.t >= m->t_max || is_out_of_steps(m))) return;
-    if (!is_brief_to_end(m) || m->orbit.t > m->t_max / 3) bf_section_review(m);
+    if (!is_brief_to_end(m) || m->orbit.t >= m->t_max / 3) bf_section_review(m);
     bf_try_leap(m);
     next_round(m);
 }
@@ -289,7 +292,7 @@ void bf_judge_start(bf_member *m)
     m->traced = m->growing_rounds = m->watch.vectors = 0;
     m->decided = false;
     m->method = (bf_stepping){.h_max = INFINITY};
-    m->round.budget = FIRST_ROUND;
+    m->round.budget = m->task.rules->stop_early ? FIRST_ROUND : FIRST_ROUND_TO_T_MAX;
     bf_section_start(m);
     bf_extinction_start(m);
     bf_horizon_choose(m);

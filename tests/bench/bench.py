@@ -1,6 +1,8 @@
 """The benchmarks: bench.py [NAME...]. Each prints ratios of times taken in the same run."""
 
+import contextlib
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -35,17 +37,22 @@ def ranks():
 
 
 def size():
-    def members(count):
-        return run(LEAN, f"design.samples={count}")
-
-    members(10)
-    before = [members(10**5).seconds for _ in range(8)]
-    large = members(10**7)
-    os.rename("result.nc", "large.nc")
-    small = np.mean(before + [members(10**5).seconds for _ in range(8)])
-    print(
-        f"\nus a member: {small * 10:.1f} of 100,000, {large.seconds / 10:.1f} of ten million, ratio {large.seconds / 100 / small:.2f}"
-    )
+    """The large run is paused for each small one, so that both meet the same busy spells."""
+    run(LEAN, "design.samples=10")
+    words = [BUILD / "basinfate", "run", "study.yaml", "-o", "large.nc", "--set=design.samples=10000000"]
+    small, large = [], 0.0
+    with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        while process.returncode is None:
+            process.send_signal(signal.SIGSTOP)
+            small.append(run(LEAN).seconds)
+            process.send_signal(signal.SIGCONT)
+            began = time.perf_counter()
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(25)
+            large += time.perf_counter() - began
+    assert process.returncode == 0
+    each = np.mean(small) * 10
+    print(f"\nus a member: {each:.1f} of 100,000, {large / 10:.1f} of ten million, ratio {large / 10 / each:.2f}")
     began = time.perf_counter()
     subprocess.run([BUILD / "basinfate", "report", "large.nc"], check=True, capture_output=True)
     print(f"  their report: {time.perf_counter() - began:.0f} s, {os.path.getsize('large.html') / 1e6:.1f} MB")
@@ -117,15 +124,16 @@ def analysis():
         )
 
 
-def on_one_core(work):
+def on_one_core(benchmark, *arguments):
     cores = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {max(cores)})
-    compare(work)
+    benchmark(*arguments)
     os.sched_setaffinity(0, cores)
 
 
-BENCHMARKS = {work.name: partial(on_one_core, work) for work in WORKLOADS}
-BENCHMARKS |= {function.__name__: function for function in (ranks, start, basins, permanence, stiff, analysis, size)}
+BENCHMARKS = {work.name: partial(on_one_core, compare, work) for work in WORKLOADS}
+BENCHMARKS |= {function.__name__: function for function in (ranks, start, basins, permanence, stiff, analysis)}
+BENCHMARKS["size"] = partial(on_one_core, size)
 
 if __name__ == "__main__":
     if set(sys.argv[1:]) - set(BENCHMARKS):
