@@ -22,6 +22,7 @@ os.environ.update(
     OMPI_MCA_hwloc_base_binding_policy="none",
 )
 os.environ.setdefault("BASINFATE_CACHE", str(ROOT / "build" / "test-cache"))
+spawned = []
 
 
 def pytest_configure(config):
@@ -33,8 +34,22 @@ def in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture(autouse=True)
+def leaving_no_process():
+    yield
+    while spawned:
+        with spawned.pop() as process:
+            process.kill()
+
+
 def command_line(*words, ranks=0):
     return [*(["mpirun", "-n", str(ranks)] if ranks else []), PROGRAM, *map(str, words)]
+
+
+def spawn(*words, ranks=0, **options):
+    """Runs beside the test, and no longer than it."""
+    spawned.append(subprocess.Popen(command_line(*words, ranks=ranks), stdout=subprocess.DEVNULL, **options))
+    return spawned[-1]
 
 
 def call(*words, ranks=0, status=0, env=None, **options):

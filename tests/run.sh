@@ -9,4 +9,4 @@ cmake --build build --target unit fuzz --parallel "$(nproc)" >/dev/null
 export BASINFATE_CACHE=$PWD/build/test-cache
 build/tests/unit
 build/tests/fuzz tests/fuzz/seeds/* tests/fuzz/found/*
-build/venv/bin/pytest -q -n auto --maxprocesses 4 -p no:cacheprovider -m "not manual" tests "$@"
+build/venv/bin/pytest -q -n auto --maxprocesses 4 --timeout 240 -p no:cacheprovider -m "not manual" tests "$@"

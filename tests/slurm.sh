@@ -102,9 +102,9 @@ await 120 queue_is_empty
 same_as_plain_run merged.nc
 
 echo "srun works with PMIx, and is refused without it"
-srun --ntasks=2 --mpi=pmix "$BASINFATE" run "$study" -o pmix.nc >pmix.log 2>&1
+timeout -k 5 120 srun --ntasks=2 --mpi=pmix "$BASINFATE" run "$study" -o pmix.nc >pmix.log 2>&1
 same_as_plain_run pmix.nc
 status=0
-srun --ntasks=2 --mpi=none "$BASINFATE" run "$study" -o alone.nc >alone.log 2>&1 || status=$?
+timeout -k 5 120 srun --ntasks=2 --mpi=none "$BASINFATE" run "$study" -o alone.nc >alone.log 2>&1 || status=$?
 [[ $status == 2 && $(grep -c 'MPI has not connected' alone.log) == 1 && ! -e alone.nc ]]
 echo "slurm: 3 passed, 0 failed"

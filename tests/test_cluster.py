@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from conftest import PROGRAM, ROOT, ask, assert_same_bits, call, command_line, load, refusal, run, write
+from conftest import PROGRAM, ROOT, ask, assert_same_bits, call, load, refusal, run, spawn, write
 
 STUDY = """
 model: holling4-two-predators
@@ -26,9 +26,7 @@ RUN = ("run", "study.yaml", "-o", "result.nc")
 
 
 def start(ranks=0):
-    return subprocess.Popen(
-        command_line(*RUN, ranks=ranks), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
-    )
+    return spawn(*RUN, ranks=ranks, stderr=subprocess.PIPE, text=True)
 
 
 def wait_for(pattern, process):
@@ -41,6 +39,25 @@ def ranks_of(process):
         return [int(word) for word in Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()]
     except FileNotFoundError:
         return []
+
+
+def is_alive(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().split()[2] != "Z"
+    except OSError:
+        return False
+
+
+def status_after_a_kill(process):
+    """The ranks must end by themselves. Their mpirun may then hang (see docs/clusters.md), and is ended."""
+    last_alive = time.monotonic()
+    while process.poll() is None:
+        if any(map(is_alive, ranks_of(process))):
+            last_alive = time.monotonic()
+        elif time.monotonic() > last_alive + 2:
+            process.kill()
+        time.sleep(0.005)
+    return process.returncode
 
 
 def stopped_part_way():
@@ -70,7 +87,7 @@ def test_kills_at_random_moments_change_no_bit(seed):
         if victims and process.poll() is None:
             with contextlib.suppress(ProcessLookupError):
                 os.kill(dice.choice(victims), signal.SIGKILL)
-        kills += process.wait() != 0
+        kills += status_after_a_kill(process) != 0
         if Path("result.nc").exists():
             assert_same_bits(load("result.nc"), expected)
             call(*RUN)
@@ -151,12 +168,8 @@ def test_a_second_job_on_the_same_result_is_turned_away():
     write("study.yaml", ENDLESS)
     process = start()
     wait_for("blocks-*", process)
-    try:
-        assert "another job is running" in refusal(*RUN, "--overwrite", status=1)
-        assert process.poll() is None
-    finally:
-        process.kill()
-        process.wait()
+    assert "another job is running" in refusal(*RUN, "--overwrite", status=1)
+    assert process.poll() is None
 
 
 @pytest.mark.parametrize("limit", [1_000_000, "result"])

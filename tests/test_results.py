@@ -12,7 +12,7 @@ import pytest
 from scipy import stats
 from scipy.integrate import solve_ivp
 
-from conftest import ask, assert_same_bits, call, command_line, load, near, refusal, run, write
+from conftest import ask, assert_same_bits, call, load, near, refusal, run, spawn, write
 
 BUSY = """
 model: holling4-two-predators
@@ -190,10 +190,7 @@ def test_petsc_sees_our_ts_type():
 
 def test_concurrent_runs_share_an_empty_cache_and_need_no_compiler_afterwards(tmp_path):
     env = os.environ | {"BASINFATE_CACHE": str(tmp_path / "cache")}
-    runs = [
-        subprocess.Popen(command_line("run", "sir", "-o", f"{k}.nc"), env=env, stdout=subprocess.DEVNULL)
-        for k in range(3)
-    ]
+    runs = [spawn("run", "sir", "-o", f"{k}.nc", env=env) for k in range(3)]
     assert [process.wait() for process in runs] == [0] * 3
     assert_same_bits(run("sir", env=env | {"CC": "/no/compiler"}, ranks=2), load("0.nc"))
     (entry,) = (tmp_path / "cache").iterdir()
@@ -203,9 +200,7 @@ def test_concurrent_runs_share_an_empty_cache_and_need_no_compiler_afterwards(tm
 
 def test_a_terminal_gets_a_progress_bar():
     ours, theirs = pty.openpty()
-    process = subprocess.Popen(
-        command_line("run", "speed", "--set=design.samples=1e8"), stdout=subprocess.DEVNULL, stderr=theirs
-    )
+    process = spawn("run", "speed", "--set=design.samples=1e8", stderr=theirs)
     shown = b""
     while b"left" not in shown:
         shown += os.read(ours, 200)
@@ -215,10 +210,7 @@ def test_a_terminal_gets_a_progress_bar():
 
 def test_memory_does_not_grow_with_the_members():
     def peak(samples):
-        process = subprocess.Popen(
-            command_line("run", "mortal-survival", "--overwrite", f"--set=design.samples={samples}"),
-            stdout=subprocess.DEVNULL,
-        )
+        process = spawn("run", "mortal-survival", "--overwrite", f"--set=design.samples={samples}")
         _, status, usage = os.wait4(process.pid, 0)
         assert status == 0
         return usage.ru_maxrss
