@@ -88,8 +88,7 @@ void bf_try_leap(bf_member *m)
         m->orbit.rtol = bf_min(m->orbit.rtol, 1e-10);
     double drift[n];
     bool rare[n];
-    for (int i = 0; i < n; i++)
-        rare[i] = i < m->field->species && !(bf_member_level(m, i, m->orbit.high[i]) > m->peak[i] - 20);
+    for (int i = 0; i < n; i++) rare[i] = bf_member_is_rare(m, i);
 
     /* The shortest lag over which the drift stands clear of the solver's noise. The first marks are left
      * to the fast modes that the last leap stirred up. */

@@ -104,6 +104,11 @@ bool bf_member_is_absent(const bf_member *m, int i, double rate)
     return m->field->kinds[i] == BF_FED && u == 0 && (rate < 0 || (rate == 0 && m->peak[i] == -INFINITY));
 }
 
+bool bf_member_is_rare(const bf_member *m, int i)
+{
+    return i < m->field->species && !(bf_member_level(m, i, m->orbit.high[i]) > m->peak[i] - 20);
+}
+
 double bf_member_unit(const bf_member *m, int i, double u)
 {
     switch (m->field->kinds[i]) {

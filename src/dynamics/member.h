@@ -133,6 +133,8 @@ void bf_member_request(bf_member *m, bf_leg *leg, int steps, bf_continuation *re
 void bf_leg_clear_sums(bf_leg *leg, int n);
 /* Whether a species is at zero for good, as opposed to dying out. */
 bool bf_member_is_absent(const bf_member *m, int i, double rate);
+/* Whether state i is a species that has stayed far below its peak all this round. */
+bool bf_member_is_rare(const bf_member *m, int i);
 /* The size against which a change in state i at u counts. */
 double bf_member_unit(const bf_member *m, int i, double u);
 /* The width of [low, high] in that unit, in e-foldings for a species. */

@@ -22,8 +22,8 @@ static int block_width(const bf_pool *pool)
 bf_status bf_pool_create(const bf_kernel *kernel, bf_pool **out, bf_error *err)
 {
     bf_pool *pool = *out = BF_NEW(bf_pool, 1);
-    const int capacity =
-        6 * kernel->code->lanes; /* enough to fill each kind of leg's queue; more only spill the cache */
+    /* Enough to fill each kind of leg's queue; more only spill the cache. */
+    const int capacity = 6 * kernel->code->lanes;
     pool->kernel = kernel;
     pool->inputs = bf_input_names(kernel->field.model).count;
     pool->block = BF_NEW(double, capacity *block_width(pool));

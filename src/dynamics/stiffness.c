@@ -26,7 +26,7 @@ static double travel(const bf_member *m)
     double widest = 0;
     for (int i = 0; i < m->n; i++) {
         /* The steady fall of a very rare species is no work for any method. */
-        if (i < m->field->species && !(bf_member_level(m, i, orbit->high[i]) > m->peak[i] - 20)) continue;
+        if (bf_member_is_rare(m, i)) continue;
         widest = bf_max(widest, bf_member_spread(m, i, orbit->low[i], orbit->high[i]));
     }
     return widest * (1 + 2 * loops) + loops / 2;
