@@ -152,6 +152,14 @@ def test_the_lorenz_exponents_sum_to_the_divergence():
     assert spectrum == near([0.906, 0, -14.572], abs=0.03) and spectrum.sum() == near(-41 / 3, abs=0.01)
 
 
+def test_weak_chaos_is_watched_for_as_long_as_asked():
+    values = "mu: 0.016376, alpha: 32.4016, gamma: 112.1733, beta0: 1481.424, beta1: 0.221221"
+    one = member(
+        f"model: seasonal-seir\nset: {{{values}, S: 0.0653602, E: 4.57974e-5, I: 1.31469e-5}}\nsolve: {{watch: 6000}}"
+    )
+    assert fate(one) == "chaos" and one.lyapunov * one.t_final > 6000
+
+
 def test_a_spiral_out_to_a_vast_cycle_is_not_heteroclinic():
     """The prey is self-limited and can invade the empty state, and the predator the prey's, so both persist."""
     vary = "{r: 'uniform(0.2, 0.4)', K: 'loguniform(10, 200)', k: 'uniform(1, 5)', c: 'loguniform(0.1, 2)'}"

@@ -207,7 +207,8 @@ static bool epoch_is_over(const bf_member *m)
     if (m->watch.epochs == 0 && e->duration > m->t_max - m->orbit.t) return true;
     return e->rounds >= LEAST_ROUNDS && marks >= LEAST_MARKS * patience &&
            (e->stretch[0] >= patience * m->task.rules->watch / 2 ||
-            (marks >= QUIET_MARKS * patience && e->stretch[0] < 10) || marks >= 10 * QUIET_MARKS * patience);
+            (marks >= QUIET_MARKS * patience && e->stretch[0] < 10) ||
+            marks >= 10 * QUIET_MARKS * patience * bf_member_allowance(m));
 }
 
 bool bf_try_irregular(bf_member *m, bool last_chance)

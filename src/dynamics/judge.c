@@ -76,7 +76,7 @@ static bool is_out_of_steps(const bf_member *m)
     if (rules->max_steps) return m->steps >= rules->max_steps;
     /* Only an irregular orbit has more to show after so many loops. */
     if (!rules->t_max && !m->watch.vectors && m->section.total > MOST_REGULAR_LOOPS) return true;
-    if (m->steps < default_steps) return false;
+    if (m->steps < default_steps * bf_member_allowance(m)) return false;
     /* A t_max that the user gave is honoured, unless this pace cannot reach it. */
     const double pace = (m->orbit.t - m->round.t) / (m->round.steps * bf_step_cost(m));
     return !(rules->t_max || m->task.times) ||

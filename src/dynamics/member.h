@@ -150,6 +150,12 @@ static inline double bf_member_level(const bf_member *m, int i, double u)
     return bf_field_level(m->field, i, u);
 }
 
+/* A watch longer than the default one stretches the limits on loops and steps with it. */
+static inline double bf_member_allowance(const bf_member *m)
+{
+    return m->watch.vectors ? bf_max(m->task.rules->watch / BF_DEFAULT_WATCH, 1) : 1;
+}
+
 /* judge.c */
 void bf_judge_start(bf_member *m);
 /* Call when the requested leg has ended. */

@@ -77,7 +77,8 @@ typedef struct {
 } bf_rules;
 
 /* An attractor is described by Newton's method, to its own tolerance, so the way there needs no finer one. */
-#define BF_DEFAULT_RULES ((bf_rules){.rtol = 1e-7, .watch = 500, .stop_early = true})
+#define BF_DEFAULT_WATCH 500
+#define BF_DEFAULT_RULES ((bf_rules){.rtol = 1e-7, .watch = BF_DEFAULT_WATCH, .stop_early = true})
 /* Where the orbit itself is the result. */
 #define BF_TRAJECTORY_RTOL 1e-8
 
