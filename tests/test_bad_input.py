@@ -21,6 +21,13 @@ BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
         (MODEL + "rat*x", 5, "unknown name 'rat'; did you mean 'rate'?"),
         (MODEL + "k*x", 5, "did you mean 'K'? Letter case matters"),
         (MODEL + "expp(x)", 5, "unknown function 'expp'; did you mean 'exp'?"),
+        (MODEL + "Kx", 5, "for a product write K*x"),
+        (MODEL + "pow(x, 2)", 5, "write a power as x^2"),
+        (MODEL + "e^x", 5, "exp(x)"),
+        ("model: {species: {x: 1}, equations: {dx/dt: -x}}", 1, "name the state alone"),
+        (GOOD + "parameters: {K: 1}", 6, "under 'set'"),
+        (GOOD + "vary: {K: [1, 2]}", 6, "under 'design' or 'starts'"),
+        (VARY + "K: 1:0.1:3", 9, "linspace(lo, hi, n)"),
         (MODEL + "2x", 5, "missing '*': write 2*x"),
         (MODEL + "rate(1-x)", 5, "missing '*': write rate*(1-x)"),
         (MODEL + "(1 - x", 5, "')'"),
@@ -87,6 +94,14 @@ def test_a_mistake_in_a_model_file_names_that_file():
 @pytest.mark.parametrize("ranks", [0, 3])
 def test_a_mistake_on_the_command_line_is_reported_once(words, cause, ranks):
     assert cause in refusal(*words, ranks=ranks) and not os.listdir()
+
+
+def test_slips_that_resemble_something_else():
+    write("lake.yaml", "species: {x: 1}\nequations: {x: -x}\n")
+    assert "the file 'lake.yaml'" in refusal("run", write("study.yaml", "model: lake"))
+    assert "a --set of its own" in refusal("run", "vano", "--set", "x1=1,x2=2")
+    assert "'x1' is a state" in refusal("thresholds", "vano", "--vary", "x1=1:2")
+    assert "no use of the option -ts_typ" in call("run", "sir", "--", "-ts_typ", "rk").stderr
 
 
 def test_no_compiler():

@@ -100,3 +100,20 @@ def test_a_basin_map_spans_its_starts():
     run("competitor-basin")
     ax = basinfate.plot_basin_map(basinfate.open("result.nc"))
     assert ax.get_xlim() == pytest.approx((0.5, 40.5)) and ax.get_ylim() == pytest.approx((0.125, 10.125))
+
+
+def test_a_plot_that_the_result_cannot_give_says_why():
+    result = basinfate.run({"model": "mortal-commensal", "design": {"vary": {"c": range(1, 3)}}})
+    lacking = "basin_map basin_shares claims fate_map indices phase_portrait response settling surface time_series"
+    for name in lacking.split():
+        with pytest.raises(ValueError, match="needs|has no"):
+            getattr(basinfate, f"plot_{name}")(result, Figure().add_subplot())
+
+
+def test_attractors_of_one_kind_are_told_apart_in_a_legend():
+    model = {"parameters": {"m": 1}, "variables": {"x": 1}, "equations": {"x": "m*x - x^3"}}
+    result = basinfate.run(
+        {"model": model, "design": {"vary": {"m": [3.9, 4, 4.1]}}, "starts": {"vary": {"x": [-1, 1]}}}
+    )
+    legend = basinfate.plot_basin_shares(result, Figure().add_subplot()).get_legend()
+    assert {text.get_text() for text in legend.get_texts()} == {"equilibrium (x near 2)", "equilibrium (x near -2)"}

@@ -165,6 +165,24 @@ def test_run_ends_with_the_summary_and_leaves_one_file():
     assert os.listdir() == ["competitor-basin.nc"]
 
 
+def test_export_writes_a_new_file_only():
+    run("sir")
+    call("export", "result.nc", "-o", "result.csv")
+    assert Path("result.csv").read_text() == call("export", "result.nc").stdout
+    assert "exists" in refusal("export", "result.nc", "-o", "result.nc") and load("result.nc").fate == 1
+
+
+def test_no_verdict_is_foreseen_by_check_and_not_shown_as_extinction():
+    write("study.yaml", "model: vano\nsolve: {t_max: 1}")
+    assert [entry["reason"] for entry in ask("check", "study.yaml")["reasons"]] == ["out_of_time"]
+    assert "Survival" not in call("run", "study.yaml").stdout
+
+
+def test_a_lone_member_is_summed_up_without_shares():
+    said = call("run", "host-commensal").stdout
+    assert "survivors" in said and "%" not in said
+
+
 def test_check_predicts_the_file():
     answer = ask("check", "mortal-survival")
     run("mortal-survival")
@@ -184,8 +202,9 @@ def test_every_catalogue_entry_reads():
 
 
 def test_petsc_sees_our_ts_type():
-    said = call("run", "host-commensal", "--", "-ts_view", "-ts_monitor", "-log_view").stdout
-    assert "type: lanes" in said and "1 TS dt 1" in said and "TSStep" in said
+    done = call("run", "host-commensal", "--", "-ts_view", "-ts_monitor", "-log_view")
+    assert "type: lanes" in done.stdout and "1 TS dt 1" in done.stdout and "TSStep" in done.stdout
+    assert "no use" not in done.stderr
 
 
 def test_concurrent_runs_share_an_empty_cache_and_need_no_compiler_afterwards(tmp_path):

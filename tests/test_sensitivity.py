@@ -161,7 +161,7 @@ def test_a_new_output_comes_from_the_stored_file():
     assert {row["factor"]: float(row["prcc"]) for row in rows} == dict(
         zip(result.factor.values, result.prcc.values[0], strict=True)
     )
-    assert "snapshot_value" in refusal("sensitivity", "result.nc", "--of", "at(N1, 3)")
+    assert "to the study's 'outputs'" in refusal("sensitivity", "result.nc", "--of", "at(N1, 3)")
     run(study("lhs", 50) + "keep: [fate]")
     assert "mean_state, which was not kept" in refusal("sensitivity", "result.nc", "--of", "mean(x)")
 

@@ -34,7 +34,8 @@ def _survival(result: xr.Dataset, total: int) -> Iterator[str]:
             yield f"{listed(lost)} {'is' if len(lost) == 1 else 'are'} lost." if lost else "All species persist."
         return
     share, low, high = (float(result[f"coexistence_probability{end}"]) for end in ("", "_low", "_high"))
-    yield f"All species coexist in {percent(share)} of the {total:,} members (95% interval {percent(low)} to {percent(high)})."
+    subject = "All species coexist" if len(shares) > 1 else f"{species(result)[0]} persists"
+    yield f"{subject} in {percent(share)} of the {total:,} members (95% interval {percent(low)} to {percent(high)})."
     judged = result["fate_count"].sel(fate_kind=[fate for fate in ENDINGS if fate != "unbounded"]).sum() / total
     if shares.min() < judged - 1e-12 and len(shares) > 1:
         weakest = [name for name, value in zip(species(result), shares, strict=True) if value == shares.min()]

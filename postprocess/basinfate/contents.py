@@ -194,7 +194,12 @@ def _sensitivity(result: xr.Dataset) -> Iterator[Picture | str]:
 
 def _time_series(result: xr.Dataset, ax: Axes, kept: int, fate: str | None, legend: bool) -> None:
     orbits.plot_time_series(result, ax, kept)
-    ax.set_title(f"kept member {kept}" + (f": {fate}" if fate else ""), fontsize="medium")
+    where = [
+        f"{of} {int(result[f'kept_{of}'][kept])}"
+        for of in ("sample", "start")
+        if f"kept_{of}" in result and size(result, of) > 1
+    ]
+    ax.set_title(": ".join(filter(None, [", ".join(where), fate])), fontsize="medium")
     if legend and result.sizes["state"] <= orbits.MOST_STATES:
         style.legend_beside(ax)
 
@@ -208,7 +213,13 @@ def _orbits(result: xr.Dataset) -> Iterator[Picture]:
         panels: list[Plot] = [
             partial(_time_series, kept=k, fate=fates[k], legend=place == columns - 1) for place, k in enumerate(chosen)
         ]
-        yield Picture("time-series", "Some of the kept trajectories.", panels, 2.6, columns)
+        yield Picture(
+            "time-series",
+            "Some of the kept trajectories; “basinfate export” gives each sample's values.",
+            panels,
+            2.6,
+            columns,
+        )
         if result.sizes["state"] > 1:
             yield Picture(
                 "phase-portrait", "Kept trajectories; a dot marks where each ends.", [orbits.plot_phase_portrait], 4.4

@@ -40,6 +40,11 @@ def names(result: xr.Dataset, dimension: str) -> list[str]:
     return [str(name) for name in result[dimension].values] if dimension in result.variables else []
 
 
+def require(result: xr.Dataset, name: str, advice: str) -> None:
+    if name not in result:
+        raise ValueError(f"the result has no {name}; {advice}")
+
+
 def species(result: xr.Dataset) -> list[str]:
     return [name for name, flag in zip(names(result, "state"), result["is_species"].values, strict=True) if flag]
 

@@ -33,7 +33,9 @@ def _program() -> str:
 
 
 def _plain(value: Any) -> Any:
-    """For the NumPy arrays and paths that a study may hold."""
+    """For the NumPy arrays, ranges and paths that a study may hold."""
+    if isinstance(value, range):
+        return list(value)
     return value.tolist() if hasattr(value, "tolist") else os.fspath(value)
 
 

@@ -1,6 +1,6 @@
 /* What attracts along the parameter. Stable equilibria come from the search, and all else from running
- * members: from scattered starts, from beside unstable equilibria, and from the attractors of the
- * neighbouring values. Where two neighbours differ with no threshold between them, the gap is halved. */
+ * members: from scattered starts, from beside unstable and singular equilibria, and from the attractors of
+ * the neighbouring values. Where two neighbours differ with no threshold between them, the gap is halved. */
 #include "bifurcation/thresholds.h"
 
 #include <assert.h>
@@ -96,6 +96,8 @@ static void explore(surveyor *s, int at)
                           (bf_attractor){BF_EQUILIBRIUM, bf_face_of(q->x, field->species), false, NAN, q->x,
                                          q->x, q->x, q->x});
         if (q->unstable > 1) launch(s, at, q->x, e.typical, 0.03);
+        for (int side = 0; q->singular && side <= field->species; side++)
+            if (bf_equilibrium_approach(&e, q, side, x)) launch(s, at, x, e.typical, 0);
     }
     launch(s, at, own + field->model->parameters, e.typical, 1e-3);
     for (int k = 1; k <= SCATTERED_STARTS; k++) {

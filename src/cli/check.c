@@ -21,9 +21,13 @@ static bf_status compile_for_all(bf_model *model, bf_error *err)
     return BF_OK;
 }
 
-static bf_status discard(void *context, const bf_block *block, bf_error *err)
+static bf_status count_reasons(void *context, const bf_block *block, bf_error *err)
 {
-    (void)context, (void)block, (void)err;
+    int64_t *counts = context;
+    const int column = bf_layout_find(block->layout, "reason");
+    (void)err;
+    for (int64_t member = block->members.first; member < bf_range_end(block->members); member++)
+        counts[*(uint8_t *)bf_block_row(block, column, member)]++;
     return BF_OK;
 }
 
@@ -44,7 +48,7 @@ static bf_status pilot(bf_worker *worker, int64_t members, int64_t *finished, do
     }
     *finished = bf_worker_finished(worker);
     *seconds = bf_seconds() - began;
-    return BF_OK;
+    return bf_worker_flush(worker, err);
 }
 
 static void print_factors(bf_printer *p, const bf_study *study)
@@ -125,7 +129,7 @@ static bf_status check(bf_arguments *arguments, bf_error *err)
     bf_dataset header = {0};
     bf_layout layout;
     bf_worker *worker = NULL;
-    int64_t finished = 0;
+    int64_t finished = 0, reasons[BF_REASONS] = {0};
     double seconds = 0;
     bf_status status = bf_session_read(&s, arguments, err);
     if (!status) bf_dataset_describe_study(&header, s.study);
@@ -133,7 +137,7 @@ static bf_status check(bf_arguments *arguments, bf_error *err)
     if (!status) status = compile_for_all(s.study->model, err);
     if (!status) status = bf_kernel_open(s.study->model, &s.kernel, err);
     if (!status) status = bf_session_start_petsc(&s, err);
-    if (!status) status = bf_worker_create(&layout, &s.kernel, discard, NULL, &worker, err);
+    if (!status) status = bf_worker_create(&layout, &s.kernel, count_reasons, reasons, &worker, err);
     if (!status) status = pilot(worker, s.study->members, &finished, &seconds, err);
     if (!status) {
         bf_printer p;
@@ -145,6 +149,7 @@ static bf_status check(bf_arguments *arguments, bf_error *err)
         print_states(&p, s.study);
         print_factors(&p, s.study);
         print_estimates(&p, &layout, finished, seconds);
+        bf_print_reasons(&p, "Members of the pilot without a verdict on who survives", reasons, BF_REASONS);
         status = bf_print_end(&p, err);
     }
     bf_worker_free(worker);

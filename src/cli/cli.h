@@ -46,6 +46,9 @@ extern const bf_command bf_run_command, bf_check_command, bf_models_command, bf_
     bf_summary_command, bf_sensitivity_command, bf_equilibria_command, bf_thresholds_command,
     bf_export_command, bf_merge_command, bf_report_command;
 
+/* More would make a table of text too wide. */
+enum { BF_MOST_STATES_IN_A_ROW = 4 };
+
 /* arguments.c */
 bf_status bf_arguments_parse(const bf_command *command, bf_names words, bf_arguments *arguments,
                              bf_error *err);
@@ -70,6 +73,8 @@ void bf_session_close(bf_session *session);
 
 /* summary.c */
 bf_status bf_print_summary(const bf_dataset *dataset, bf_style style, bf_error *err);
+/* `counts` has an entry for each of the first `kinds` reasons. */
+void bf_print_reasons(bf_printer *p, const char *title, const int64_t *counts, int64_t kinds);
 /* sensitivity.c. With `brief`, only the leading factors. */
 void bf_print_indices(bf_printer *p, const bf_dataset *dataset, bool brief);
 

@@ -73,23 +73,29 @@ static void print_equilibrium(bf_printer *p, const bf_equilibria *e, const bf_eq
     double rate[n], dxdt[n], jacobian[n * n], real[n], imag[n], coefficients[n], hurwitz[n];
     bf_local local = {.real = real, .imag = imag, .coefficients = coefficients, .hurwitz = hurwitz};
     bf_field_linearise(e->field, 0, q->x, e->parameters, rate, dxdt, jacobian);
+    if (q->singular || q->absorbing) bf_fill(jacobian, NAN, n * n);
     bf_local_analyse(n, jacobian, &local);
-    const bool singular = isnan(real[0]);
+    const bool linear = !isnan(real[0]);
     bf_print_item(p);
     bf_print_vector(p, "state", bf_state_names(model).items, q->x, n);
     bf_print_face(p, "present", bf_species_names(model), face);
     bf_print_text(p, "stability",
-                  !singular                                     ? local.stability
+                  linear                                        ? local.stability
                   : bf_equilibrium_is_stable(q, model->species) ? "stable"
+                  : q->singular && !q->unstable                 ? "unknown"
                                                                 : "unstable");
-    bf_print_text(p, "type", q->continuum ? "degenerate: may be one of a continuum" : local.type);
+    bf_print_text(p, "type",
+                  q->continuum   ? "degenerate: may be one of a continuum"
+                  : q->singular  ? "singular: its rates depend on the way there"
+                  : q->absorbing ? "absorbing: reached in finite time"
+                                 : local.type);
     bf_print_spectrum(p, "eigenvalues", real, imag, n);
     print_invasion(p, bf_species_names(model), face, q->growth);
     bf_print_vector(p, "polynomial", NULL, coefficients, n);
     bf_print_vector(p, "routh_hurwitz", NULL, hurwitz, n);
     bf_print_number(p, "return_time", local.return_time);
     bf_print_number(p, "reactivity", local.reactivity);
-    if (deviation && !singular) print_motion(p, bf_state_names(model), jacobian, &local, deviation);
+    if (deviation && linear) print_motion(p, bf_state_names(model), jacobian, &local, deviation);
 }
 
 /* Each set of the boundary, and the communities that one invader leads to. */

@@ -1,5 +1,8 @@
 #include "cli/cli.h"
 
+#include "base/system.h"
+
+#include <errno.h>
 #include <stdio.h>
 
 /* Such as persists_x or eigenvalue_real_0. A parameter goes by its own name, unless that is taken. */
@@ -72,20 +75,31 @@ static bf_status export_result(bf_result *result, bf_error *err)
     return bf_print_end(&p, err);
 }
 
+static bf_status print_into(const char *path, bf_error *err)
+{
+    const bf_where where = {path, 0};
+    if (bf_is_file(path)) return bf_fail_at(err, where, "this file exists; choose another name");
+    return freopen(path, "w", stdout) ? BF_OK
+                                      : bf_fail_at(err, where, "cannot write there: %s", strerror(errno));
+}
+
 static bf_status export(bf_arguments *arguments, bf_error *err)
 {
+    const char *path = bf_option_value(arguments, BF_OUTPUT);
     bf_result result;
     bf_status status = bf_result_open(arguments->operands.items[0], &result, err);
+    if (!status && path) status = print_into(path, err);
     if (!status) status = export_result(&result, err);
     bf_result_close(&result);
     return status;
 }
 
-const bf_command bf_export_command = {"export",
-                                      "RESULT.nc",
-                                      "Print the result as CSV, one row a member.",
-                                      "  basinfate export result.nc > result.csv\n",
-                                      1,
-                                      1,
-                                      1 << BF_CSV,
-                                      export};
+const bf_command bf_export_command = {
+    "export",
+    "RESULT.nc",
+    "Print the result as CSV, one row a member.",
+    "  basinfate export result.nc > result.csv\n  basinfate export result.nc -o result.csv\n",
+    1,
+    1,
+    1 << BF_OUTPUT | 1 << BF_CSV,
+    export};

@@ -2,6 +2,7 @@
 
 #include "base/system.h"
 #include "ensemble/ranks.h"
+#include "integrate/integrator.h"
 
 #include <basinfate/basinfate.h>
 #include <stdio.h>
@@ -74,6 +75,8 @@ int main(int argc, char **argv)
     if (status && speaks && *err.message) fprintf(stderr, "basinfate: %s\n", err.message);
     fflush(stdout);
     bf_ranks_stop();
+    if (!status && speaks && bf_petsc_unused_option())
+        fprintf(stderr, "basinfate: PETSc made no use of the option -%s\n", bf_petsc_unused_option());
     bf_arena_free(&arguments.arena);
     /* A launcher kills all ranks as soon as one fails, so only the one that speaks does. */
     const int code = speaks ? (int)status : 0;

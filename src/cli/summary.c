@@ -5,12 +5,20 @@
 
 enum { MOST_COMMUNITIES = 8, MOST_ATTRACTORS = 24 }; /* in text */
 
+static int64_t count_members(const bf_dataset *d, bool with_verdict)
+{
+    const int64_t *fates = bf_dataset_get(d, "fate_count");
+    int64_t members = 0;
+    for (int fate = 0; fate < BF_FATES; fate++)
+        if (!with_verdict || bf_is_verdict(fate)) members += fates[fate];
+    return members;
+}
+
 static void print_heading(bf_printer *p, const bf_dataset *d)
 {
     const int64_t *fates = bf_dataset_get(d, "fate_count");
     const bool unfinished = *bf_dataset_text(d, "unfinished");
-    int64_t members = 0;
-    for (int fate = 0; fate < BF_FATES; fate++) members += fates[fate];
+    const int64_t members = count_members(d, false);
     bf_print_text(p, "title", bf_dataset_text(d, "title"));
     bf_print_text(p, "model", bf_dataset_text(d, "model_name"));
     bf_print_count(p, "members", members);
@@ -24,9 +32,22 @@ static void print_heading(bf_printer *p, const bf_dataset *d)
                       100 * (1 - (double)fates[BF_NOT_RUN] / (double)members));
 }
 
+void bf_print_reasons(bf_printer *p, const char *title, const int64_t *counts, int64_t kinds)
+{
+    bf_print_table(p, "reasons", title);
+    for (int reason = 1; counts && reason < BF_REASONS && reason < kinds; reason++) {
+        if (!counts[reason]) continue;
+        bf_print_item(p);
+        bf_print_text(p, "reason", bf_reason_names[reason]);
+        bf_print_count(p, "members", counts[reason]);
+        bf_print_text(p, "meaning", bf_reason_advice[reason]);
+    }
+    bf_print_close(p);
+}
+
 static void print_fates(bf_printer *p, const bf_dataset *d)
 {
-    const int64_t *fates = bf_dataset_get(d, "fate_count"), *reasons = bf_dataset_get(d, "reason_count");
+    const int64_t *fates = bf_dataset_get(d, "fate_count");
     bf_print_table(p, "fates", "Fates, with 95% intervals");
     for (int fate = 1; fate < BF_FATES; fate++) {
         if (!fates[fate]) continue;
@@ -38,16 +59,8 @@ static void print_fates(bf_printer *p, const bf_dataset *d)
         bf_print_bar(p, share.value);
     }
     bf_print_close(p);
-    bf_print_table(p, "reasons", "Members without a verdict on who survives");
-    for (int reason = 1; reasons && reason < BF_REASONS && reason < bf_dataset_size(d, "reason_kind");
-         reason++) {
-        if (!reasons[reason]) continue;
-        bf_print_item(p);
-        bf_print_text(p, "reason", bf_reason_names[reason]);
-        bf_print_count(p, "members", reasons[reason]);
-        bf_print_text(p, "meaning", bf_reason_advice[reason]);
-    }
-    bf_print_close(p);
+    bf_print_reasons(p, "Members without a verdict on who survives", bf_dataset_get(d, "reason_count"),
+                     bf_dataset_size(d, "reason_kind"));
 }
 
 static void print_survival(bf_printer *p, const bf_dataset *d)
@@ -108,8 +121,9 @@ static void print_attractor(bf_printer *p, const bf_dataset *d, int64_t k, bool 
     if (bf_dataset_size(d, "start") > 1 || p->style != BF_AS_TEXT)
         bf_print_estimate(p, "share", bf_dataset_estimate(d, "basin_share", k), true);
     bf_print_number(p, "period", entry_of(d, "basin_period", k));
+    if (in_full || states.count <= BF_MOST_STATES_IN_A_ROW)
+        bf_print_vector(p, "mean", states.items, row_of(d, "basin_mean_state", k), states.count);
     if (!in_full) return;
-    bf_print_vector(p, "mean", states.items, row_of(d, "basin_mean_state", k), states.count);
     if (fate != BF_EQUILIBRIUM || p->style != BF_AS_TEXT) {
         bf_print_vector(p, "min", states.items, row_of(d, "basin_min_state", k), states.count);
         bf_print_vector(p, "max", states.items, row_of(d, "basin_max_state", k), states.count);
@@ -203,8 +217,11 @@ bf_status bf_print_summary(const bf_dataset *dataset, bf_style style, bf_error *
     bf_printer p;
     bf_print_begin(&p, style);
     print_heading(&p, dataset);
-    print_fates(&p, dataset);
-    print_survival(&p, dataset);
+    /* Shares say nothing of a lone member, whose attractor follows, or of survival where none is known. */
+    const bool text = style == BF_AS_TEXT,
+               lone = bf_dataset_size(dataset, "basin") == 1 && count_members(dataset, false) == 1;
+    if (!text || !lone) print_fates(&p, dataset);
+    if (!text || (!lone && count_members(dataset, true))) print_survival(&p, dataset);
     print_basins(&p, dataset);
     print_conditions(&p, dataset);
     print_claims(&p, dataset);

@@ -18,9 +18,12 @@ static bf_status read_range(const bf_study *study, const char *text, bf_arena *a
     const bf_where where = {"--vary", 0};
     const char *equals = strchr(text, '='), *colon = equals ? strchr(equals, ':') : NULL;
     int parameter;
-    BF_TRY(bf_names_choose(bf_parameter_names(study->model),
-                           bf_name_spelling(arena, bf_trimmed(arena, text, strcspn(text, "="))), "parameter",
-                           where, &parameter, err));
+    const char *name = bf_name_spelling(arena, bf_trimmed(arena, text, strcspn(text, "=")));
+    if (bf_names_find(bf_state_names(study->model), name) >= 0)
+        return bf_fail_at(
+            err, where,
+            "'%s' is a state, and only parameters have thresholds; a study's 'starts' can vary it", name);
+    BF_TRY(bf_names_choose(bf_parameter_names(study->model), name, "parameter", where, &parameter, err));
     *sweep = usual_range(study, parameter);
     if (!equals) return BF_OK;
     if (!colon) return bf_fail_at(err, where, "write NAME=LO:HI, such as a=0.01:3");
@@ -70,9 +73,10 @@ static void print_regime(bf_printer *p, const bf_sweep *sweep, const bf_regime *
         bf_print_text(p, "fate", bf_fate_names[a ? a->fate : BF_UNDECIDED]);
         bf_print_face(p, "survivors", a && bf_is_verdict(a->fate) ? bf_species_names(model) : (bf_names){0},
                       a ? a->face : 0);
-        if (nested && a)
-            bf_print_number(p, "period", a->period),
-                bf_print_vector(p, "mean", bf_state_names(model).items, a->mean, model->states);
+        if (!nested) bf_print_number(p, "at", k ? NAN : regime->typical.value);
+        bf_print_number(p, "period", a ? a->period : NAN);
+        bf_print_vector(p, "mean", bf_state_names(model).items, a ? a->mean : NULL,
+                        a && (nested || model->states <= BF_MOST_STATES_IN_A_ROW) ? model->states : 0);
     }
     if (nested) bf_print_close(p);
 }

@@ -56,7 +56,8 @@ static bf_output_state screen(const bf_study *study, const bf_outputs *outputs, 
     ((int64_t *)bf_dataset_make(dataset, "output_used"))[o] = moments.blocks * design->block;
     if (dropped) {
         bf_add_note(dataset, o,
-                    "%lld samples are undecided, failed or NaN, so %lld of %lld %s were dropped (%.2g%%).",
+                    "%lld samples have no verdict or no finite value, as where an output divides by a lost "
+                    "species, so %lld of %lld %s were dropped (%.2g%%).",
                     (long long)series->missing, (long long)dropped, (long long)design->samples,
                     design->block == 1           ? "samples"
                     : design->method == BF_SOBOL ? "whole blocks"
@@ -66,9 +67,11 @@ static bf_output_state screen(const bf_study *study, const bf_outputs *outputs, 
     }
     if (share > most_missing) {
         bf_add_note(dataset, o,
-                    study->allow_missing ? "That is more than 1%%: the indices may be biased."
-                                         : "That is more than 1%%, so there are no indices: they could be "
-                                           "biased. To insist, use 'basinfate sensitivity --allow-missing'.");
+                    study->allow_missing
+                        ? "That is more than 1%%: the indices may be biased."
+                        : "That is more than 1%%, so there are no indices: they could be "
+                          "biased. To insist, use 'basinfate sensitivity --allow-missing', or put "
+                          "'sensitivity: {allow_missing: true}' in the study.");
         if (!study->allow_missing) return BF_TOO_MANY_MISSING;
     }
     if (moments.blocks < (design->block == 1 ? design->factor_count + 10 : 2)) {
@@ -177,7 +180,8 @@ static void advise_on_samples(const bf_design *design, int o, bf_dataset *datase
     const double wanted = morris ? 0.2 * largest : 0.05, times = widest * widest / (wanted * wanted);
     if (times > 1)
         bf_add_note(dataset, o,
-                    "The widest interval is +/- %.2g; more samples are needed, about %.0f for +/- %.2g.",
+                    "The widest interval is +/- %.2g; more samples are needed, about design.samples = %.0f "
+                    "for +/- %.2g.",
                     widest, pow(2, ceil(log2(times * (double)design->samples))), wanted);
 }
 

@@ -33,12 +33,17 @@ static bf_status choose_columns(bf_result *result, const bf_dataset *header, bf_
         const bf_node *node = &graph->nodes[program.order[i]];
         if (node->op != BF_INPUT) continue;
         const bf_variable *variable = bf_variable_find(study->measures[node->arg[0]].variable);
+        const bf_where where = {result->path, 0};
         if (!bf_file_has(result->file, variable) ||
             bf_dataset_width(header, variable) != bf_dataset_width(&result->dataset, variable))
-            return bf_fail_at(err, ((bf_where){result->path, 0}),
-                              "this needs %s, which was not kept; add it to the study's %s and run again",
-                              variable->name,
-                              bf_same(variable->name, "snapshot_value") ? "'outputs'" : "'keep'");
+            return bf_same(variable->name, "snapshot_value")
+                       ? bf_fail_at(err, where,
+                                    "the run did not record the state at that time; add this output to the "
+                                    "study's 'outputs' and run again")
+                       : bf_fail_at(
+                             err, where,
+                             "this needs %s, which was not kept; add it to the study's 'keep' and run again",
+                             variable->name);
         bf_layout_add(layout, header, variable, false);
     }
     return BF_OK;

@@ -200,8 +200,13 @@ void bf_equilibrium_classify(const bf_field *field, const double *parameters, co
     int states[n];
     bf_field_linearise(field, 0, q->x, parameters, rate, dxdt, jacobian);
     for (int i = 0; i < n; i++) rare[i] = i < field->species && !present[i];
-    for (int i = 0; i < n; i++)
+    q->singular = bf_invasion_is_singular(field, parameters, q->x);
+    q->absorbing = false;
+    for (int i = 0; i < n; i++) {
         q->growth[i] = !rare[i] ? 0 : dxdt[i] < 0 ? -INFINITY : bf_invasion_eigenvalue(n, jacobian, rare, i);
+        q->absorbing |= rare[i] && dxdt[i] < 0;
+        if (rare[i]) q->growth[i] = bf_invasion_limit(field, parameters, q->x, i, q->growth[i]);
+    }
 
     const int count = bf_face_states(field, present, states);
     bf_submatrix(n, jacobian, count, states, part);
@@ -220,7 +225,15 @@ bool bf_equilibrium_is_stable(const bf_equilibrium *q, int species)
 {
     for (int i = 0; i < species; i++)
         if (q->x[i] == 0 && !(q->growth[i] < 0)) return false;
-    return !q->unstable && !q->neutral;
+    return !q->unstable && !q->neutral && !q->singular;
+}
+
+bool bf_equilibrium_approach(const bf_equilibria *e, const bf_equilibrium *q, int side, double *x)
+{
+    bf_copy(x, q->x, e->field->n);
+    for (int i = 0; i < e->field->species; i++)
+        if (x[i] == 0) x[i] = e->typical[i] * (side == 1 + i ? 1e-16 : 1e-5);
+    return side == 0 || q->x[side - 1] == 0;
 }
 
 static bool same_point(const bf_equilibria *e, const double *a, const double *b)

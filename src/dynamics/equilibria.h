@@ -11,6 +11,8 @@ typedef struct {
     int unstable;   /* eigenvalues with positive real part, within the face */
     bool neutral;   /* one has real part 0 */
     bool continuum; /* one is 0 itself: this point stands for a line or surface of equilibria */
+    bool singular;  /* the invasion rates depend on the way here, so `growth` says little */
+    bool absorbing; /* an outflow takes an absent species to zero in finite time */
 } bf_equilibrium;
 
 /* Newton's method starts from this many points a face. */
@@ -43,8 +45,12 @@ unsigned bf_face_of(const double *x, int species);
 /* The states that move on a face: its species, then the variables. Returns how many. */
 int bf_face_states(const bf_field *field, const bool *present, int *states);
 
-/* Whether it attracts from all sides, invaders included. */
+/* Whether it is known to attract from all sides, invaders included. */
 bool bf_equilibrium_is_stable(const bf_equilibrium *equilibrium, int species);
+
+/* Orbits may reach a singular point from some sides only. This gives a start close by: for `side` 0 with its
+ * absent species equally rare, and for 1 + i with species i far rarer. False if that one is present. */
+bool bf_equilibrium_approach(const bf_equilibria *e, const bf_equilibrium *equilibrium, int side, double *x);
 
 /* Fills all but x. */
 void bf_equilibrium_classify(const bf_field *field, const double *parameters, const bool *present,

@@ -51,12 +51,16 @@ static spectrum_summary describe(bf_member *m, const bf_newton *s)
                 m, i,
                 s->dxdt[i] < 0 ? -INFINITY
                                : bf_invasion_eigenvalue(n, s->jacobian, fading[i] ? fading : rare, i));
+            if (!fading[i]) o->growth[i] = bf_invasion_limit(m->field, m->inputs, s->x, i, o->growth[i]);
         } else {
             bf_member_describe(m, i, u, u, s->x[i], 0);
             o->min[i] = o->max[i] = o->mean[i];
         }
     }
-    const bool finite = bf_eigenvalues(n, s->jacobian, o->eigenvalue_real, o->eigenvalue_imag);
+    /* A species that an outflow holds at zero has no eigenvalue. */
+    bool finite = true;
+    for (int i = 0; i < n; i++) finite = finite && !(rare[i] && s->dxdt[i] < 0);
+    finite = finite && bf_eigenvalues(n, s->jacobian, o->eigenvalue_real, o->eigenvalue_imag);
     if (count == n) return summarise(n, o->eigenvalue_real, o->eigenvalue_imag);
 
     double part[n * n], real[n], imag[n];
@@ -142,6 +146,14 @@ static bool converge(bf_newton *s, double distance, double *miss)
     return false;
 }
 
+/* At a singular point the Jacobian does not say whether a species falls on; only its orbit does. */
+static bool hides_rates(const bf_member *m, const bf_newton *s)
+{
+    for (int i = 0; i < m->field->species; i++)
+        if (m->roles[i] == BF_LOST) return bf_invasion_is_singular(m->field, m->inputs, s->x);
+    return false;
+}
+
 bool bf_try_equilibrium(bf_member *m)
 {
     const int n = m->n;
@@ -159,6 +171,7 @@ bool bf_try_equilibrium(bf_member *m)
         if (m->roles[i] == BF_LOST && logged && !(fabs(rate_now[i] - rate[i]) < -0.25 * rate[i]))
             return false;
     }
+    if (hides_rates(m, &s)) return false;
     const spectrum_summary stability = describe(m, &s);
     if (!(stability.lead < -zero_rate * stability.fastest)) return false;
 
@@ -257,6 +270,7 @@ bool bf_try_rest(bf_member *m)
     hold_lost_at_zero(m, &s);
     if (!settle(m, &s) || !zeros_hold(m, &s)) return false;
     if (accept_collapse(m, &s, rate_now)) return true;
+    if (hides_rates(m, &s)) return false;
 
     bf_newton_evaluate(&s);
     const spectrum_summary stability = describe(m, &s);

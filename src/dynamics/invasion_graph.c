@@ -72,7 +72,7 @@ static void weigh_cycle(walk *w, const int *members, int count)
             if (!(always >> i & 1))
                 payoff[entries++] = bf_min(1e6, bf_max(w->sets[members[k]].growth[i], -1e6));
     const double value = bf_game_value(count, entries / count, payoff);
-    if (value < w->limit.margin) w->limit = (bf_limit){value, always, BF_HETEROCLINIC};
+    if (value + 1e-12 * fabs(value) < w->limit.margin) w->limit = (bf_limit){value, always, BF_HETEROCLINIC};
     free(payoff);
 }
 

@@ -1,5 +1,7 @@
 #include "dynamics/permanence.h"
 
+#include "dynamics/invasion.h"
+
 static void add_set(bf_permanence *p, unsigned face, bf_fate fate, const double *growth)
 {
     bf_boundary_set set = {face, fate, {0}};
@@ -45,6 +47,7 @@ static void settle_one(bf_permanence *p)
     if (p->sets) qsort(p->sets, (size_t)p->set_count, sizeof *p->sets, by_face);
     drop_repeats(p);
     p->limit = bf_permanence_limit(p->sets, p->set_count, p->species);
+    if (!p->provable && p->limit.margin > 0) p->resolved = false;
     p->permanent = p->resolved ? p->limit.margin > 0 : -1;
     if (!p->resolved) p->limit = (bf_limit){NAN, 0, BF_UNDECIDED};
     p->done(p);
@@ -57,8 +60,12 @@ static void receive(const bf_task *task, const bf_outcome *o)
     if (o->fate == BF_UNBOUNDED || o->fate == BF_FAILED ||
         (o->fate == BF_UNDECIDED && task->rules == &p->thorough))
         p->resolved = false;
-    /* A heteroclinic cycle is weighed through the sets that it joins. */
-    if (bf_is_verdict(o->fate) && o->fate != BF_HETEROCLINIC && face != (1u << p->species) - 1)
+    /* A heteroclinic cycle is weighed through the sets that it joins. That a face leads to a singular point
+     * says nothing of starts with more species. */
+    const bool mute =
+        o->fate == BF_HETEROCLINIC || (o->fate == BF_EQUILIBRIUM && task->index != (1 << p->species) - 1 &&
+                                       bf_invasion_is_singular(p->field, task->inputs, o->point));
+    if (bf_is_verdict(o->fate) && !mute && face != (1u << p->species) - 1)
         add_set(p, face, (bf_fate)o->fate, o->growth);
     settle_one(p);
 }
@@ -83,7 +90,9 @@ static void probe(const prober *to, unsigned face, const double *x, double facto
                                        : 0;
     }
     to->p->pending++;
-    bf_pool_add(to->pool, &(bf_task){.inputs = inputs, .rules = rules, .deliver = receive, .owner = to->p});
+    bf_pool_add(
+        to->pool,
+        &(bf_task){.inputs = inputs, .rules = rules, .deliver = receive, .owner = to->p, .index = face});
 }
 
 /* Cycles are approached from outside, and from each unstable equilibrium within. On a line there are none,
@@ -106,11 +115,20 @@ static void probe_face(const prober *to, unsigned face)
             probe(to, face, q->x, 1.05, &to->p->thorough);
 }
 
+static void probe_singular(const prober *to, const bf_equilibrium *q)
+{
+    double x[to->e->field->n];
+    for (int side = 0; side <= to->p->species; side++)
+        if (bf_equilibrium_approach(to->e, q, side, x))
+            probe(to, (1u << to->p->species) - 1, x, 1, &to->p->thorough);
+}
+
 void bf_permanence_begin(bf_permanence *p, const bf_equilibria *e, double rtol, bf_pool *pool)
 {
     const int species = p->species = e->field->species;
     const prober to = {p, e, pool};
-    p->resolved = true;
+    p->resolved = p->provable = true;
+    p->field = e->field;
     p->pending = 1;
     p->thorough = BF_DEFAULT_RULES;
     p->thorough.rtol = rtol;
@@ -119,7 +137,11 @@ void bf_permanence_begin(bf_permanence *p, const bf_equilibria *e, double rtol, 
     BF_EACH (const bf_equilibrium, q, e->items, e->count) {
         const unsigned face = bf_face_of(q->x, species);
         if (face == (1u << species) - 1) continue;
-        add_set(p, face, BF_EQUILIBRIUM, q->growth);
+        if (q->singular) probe_singular(&to, q);
+        if (q->singular && !bf_face_of(q->growth, species))
+            p->provable = false;
+        else
+            add_set(p, face, BF_EQUILIBRIUM, q->growth);
         /* Invasion rates vary along a continuum, of which one point is known. */
         if (q->continuum) p->resolved = false;
     }

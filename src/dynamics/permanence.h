@@ -20,8 +20,10 @@ struct bf_permanence {
     bf_boundary_set *sets;
     int set_count;
 
+    const bf_field *field;
     int species, pending;
     bool resolved;
+    bool provable; /* false if only a probe that loses a species can settle it */
     bf_rules thorough, brief;
 };
 

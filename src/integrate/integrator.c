@@ -35,6 +35,21 @@ static bf_status convert(PetscErrorCode code, bf_error *err)
                : BF_FAILURE;
 }
 
+static char unused_option[128];
+
+/* Runs late in PetscFinalize, which reads options of its own. */
+static PetscErrorCode remember_unused_option(void)
+{
+    PetscInt count;
+    char **names, **values;
+
+    PetscFunctionBeginUser;
+    PetscCall(PetscOptionsLeftGet(NULL, &count, &names, &values));
+    if (count) snprintf(unused_option, sizeof unused_option, "%s", names[0]);
+    PetscCall(PetscOptionsLeftRestore(NULL, &count, &names, &values));
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 bf_status bf_petsc_start(bf_names options, bf_error *err)
 {
     /* PETSc keeps these pointers. Its option files and $PETSC_OPTIONS would change results unrecorded. */
@@ -48,6 +63,7 @@ bf_status bf_petsc_start(bf_names options, bf_error *err)
     PETSC_COMM_WORLD = MPI_COMM_SELF;
     if (PetscInitialize(&count, &list, NULL, NULL)) return bf_fail(err, "PETSc did not start");
     BF_TRY(convert(PetscPushErrorHandler(remember_error, NULL), err));
+    BF_TRY(convert(PetscRegisterFinalize(remember_unused_option), err));
     return convert(bf_lanes_register(), err);
 }
 
@@ -55,6 +71,11 @@ void bf_petsc_stop(void)
 {
     PetscBool started = PETSC_FALSE;
     if (!PetscInitialized(&started) && started && !PetscPopErrorHandler()) (void)!PetscFinalize();
+}
+
+const char *bf_petsc_unused_option(void)
+{
+    return *unused_option ? unused_option : NULL;
 }
 
 #define QUOTED(number) #number

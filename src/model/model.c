@@ -118,6 +118,10 @@ static bf_status read_equations(builder *b, bf_error *err)
         BF_TRY(resolve_reading(b, model->parameters + model->states + k, text->where, &unused, err));
     for (int k = 0, state; k < text->equations.count; k++) {
         const bf_entry *entry = &text->equations.items[k];
+        if (bf_ends_with(entry->name, "/dt") ||
+            (bf_ends_with(entry->name, "'") && bf_names_find(bf_state_names(model), entry->name) < 0))
+            return bf_fail_at(err, entry->formula.where, "'%.200s': name the state alone, as in 'x: r*x'",
+                              entry->name);
         BF_TRY(bf_names_choose(bf_state_names(model), entry->name, "species or variable",
                                entry->formula.where, &state, err));
         BF_TRY(bf_parse(&b->scope, entry->formula, &model->equations[state], err));

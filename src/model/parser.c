@@ -172,6 +172,8 @@ static bf_status unknown_function(const parser *p, const char *name)
 {
     const char *known[BF_OPERATIONS + SHORTHANDS + 32];
     int count = 0, index;
+    if (bf_same(name, "pow"))
+        return bf_fail_at(p->err, p->formula.where, "unknown function 'pow'; write a power as x^2");
     for (int i = 0; i < p->scope->functions.count && i < 32; i++)
         known[count++] = p->scope->functions.items[i];
     for (int op = 0; op < BF_OPERATIONS; op++)
@@ -180,11 +182,27 @@ static bf_status unknown_function(const parser *p, const char *name)
     return bf_names_choose((bf_names){known, count}, name, "function", p->formula.where, &index, p->err);
 }
 
+/* Habits from paper come before slips of the hand: to take rx for r would give a valid but wrong model. */
+static bf_status unknown_name(const parser *p, const char *name)
+{
+    const bf_names names = p->scope->names;
+    if (bf_same(name, "e") && bf_token_is(&p->token, "^"))
+        return bf_fail_at(p->err, p->formula.where, "unknown name 'e'; write e^x as exp(x)");
+    for (int i = 0; i < names.count; i++) {
+        const size_t length = strlen(names.items[i]);
+        if (strncmp(name, names.items[i], length) == 0 && bf_names_find(names, name + length) >= 0)
+            return bf_fail_at(p->err, p->formula.where, "unknown name '%s'; for a product write %s*%s", name,
+                              names.items[i], name + length);
+    }
+    int index;
+    return bf_names_choose(names, name, "name", p->formula.where, &index, p->err);
+}
+
 static bf_status parse_name(parser *p, term *out)
 {
     const bf_scope *scope = p->scope;
     const bf_token name = p->token;
-    int index = bf_names_find(scope->names, name.text);
+    const int index = bf_names_find(scope->names, name.text);
     const bool is_pi = index < 0 && (bf_same(name.text, "pi") || bf_same(name.text, "π"));
     advance(p);
     *out = number(is_pi ? bf_constant(p->graph, M_PI) : 0);
@@ -200,7 +218,7 @@ static bf_status parse_name(parser *p, term *out)
     if (is_pi) return BF_OK;
     if (!scope->resolve)
         return bf_fail_at(p->err, p->formula.where, "expected a number, found '%.200s'", p->formula.text);
-    BF_TRY(bf_names_choose(scope->names, name.text, "name", p->formula.where, &index, p->err));
+    if (index < 0) return unknown_name(p, name.text);
     return scope->resolve(scope->context, index, p->formula.where, &out->node, p->err);
 }
 

@@ -47,7 +47,8 @@ static bf_status parse_law(bf_arena *arena, bf_factor *factor, bf_error *err)
     bf_names arguments;
     if (!bf_split_call(arena, factor->text, &law, &arguments))
         return bf_fail_at(err, factor->where,
-                          "%s: expected a distribution such as uniform(0.1, 0.4), found '%.200s'",
+                          "%s: expected a distribution such as uniform(0.1, 0.4), or for a grid a list or "
+                          "linspace(lo, hi, n); found '%.200s'",
                           factor->name, factor->text);
     d->given = arguments.count;
     for (int k = 0; k < arguments.count && k < BF_COUNT(d->arguments); k++)

@@ -74,8 +74,11 @@ static bf_status find_model(bf_study *study, const bf_item *item, bf_error *err)
     if (bf_is_file(path) || strpbrk(item->text, "/."))
         return bf_sources_read(&study->sources, BF_MODEL_TEXT, path, item->where, err);
     int index;
-    BF_TRY(bf_names_choose(bf_catalogue_names(bf_catalogue_models, &study->arena), item->text, "model",
-                           item->where, &index, err));
+    const bf_names catalogue = bf_catalogue_names(bf_catalogue_models, &study->arena);
+    if (bf_names_find(catalogue, item->text) < 0 && bf_is_file(bf_format(&study->arena, "%s.yaml", path)))
+        return bf_fail_at(err, item->where, "unknown model '%s'; did you mean the file '%s.yaml'?",
+                          item->text, item->text);
+    BF_TRY(bf_names_choose(catalogue, item->text, "model", item->where, &index, err));
     bf_sources_put(&study->sources, BF_MODEL_TEXT, item->text, bf_catalogue_models[index].text);
     return BF_OK;
 }

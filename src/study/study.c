@@ -36,6 +36,8 @@ static bf_status read_settings(bf_study *study, bf_item *root, bf_entries *pins,
         const char *name =
             bf_name_spelling(&study->arena, bf_trimmed(&study->arena, line, (size_t)(equals - line)));
         const bf_formula value = {bf_trimmed(&study->arena, equals + 1, strlen(equals + 1)), where};
+        if (!strchr(name, '.') && strchr(value.text, ',') && strchr(value.text, '='))
+            return bf_fail_at(err, where, "give each value a --set of its own");
         if (strchr(name, '.'))
             BF_TRY(bf_item_override(root, name + (*name == '.'), value, &study->arena, err));
         else
@@ -84,6 +86,21 @@ static bf_status parse_root(bf_study *study, bf_item *root, bf_error *err)
                             &study->arena, err);
 }
 
+static bf_status refuse_misplaced(const bf_item *root, bf_error *err)
+{
+    static const char *const places[][2] = {
+        {"parameters", "give a model's parameters other values under 'set'"},
+        {"vary", "it belongs under 'design' or 'starts'"},
+        {"samples", "it belongs under 'design' or 'starts'"},
+        {"t_max", "it belongs under 'solve'"}};
+    for (int k = 0; k < BF_COUNT(places); k++) {
+        const bf_item *item = bf_item_find(root, places[k][0]);
+        if (item && bf_item_find(root, "model"))
+            return bf_fail_at(err, item->where, "unknown key '%s'; %s", places[k][0], places[k][1]);
+    }
+    return BF_OK;
+}
+
 static bf_status read_study(bf_study *study, bf_text *identity, bf_error *err)
 {
     static const char *const keys[] = {
@@ -96,6 +113,7 @@ static bf_status read_study(bf_study *study, bf_text *identity, bf_error *err)
     bf_model_extras extras = {0};
     BF_TRY(parse_root(study, root, err));
     BF_TRY(read_settings(study, root, &pins, err));
+    BF_TRY(refuse_misplaced(root, err));
     BF_TRY(bf_item_map(root, keys, err));
     bf_item_flatten(root, "", identity);
     BF_TRY(bf_read_model(study, root, &extras, identity, err));

@@ -4,9 +4,10 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
+from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from ..results import Array, Axis, axes_of, members, names, size, species
+from ..results import Array, Axis, axes_of, members, names, require, size, species
 from . import style
 
 MOST_CELLS = 700  # along one side of a picture
@@ -91,9 +92,27 @@ def _mark_attractor(ax: Axes, result: xr.Dataset, entry: int, x: Axis, y: Axis) 
         )
 
 
+def _key_to_marks(fates: list[str]) -> list[Line2D]:
+    star = Line2D(
+        [],
+        [],
+        linestyle="",
+        marker="*",
+        color="white",
+        markeredgecolor="black",
+        markersize=11,
+        label="the equilibrium itself",
+    )
+    cross = Line2D(
+        [], [], linestyle="", marker="+", color="black", markersize=13, label="mean and extremes of an orbit"
+    )
+    return [star] * ("equilibrium" in fates) + [cross] * bool({"cycle", "quasiperiodic", "chaos"} & {*fates})
+
+
 def plot_basin_map(result: xr.Dataset, ax: Axes | None = None, sample: int = 0) -> Axes:
     """The attractor that each start of a grid reaches, with the attractors drawn in."""
     ax = style.axes(ax)
+    require(result, "attractor", "it needs a grid of starts, and a place in 'keep' if the study has one")
     labels = members(result, "attractor")[sample]
     unbounded = members(result, "fate")[sample] == UNBOUNDED if "fate" in result else np.zeros(len(labels), bool)
     entries = np.flatnonzero(result["basin_sample"].values == sample) if "basin_sample" in result else np.empty(0, int)
@@ -116,7 +135,9 @@ def plot_basin_map(result: xr.Dataset, ax: Axes | None = None, sample: int = 0) 
     legend |= {
         name: colours[label] for label, name in ((-2, "unbounded"), (-1, "no verdict")) if (plane == label).any()
     }
-    style.legend_beside(ax, legend)
+    style.legend_beside(
+        ax, legend, marks=_key_to_marks([_fate_of(result, entry) for entry in entries[:MOST_IN_LEGEND]])
+    )
     return ax
 
 
@@ -152,25 +173,34 @@ def _sweep(result: xr.Dataset, ax: Axes) -> Array:
     return axes[0].values
 
 
+def _track_labels(result: xr.Dataset, tracks: list[Array]) -> list[str]:
+    """Tracks of the same kind are told apart by the state in which they differ most."""
+    labels = []
+    for entries in tracks:
+        some = entries[np.linspace(0, len(entries) - 1, 20).astype(int)]
+        kinds = list(dict.fromkeys(describe_attractor(result, entry) for entry in some))
+        labels.append(" to ".join(kinds) if len(kinds) < 3 else f"{kinds[0]} to {kinds[-1]}")
+    means = np.nan_to_num([np.median(result["basin_mean_state"].values[entries], axis=0) for entries in tracks])
+    told_apart = []
+    for label, mean in zip(labels, means, strict=True):
+        alike = means[[other == label for other in labels]]
+        state = int(np.argmax(np.ptp(alike, axis=0) / (np.abs(alike).max(axis=0) + 1e-300)))
+        told_apart.append(label + f" ({names(result, 'state')[state]} near {mean[state]:.2g})" * (len(alike) > 1))
+    return told_apart
+
+
 def plot_basin_shares(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     """Each attractor's share of the starts along a parameter, with its 95% band."""
     ax = style.axes(ax)
+    require(result, "basin_track", "it needs a grid of samples over one factor, and several starts")
     values, samples, tracks = _sweep(result, ax), result["basin_sample"].values, result["basin_track"].values
     share, low, high = style.estimate_of(result, "basin_share")
     leading = np.argsort(-np.bincount(tracks, share), kind="stable")[:50]
     colours = style.attractor_colours([_fate_of(result, int(np.argmax(tracks == track))) for track in leading])
+    labels = _track_labels(result, [np.flatnonzero(tracks == track) for track in leading[:MOST_IN_LEGEND]])
     for rank, track in enumerate(leading):
         entries = np.flatnonzero(tracks == track)
-        kinds = list(
-            dict.fromkeys(
-                describe_attractor(result, entry) for entry in entries[np.linspace(0, len(entries) - 1, 20).astype(int)]
-            )
-        )
-        label = (
-            style.literal(" to ".join(kinds) if len(kinds) < 3 else f"{kinds[0]} to {kinds[-1]}")
-            if rank < MOST_IN_LEGEND
-            else None
-        )
+        label = style.literal(labels[rank]) if rank < MOST_IN_LEGEND else None
         ax.fill_between(
             values[samples[entries]], low[entries], high[entries], color=colours[rank], alpha=0.35, linewidth=0
         )

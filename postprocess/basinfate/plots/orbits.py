@@ -4,10 +4,11 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from ..results import Array, members, names, size, species
+from ..results import Array, members, names, require, size, species
 from . import style
 
 MOST_STATES = 7
+ASK_FOR_TRAJECTORIES = "add 'trajectories: {members: 16}' to the study"
 
 
 def kept_fates(result: xr.Dataset, most: int) -> dict[int, str | None]:
@@ -21,6 +22,7 @@ def kept_fates(result: xr.Dataset, most: int) -> dict[int, str | None]:
 
 def plot_time_series(result: xr.Dataset, ax: Axes | None = None, kept: int = 0, log: bool = False) -> Axes:
     """Every state of one kept member against time."""
+    require(result, "trajectory", ASK_FOR_TRAJECTORIES)
     ax = style.axes(ax)
     trajectory = result["trajectory"].isel(kept=kept).values
     for index, name in enumerate(names(result, "state")):
@@ -41,6 +43,7 @@ def plot_phase_portrait(
     result: xr.Dataset, ax: Axes | None = None, x: str | None = None, y: str | None = None, most: int = 24
 ) -> Axes:
     """Kept members in the plane of two states, by default the first and the last, coloured by fate."""
+    require(result, "trajectory", ASK_FOR_TRAJECTORIES)
     ax = style.axes(ax)
     x, y = x or names(result, "state")[0], y or names(result, "state")[-1]
     legend = {}
@@ -76,9 +79,10 @@ def plot_spectra(result: xr.Dataset, ax: Axes | None = None, of: str = "equilibr
     ax.scatter(
         real,
         imag,
-        s=36 if few else 5,
+        s=36 if few else 9,
         color=style.FATES[of],
-        edgecolors="black" if few else "none",
+        edgecolors="black",
+        linewidths=1 if few else 0.15,
         alpha=1 if few else 0.6,
         rasterized=not few,
         zorder=2,

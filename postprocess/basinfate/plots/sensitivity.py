@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from ..results import names
+from ..results import names, require
 from . import style
 
 INDEX_LABELS = {
@@ -46,8 +46,9 @@ def plot_indices(
 ) -> Axes:
     """The factors in their order of influence. Beside a total index, a diamond marks the first-order one."""
     ax = style.axes(ax)
+    chosen, output = _choose(result, output)
     index, factors = index or leading_index(result), ranked_factors(result, output)[:most]
-    chosen = _choose(result, output)[0].sel(factor=factors)
+    chosen = chosen.sel(factor=factors)
     labels = factors
     if index == "prcc" and "monotone" in chosen:
         labels = [
@@ -68,6 +69,7 @@ def plot_indices(
         )
         ax.legend(loc="lower right", frameon=False)
     ax.axvline(0, color="black", linewidth=0.6)
+    ax.set_title(style.literal(output), fontsize="medium")
     ax.set_xlabel(f"{INDEX_LABELS.get(index, index)}, with 95% interval")
     return ax
 
@@ -87,6 +89,7 @@ def plot_response(
     ax = style.axes(ax)
     factor = factor or ranked_factors(result, output)[0]
     chosen, output = _choose(result, output)
+    require(result, "response", "it comes from a Latin hypercube or a table")
     x = chosen["response_factor_value"].sel(factor=factor).values
     value, low, high = style.estimate_of(chosen.sel(factor=factor), "response")
     known = np.isfinite(x) & np.isfinite(value)
@@ -104,6 +107,7 @@ def plot_surface(result: xr.Dataset, ax: Axes | None = None, output: str | None 
     """An output's mean over its two leading factors."""
     ax = style.axes(ax)
     chosen, output = _choose(result, output)
+    require(result, "surface", "it comes from a Latin hypercube or a table with two factors or more")
     pair = [names(result, "factor")[k] for k in chosen["surface_factor"].values]
     x, y = (chosen["response_factor_value"].sel(factor=name).values for name in pair)
     values = chosen["surface"].values[np.isfinite(x)][:, np.isfinite(y)]
@@ -117,7 +121,9 @@ def plot_surface(result: xr.Dataset, ax: Axes | None = None, output: str | None 
 def plot_settling(result: xr.Dataset, ax: Axes | None = None, output: str | None = None, most: int = 5) -> Axes:
     """The leading total indices as base samples are added."""
     ax = style.axes(ax)
-    totals = _choose(result, output)[0]["sobol_total_settling"]
+    chosen, output = _choose(result, output)
+    require(result, "sobol_total_settling", "it comes from a design with 'method: sobol'")
+    totals = chosen["sobol_total_settling"]
     for factor, marker in zip(ranked_factors(result, output)[:most], "os^Dv*xP+", strict=False):
         ax.plot(
             result["settling_samples"].values,
@@ -128,6 +134,6 @@ def plot_settling(result: xr.Dataset, ax: Axes | None = None, output: str | None
             linewidth=0.8,
             label=style.literal(factor),
         )
-    ax.set(xscale="log", xlabel="base samples", ylabel="total index")
+    ax.set(xscale="log", xlabel="base samples", ylabel=f"total index for {style.literal(output)}")
     style.legend_beside(ax)
     return ax

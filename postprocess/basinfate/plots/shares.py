@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from ..results import Array, names, species
+from ..results import Array, names, require, species
 from . import style
 
 
@@ -50,6 +50,7 @@ def plot_survival(result: xr.Dataset, ax: Axes | None = None) -> Axes:
 
 def plot_communities(result: xr.Dataset, ax: Axes | None = None, most: int = 8) -> Axes:
     """The commonest sets of survivors."""
+    require(result, "community_persists", "no member has a verdict on species")
     listed = result.isel(community=slice(most))
     labels = [style.survivors(result, row) for row in listed["community_persists"].values]
     colours = [style.kind_colour(k) for k in range(len(labels))]
@@ -67,6 +68,7 @@ def plot_fates(result: xr.Dataset, ax: Axes | None = None) -> Axes:
 
 def plot_claims(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     """For each claim, the members that met its premises, and those of them that refute it."""
+    require(result, "claim_tested", "add 'claims' to the study")
     ax = style.axes(ax)
     tested, refuted = result["claim_tested"].values, result["claim_refuted"].values
     places = np.arange(len(tested))

@@ -4,10 +4,12 @@ The palettes are Okabe and Ito's and Paul Tol's, which colour-blind readers can 
 """
 
 import itertools
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ..results import Array, names
@@ -66,10 +68,10 @@ def survivors(result: xr.Dataset, persists: Array) -> str:
     return ", ".join(alive) or "none"
 
 
-def legend_beside(ax: Axes, entries: dict[str, str] | None = None, title: str | None = None) -> None:
-    """Of the lines drawn, or of patches given as label and colour."""
-    handles = entries and [Patch(facecolor=colour, label=literal(label)) for label, colour in entries.items()]
-    ax.legend(handles=handles, title=title, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize="small")
+def legend_beside(ax: Axes, entries: dict[str, str] | None = None, marks: Sequence[Line2D] = ()) -> None:
+    """Of the lines drawn, or of patches given as label and colour and any marks."""
+    handles = [*(Patch(facecolor=colour, label=literal(label)) for label, colour in (entries or {}).items()), *marks]
+    ax.legend(handles=handles or None, loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize="small")
 
 
 def is_logarithmic(values: Array) -> bool:
