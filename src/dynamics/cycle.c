@@ -254,8 +254,15 @@ static progress iterate(bf_member *m, const return_map *map, double *real, doubl
     const bool neutral = largest > 1 - neutral_band;
     if (largest > 1.2 || residual > reach) shot->trust /= 4;
 
+    /* Implicit steps blur a multiplier by more than the neutral band. */
+    if (m->method.stiff && !shot->tight && fabs(largest - 1) < 30 * neutral_band && residual < 1e-5) {
+        shot->tight = true;
+        return AGAIN;
+    }
+
     /* A neutral cycle must close by itself to near round-off; a slow drift or spiral does not. */
-    const bool closed = shot->tight && residual < 1e-9 + 3e-11 / shot->amplitude;
+    const double steps = m->leg_steps - m->probe.steps_left;
+    const bool closed = shot->tight && residual < 1e-9 + 3e-11 / shot->amplitude + steps * m->probe.rtol;
     /* Only such a close shot tells a faint forced cycle from rest, too. */
     const bool exacting = neutral || (m->forcing && bf_shot_swing(m) < 1e-3);
     const bool tighten = exacting && !shot->tight && residual < 1e-5, rough = shot->rough;

@@ -213,7 +213,8 @@ static bool settle(const bf_member *m, bf_newton *s)
         double residual = 0;
         for (int a = 0; a < s->count; a++)
             residual = bf_max(residual, fabs(s->dxdt[s->free[a]]) / s->scale[s->free[a]]);
-        if (residual <= 1e-14 * fastest) return true;
+        /* Where large terms cancel, round-off stops the iteration a little higher. */
+        if (residual <= (iteration < 10 ? 1e-14 : 3e-13) * fastest) return true;
         if (!bf_newton_step(s, shift, step)) return false;
         moved += bf_newton_move(s, step);
     }

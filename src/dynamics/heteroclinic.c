@@ -69,6 +69,9 @@ bool bf_dips_deepen(const bf_dips *dips)
     if (dips->records < 3 || d[0] < 100 || fabs(height[0] - height[1]) > 1) return false;
     /* So fast a growth may outrun the clock before a fourth dip. */
     if (d[0] > 1e4 && d[0] > 3 * d[1] && d[1] > 3 * d[2] && height[0] - height[2] < 1) return true;
+    /* A species on its way out returns ever further short of its height. */
+    const double shortfall = height[1] - height[0], before = height[2] - height[1];
+    if (shortfall > 0.01 && before > 0 && shortfall > before) return false;
     const double newest = d[0] - d[1], middle = d[1] - d[2], oldest = d[2] - d[3];
     const double ratio = newest / middle, ratio_before = middle / oldest;
     return dips->count >= 4 && oldest > 0.1 && ratio_before > 1.0001 &&
@@ -78,9 +81,12 @@ bool bf_dips_deepen(const bf_dips *dips)
 bool bf_try_heteroclinic(bf_member *m)
 {
     int deepening = 0;
+    double pace = INFINITY;
     for (int i = 0; i < m->field->species; i++) {
         complete_dips(m, i);
-        deepening += bf_dips_deepen(&m->dips[i]);
+        if (!bf_dips_deepen(&m->dips[i])) continue;
+        deepening++;
+        pace = bf_min(pace, log(m->dips[i].depth[0] / m->dips[i].depth[1]));
     }
     if (deepening < 2) return false;
 
@@ -90,7 +96,8 @@ bool bf_try_heteroclinic(bf_member *m)
     for (int i = 0; i < m->field->species; i++) {
         const double lowest = bf_member_level(m, i, bf_min(m->orbit.low[i], m->round.low[i]));
         const bf_dips *dips = &m->dips[i];
-        const bool cycles = dips->count >= 2 && dips->depth[0] > 1.0001 * dips->depth[1];
+        /* All the depths on one cycle grow with the time spent at its saddles. */
+        const bool cycles = dips->count >= 2 && log(dips->depth[0] / dips->depth[1]) > 0.25 * pace;
         /* A bystander is judged only if it is plainly common or plainly gone. */
         o->persists[i] = dips->count == 0 && lowest > m->peak[i] - 20;
         if (!o->persists[i] && !cycles && lowest > m->peak[i] - 100) return false;

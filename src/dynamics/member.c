@@ -61,7 +61,8 @@ void bf_member_create(bf_member *m, const bf_kernel *kernel, double *u)
     SHARE_OUT(m, &m->peak, &m->t_peak, &m->fading_rate, &m->halt_state, &m->round.u, &m->round.low,
               &m->round.high);
     SHARE_OUT(m, &m->shot.mark, &m->shot.point, &m->shot.unit, &m->shot.scale, &m->shot.drift);
-    SHARE_OUT(m, &m->watch.unit, &m->watch.stretch, &m->watch.gain, &m->leap.drift);
+    SHARE_OUT(m, &m->watch.unit, &m->watch.stretch, &m->watch.gain, &m->leap.drift, &m->anchor.u,
+              &m->anchor.back);
     for (int k = 0; k < 2; k++) {
         bf_epoch *e = k ? &m->watch.later : &m->watch.earlier;
         SHARE_OUT(m, &e->stretch, &e->gain, &e->area, &e->square_area, &e->swirl, &e->low, &e->high);

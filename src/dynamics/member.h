@@ -54,6 +54,14 @@ typedef struct {
     int64_t tried;     /* the section's total at the last attempt */
 } bf_shot;
 
+/* A mark that later ones are held against, to find cycles too long for the ring (recurrence.c). */
+typedef struct {
+    double t, *u;
+    int64_t total, lifetime; /* the section's total at that mark; the marks until the next anchor */
+    int loops;               /* after which the orbit came back to it: 0 if not yet, -1 once that was tried */
+    double period, *back;    /* and when, and where */
+} bf_anchor;
+
 /* The last leap along a slow drift (drift.c). */
 typedef struct {
     double loops; /* 0 before the first */
@@ -119,6 +127,7 @@ struct bf_member {
     bf_round round;
     bf_section section;
     bf_shot shot;
+    bf_anchor anchor;
     bf_leap leap;
     bf_watch watch;
     bf_dips *dips;
@@ -207,6 +216,8 @@ void bf_try_leap(bf_member *m);
 
 /* recurrence.c: fills `roles` and `shot` if the marks suggest a cycle. */
 bool bf_find_recurrence(bf_member *m);
+/* Call for each new mark during a watch. */
+void bf_recurrence_observe(bf_member *m);
 
 /* heteroclinic.c */
 void bf_dips_observe(bf_dips *dips, double level, double peak, bool trough);

@@ -78,6 +78,48 @@ static void aim(bf_member *m, int loops)
     }
 }
 
+/* Each anchor lasts twice as long as the one before (Brent's method), so a period of any length is met. */
+void bf_recurrence_observe(bf_member *m)
+{
+    bf_anchor *anchor = &m->anchor;
+    const double *mark = bf_section_get(m, 0);
+    const int64_t loops = m->section.total - anchor->total;
+    if (anchor->loops > 0) return;
+    if (loops > anchor->lifetime) {
+        anchor->lifetime = anchor->lifetime ? 2 * anchor->lifetime : 4 * MOST_LOOPS;
+        anchor->total = m->section.total;
+        anchor->loops = 0;
+        anchor->t = mark[0];
+        bf_copy(anchor->u, mark + 1, m->n);
+        return;
+    }
+    if (anchor->loops || loops <= MOST_LOOPS || loops > 1e6) return;
+    for (int i = 0; i < m->n; i++)
+        if (!m->watch.excluded[i] && !(fabs(bf_member_change(m, i, mark[1 + i], anchor->u[i])) < 3e-5))
+            return;
+    anchor->loops = (int)loops;
+    anchor->period = m->forcing ? (double)loops * m->forcing : mark[0] - anchor->t;
+    bf_copy(anchor->back, mark + 1, m->n);
+}
+
+static bool aim_at_anchor(bf_member *m, const double *spread)
+{
+    bf_anchor *anchor = &m->anchor;
+    bf_shot *shot = &m->shot;
+    if (anchor->loops <= 0) return false;
+    shot->loops = anchor->loops;
+    shot->period = anchor->period;
+    shot->rough = false;
+    anchor->loops = -1;
+    for (int i = 0; i < m->n; i++) {
+        if (m->roles[i] != BF_ABSENT) m->roles[i] = m->watch.excluded[i] ? BF_LOST : BF_KEPT;
+        shot->mark[i] = shot->point[i] = anchor->back[i];
+        shot->drift[i] = bf_member_change(m, i, anchor->back[i], anchor->u[i]);
+    }
+    set_scales(m, spread);
+    return shot->amplitude >= 1e-5;
+}
+
 bool bf_find_recurrence(bf_member *m)
 {
     const int n = m->n, marks = bf_section_marks(m);
@@ -102,5 +144,5 @@ bool bf_find_recurrence(bf_member *m)
         aim(m, loops);
         return true;
     }
-    return false;
+    return aim_at_anchor(m, spread);
 }

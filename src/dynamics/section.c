@@ -16,6 +16,7 @@ static void drop_marker(bf_member *m)
 void bf_section_start(bf_member *m)
 {
     m->section = (bf_section){.marker = -1, .marks = m->section.marks};
+    m->anchor.total = m->anchor.lifetime = m->anchor.loops = 0;
     bf_fill(m->orbit.rise, INFINITY, m->n);
     bf_fill(m->orbit.fall, NAN, m->n);
 }
@@ -26,6 +27,7 @@ void bf_section_mark(bf_member *m, double t, const double *u)
     mark[0] = t;
     for (int i = 0; i < m->n; i++) mark[1 + i] = u[i];
     m->section.total++;
+    if (m->watch.vectors) bf_recurrence_observe(m);
 }
 
 const double *bf_section_get(const bf_member *m, int age)
@@ -67,16 +69,24 @@ static void recent_range(const bf_member *m, int i, double *low, double *high)
     *high = bf_max(m->orbit.high[i], m->round.high[i]);
 }
 
+/* The part of that range in which to cut. Further down, a species that this one feeds might have underflowed.
+ */
+static void range_to_cut(const bf_member *m, int i, double *low, double *high)
+{
+    recent_range(m, i, low, high);
+    if (m->field->kinds[i] == BF_FED) *low = bf_max(*low, 1e-6 * *high);
+    if (m->field->kinds[i] == BF_LOGGED) *low = bf_max(*low, *high - 400);
+}
+
 static bool still_serves(const bf_member *m)
 {
     const int i = m->section.marker;
     if (i < 0 || m->section.total == m->round.marks_before) return false;
     if (m->section.turning) return true;
     double low, high;
-    recent_range(m, i, &low, &high);
+    range_to_cut(m, i, &low, &high);
     /* A leap is sound only where the section cuts the loops well clear of their ends. */
     const double margin = m->leap.loops ? 0.35 : 0.1, level = m->orbit.rise[i];
-    if (m->field->kinds[i] == BF_FED) low = bf_max(low, 1e-6 * high);
     const double spread = bf_member_spread(m, i, low, high);
     const double place =
         m->field->kinds[i] == BF_FED ? log(level / low) / spread : (level - low) / (high - low);
@@ -112,13 +122,12 @@ void bf_section_review(bf_member *m)
     const int i = section->marker;
     if (i < 0) return;
     section->depth = depth_of(m, i);
-    recent_range(m, i, &low, &high);
+    range_to_cut(m, i, &low, &high);
     if (best == INFINITY) {
         section->turning = m->orbit.u[i] > m->round.u[i] ? 1 : -1;
         *(section->turning > 0 ? &m->orbit.rise[i] : &m->orbit.fall[i]) =
             m->orbit.u[i] + 1e-3 * section->turning;
     } else {
-        m->orbit.rise[i] =
-            m->field->kinds[i] == BF_FED ? sqrt(high) * sqrt(bf_max(low, 1e-6 * high)) : (low + high) / 2;
+        m->orbit.rise[i] = m->field->kinds[i] == BF_FED ? sqrt(high) * sqrt(low) : (low + high) / 2;
     }
 }

@@ -19,7 +19,9 @@ INLINE vec scale_of(const lanes *w, int i, int v)
 INLINE vec blend_errors(vec sum5, vec sum3)
 {
     const double count = STATES < 4 ? STATES : 4;
-    return vec_abs(sum5 * (sum5 * vec_rough_inverse(vec_fma(vec_all(0.01 * count), sum3, count * sum5))));
+    const vec both = vec_fma(vec_all(0.01 * count), sum3, count * sum5);
+    /* Just short of overflow the inverse is 0, and without the first term a wild step would pass. */
+    return vec_fma(vec_all(1e-200), both, vec_abs(sum5 * (sum5 * vec_rough_inverse(both))));
 }
 
 /* The squared error of the step in units of the tolerance; infinite or NaN if a stage was. */
