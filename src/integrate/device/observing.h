@@ -67,6 +67,7 @@ OUTLINE void observe(lanes *w, int lane)
                           .count = count,
                           .detail = &LANE(w->k, lane),
                           .curve = leg->stiff ? implicit_curve : explicit_curve};
+    leave_vectors();
     leg->observe(leg, &step);
     for (const int *i = states; i < states + count; i++) {
         LANE(w->rise[*i], lane) = leg->rise[*i];

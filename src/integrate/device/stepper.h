@@ -157,6 +157,7 @@ static void advance(void *workspace, bf_queue *queue, int sweeps)
         refill(w, queue);
         queue->sweeps++;
     }
+    leave_vectors();
 }
 
 const bf_compiled_model basinfate_model = {model_rates, model_slopes,  model_forcing_period, CONSTANTS,

@@ -37,6 +37,15 @@ typedef double vec __attribute__((vector_size(8 * WIDTH)));
 typedef unsigned long long bits __attribute__((vector_size(8 * WIDTH)));
 typedef vec pack[VECTORS];
 
+/* Call before code that was compiled without AVX, which runs many times slower while the upper halves of the
+ * registers are in use. GCC means to see to that, but misses it after a call to a local function. */
+INLINE void leave_vectors(void)
+{
+#if WIDTH > 2
+    _mm256_zeroupper();
+#endif
+}
+
 INLINE vec vec_all(double value)
 {
     return value - (vec){0};
