@@ -96,6 +96,10 @@ def test_a_mistake_on_the_command_line_is_reported_once(words, cause, ranks):
     assert cause in refusal(*words, ranks=ranks) and not os.listdir()
 
 
+def test_a_result_named_like_a_table_is_said_to_be_netcdf():
+    assert "is NetCDF despite its name" in call("run", "lotka-volterra", "-o", "result.csv").stderr
+
+
 def test_slips_that_resemble_something_else():
     write("lake.yaml", "species: {x: 1}\nequations: {x: -x}\n")
     assert "the file 'lake.yaml'" in refusal("run", write("study.yaml", "model: lake"))

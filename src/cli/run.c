@@ -47,6 +47,8 @@ static void say_how_it_went(const bf_arguments *arguments, const char *output, c
     fprintf(stderr, "basinfate: wrote %s; %lld member%s in %s on %d rank%s\n", output, (long long)r->computed,
             r->computed == 1 ? "" : "s", bf_duration(bf_seconds() - arguments->began).text, r->ranks,
             r->ranks == 1 ? "" : "s");
+    if (bf_ends_with(output, ".csv"))
+        fprintf(stderr, "basinfate: %s is NetCDF despite its name; 'basinfate export' gives CSV\n", output);
     if (bf_option_value(arguments, BF_TIMING))
         fprintf(stderr,
                 "timing of rank 0: start_up=%.4f computing=%.4f dealing=%.4f journal=%.4f assembly=%.4f "

@@ -1,5 +1,7 @@
 """basinfate beside each peer, on one core, on the same members and at matched accuracy."""
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 
@@ -77,10 +79,12 @@ def compare(work):
                 Entry(work, f"{name} {key}, untuned", solve, USUAL, members, exact) for key, solve in settings.items()
             ]
 
-    runs = [lambda: measure.run(horizon), *(entry.time for entry in entries)]
-    judged = [lambda: measure.run(work.study())] if work.name == "speed" else []
-    ours, *theirs = measure.typical(3, *runs, *judged)
-    verdicts = theirs.pop() if judged else None
+    variants = {"held to AVX2": partial(measure.run, horizon, instructions="avx2")}
+    variants["held to AVX2"]("design.samples=10")  # compiles the model
+    if work.name == "speed":
+        variants["to verdicts"] = partial(measure.run, work.study())
+    ours, *rest = measure.typical(3, partial(measure.run, horizon), *variants.values(), *(e.time for e in entries))
+    varied, theirs = rest[: len(variants)], rest[len(variants) :]
     each = ours.seconds / work.members
     print(f"\n{work.name}, to t = {work.t_end}\n  {'solver':28} tolerance    error  us a member  ratio")
     rows = [
@@ -89,7 +93,5 @@ def compare(work):
     ]
     for label, tolerance, mistake, seconds in rows:
         print(f"  {label:28} {tolerance:9.0e} {mistake:8.0e} {1e6 * seconds:12.1f} {seconds / each:6.1f}")
-    if verdicts:
-        print(
-            f"  {'basinfate, to verdicts':47} {1e6 * verdicts.seconds / work.members:12.1f} {verdicts.seconds / ours.seconds:6.2f}"
-        )
+    for label, run in zip(variants, varied, strict=True):
+        print(f"  basinfate, {label:36} {1e6 * run.seconds / work.members:12.1f} {run.seconds / ours.seconds:6.2f}")

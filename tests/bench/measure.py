@@ -17,7 +17,7 @@ class Run:
     parts: dict  # rank 0's --timing
 
 
-def run(study, *settings, ranks=0, petsc=()):
+def run(study, *settings, ranks=0, petsc=(), instructions=None):
     """`study` is a name or the text of one. The result is result.nc."""
     if ":" in study:
         Path("study.yaml").write_text(study)
@@ -26,8 +26,11 @@ def run(study, *settings, ranks=0, petsc=()):
     os.sync()
     words = [BUILD / "basinfate", "run", study, "-o", "result.nc", "--timing", *(f"--set={s}" for s in settings)]
     launcher = ["mpirun", "--allow-run-as-root", "-n", str(ranks)] if ranks else []
+    env = os.environ | ({"BASINFATE_INSTRUCTIONS": instructions} if instructions else {})
     began = time.perf_counter()
-    done = subprocess.run(["time", "-f", "peak=%M", *launcher, *words, "--", *petsc], capture_output=True, text=True)
+    done = subprocess.run(
+        ["time", "-f", "peak=%M", *launcher, *words, "--", *petsc], capture_output=True, text=True, env=env
+    )
     seconds = time.perf_counter() - began
     assert done.returncode == 0, done.stderr
     parts = {name: float(value) for name, value in re.findall(r"(\w+)=([\d.]+)", done.stderr)}
