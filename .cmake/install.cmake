@@ -35,6 +35,6 @@ set(CPACK_SOURCE_GENERATOR TGZ)
 set(CPACK_SOURCE_PACKAGE_FILE_NAME basinfate-${PROJECT_VERSION})
 set(CPACK_VERBATIM_VARIABLES ON)
 string(REGEX REPLACE "([][+.*()^$?|])" "\\\\\\1" source_pattern "${PROJECT_SOURCE_DIR}")
-set(CPACK_SOURCE_IGNORE_FILES "^${source_pattern}/(build[^/]*|\\.git|postprocess/build)/" "__pycache__" "_cache/" "\\.egg-info/" "\\.journal/"
+set(CPACK_SOURCE_IGNORE_FILES "^${source_pattern}/(build[^/]*|\\.git|postprocess/build)/" "__pycache__" "_cache/" "\\.egg-info/" "^${source_pattern}/[^/]*\\.journal/"
                               "^${source_pattern}/[^/]*\\.(nc|html)$")
 include(CPack)

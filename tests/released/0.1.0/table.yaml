@@ -1,0 +1,3 @@
+model: mortal-commensal
+design: {method: table, file: table.csv}
+outputs: {stock: mean(N1)}

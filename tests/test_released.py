@@ -1,0 +1,111 @@
+"""What each release wrote, and programs written against it, work with today's program. See released/pin.sh."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from conftest import PROGRAM, ROOT, ask, call, load
+
+STUDIES = ["lone.ode", "map.yaml", "sweep.yaml", "lhs.yaml", "sobol.yaml", "morris.yaml", "table.yaml"]
+NAMES = [Path(study).stem for study in STUDIES]
+# Where an orbit happened to be when its verdict came is not promised from release to release.
+INCIDENTAL = {"final_state", "t_final", "attractor_point", "basin_attractor_point"}
+
+
+@pytest.fixture(autouse=True, params=[folder.name for folder in (ROOT / "tests/released").iterdir() if folder.is_dir()])
+def release(request, in_own_folder):
+    shutil.copytree(ROOT / "tests/released" / request.param, ".", dirs_exist_ok=True)
+    return request.param
+
+
+def assert_holds(new, old, rel=0.0):
+    """Later releases may add keys."""
+    if isinstance(old, dict):
+        for key, value in old.items():
+            assert_holds(new[key], value, rel)
+    elif isinstance(old, list):
+        for pair in zip(new, old, strict=True):
+            assert_holds(*pair, rel)
+    else:
+        assert new == (pytest.approx(old, rel=rel, abs=rel) if isinstance(old, float) else old)
+
+
+def assert_has_the_variables(new, old, tolerance, but=()):
+    for name, variable in old.variables.items():
+        assert (new[name].dims, new[name].dtype.kind) == (variable.dims, variable.dtype.kind), name
+        if name in but:
+            continue
+        common = new[name].values[tuple(map(slice, variable.shape))] if "_kind" in str(variable.dims) else new[name]
+        if variable.dtype.kind == "f":
+            np.testing.assert_allclose(common, variable, rtol=tolerance, atol=tolerance, err_msg=name)
+        else:
+            np.testing.assert_array_equal(common, variable, err_msg=name)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_result_is_summed_up_and_exported_as_it_was(name):
+    assert_holds(ask("summary", f"{name}.nc"), json.loads(Path(f"{name}.json").read_text()))
+    checksum = subprocess.check_output("cksum", input=call("export", f"{name}.nc").stdout, text=True)
+    assert checksum == Path(f"{name}.cksum").read_text()
+
+
+@pytest.mark.parametrize("name", ["lone", "map", "lhs"])
+def test_a_result_gets_its_report(name):
+    call("report", f"{name}.nc")
+    assert "<img" in Path(f"{name}.html").read_text()
+
+
+@pytest.mark.parametrize("name", ["lhs", "sobol", "morris", "table"])
+def test_a_result_is_analysed_anew(name):
+    stored = load(f"{name}.nc").sel(output="stock")
+    index = {"sobol": "sobol_total", "morris": "morris_mu_star"}.get(name, "prcc")
+    (output,) = ask("sensitivity", f"{name}.nc", "--of", "mean(N1)")["outputs"]
+    for factor in output["factors"]:
+        assert factor[index] == pytest.approx(stored[index].sel(factor=factor["factor"]).item(), rel=1e-12)
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_a_study_gives_the_same_answers(study):
+    call("run", study, "-o", "again.nc")
+    assert_has_the_variables(load("again.nc"), load(f"{Path(study).stem}.nc"), 1e-4, but=INCIDENTAL)
+
+
+def test_a_finished_run_stays_finished_and_repeats_itself():
+    assert "already finished" in call("run", "table.yaml").stderr
+    Path("table.csv").unlink()
+    call("run", "table.nc", "-o", "again.nc")
+    assert load("again.nc").parameter_value.equals(load("table.nc").parameter_value)
+
+
+@pytest.mark.parametrize("ranks", [0, 3])
+def test_shards_merge(ranks):
+    call("merge", "lhs.1.nc", "lhs.2.nc", "-o", "merged.nc", ranks=ranks)
+    assert_has_the_variables(load("merged.nc"), load("lhs.nc"), 1e-12)
+
+
+def test_a_stopped_run_continues_with_every_member(release):
+    stopped = json.loads(Path("stopped.json").read_text())
+    assert_holds(ask("summary", "stopped.nc"), stopped, rel=1e-12)
+    assert f"{stopped['done']} of 600 members are done" in call("run", "stopped.yaml", ranks=2).stderr
+    new, old = load("stopped.nc"), load("whole.nc")
+    assert_has_the_variables(new, old, 1e-3, but=INCIDENTAL)
+    assert (new.final_state == old.final_state).all("state").sum() >= stopped["done"]
+
+
+def test_a_c_program_builds_and_prints_the_same():
+    folder = Path(PROGRAM).parent
+    flags = [f"-I{ROOT}/include", f"-L{folder}", f"-Wl,-rpath,{folder}", "-lbasinfate"]
+    subprocess.run(["cc", "-Werror", "program.c", "-o", "program", *flags], check=True)
+    assert subprocess.check_output("./program", text=True) == Path("program.c.txt").read_text()
+
+
+def test_a_python_program_prints_the_same():
+    env = os.environ | {"BASINFATE": PROGRAM, "PYTHONPATH": str(ROOT / "postprocess")}
+    printed = subprocess.check_output([sys.executable, "program.py"], env=env, text=True)
+    assert printed == Path("program.py.txt").read_text()
