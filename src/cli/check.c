@@ -24,7 +24,7 @@ static bf_status compile_for_all(bf_model *model, bf_error *err)
 static bf_status count_reasons(void *context, const bf_block *block, bf_error *err)
 {
     int64_t *counts = context;
-    const int column = bf_layout_find(block->layout, "reason");
+    const int column = bf_layout_find(block->layout, BF_VAR_REASON);
     (void)err;
     for (int64_t member = block->members.first; member < bf_range_end(block->members); member++)
         counts[*(uint8_t *)bf_block_row(block, column, member)]++;

@@ -14,12 +14,12 @@ static const char *column_name(bf_result *result, const bf_column *column, int64
     for (int64_t k = dimensions.outer, stride = column->width; k < dimensions.count; k++) {
         const int64_t size = bf_dataset_size(&result->header, dimensions.names[k]),
                       index = entry / (stride /= size) % size;
-        const char *label = bf_variable_find(dimensions.names[k])
-                                ? bf_dataset_names(&result->header, dimensions.names[k]).items[index]
-                                : NULL;
+        const bf_variable *coordinate = bf_variable_find(dimensions.names[k]);
+        const char *label =
+            coordinate ? bf_dataset_names(&result->header, bf_var_of(coordinate)).items[index] : NULL;
         const bool is_free =
             label && !bf_variable_find(label) && !bf_same(label, "sample") && !bf_same(label, "start");
-        if (is_free && bf_same(column->variable->name, "parameter_value")) name.length = 0;
+        if (is_free && bf_var_of(column->variable) == BF_VAR_PARAMETER_VALUE) name.length = 0;
         if (label)
             bf_text_printf(&name, "%s%s", name.length ? "_" : "", label);
         else

@@ -22,16 +22,16 @@ static const ranked *rank_by(bf_printer *p, const double *values, int count)
 
 static void print_factors(bf_printer *p, const bf_dataset *d, int o, bool brief)
 {
-    static const char *const estimates[] = {"morris_mu_star", "morris_mu", "sobol_total",
-                                            "sobol_first",    "prcc",      "ks_distance"};
-    static const char *const plain[] = {"prcc_p_value", "morris_sigma"};
-    const bf_names factors = bf_dataset_names(d, "factor");
-    const char *leading = bf_dataset_get(d, "morris_mu_star") ? "morris_mu_star"
-                          : bf_dataset_get(d, "sobol_total")  ? "sobol_total"
-                                                              : "sobol_first";
+    static const bf_var estimates[] = {BF_VAR_MORRIS_MU_STAR, BF_VAR_MORRIS_MU, BF_VAR_SOBOL_TOTAL,
+                                       BF_VAR_SOBOL_FIRST,    BF_VAR_PRCC,      BF_VAR_KS_DISTANCE};
+    static const bf_var plain[] = {BF_VAR_PRCC_P_VALUE, BF_VAR_MORRIS_SIGMA};
+    const bf_names factors = bf_dataset_names(d, BF_VAR_FACTOR);
+    const bf_var leading = bf_dataset_get(d, BF_VAR_MORRIS_MU_STAR) ? BF_VAR_MORRIS_MU_STAR
+                           : bf_dataset_get(d, BF_VAR_SOBOL_TOTAL)  ? BF_VAR_SOBOL_TOTAL
+                                                                    : BF_VAR_SOBOL_FIRST;
     const double *size = (const double *)bf_dataset_get(d, leading) + o * factors.count;
     const ranked *order = rank_by(p, size, factors.count);
-    const int8_t *monotone = bf_dataset_get(d, "monotone");
+    const int8_t *monotone = bf_dataset_get(d, BF_VAR_MONOTONE);
     bf_print_table(p, "factors",
                    brief && factors.count > BRIEF_FACTORS ? "Leading factors, with 95% intervals"
                                                           : "Factors, with 95% intervals");
@@ -39,18 +39,19 @@ static void print_factors(bf_printer *p, const bf_dataset *d, int o, bool brief)
         const int at = o * factors.count + order[k].index;
         bf_print_item(p);
         if (p->style == BF_AS_CSV) {
-            bf_print_text(p, "output", bf_dataset_names(d, "output").items[o]);
-            bf_print_count(p, "missing", ((const int64_t *)bf_dataset_get(d, "output_missing"))[o]);
+            bf_print_text(p, "output", bf_dataset_names(d, BF_VAR_OUTPUT).items[o]);
+            bf_print_count(p, "missing", ((const int64_t *)bf_dataset_get(d, BF_VAR_OUTPUT_MISSING))[o]);
         }
         bf_print_text(p, "factor", factors.items[order[k].index]);
         bf_print_bar(p, bf_max(0, size[order[k].index]) / size[order[0].index]);
         for (int e = 0; e < BF_COUNT(estimates) - brief; e++)
             if (bf_dataset_get(d, estimates[e]))
-                bf_print_estimate(p, estimates[e], bf_dataset_estimate(d, estimates[e], at), false);
+                bf_print_estimate(p, bf_variables[estimates[e]].name,
+                                  bf_dataset_estimate(d, estimates[e], at), false);
         for (int e = brief; e < BF_COUNT(plain); e++) {
             const double *values = bf_dataset_get(d, plain[e]);
             if (values)
-                bf_print_number(p, plain[e],
+                bf_print_number(p, bf_variables[plain[e]].name,
                                 p->style == BF_AS_TEXT
                                     ? strtod(bf_format(&p->arena, "%.3g", values[at]), NULL)
                                     : values[at]);
@@ -62,9 +63,9 @@ static void print_factors(bf_printer *p, const bf_dataset *d, int o, bool brief)
 
 static void print_pairs(bf_printer *p, const bf_dataset *d, int o)
 {
-    const bf_names factors = bf_dataset_names(d, "factor");
+    const bf_names factors = bf_dataset_names(d, BF_VAR_FACTOR);
     const int pairs = factors.count * factors.count;
-    const double *second = bf_dataset_get(d, "sobol_second");
+    const double *second = bf_dataset_get(d, BF_VAR_SOBOL_SECOND);
     if (!second) return;
     const ranked *order = rank_by(p, second + o * pairs, pairs);
     bf_print_table(p, "pairs", "Leading pairs");
@@ -75,16 +76,16 @@ static void print_pairs(bf_printer *p, const bf_dataset *d, int o)
         bf_print_names(p, "factors", (bf_names){(const char *const[]){factors.items[a], factors.items[b]}, 2},
                        NULL);
         bf_print_estimate(p, "sobol_second",
-                          bf_dataset_estimate(d, "sobol_second", o * pairs + order[k].index), false);
+                          bf_dataset_estimate(d, BF_VAR_SOBOL_SECOND, o * pairs + order[k].index), false);
     }
     bf_print_close(p);
 }
 
 static void print_settling(bf_printer *p, const bf_dataset *d, int o)
 {
-    const int64_t *samples = bf_dataset_get(d, "settling_samples");
-    const double *first = bf_dataset_get(d, "sobol_first_settling"),
-                 *total = bf_dataset_get(d, "sobol_total_settling");
+    const int64_t *samples = bf_dataset_get(d, BF_VAR_SETTLING_SAMPLES);
+    const double *first = bf_dataset_get(d, BF_VAR_SOBOL_FIRST_SETTLING),
+                 *total = bf_dataset_get(d, BF_VAR_SOBOL_TOTAL_SETTLING);
     const int steps = (int)bf_dataset_size(d, "settling"), factors = (int)bf_dataset_size(d, "factor");
     if (!samples || !first || !total) return;
     bf_print_table(p, "settling", "How the estimates settle");
@@ -103,15 +104,15 @@ static void print_settling(bf_printer *p, const bf_dataset *d, int o)
 
 static void print_rule(bf_printer *p, const bf_dataset *d, int o)
 {
-    const char *const *rules = bf_dataset_get(d, "rule");
+    const char *const *rules = bf_dataset_get(d, BF_VAR_RULE);
     if (!rules || !*rules[o]) return;
-    const bf_estimate precision = bf_dataset_estimate(d, "rule_precision", o);
-    const double support = ((const double *)bf_dataset_get(d, "rule_support"))[o],
-                 recall = ((const double *)bf_dataset_get(d, "rule_recall"))[o];
+    const bf_estimate precision = bf_dataset_estimate(d, BF_VAR_RULE_PRECISION, o);
+    const double support = ((const double *)bf_dataset_get(d, BF_VAR_RULE_SUPPORT))[o],
+                 recall = ((const double *)bf_dataset_get(d, BF_VAR_RULE_RECALL))[o];
     bf_print_line(p,
                   "\n%s in %.0f%% [%.0f, %.0f] of held-out samples with %s\n  (%.0f%% of all samples, and "
                   "%.0f%% of those with that outcome).",
-                  bf_dataset_names(d, "output").items[o], 100 * precision.value, 100 * precision.low,
+                  bf_dataset_names(d, BF_VAR_OUTPUT).items[o], 100 * precision.value, 100 * precision.low,
                   100 * precision.high, rules[o], 100 * support, 100 * recall);
     if (p->style != BF_AS_JSON) return;
     bf_print_text(p, "rule", rules[o]);
@@ -135,9 +136,10 @@ static void print_notes(bf_printer *p, const char *output, const char *notes)
 
 void bf_print_indices(bf_printer *p, const bf_dataset *d, bool brief)
 {
-    const bf_names outputs = bf_dataset_names(d, "output");
-    const int8_t *states = bf_dataset_get(d, "output_status");
-    const int64_t *missing = bf_dataset_get(d, "output_missing"), *used = bf_dataset_get(d, "output_used");
+    const bf_names outputs = bf_dataset_names(d, BF_VAR_OUTPUT);
+    const int8_t *states = bf_dataset_get(d, BF_VAR_OUTPUT_STATUS);
+    const int64_t *missing = bf_dataset_get(d, BF_VAR_OUTPUT_MISSING),
+                  *used = bf_dataset_get(d, BF_VAR_OUTPUT_USED);
     bf_print_line(p, "\nSensitivity");
     bf_print_blocks(p, "outputs");
     for (int o = 0; o < outputs.count && (!brief || o < BRIEF_OUTPUTS); o++) {
@@ -147,7 +149,7 @@ void bf_print_indices(bf_printer *p, const bf_dataset *d, bool brief)
         if (p->style == BF_AS_JSON) {
             bf_print_text(p, "output", outputs.items[o]);
             bf_print_text(p, "status",
-                          bf_variable_find("output_status")->flags.items[states[o] % BF_OUTPUT_STATES]);
+                          bf_variables[BF_VAR_OUTPUT_STATUS].flags.items[states[o] % BF_OUTPUT_STATES]);
             bf_print_count(p, "used", used[o]);
             bf_print_count(p, "missing", missing[o]);
         }
@@ -155,7 +157,7 @@ void bf_print_indices(bf_printer *p, const bf_dataset *d, bool brief)
         if (states[o] == BF_ANALYSED && !brief && p->style != BF_AS_CSV)
             print_pairs(p, d, o), print_settling(p, d, o);
         print_rule(p, d, o);
-        print_notes(p, outputs.items[o], ((const char *const *)bf_dataset_get(d, "output_note"))[o]);
+        print_notes(p, outputs.items[o], ((const char *const *)bf_dataset_get(d, BF_VAR_OUTPUT_NOTE))[o]);
     }
     bf_print_close(p);
     if (brief) bf_print_line(p, "\n'basinfate sensitivity' gives every output and factor.");

@@ -7,7 +7,7 @@ enum { MOST_COMMUNITIES = 8, MOST_ATTRACTORS = 24 }; /* in text */
 
 static int64_t count_members(const bf_dataset *d, bool with_verdict)
 {
-    const int64_t *fates = bf_dataset_get(d, "fate_count");
+    const int64_t *fates = bf_dataset_get(d, BF_VAR_FATE_COUNT);
     int64_t members = 0;
     for (int fate = 0; fate < BF_FATES; fate++)
         if (!with_verdict || bf_is_verdict(fate)) members += fates[fate];
@@ -16,7 +16,7 @@ static int64_t count_members(const bf_dataset *d, bool with_verdict)
 
 static void print_heading(bf_printer *p, const bf_dataset *d)
 {
-    const int64_t *fates = bf_dataset_get(d, "fate_count");
+    const int64_t *fates = bf_dataset_get(d, BF_VAR_FATE_COUNT);
     const bool unfinished = *bf_dataset_text(d, "unfinished");
     const int64_t members = count_members(d, false);
     bf_print_text(p, "title", bf_dataset_text(d, "title"));
@@ -47,11 +47,11 @@ void bf_print_reasons(bf_printer *p, const char *title, const int64_t *counts, i
 
 static void print_fates(bf_printer *p, const bf_dataset *d)
 {
-    const int64_t *fates = bf_dataset_get(d, "fate_count");
+    const int64_t *fates = bf_dataset_get(d, BF_VAR_FATE_COUNT);
     bf_print_table(p, "fates", "Fates, with 95% intervals");
     for (int fate = 1; fate < BF_FATES; fate++) {
         if (!fates[fate]) continue;
-        const bf_estimate share = bf_dataset_estimate(d, "fate_share", fate);
+        const bf_estimate share = bf_dataset_estimate(d, BF_VAR_FATE_SHARE, fate);
         bf_print_item(p);
         bf_print_text(p, "fate", bf_fate_names[fate]);
         bf_print_count(p, "members", fates[fate]);
@@ -59,18 +59,19 @@ static void print_fates(bf_printer *p, const bf_dataset *d)
         bf_print_bar(p, share.value);
     }
     bf_print_close(p);
-    bf_print_reasons(p, "Members without a verdict on who survives", bf_dataset_get(d, "reason_count"),
+    bf_print_reasons(p, "Members without a verdict on who survives", bf_dataset_get(d, BF_VAR_REASON_COUNT),
                      bf_dataset_size(d, "reason_kind"));
 }
 
 static void print_survival(bf_printer *p, const bf_dataset *d)
 {
-    const bf_names states = bf_dataset_names(d, "state");
-    const int64_t *counts = bf_dataset_get(d, "community_count");
+    const bf_names states = bf_dataset_names(d, BF_VAR_STATE);
+    const int64_t *counts = bf_dataset_get(d, BF_VAR_COMMUNITY_COUNT);
     bf_print_table(p, "survival", "Survival");
     for (int i = 0; i <= states.count; i++) {
-        const bf_estimate share = i < states.count ? bf_dataset_estimate(d, "persistence_probability", i)
-                                                   : bf_dataset_estimate(d, "coexistence_probability", 0);
+        const bf_estimate share = i < states.count
+                                      ? bf_dataset_estimate(d, BF_VAR_PERSISTENCE_PROBABILITY, i)
+                                      : bf_dataset_estimate(d, BF_VAR_COEXISTENCE_PROBABILITY, 0);
         if (isnan(share.value)) continue;
         bf_print_item(p);
         bf_print_text(p, "species", i < states.count ? states.items[i] : "all coexist");
@@ -84,56 +85,56 @@ static void print_survival(bf_printer *p, const bf_dataset *d)
          k++) {
         bf_print_item(p);
         bf_print_names(p, "survivors", states,
-                       (const int8_t *)bf_dataset_get(d, "community_persists") + k * states.count);
+                       (const int8_t *)bf_dataset_get(d, BF_VAR_COMMUNITY_PERSISTS) + k * states.count);
         bf_print_count(p, "members", counts[k]);
-        bf_print_estimate(p, "share", bf_dataset_estimate(d, "community_share", k), true);
+        bf_print_estimate(p, "share", bf_dataset_estimate(d, BF_VAR_COMMUNITY_SHARE, k), true);
     }
     bf_print_close(p);
 }
 
-static double entry_of(const bf_dataset *d, const char *name, int64_t index)
+static double entry_of(const bf_dataset *d, bf_var var, int64_t index)
 {
-    const void *values = bf_dataset_get(d, name);
-    return values ? bf_value_at(bf_variable_find(name)->type, values, index) : NAN;
+    const void *values = bf_dataset_get(d, var);
+    return values ? bf_value_at(bf_variables[var].type, values, index) : NAN;
 }
 
-static const double *row_of(const bf_dataset *d, const char *name, int64_t row)
+static const double *row_of(const bf_dataset *d, bf_var var, int64_t row)
 {
-    return (const double *)bf_dataset_get(d, name) + row * bf_dataset_size(d, "state");
+    return (const double *)bf_dataset_get(d, var) + row * bf_dataset_size(d, "state");
 }
 
 static void print_attractor(bf_printer *p, const bf_dataset *d, int64_t k, bool in_full)
 {
-    const bf_names states = bf_dataset_names(d, "state");
-    const int fate = (int)entry_of(d, "basin_fate", k) % BF_FATES;
-    const int64_t sample = (int64_t)entry_of(d, "basin_sample", k);
+    const bf_names states = bf_dataset_names(d, BF_VAR_STATE);
+    const int fate = (int)entry_of(d, BF_VAR_BASIN_FATE, k) % BF_FATES;
+    const int64_t sample = (int64_t)entry_of(d, BF_VAR_BASIN_SAMPLE, k);
     const bool several = bf_dataset_size(d, "sample") > 1 || p->style != BF_AS_TEXT;
     bf_print_item(p);
     if (several) bf_print_count(p, "sample", sample);
-    bf_print_number(p, "attractor", entry_of(d, "basin_attractor", k));
-    bf_print_number(p, "track", entry_of(d, "basin_track", k));
+    bf_print_number(p, "attractor", entry_of(d, BF_VAR_BASIN_ATTRACTOR, k));
+    bf_print_number(p, "track", entry_of(d, BF_VAR_BASIN_TRACK, k));
     bf_print_text(p, "fate",
-                  p->style == BF_AS_TEXT && entry_of(d, "basin_neutral", k) == 1
+                  p->style == BF_AS_TEXT && entry_of(d, BF_VAR_BASIN_NEUTRAL, k) == 1
                       ? bf_format(&p->arena, "%s (neutral)", bf_fate_names[fate])
                       : bf_fate_names[fate]);
     bf_print_names(p, "survivors", states,
-                   (const int8_t *)bf_dataset_get(d, "basin_persists") + k * states.count);
+                   (const int8_t *)bf_dataset_get(d, BF_VAR_BASIN_PERSISTS) + k * states.count);
     if (bf_dataset_size(d, "start") > 1 || p->style != BF_AS_TEXT)
-        bf_print_estimate(p, "share", bf_dataset_estimate(d, "basin_share", k), true);
-    bf_print_number(p, "period", entry_of(d, "basin_period", k));
+        bf_print_estimate(p, "share", bf_dataset_estimate(d, BF_VAR_BASIN_SHARE, k), true);
+    bf_print_number(p, "period", entry_of(d, BF_VAR_BASIN_PERIOD, k));
     if (in_full || states.count <= BF_MOST_STATES_IN_A_ROW)
-        bf_print_vector(p, "mean", states.items, row_of(d, "basin_mean_state", k), states.count);
+        bf_print_vector(p, "mean", states.items, row_of(d, BF_VAR_BASIN_MEAN_STATE, k), states.count);
     if (!in_full) return;
     if (fate != BF_EQUILIBRIUM || p->style != BF_AS_TEXT) {
-        bf_print_vector(p, "min", states.items, row_of(d, "basin_min_state", k), states.count);
-        bf_print_vector(p, "max", states.items, row_of(d, "basin_max_state", k), states.count);
+        bf_print_vector(p, "min", states.items, row_of(d, BF_VAR_BASIN_MIN_STATE, k), states.count);
+        bf_print_vector(p, "max", states.items, row_of(d, BF_VAR_BASIN_MAX_STATE, k), states.count);
     }
-    bf_print_spectrum(p, "eigenvalues", row_of(d, "basin_eigenvalue_real", k),
-                      row_of(d, "basin_eigenvalue_imag", k), states.count);
-    bf_print_spectrum(p, "multipliers", row_of(d, "basin_floquet_real", k),
-                      row_of(d, "basin_floquet_imag", k), states.count);
-    bf_print_number(p, "lyapunov", entry_of(d, "basin_lyapunov", k));
-    bf_print_number(p, "nearest_other", entry_of(d, "basin_distance", k));
+    bf_print_spectrum(p, "eigenvalues", row_of(d, BF_VAR_BASIN_EIGENVALUE_REAL, k),
+                      row_of(d, BF_VAR_BASIN_EIGENVALUE_IMAG, k), states.count);
+    bf_print_spectrum(p, "multipliers", row_of(d, BF_VAR_BASIN_FLOQUET_REAL, k),
+                      row_of(d, BF_VAR_BASIN_FLOQUET_IMAG, k), states.count);
+    bf_print_number(p, "lyapunov", entry_of(d, BF_VAR_BASIN_LYAPUNOV, k));
+    bf_print_number(p, "nearest_other", entry_of(d, BF_VAR_BASIN_DISTANCE, k));
 }
 
 static void print_basins(bf_printer *p, const bf_dataset *d)
@@ -154,12 +155,12 @@ static void print_basins(bf_printer *p, const bf_dataset *d)
 
     bf_print_table(p, "basin_maps", "Basin boundaries");
     for (int64_t sample = 0; sample < samples && (sample < 8 || !text); sample++) {
-        if (isnan(entry_of(d, "basin_entropy", sample))) continue;
+        if (isnan(entry_of(d, BF_VAR_BASIN_ENTROPY, sample))) continue;
         bf_print_item(p);
         bf_print_count(p, "sample", sample);
-        bf_print_number(p, "basin_entropy", entry_of(d, "basin_entropy", sample));
-        bf_print_number(p, "boundary_entropy", entry_of(d, "boundary_entropy", sample));
-        bf_print_number(p, "uncertainty_exponent", entry_of(d, "uncertainty_exponent", sample));
+        bf_print_number(p, "basin_entropy", entry_of(d, BF_VAR_BASIN_ENTROPY, sample));
+        bf_print_number(p, "boundary_entropy", entry_of(d, BF_VAR_BOUNDARY_ENTROPY, sample));
+        bf_print_number(p, "uncertainty_exponent", entry_of(d, BF_VAR_UNCERTAINTY_EXPONENT, sample));
     }
     bf_print_close(p);
 }
@@ -167,8 +168,8 @@ static void print_basins(bf_printer *p, const bf_dataset *d)
 static void print_conditions(bf_printer *p, const bf_dataset *d)
 {
     static const char *const answers[] = {"unknown", "no", "yes"};
-    const int64_t *permanence = bf_dataset_get(d, "permanence_count");
-    const bf_names conditions = bf_dataset_names(d, "condition");
+    const int64_t *permanence = bf_dataset_get(d, BF_VAR_PERMANENCE_COUNT);
+    const bf_names conditions = bf_dataset_names(d, BF_VAR_CONDITION);
     bf_print_table(p, "permanence", "Permanence (numerical evidence that no positive start loses a species)");
     for (int k = 2; permanence && k >= 0; k--) {
         bf_print_item(p);
@@ -180,31 +181,31 @@ static void print_conditions(bf_printer *p, const bf_dataset *d)
     for (int k = 0; k < conditions.count; k++) {
         bf_print_item(p);
         bf_print_text(p, "condition", conditions.items[k]);
-        bf_print_number(p, "holds", entry_of(d, "condition_holds", k));
-        bf_print_number(p, "no_such_equilibrium", entry_of(d, "condition_undefined", k));
-        bf_print_number(p, "least_margin", entry_of(d, "condition_least_margin", k));
-        bf_print_number(p, "share_of_starts", entry_of(d, "condition_start_share", k));
-        const double *worst = bf_dataset_get(d, "condition_worst_point");
+        bf_print_number(p, "holds", entry_of(d, BF_VAR_CONDITION_HOLDS, k));
+        bf_print_number(p, "no_such_equilibrium", entry_of(d, BF_VAR_CONDITION_UNDEFINED, k));
+        bf_print_number(p, "least_margin", entry_of(d, BF_VAR_CONDITION_LEAST_MARGIN, k));
+        bf_print_number(p, "share_of_starts", entry_of(d, BF_VAR_CONDITION_START_SHARE, k));
+        const double *worst = bf_dataset_get(d, BF_VAR_CONDITION_WORST_POINT);
         if (worst)
-            bf_print_vector(p, "worst_start", bf_dataset_names(d, "state").items,
-                            row_of(d, "condition_worst_point", k), (int)bf_dataset_size(d, "state"));
+            bf_print_vector(p, "worst_start", bf_dataset_names(d, BF_VAR_STATE).items,
+                            row_of(d, BF_VAR_CONDITION_WORST_POINT, k), (int)bf_dataset_size(d, "state"));
     }
     bf_print_close(p);
-    if (bf_dataset_get(d, "condition_worst_point"))
+    if (bf_dataset_get(d, BF_VAR_CONDITION_WORST_POINT))
         bf_print_line(p, "  A condition over the starts is evidence from those points, never a proof.");
 }
 
 static void print_claims(bf_printer *p, const bf_dataset *d)
 {
-    const bf_names claims = bf_dataset_names(d, "claim");
-    const char *const *commands = bf_dataset_get(d, "claim_counterexample");
+    const bf_names claims = bf_dataset_names(d, BF_VAR_CLAIM);
+    const char *const *commands = bf_dataset_get(d, BF_VAR_CLAIM_COUNTEREXAMPLE);
     bf_print_table(p, "claims", "Claims, by the number of members");
     for (int k = 0; commands && k < claims.count; k++) {
         bf_print_item(p);
         bf_print_text(p, "claim", claims.items[k]);
-        bf_print_number(p, "tested", entry_of(d, "claim_tested", k));
-        bf_print_number(p, "refuted", entry_of(d, "claim_refuted", k));
-        bf_print_number(p, "outcome_without_premises", entry_of(d, "claim_without_premises", k));
+        bf_print_number(p, "tested", entry_of(d, BF_VAR_CLAIM_TESTED, k));
+        bf_print_number(p, "refuted", entry_of(d, BF_VAR_CLAIM_REFUTED, k));
+        bf_print_number(p, "outcome_without_premises", entry_of(d, BF_VAR_CLAIM_WITHOUT_PREMISES, k));
         if (p->style != BF_AS_TEXT) bf_print_text(p, "counterexample", *commands[k] ? commands[k] : NULL);
     }
     bf_print_close(p);
@@ -225,7 +226,7 @@ bf_status bf_print_summary(const bf_dataset *dataset, bf_style style, bf_error *
     print_basins(&p, dataset);
     print_conditions(&p, dataset);
     print_claims(&p, dataset);
-    if (bf_dataset_get(dataset, "output_status")) bf_print_indices(&p, dataset, style == BF_AS_TEXT);
+    if (bf_dataset_get(dataset, BF_VAR_OUTPUT_STATUS)) bf_print_indices(&p, dataset, style == BF_AS_TEXT);
     return bf_print_end(&p, err);
 }
 
@@ -241,7 +242,7 @@ static bf_status summary(bf_arguments *arguments, bf_error *err)
     if (!status && bf_style_of(arguments) == BF_AS_CSV) {
         bf_printer p;
         bf_print_begin(&p, BF_AS_CSV);
-        if (bf_dataset_get(&result.dataset, "output_status"))
+        if (bf_dataset_get(&result.dataset, BF_VAR_OUTPUT_STATUS))
             bf_print_indices(&p, &result.dataset, false);
         else
             print_fates(&p, &result.dataset);

@@ -22,8 +22,8 @@ struct bf_basins {
     int32_t *labels; /* of this sample's starts */
     attractor *found;
     int count, latest;
-    int64_t entries;                               /* of the catalogue */
-    const bf_variable *copied_to[BF_MOST_COLUMNS]; /* by column: its variable in the catalogue, if any */
+    int64_t entries;                   /* of the catalogue */
+    bf_var copied_to[BF_MOST_COLUMNS]; /* by column: its variable in the catalogue, if any */
 };
 
 bf_basins *bf_basins_create(const bf_layout *layout, bf_dataset *dataset, bf_file *file)
@@ -32,9 +32,7 @@ bf_basins *bf_basins_create(const bf_layout *layout, bf_dataset *dataset, bf_fil
     *b = (bf_basins){.layout = layout, .study = layout->study, .dataset = dataset, .file = file};
     b->labels = BF_NEW(int32_t, layout->study->starts.rows);
     b->found = BF_NEW(attractor, MOST_ATTRACTORS);
-    for (int c = 0; c < layout->carried; c++)
-        b->copied_to[c] =
-            bf_variable_find(bf_format(&dataset->arena, "basin_%s", layout->columns[c].variable->name));
+    for (int c = 0; c < layout->carried; c++) b->copied_to[c] = layout->columns[c].variable->catalogued;
     return b;
 }
 
@@ -125,9 +123,9 @@ static void find_distances(const bf_basins *b, int64_t sample, double *distance)
     for (int k = 0; k < b->count; k++) distance[k] = isfinite(distance[k]) ? sqrt(distance[k]) : NAN;
 }
 
-static void append(bf_basins *b, const char *name, const void *value)
+static void append(bf_basins *b, bf_var var, const void *value)
 {
-    bf_dataset_append(b->dataset, bf_variable_find(name), value, 1);
+    bf_dataset_append(b->dataset, var, value, 1);
 }
 
 static void add_to_catalogue(bf_basins *b, int64_t sample)
@@ -138,13 +136,13 @@ static void add_to_catalogue(bf_basins *b, int64_t sample)
     for (int32_t k = 0; k < b->count; k++) {
         const attractor *a = &b->found[k];
         const bf_estimate share = bf_wilson((double)a->count / starts, starts);
-        append(b, "basin_sample", &sample);
-        append(b, "basin_attractor", &k);
-        append(b, "basin_count", &a->count);
-        append(b, "basin_share", &share.value);
-        append(b, "basin_share_low", &share.low);
-        append(b, "basin_share_high", &share.high);
-        append(b, "basin_distance", &distance[k]);
+        append(b, BF_VAR_BASIN_SAMPLE, &sample);
+        append(b, BF_VAR_BASIN_ATTRACTOR, &k);
+        append(b, BF_VAR_BASIN_COUNT, &a->count);
+        append(b, BF_VAR_BASIN_SHARE, &share.value);
+        append(b, BF_VAR_BASIN_SHARE_LOW, &share.low);
+        append(b, BF_VAR_BASIN_SHARE_HIGH, &share.high);
+        append(b, BF_VAR_BASIN_DISTANCE, &distance[k]);
         for (int c = 0; c < b->layout->carried; c++)
             if (b->copied_to[c])
                 bf_dataset_append(b->dataset, b->copied_to[c], a->block.columns[c],
@@ -160,23 +158,24 @@ static void measure_map(bf_basins *b, int64_t sample)
     int64_t lengths[grid->factor_count];
     for (int k = 0; k < grid->factor_count; k++) lengths[k] = grid->factors[k].distribution.count;
     const bf_basin_map map = {b->labels, lengths, grid->factor_count};
-    double *entropy = bf_dataset_make(b->dataset, "basin_entropy"),
-           *boundary = bf_dataset_make(b->dataset, "boundary_entropy");
+    double *entropy = bf_dataset_make(b->dataset, BF_VAR_BASIN_ENTROPY),
+           *boundary = bf_dataset_make(b->dataset, BF_VAR_BOUNDARY_ENTROPY);
     bf_basin_entropy(&map, &entropy[sample], &boundary[sample]);
-    ((double *)bf_dataset_make(b->dataset, "uncertainty_exponent"))[sample] = bf_uncertainty_exponent(&map);
+    ((double *)bf_dataset_make(b->dataset, BF_VAR_UNCERTAINTY_EXPONENT))[sample] =
+        bf_uncertainty_exponent(&map);
 }
 
 static bf_status write_labels(const bf_basins *b, bf_range members, int32_t *labels, bf_error *err)
 {
     for (int64_t i = 0; i < members.count; i++)
         if (labels[i] == RUNAWAY) labels[i] = BF_NO_LABEL;
-    return b->file ? bf_file_write(b->file, bf_variable_find("attractor"), members, labels, err) : BF_OK;
+    return b->file ? bf_file_write(b->file, &bf_variables[BF_VAR_ATTRACTOR], members, labels, err) : BF_OK;
 }
 
 /* With one start a sample there is nothing to match, and a catalogue would only repeat the members. */
 static bf_status label_lone_starts(const bf_basins *b, const bf_block *block, bf_error *err)
 {
-    const int8_t *fates = bf_block_row(block, bf_layout_find(b->layout, "fate"), block->members.first);
+    const int8_t *fates = bf_block_row(block, bf_layout_find(b->layout, BF_VAR_FATE), block->members.first);
     int32_t *labels = BF_NEW(int32_t, block->members.count);
     for (int64_t i = 0; i < block->members.count; i++) labels[i] = bf_is_verdict(fates[i]) ? 0 : BF_NO_LABEL;
     const bf_status status = write_labels(b, block->members, labels, err);

@@ -43,11 +43,11 @@ static void test_claims(bf_claims *claims, const bf_block *block, bf_dataset *da
 {
     const bf_study *study = claims->evaluator.study;
     const double *values = claims->evaluator.values;
-    const int fate = bf_layout_find(block->layout, "fate");
-    int64_t *tested = bf_dataset_make(dataset, "claim_tested"),
-            *refuted = bf_dataset_make(dataset, "claim_refuted");
-    int64_t *without = bf_dataset_make(dataset, "claim_without_premises");
-    const char **commands = bf_dataset_make(dataset, "claim_counterexample");
+    const int fate = bf_layout_find(block->layout, BF_VAR_FATE);
+    int64_t *tested = bf_dataset_make(dataset, BF_VAR_CLAIM_TESTED),
+            *refuted = bf_dataset_make(dataset, BF_VAR_CLAIM_REFUTED);
+    int64_t *without = bf_dataset_make(dataset, BF_VAR_CLAIM_WITHOUT_PREMISES);
+    const char **commands = bf_dataset_make(dataset, BF_VAR_CLAIM_COUNTEREXAMPLE);
     for (int64_t member = block->members.first; member < bf_range_end(block->members); member++) {
         if (!bf_is_verdict(*(int8_t *)bf_block_row(block, fate, member))) continue;
         bf_evaluator_run(&claims->evaluator, block, member, 0);
@@ -69,26 +69,26 @@ static void note_least_margin(const bf_block *block, int64_t sample, int k, bf_d
 {
     const int n = block->layout->study->model->states;
     if (!block->layout->study->conditions[k].over_starts) return;
-    const double *shares = bf_block_row(block, bf_layout_find(block->layout, "condition_share"), sample);
-    const double *worst = bf_block_row(block, bf_layout_find(block->layout, "condition_worst"), sample);
-    ((double *)bf_dataset_make(dataset, "condition_start_share"))[k] = shares[k];
-    bf_copy((double *)bf_dataset_make(dataset, "condition_worst_point") + k * n, worst + k * n, n);
+    const double *shares = bf_block_row(block, bf_layout_find(block->layout, BF_VAR_CONDITION_SHARE), sample);
+    const double *worst = bf_block_row(block, bf_layout_find(block->layout, BF_VAR_CONDITION_WORST), sample);
+    ((double *)bf_dataset_make(dataset, BF_VAR_CONDITION_START_SHARE))[k] = shares[k];
+    bf_copy((double *)bf_dataset_make(dataset, BF_VAR_CONDITION_WORST_POINT) + k * n, worst + k * n, n);
 }
 
 void bf_claims_add(bf_claims *claims, const bf_block *block, bf_dataset *dataset)
 {
     const bf_study *study = claims->evaluator.study;
     const bf_range samples = bf_layout_rows(block->layout, BF_PER_SAMPLE, block->members);
-    const int margin = bf_layout_find(block->layout, "condition_margin"),
-              permanent = bf_layout_find(block->layout, "permanent");
+    const int margin = bf_layout_find(block->layout, BF_VAR_CONDITION_MARGIN),
+              permanent = bf_layout_find(block->layout, BF_VAR_PERMANENT);
     if (study->claim_count) test_claims(claims, block, dataset);
     if (margin < 0 && permanent < 0) return;
 
     bf_dataset_set_size(dataset, "permanence_kind", permanent < 0 ? 0 : 3);
-    int64_t *holds = bf_dataset_make(dataset, "condition_holds"),
-            *undefined = bf_dataset_make(dataset, "condition_undefined");
-    int64_t *permanence = bf_dataset_make(dataset, "permanence_count");
-    double *least = bf_dataset_make(dataset, "condition_least_margin");
+    int64_t *holds = bf_dataset_make(dataset, BF_VAR_CONDITION_HOLDS),
+            *undefined = bf_dataset_make(dataset, BF_VAR_CONDITION_UNDEFINED);
+    int64_t *permanence = bf_dataset_make(dataset, BF_VAR_PERMANENCE_COUNT);
+    double *least = bf_dataset_make(dataset, BF_VAR_CONDITION_LEAST_MARGIN);
     /* A sample that spans two blocks is in both. */
     for (int64_t sample = samples.first > claims->next_sample ? samples.first : claims->next_sample;
          sample < bf_range_end(samples); sample++) {

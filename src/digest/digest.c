@@ -35,7 +35,7 @@ static bf_status analyse(bf_digest *digest, const bf_block *block, bf_error *err
     bf_status status = bf_basins_add(digest->basins, block, err);
     digest->analysis_time += bf_seconds() - began;
     if (!status && digest->file)
-        status = bf_file_write(digest->file, bf_variable_find("output_value"), completed, rows, err);
+        status = bf_file_write(digest->file, &bf_variables[BF_VAR_OUTPUT_VALUE], completed, rows, err);
     free(rows);
     return status;
 }

@@ -15,7 +15,7 @@ void bf_add_note(bf_dataset *dataset, int output, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(line, sizeof line, format, arguments);
     va_end(arguments);
-    const char **note = (const char **)bf_dataset_make(dataset, "output_note") + output;
+    const char **note = (const char **)bf_dataset_make(dataset, BF_VAR_OUTPUT_NOTE) + output;
     *note = bf_format(&dataset->arena, "%s%s\n", *note, line);
 }
 
@@ -52,8 +52,8 @@ static bf_output_state screen(const bf_study *study, const bf_outputs *outputs, 
     const bf_series *series = &outputs->series[o];
     const int64_t dropped = design->samples - moments.blocks;
     const double share = (double)dropped / (double)design->samples;
-    ((int64_t *)bf_dataset_make(dataset, "output_missing"))[o] = series->missing;
-    ((int64_t *)bf_dataset_make(dataset, "output_used"))[o] = moments.blocks * design->block;
+    ((int64_t *)bf_dataset_make(dataset, BF_VAR_OUTPUT_MISSING))[o] = series->missing;
+    ((int64_t *)bf_dataset_make(dataset, BF_VAR_OUTPUT_USED))[o] = moments.blocks * design->block;
     if (dropped) {
         bf_add_note(dataset, o,
                     "%lld samples have no verdict or no finite value, as where an output divides by a lost "
@@ -100,15 +100,15 @@ static void sobol_indices(const bf_design *design, const bf_series *series, int 
         estimates + groups,
         design->second_order ? estimates + 2 * groups : NULL,
         checkpoints,
-        bf_dataset_get(dataset, "settling_samples"),
-        (double *)bf_dataset_make(dataset, "sobol_first_settling") + o * checkpoints * groups,
-        (double *)bf_dataset_make(dataset, "sobol_total_settling") + o * checkpoints * groups};
+        bf_dataset_get(dataset, BF_VAR_SETTLING_SAMPLES),
+        (double *)bf_dataset_make(dataset, BF_VAR_SOBOL_FIRST_SETTLING) + o * checkpoints * groups,
+        (double *)bf_dataset_make(dataset, BF_VAR_SOBOL_TOTAL_SETTLING) + o * checkpoints * groups};
     bf_sobol_analyse(series, groups, moments, &indices);
     for (int j = 0; j < groups; j++) {
-        bf_dataset_set_estimate(dataset, "sobol_first", o * groups + j, indices.first[j]);
-        bf_dataset_set_estimate(dataset, "sobol_total", o * groups + j, indices.total[j]);
+        bf_dataset_set_estimate(dataset, BF_VAR_SOBOL_FIRST, o * groups + j, indices.first[j]);
+        bf_dataset_set_estimate(dataset, BF_VAR_SOBOL_TOTAL, o * groups + j, indices.total[j]);
         for (int k = 0; indices.second && k < groups; k++)
-            bf_dataset_set_estimate(dataset, "sobol_second", (o * groups + j) * groups + k,
+            bf_dataset_set_estimate(dataset, BF_VAR_SOBOL_SECOND, (o * groups + j) * groups + k,
                                     indices.second[j * groups + k]);
     }
     free(estimates);
@@ -138,10 +138,11 @@ static void morris_indices(const bf_design *design, const bf_series *series, int
             const double effect = (y[step + 1] - y[step]) / bf_morris_move(design, path, factor);
             n++, sum += effect, absolute += fabs(effect), squares += effect * effect;
         }
-        bf_dataset_set_estimate(dataset, "morris_mu_star", o * groups + g, mean_of(absolute, squares, n));
-        bf_dataset_set_estimate(dataset, "morris_mu", o * groups + g,
+        bf_dataset_set_estimate(dataset, BF_VAR_MORRIS_MU_STAR, o * groups + g,
+                                mean_of(absolute, squares, n));
+        bf_dataset_set_estimate(dataset, BF_VAR_MORRIS_MU, o * groups + g,
                                 mean_of(members == 1 ? sum : NAN, squares, n));
-        ((double *)bf_dataset_make(dataset, "morris_sigma"))[o * groups + g] =
+        ((double *)bf_dataset_make(dataset, BF_VAR_MORRIS_SIGMA))[o * groups + g] =
             members == 1 ? sqrt(bf_max(0, squares - sum * sum / n) / (n - 1)) : NAN;
     }
 }
@@ -150,19 +151,20 @@ static void morris_indices(const bf_design *design, const bf_series *series, int
 static void declare_indices(const bf_design *design, bf_dataset *dataset)
 {
     const bf_estimate none = {NAN, NAN, NAN};
-    bf_dataset_make(dataset, "output_note");
-    bf_dataset_set_estimate(dataset, design->method == BF_MORRIS ? "morris_mu_star" : "sobol_first", 0, none);
+    bf_dataset_make(dataset, BF_VAR_OUTPUT_NOTE);
+    bf_dataset_set_estimate(dataset, design->method == BF_MORRIS ? BF_VAR_MORRIS_MU_STAR : BF_VAR_SOBOL_FIRST,
+                            0, none);
     bf_dataset_set_estimate(dataset,
-                            design->method == BF_MORRIS  ? "morris_mu"
-                            : design->method == BF_SOBOL ? "sobol_total"
-                                                         : "prcc",
+                            design->method == BF_MORRIS  ? BF_VAR_MORRIS_MU
+                            : design->method == BF_SOBOL ? BF_VAR_SOBOL_TOTAL
+                                                         : BF_VAR_PRCC,
                             0, none);
     if (design->method != BF_SOBOL) return;
-    if (design->second_order) bf_dataset_set_names(dataset, "other_factor", design->groups);
+    if (design->second_order) bf_dataset_set_names(dataset, BF_VAR_OTHER_FACTOR, design->groups);
     int checkpoints = 1;
     while (design->samples >> checkpoints >= 16) checkpoints++;
     bf_dataset_set_size(dataset, "settling", checkpoints);
-    int64_t *samples = bf_dataset_make(dataset, "settling_samples");
+    int64_t *samples = bf_dataset_make(dataset, BF_VAR_SETTLING_SAMPLES);
     for (int k = 0; k < checkpoints; k++) samples[k] = design->samples >> (checkpoints - 1 - k);
 }
 
@@ -170,7 +172,7 @@ static void declare_indices(const bf_design *design, bf_dataset *dataset)
 static void advise_on_samples(const bf_design *design, int o, bf_dataset *dataset)
 {
     const bool morris = design->method == BF_MORRIS;
-    const char *const names[] = {morris ? "morris_mu_star" : "sobol_first", "sobol_total"};
+    const bf_var names[] = {morris ? BF_VAR_MORRIS_MU_STAR : BF_VAR_SOBOL_FIRST, BF_VAR_SOBOL_TOTAL};
     double widest = 0, largest = 0;
     for (int k = 0; k < 2 * design->groups.count; k++) {
         const bf_estimate e = bf_dataset_estimate(dataset, names[k % 2], o * design->groups.count + k / 2);
@@ -190,7 +192,7 @@ void bf_compute_indices(const bf_study *study, const bf_outputs *outputs, bf_dat
     const bf_design *design = &study->samples;
     if (!outputs->series || !outputs->count) return;
     declare_indices(design, dataset);
-    int8_t *states = bf_dataset_make(dataset, "output_status");
+    int8_t *states = bf_dataset_make(dataset, BF_VAR_OUTPUT_STATUS);
     for (int o = 0; o < outputs->count; o++) {
         const bf_moments moments = bf_series_moments(&outputs->series[o], design->block);
         states[o] = (int8_t)screen(study, outputs, o, moments, dataset);

@@ -28,7 +28,8 @@ static void rank_factor(analyser *a, int k, bf_arena *arena)
 {
     const int64_t rows = a->design->rows;
     const bf_distribution *distribution = &a->design->factors[k].distribution;
-    double *middles = (double *)bf_dataset_make(a->dataset, "response_factor_value") + k * BF_RESPONSE_BINS;
+    double *middles =
+        (double *)bf_dataset_make(a->dataset, BF_VAR_RESPONSE_FACTOR_VALUE) + k * BF_RESPONSE_BINS;
     if (!distribution->values) {
         for (int b = 0; b < BF_RESPONSE_BINS; b++)
             middles[b] = bf_quantile(distribution, (b + 0.5) / BF_RESPONSE_BINS);
@@ -70,10 +71,10 @@ static void store_rule(const analyser *a, int o, const bf_rule *rule, const int 
             bf_text_printf(&words, "%s%s %s %.10g", words.length ? " and " : "",
                            a->design->factors[leading[rule->terms[t].factor]].name,
                            rule->terms[t].above ? ">" : "<=", rule->terms[t].bound);
-    ((const char **)bf_dataset_make(a->dataset, "rule"))[o] = bf_text_finish(&words, &a->dataset->arena);
-    bf_dataset_set_estimate(a->dataset, "rule_precision", o, rule->precision);
-    ((double *)bf_dataset_make(a->dataset, "rule_support"))[o] = rule->support;
-    ((double *)bf_dataset_make(a->dataset, "rule_recall"))[o] = rule->recall;
+    ((const char **)bf_dataset_make(a->dataset, BF_VAR_RULE))[o] = bf_text_finish(&words, &a->dataset->arena);
+    bf_dataset_set_estimate(a->dataset, BF_VAR_RULE_PRECISION, o, rule->precision);
+    ((double *)bf_dataset_make(a->dataset, BF_VAR_RULE_SUPPORT))[o] = rule->support;
+    ((double *)bf_dataset_make(a->dataset, BF_VAR_RULE_RECALL))[o] = rule->recall;
 }
 
 /* The rows are taken in a shuffled order, since a table may be sorted. */
@@ -102,13 +103,14 @@ static void store_effects(const analyser *a, int o, const bf_effect *effects)
     bool any_prcc = false;
     for (int j = 0; j < factors; j++) {
         const int at = o * factors + j;
-        bf_dataset_set_estimate(dataset, "prcc", at, effects[j].prcc);
-        bf_dataset_set_estimate(dataset, "sobol_first", at, effects[j].first);
-        bf_dataset_set_estimate(dataset, "ks_distance", at, effects[j].ks);
-        ((double *)bf_dataset_make(dataset, "prcc_p_value"))[at] = effects[j].p_value;
-        ((int8_t *)bf_dataset_make(dataset, "monotone"))[at] = (int8_t)effects[j].monotone;
+        bf_dataset_set_estimate(dataset, BF_VAR_PRCC, at, effects[j].prcc);
+        bf_dataset_set_estimate(dataset, BF_VAR_SOBOL_FIRST, at, effects[j].first);
+        bf_dataset_set_estimate(dataset, BF_VAR_KS_DISTANCE, at, effects[j].ks);
+        ((double *)bf_dataset_make(dataset, BF_VAR_PRCC_P_VALUE))[at] = effects[j].p_value;
+        ((int8_t *)bf_dataset_make(dataset, BF_VAR_MONOTONE))[at] = (int8_t)effects[j].monotone;
         for (int b = 0; b < BF_RESPONSE_BINS; b++)
-            bf_dataset_set_estimate(dataset, "response", at * BF_RESPONSE_BINS + b, effects[j].response[b]);
+            bf_dataset_set_estimate(dataset, BF_VAR_RESPONSE, at * BF_RESPONSE_BINS + b,
+                                    effects[j].response[b]);
         if (!effects[j].monotone)
             bf_add_note(
                 dataset, o,
@@ -127,9 +129,10 @@ static void store_effects(const analyser *a, int o, const bf_effect *effects)
     const int count = leading_factors(effects, factors, leading);
     if (!a->outputs->series[o].values) find_rule(a, o, leading, count);
     if (count < 2) return;
-    memcpy((int32_t *)bf_dataset_make(dataset, "surface_factor") + 2 * o, leading, 2 * sizeof *leading);
+    memcpy((int32_t *)bf_dataset_make(dataset, BF_VAR_SURFACE_FACTOR) + 2 * o, leading, 2 * sizeof *leading);
     bf_given_surface(&a->ranked, &a->outputs->series[o], leading,
-                     (double *)bf_dataset_make(dataset, "surface") + o * BF_RESPONSE_BINS * BF_RESPONSE_BINS);
+                     (double *)bf_dataset_make(dataset, BF_VAR_SURFACE) +
+                         o * BF_RESPONSE_BINS * BF_RESPONSE_BINS);
 }
 
 static bool lack_the_same_rows(const bf_series *a, const bf_series *b)
@@ -165,14 +168,14 @@ void bf_compute_given_indices(const bf_design *design, const bf_outputs *outputs
                   {design->rows, design->factor_count, read_ranks, &a},
                   outputs,
                   dataset};
-    const int8_t *states = bf_dataset_get(dataset, "output_status");
+    const int8_t *states = bf_dataset_get(dataset, BF_VAR_OUTPUT_STATUS);
     bool *done = BF_TAKE(&arena, bool, outputs->count), any = false;
     for (int o = 0; o < outputs->count; o++) any |= !(done[o] = states[o] != BF_ANALYSED);
     bf_dataset_set_size(dataset, "bin", BF_RESPONSE_BINS);
     bf_dataset_set_size(dataset, "other_bin", BF_RESPONSE_BINS);
     bf_dataset_set_size(dataset, "pair", 2);
     if (any)
-        memset(bf_dataset_make(dataset, "monotone"), -1,
+        memset(bf_dataset_make(dataset, BF_VAR_MONOTONE), -1,
                (size_t)outputs->count * (size_t)design->factor_count);
     for (int k = 0; any && k < design->factor_count; k++) rank_factor(&a, k, &arena);
     for (int o = 0; o < outputs->count; o++)

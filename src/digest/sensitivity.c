@@ -32,11 +32,11 @@ static bf_status choose_columns(bf_result *result, const bf_dataset *header, bf_
     for (int i = 0; i < program.count; i++) {
         const bf_node *node = &graph->nodes[program.order[i]];
         if (node->op != BF_INPUT) continue;
-        const bf_variable *variable = bf_variable_find(study->measures[node->arg[0]].variable);
+        const bf_variable *variable = &bf_variables[study->measures[node->arg[0]].variable];
         const bf_where where = {result->path, 0};
         if (!bf_file_has(result->file, variable) ||
             bf_dataset_width(header, variable) != bf_dataset_width(&result->dataset, variable))
-            return bf_same(variable->name, "snapshot_value")
+            return bf_var_of(variable) == BF_VAR_SNAPSHOT_VALUE
                        ? bf_fail_at(err, where,
                                     "the run did not record the state at that time; add this output to the "
                                     "study's 'outputs' and run again")

@@ -30,9 +30,9 @@ bf_tally *bf_tally_create(const bf_layout *layout)
     const bf_study *study = layout->study;
     bf_tally *tally = BF_NEW(bf_tally, 1);
     tally->study = study;
-    tally->fate = bf_layout_find(layout, "fate");
-    tally->reason = bf_layout_find(layout, "reason");
-    tally->persists = bf_layout_find(layout, "persists");
+    tally->fate = bf_layout_find(layout, BF_VAR_FATE);
+    tally->reason = bf_layout_find(layout, BF_VAR_REASON);
+    tally->persists = bf_layout_find(layout, BF_VAR_PERSISTS);
     tally->cluster_size = study->samples.samples > 1 ? study->starts.rows * study->samples.block : 1;
     tally->species = BF_NEW(counter, study->model->species);
     tally->communities = BF_NEW(community, SLOTS);
@@ -121,10 +121,10 @@ static void list_communities(const bf_tally *tally, bf_dataset *dataset)
     if (found > LISTED_COMMUNITIES) found = LISTED_COMMUNITIES;
     bf_dataset_set_size(dataset, "community", found);
     for (int k = 0; k < found; k++) {
-        bf_dataset_append(dataset, bf_variable_find("community_persists"), sorted[k]->persists,
+        bf_dataset_append(dataset, BF_VAR_COMMUNITY_PERSISTS, sorted[k]->persists,
                           tally->study->model->states);
-        bf_dataset_append(dataset, bf_variable_find("community_count"), &sorted[k]->members.count, 1);
-        bf_dataset_set_estimate(dataset, "community_share", k, share_of(tally, &sorted[k]->members, 0));
+        bf_dataset_append(dataset, BF_VAR_COMMUNITY_COUNT, &sorted[k]->members.count, 1);
+        bf_dataset_set_estimate(dataset, BF_VAR_COMMUNITY_SHARE, k, share_of(tally, &sorted[k]->members, 0));
     }
     free(sorted);
 }
@@ -132,19 +132,19 @@ static void list_communities(const bf_tally *tally, bf_dataset *dataset)
 void bf_tally_finish(bf_tally *tally, int64_t members, bf_dataset *dataset)
 {
     const int species = tally->study->model->species;
-    int64_t *fates = bf_dataset_make(dataset, "fate_count"), unknown = 0;
+    int64_t *fates = bf_dataset_make(dataset, BF_VAR_FATE_COUNT), unknown = 0;
     for (int fate = 0; fate < BF_FATES; fate++) {
         fates[fate] = tally->fates[fate].count;
         unknown += bf_is_verdict(fate) ? 0 : fates[fate];
-        bf_dataset_set_estimate(dataset, "fate_share", fate, share_of(tally, &tally->fates[fate], 0));
+        bf_dataset_set_estimate(dataset, BF_VAR_FATE_SHARE, fate, share_of(tally, &tally->fates[fate], 0));
     }
     fates[BF_NOT_RUN] = members - tally->members;
-    memcpy(bf_dataset_make(dataset, "reason_count"), tally->reasons, sizeof tally->reasons);
+    memcpy(bf_dataset_make(dataset, BF_VAR_REASON_COUNT), tally->reasons, sizeof tally->reasons);
     const bf_estimate none = {NAN, NAN, NAN};
     for (int i = 0; i < tally->study->model->states; i++)
-        bf_dataset_set_estimate(dataset, "persistence_probability", i,
+        bf_dataset_set_estimate(dataset, BF_VAR_PERSISTENCE_PROBABILITY, i,
                                 i < species ? share_of(tally, &tally->species[i], unknown) : none);
-    bf_dataset_set_estimate(dataset, "coexistence_probability", 0,
+    bf_dataset_set_estimate(dataset, BF_VAR_COEXISTENCE_PROBABILITY, 0,
                             species ? share_of(tally, &tally->coexist, unknown) : none);
     list_communities(tally, dataset);
 }

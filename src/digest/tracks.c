@@ -68,15 +68,15 @@ static int64_t neighbour_of(const bf_design *grid, int64_t sample)
 void bf_track_attractors(const bf_study *study, bf_dataset *dataset)
 {
     const int64_t entries = bf_dataset_size(dataset, "basin"),
-                  *sample_of = bf_dataset_get(dataset, "basin_sample");
+                  *sample_of = bf_dataset_get(dataset, BF_VAR_BASIN_SAMPLE);
     if (study->samples.method != BF_GRID || !sample_of) return;
     const catalogue c = {study->model,
-                         bf_dataset_make(dataset, "basin_fate"),
-                         bf_dataset_make(dataset, "basin_persists"),
-                         bf_dataset_make(dataset, "basin_mean_state"),
-                         bf_dataset_make(dataset, "basin_min_state"),
-                         bf_dataset_make(dataset, "basin_max_state"),
-                         bf_dataset_make(dataset, "basin_track")};
+                         bf_dataset_make(dataset, BF_VAR_BASIN_FATE),
+                         bf_dataset_make(dataset, BF_VAR_BASIN_PERSISTS),
+                         bf_dataset_make(dataset, BF_VAR_BASIN_MEAN_STATE),
+                         bf_dataset_make(dataset, BF_VAR_BASIN_MIN_STATE),
+                         bf_dataset_make(dataset, BF_VAR_BASIN_MAX_STATE),
+                         bf_dataset_make(dataset, BF_VAR_BASIN_TRACK)};
     bf_range *of_sample = BF_NEW(bf_range, study->samples.rows);
     double *size = BF_NEW(double, study->model->states);
     widen(&c, (bf_range){0, entries}, size);

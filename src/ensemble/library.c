@@ -84,7 +84,8 @@ bf_status bf_ensemble_run(bf_ensemble *e, int64_t first, int64_t count, bf_error
 
 double bf_ensemble_value(const bf_ensemble *e, const char *variable, int64_t member, int entry)
 {
-    const int c = bf_layout_find(&e->layout, variable);
+    const bf_variable *named = bf_variable_find(variable);
+    const int c = named ? bf_layout_find(&e->layout, bf_var_of(named)) : -1;
     if (c < 0 || c >= e->layout.carried || member < e->results.members.first ||
         member >= bf_range_end(e->results.members))
         return NAN;

@@ -49,12 +49,12 @@ bf_status bf_worker_create(const bf_layout *layout, const bf_kernel *kernel, bf_
     *w = (bf_worker){
         .layout = layout, .study = study, .kernel = kernel, .sink = sink, .context = context, .sample = -1};
     w->jobs.previous = w->jobs.next = &w->jobs;
-    w->column.parameters = bf_layout_find(layout, "parameter_value");
-    w->column.start = bf_layout_find(layout, "initial_state");
-    w->column.snapshots = bf_layout_find(layout, "snapshot_value");
-    w->column.trajectory = bf_layout_find(layout, "trajectory");
-    w->column.kept_sample = bf_layout_find(layout, "kept_sample");
-    w->column.kept_start = bf_layout_find(layout, "kept_start");
+    w->column.parameters = bf_layout_find(layout, BF_VAR_PARAMETER_VALUE);
+    w->column.start = bf_layout_find(layout, BF_VAR_INITIAL_STATE);
+    w->column.snapshots = bf_layout_find(layout, BF_VAR_SNAPSHOT_VALUE);
+    w->column.trajectory = bf_layout_find(layout, BF_VAR_TRAJECTORY);
+    w->column.kept_sample = bf_layout_find(layout, BF_VAR_KEPT_SAMPLE);
+    w->column.kept_start = bf_layout_find(layout, BF_VAR_KEPT_START);
     w->inputs = BF_NEW(double, bf_input_names(study->model).count);
     w->times = BF_NEW(double, study->points);
     for (int i = 0; i < study->points; i++) w->times[i] = bf_study_time(study, i);
@@ -113,9 +113,9 @@ static void put(const open_block *b, int column, int64_t row, const void *values
         memcpy(bf_block_row(&b->block, column, row), values, b->block.layout->columns[column].row_bytes);
 }
 
-static void put_named(const open_block *b, const char *name, int64_t row, const void *values)
+static void put_variable(const open_block *b, bf_var var, int64_t row, const void *values)
 {
-    put(b, bf_layout_find(b->block.layout, name), row, values);
+    put(b, bf_layout_find(b->block.layout, var), row, values);
 }
 
 static void receive_outcome(const bf_task *task, const bf_outcome *outcome)
@@ -163,10 +163,10 @@ static void receive_permanence(bf_permanence *p)
     int8_t community[BF_MOST_STATES];
     for (int i = 0; i < b->worker->study->model->states; i++)
         community[i] = (int8_t)(i < p->species && permanent >= 0 ? (int)(p->limit.face >> i & 1) : -1);
-    put_named(b, "permanent", p->index, &permanent);
-    put_named(b, "permanence_margin", p->index, &p->limit.margin);
-    put_named(b, "limiting_community", p->index, community);
-    put_named(b, "limiting_fate", p->index, &fate);
+    put_variable(b, BF_VAR_PERMANENT, p->index, &permanent);
+    put_variable(b, BF_VAR_PERMANENCE_MARGIN, p->index, &p->limit.margin);
+    put_variable(b, BF_VAR_LIMITING_COMMUNITY, p->index, community);
+    put_variable(b, BF_VAR_LIMITING_FATE, p->index, &fate);
     const bf_range members = members_of(b, p->index);
     for (int64_t member = members.first; member < bf_range_end(members); member++) task_done(b, member);
     drop_job((permanence_job *)p);
@@ -190,9 +190,9 @@ static void start_sample(bf_worker *w, open_block *b, int64_t sample)
         bf_permanence_begin(&job->permanence, &equilibria, study->rules.rtol, w->pool);
     }
     bf_conditions_evaluate(&w->conditions, sample, &equilibria, study->permanence);
-    put_named(b, "condition_margin", sample, w->conditions.margin);
-    put_named(b, "condition_share", sample, w->conditions.share);
-    put_named(b, "condition_worst", sample, w->conditions.worst);
+    put_variable(b, BF_VAR_CONDITION_MARGIN, sample, w->conditions.margin);
+    put_variable(b, BF_VAR_CONDITION_SHARE, sample, w->conditions.share);
+    put_variable(b, BF_VAR_CONDITION_WORST, sample, w->conditions.worst);
     bf_equilibria_free(&equilibria);
 }
 

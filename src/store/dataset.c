@@ -2,12 +2,9 @@
 
 #include "base/numbers.h"
 
-#include <assert.h>
-#include <stdio.h>
-
 void bf_dataset_free(bf_dataset *dataset)
 {
-    for (int i = 0; dataset->arrays && i < bf_variable_count; i++) free(dataset->arrays[i].data);
+    for (int i = 0; dataset->arrays && i < BF_VARIABLES; i++) free(dataset->arrays[i].data);
     free(dataset->attributes);
     free(dataset->dimensions);
     bf_arena_free(&dataset->arena);
@@ -56,17 +53,16 @@ int64_t bf_dataset_width(const bf_dataset *dataset, const bf_variable *variable)
     return width;
 }
 
-static bf_text *array_of(bf_dataset *dataset, const bf_variable *variable)
+static bf_text *array_of(bf_dataset *dataset, bf_var var)
 {
-    if (!dataset->arrays) dataset->arrays = BF_TAKE(&dataset->arena, bf_text, bf_variable_count);
-    return &dataset->arrays[variable - bf_variables];
+    if (!dataset->arrays) dataset->arrays = BF_TAKE(&dataset->arena, bf_text, BF_VARIABLES);
+    return &dataset->arrays[var];
 }
 
-void *bf_dataset_make(bf_dataset *dataset, const char *name)
+void *bf_dataset_make(bf_dataset *dataset, bf_var var)
 {
-    const bf_variable *variable = bf_variable_find(name);
-    assert(variable);
-    bf_text *array = array_of(dataset, variable);
+    const bf_variable *variable = &bf_variables[var];
+    bf_text *array = array_of(dataset, var);
     if (array->data) return array->data;
     const int64_t count = bf_dataset_width(dataset, variable);
     array->length = array->capacity = (size_t)count * bf_type_size(variable->type);
@@ -76,51 +72,40 @@ void *bf_dataset_make(bf_dataset *dataset, const char *name)
     return values;
 }
 
-void bf_dataset_append(bf_dataset *dataset, const bf_variable *variable, const void *values, int64_t count)
+void bf_dataset_append(bf_dataset *dataset, bf_var var, const void *values, int64_t count)
 {
-    bf_text_append(array_of(dataset, variable), values, (size_t)count * bf_type_size(variable->type));
+    bf_text_append(array_of(dataset, var), values, (size_t)count * bf_type_size(bf_variables[var].type));
 }
 
-void bf_dataset_set_names(bf_dataset *dataset, const char *dimension, bf_names names)
+void bf_dataset_set_names(bf_dataset *dataset, bf_var coordinate, bf_names names)
 {
-    bf_dataset_set_size(dataset, dimension, names.count);
-    const char **copies = bf_dataset_make(dataset, dimension);
+    bf_dataset_set_size(dataset, bf_variables[coordinate].name, names.count);
+    const char **copies = bf_dataset_make(dataset, coordinate);
     for (int i = 0; i < names.count; i++) copies[i] = bf_format(&dataset->arena, "%s", names.items[i]);
 }
 
-static bf_phrase with_suffix(const char *name, const char *suffix)
+void bf_dataset_set_estimate(bf_dataset *dataset, bf_var var, int64_t index, bf_estimate estimate)
 {
-    bf_phrase joined;
-    snprintf(joined.text, sizeof joined.text, "%s%s", name, suffix);
-    return joined;
+    ((double *)bf_dataset_make(dataset, var))[index] = estimate.value;
+    ((double *)bf_dataset_make(dataset, var + 1))[index] = estimate.low;
+    ((double *)bf_dataset_make(dataset, var + 2))[index] = estimate.high;
 }
 
-void bf_dataset_set_estimate(bf_dataset *dataset, const char *name, int64_t index, bf_estimate estimate)
+bf_estimate bf_dataset_estimate(const bf_dataset *dataset, bf_var var, int64_t index)
 {
-    ((double *)bf_dataset_make(dataset, name))[index] = estimate.value;
-    ((double *)bf_dataset_make(dataset, with_suffix(name, "_low").text))[index] = estimate.low;
-    ((double *)bf_dataset_make(dataset, with_suffix(name, "_high").text))[index] = estimate.high;
-}
-
-bf_estimate bf_dataset_estimate(const bf_dataset *dataset, const char *name, int64_t index)
-{
-    const double *value = bf_dataset_get(dataset, name),
-                 *low = bf_dataset_get(dataset, with_suffix(name, "_low").text);
-    const double *high = bf_dataset_get(dataset, with_suffix(name, "_high").text);
+    const double *value = bf_dataset_get(dataset, var), *low = bf_dataset_get(dataset, var + 1),
+                 *high = bf_dataset_get(dataset, var + 2);
     return value && low && high ? (bf_estimate){value[index], low[index], high[index]}
                                 : (bf_estimate){NAN, NAN, NAN};
 }
 
-const void *bf_dataset_get(const bf_dataset *dataset, const char *name)
+const void *bf_dataset_get(const bf_dataset *dataset, bf_var var)
 {
-    const bf_variable *variable = bf_variable_find(name);
-    assert(variable);
-    const bf_text *array = dataset->arrays ? &dataset->arrays[variable - bf_variables] : NULL;
-    return array && array->length ? array->data : NULL;
+    return dataset->arrays && dataset->arrays[var].length ? dataset->arrays[var].data : NULL;
 }
 
-bf_names bf_dataset_names(const bf_dataset *dataset, const char *dimension)
+bf_names bf_dataset_names(const bf_dataset *dataset, bf_var coordinate)
 {
-    const char *const *items = bf_dataset_get(dataset, dimension);
-    return (bf_names){items, items ? (int)bf_dataset_size(dataset, dimension) : 0};
+    const char *const *items = bf_dataset_get(dataset, coordinate);
+    return (bf_names){items, items ? (int)bf_dataset_size(dataset, bf_variables[coordinate].name) : 0};
 }

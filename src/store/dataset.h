@@ -3,8 +3,8 @@
 #define BF_DATASET_H
 
 #include "base/numbers.h"
-#include "store/variables.h"
 #include "study/study.h"
+#include "study/variables.h"
 
 typedef struct {
     const char *name, *text;
@@ -37,19 +37,19 @@ int64_t bf_dataset_size(const bf_dataset *dataset, const char *dimension);
 int64_t bf_dataset_width(const bf_dataset *dataset, const bf_variable *variable);
 
 /* The variable's array, made at first use: NaN, "" or 0 throughout. Its dimensions must be set. */
-void *bf_dataset_make(bf_dataset *dataset, const char *name);
+void *bf_dataset_make(bf_dataset *dataset, bf_var var);
 /* Extends a variable whose first dimension will be set later. */
-void bf_dataset_append(bf_dataset *dataset, const bf_variable *variable, const void *values, int64_t count);
+void bf_dataset_append(bf_dataset *dataset, bf_var var, const void *values, int64_t count);
 /* Sets a dimension and its coordinate. */
-void bf_dataset_set_names(bf_dataset *dataset, const char *dimension, bf_names names);
+void bf_dataset_set_names(bf_dataset *dataset, bf_var coordinate, bf_names names);
 
-/* NAME, NAME_low and NAME_high at once. */
-void bf_dataset_set_estimate(bf_dataset *dataset, const char *name, int64_t index, bf_estimate estimate);
-bf_estimate bf_dataset_estimate(const bf_dataset *dataset, const char *name, int64_t index);
+/* A variable and the two ends of its interval at once. */
+void bf_dataset_set_estimate(bf_dataset *dataset, bf_var var, int64_t index, bf_estimate estimate);
+bf_estimate bf_dataset_estimate(const bf_dataset *dataset, bf_var var, int64_t index);
 
 /* NULL if the variable is not there. */
-const void *bf_dataset_get(const bf_dataset *dataset, const char *name);
-bf_names bf_dataset_names(const bf_dataset *dataset, const char *dimension);
+const void *bf_dataset_get(const bf_dataset *dataset, bf_var var);
+bf_names bf_dataset_names(const bf_dataset *dataset, bf_var coordinate);
 
 /* The dimensions, coordinates and attributes that follow from the study alone. */
 void bf_dataset_describe_study(bf_dataset *dataset, const bf_study *study);

@@ -171,17 +171,17 @@ bf_status bf_file_write(bf_file *file, const bf_variable *variable, bf_range row
 bf_status bf_file_finish(bf_file *file, const bf_dataset *dataset, bf_error *err)
 {
     const int version = BF_FORMAT_VERSION;
-    int ids[bf_variable_count];
+    int ids[BF_VARIABLES];
     NC_TRY(nc_put_att_int(file->id, NC_GLOBAL, "format_version", NC_INT, 1, &version));
     for (int i = 0; i < dataset->attribute_count; i++)
         BF_TRY(put_text(file, NC_GLOBAL, dataset->attributes[i].name, dataset->attributes[i].text, err));
-    for (int i = 0; i < bf_variable_count; i++) {
+    for (int i = 0; i < BF_VARIABLES; i++) {
         ids[i] = -1;
-        if (bf_dataset_get(dataset, bf_variables[i].name))
+        if (bf_dataset_get(dataset, (bf_var)i))
             BF_TRY(define(file, dataset, &bf_variables[i], 0, &ids[i], err));
     }
-    for (int i = 0; i < bf_variable_count; i++)
-        if (ids[i] >= 0) NC_TRY(nc_put_var(file->id, ids[i], bf_dataset_get(dataset, bf_variables[i].name)));
+    for (int i = 0; i < BF_VARIABLES; i++)
+        if (ids[i] >= 0) NC_TRY(nc_put_var(file->id, ids[i], bf_dataset_get(dataset, (bf_var)i)));
     const int id = file->id;
     file->id = -1;
     NC_TRY(nc_close(id));
@@ -240,7 +240,7 @@ static bf_status read_whole(bf_file *file, const bf_variable *variable, bf_datas
     if (nc_inq_varid(file->id, variable->name, &id) != NC_NOERR) return BF_OK;
     BF_TRY(check_shape(file, id, variable, err));
     if (variable->origin != BF_FROM_DIGEST) return BF_OK;
-    void *values = bf_dataset_make(dataset, variable->name);
+    void *values = bf_dataset_make(dataset, bf_var_of(variable));
     NC_TRY(nc_get_var(file->id, id, values));
     for (int64_t i = 0, count = bf_dataset_width(dataset, variable); variable->type == BF_STRING && i < count;
          i++)
@@ -263,8 +263,9 @@ bf_status bf_file_open(const char *path, bf_dataset *dataset, bf_file **out, bf_
         bf_dataset_set_size(dataset, name, (int64_t)size);
     }
     file->starts = bf_dataset_size(dataset, "start");
-    for (int i = 0; i < bf_variable_count; i++) BF_TRY(read_whole(file, &bf_variables[i], dataset, err));
-    if (!bf_dataset_get(dataset, "fate_count") || !bf_dataset_get(dataset, "state")) NC_TRY(NC_ENOTVAR);
+    for (int i = 0; i < BF_VARIABLES; i++) BF_TRY(read_whole(file, &bf_variables[i], dataset, err));
+    if (!bf_dataset_get(dataset, BF_VAR_FATE_COUNT) || !bf_dataset_get(dataset, BF_VAR_STATE))
+        NC_TRY(NC_ENOTVAR);
     return BF_OK;
 }
 

@@ -4,35 +4,35 @@
 #include <basinfate/basinfate.h>
 #include <math.h>
 
-static const char **name_dimension(bf_dataset *dataset, const char *dimension, int count)
+static const char **name_dimension(bf_dataset *dataset, bf_var coordinate, int count)
 {
-    bf_dataset_set_size(dataset, dimension, count);
-    return bf_dataset_make(dataset, dimension);
+    bf_dataset_set_size(dataset, bf_variables[coordinate].name, count);
+    return bf_dataset_make(dataset, coordinate);
 }
 
 static void describe_names(bf_dataset *dataset, const bf_study *study)
 {
     const bf_model *model = study->model;
     bf_arena *arena = &dataset->arena;
-    bf_dataset_set_names(dataset, "parameter", bf_parameter_names(model));
-    bf_dataset_set_names(dataset, "state", bf_state_names(model));
-    bf_dataset_set_names(dataset, "factor", study->samples.groups);
-    bf_dataset_set_names(dataset, "fate_kind", (bf_names){bf_fate_names, BF_FATES});
-    bf_dataset_set_names(dataset, "reason_kind", (bf_names){bf_reason_names, BF_REASONS});
-    memset(bf_dataset_make(dataset, "is_species"), 1, (size_t)model->species);
+    bf_dataset_set_names(dataset, BF_VAR_PARAMETER, bf_parameter_names(model));
+    bf_dataset_set_names(dataset, BF_VAR_STATE, bf_state_names(model));
+    bf_dataset_set_names(dataset, BF_VAR_FACTOR, study->samples.groups);
+    bf_dataset_set_names(dataset, BF_VAR_FATE_KIND, (bf_names){bf_fate_names, BF_FATES});
+    bf_dataset_set_names(dataset, BF_VAR_REASON_KIND, (bf_names){bf_reason_names, BF_REASONS});
+    memset(bf_dataset_make(dataset, BF_VAR_IS_SPECIES), 1, (size_t)model->species);
 
-    const char **names = name_dimension(dataset, "output", study->output_count),
-               **texts = bf_dataset_make(dataset, "output_expression");
+    const char **names = name_dimension(dataset, BF_VAR_OUTPUT, study->output_count),
+               **texts = bf_dataset_make(dataset, BF_VAR_OUTPUT_EXPRESSION);
     for (int i = 0; i < study->output_count; i++) {
         names[i] = bf_format(arena, "%s", study->outputs[i].name);
         texts[i] = bf_format(arena, "%s", study->outputs[i].text);
     }
-    names = name_dimension(dataset, "condition", study->condition_count);
+    names = name_dimension(dataset, BF_VAR_CONDITION, study->condition_count);
     for (int i = 0; i < study->condition_count; i++)
         names[i] = bf_format(arena, "%s", study->conditions[i].name);
-    names = name_dimension(dataset, "claim", study->claim_count);
+    names = name_dimension(dataset, BF_VAR_CLAIM, study->claim_count);
     for (int i = 0; i < study->claim_count; i++) names[i] = bf_format(arena, "%s", study->claims[i].name);
-    names = name_dimension(dataset, "snapshot", study->snapshot_count);
+    names = name_dimension(dataset, BF_VAR_SNAPSHOT, study->snapshot_count);
     for (int i = 0; i < study->snapshot_count; i++)
         names[i] = bf_format(arena, "%s at %s", bf_state_names(model).items[study->snapshots[i].state],
                              bf_exact(study->snapshots[i].time).text);
@@ -46,10 +46,10 @@ static void describe_grids(bf_dataset *dataset, const bf_study *study)
         for (int k = 0; design->method == BF_GRID && k < design->factor_count; k++, axes++) {
             const bf_distribution *list = &design->factors[k].distribution;
             const char *name = bf_format(&dataset->arena, "%s", design->factors[k].name);
-            bf_dataset_append(dataset, bf_variable_find("axis"), &name, 1);
-            bf_dataset_append(dataset, bf_variable_find("axis_of_starts"), &of_starts, 1);
-            bf_dataset_append(dataset, bf_variable_find("axis_length"), &list->count, 1);
-            bf_dataset_append(dataset, bf_variable_find("axis_value"), list->values, list->count);
+            bf_dataset_append(dataset, BF_VAR_AXIS, &name, 1);
+            bf_dataset_append(dataset, BF_VAR_AXIS_OF_STARTS, &of_starts, 1);
+            bf_dataset_append(dataset, BF_VAR_AXIS_LENGTH, &list->count, 1);
+            bf_dataset_append(dataset, BF_VAR_AXIS_VALUE, list->values, list->count);
             points += list->count;
         }
     }
@@ -91,7 +91,7 @@ void bf_dataset_describe_study(bf_dataset *dataset, const bf_study *study)
     bf_dataset_set_size(dataset, "mode", study->model->states);
     bf_dataset_set_size(dataset, "kept", study->kept);
     bf_dataset_set_size(dataset, "time", study->kept ? study->points : 0);
-    double *times = bf_dataset_make(dataset, "time");
+    double *times = bf_dataset_make(dataset, BF_VAR_TIME);
     for (int i = 0; study->kept && i < study->points; i++) times[i] = bf_study_time(study, i);
     describe_names(dataset, study);
     describe_grids(dataset, study);

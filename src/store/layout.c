@@ -6,7 +6,7 @@ void bf_layout_add(bf_layout *layout, const bf_dataset *header, const bf_variabl
 {
     const int64_t width = bf_dataset_width(header, variable);
     const bf_dimensions dimensions = bf_variable_dimensions(variable);
-    if (width == 0 || bf_layout_find(layout, variable->name) >= 0) return;
+    if (width == 0 || bf_layout_find(layout, bf_var_of(variable)) >= 0) return;
     layout->columns[layout->count++] = (bf_column){variable,
                                                    bf_variable_scope(variable),
                                                    width,
@@ -16,10 +16,10 @@ void bf_layout_add(bf_layout *layout, const bf_dataset *header, const bf_variabl
     if (variable->origin != BF_FROM_STREAM) layout->carried = layout->count;
 }
 
-int bf_layout_find(const bf_layout *layout, const char *name)
+int bf_layout_find(const bf_layout *layout, bf_var var)
 {
     for (int c = 0; c < layout->count; c++)
-        if (bf_same(layout->columns[c].variable->name, name)) return c;
+        if (layout->columns[c].variable == &bf_variables[var]) return c;
     return -1;
 }
 
@@ -40,17 +40,16 @@ static bool applies(const bf_study *study, const bf_variable *variable)
 /* The statistics, outputs and attractors do not depend on what is kept. */
 static bool digest_needs(const bf_study *study, const bf_variable *variable)
 {
-    static const char *const always[] = {
-        "fate", "reason", "persists", "permanent", "condition_margin", "condition_share", "condition_worst"};
-    char in_catalogue[64] = "basin_";
-    strncat(in_catalogue, variable->name, sizeof in_catalogue - 7);
-    if (bf_study_has_catalogue(study) &&
-        (variable->presence == BF_INTERNAL ||
-         (variable->origin == BF_FROM_OUTCOME && bf_variable_find(in_catalogue))))
+    static const bf_var always[] = {BF_VAR_FATE,           BF_VAR_REASON,           BF_VAR_PERSISTS,
+                                    BF_VAR_PERMANENT,      BF_VAR_CONDITION_MARGIN, BF_VAR_CONDITION_SHARE,
+                                    BF_VAR_CONDITION_WORST};
+    if (bf_study_has_catalogue(study) && (variable->presence == BF_INTERNAL || variable->catalogued))
         return true;
     for (int k = 0; k < study->measure_count; k++)
-        if (bf_same(study->measures[k].variable, variable->name)) return true;
-    return bf_names_find((bf_names){always, BF_COUNT(always)}, variable->name) >= 0;
+        if (study->measures[k].variable == bf_var_of(variable)) return true;
+    for (int k = 0; k < BF_COUNT(always); k++)
+        if (always[k] == bf_var_of(variable)) return true;
+    return false;
 }
 
 /* Sets named[row of the table] for each name in the list. */
@@ -59,26 +58,26 @@ static bf_status read_list(const bf_item *list, bool *named, bf_error *err)
     const char *names[BF_MOST_COLUMNS];
     const bf_item *items;
     int choices = 0, count;
-    BF_EACH (const bf_variable, v, bf_variables, bf_variable_count)
+    BF_EACH (const bf_variable, v, bf_variables, BF_VARIABLES)
         if (v->origin != BF_FROM_DIGEST && v->presence != BF_INTERNAL) names[choices++] = v->name;
     BF_TRY(bf_item_list(list, &items, &count, err));
     for (int i = 0, unused; i < count; i++) {
         BF_TRY(bf_names_choose((bf_names){names, choices}, items[i].text, "result variable", items[i].where,
                                &unused, err));
-        named[bf_variable_find(items[i].text) - bf_variables] = true;
+        named[bf_var_of(bf_variable_find(items[i].text))] = true;
     }
     return BF_OK;
 }
 
 bf_status bf_layout_create(const bf_study *study, const bf_dataset *header, bf_layout *layout, bf_error *err)
 {
-    bool kept[bf_variable_count], dropped[bf_variable_count];
+    bool kept[BF_VARIABLES], dropped[BF_VARIABLES];
     memset(kept, 0, sizeof kept);
     memset(dropped, 0, sizeof dropped);
     *layout = (bf_layout){.study = study};
     BF_TRY(read_list(study->keep, kept, err));
     BF_TRY(read_list(study->drop, dropped, err));
-    for (int i = 0; i < bf_variable_count; i++) {
+    for (int i = 0; i < BF_VARIABLES; i++) {
         const bf_variable *variable = &bf_variables[i];
         if (!applies(study, variable)) continue;
         const bool by_default = variable->presence < BF_IF_KEPT_BY_NAME &&

@@ -36,7 +36,7 @@ bf_status bf_layout_create(const bf_study *study, const bf_dataset *header, bf_l
 /* Adds a column, unless it is there. */
 void bf_layout_add(bf_layout *layout, const bf_dataset *header, const bf_variable *variable, bool stored);
 /* The column's index, or -1. */
-int bf_layout_find(const bf_layout *layout, const char *name);
+int bf_layout_find(const bf_layout *layout, bf_var var);
 
 /* The rows that belong to these members. Of samples, each one that they touch. */
 bf_range bf_layout_rows(const bf_layout *layout, bf_scope_of_rows scope, bf_range members);

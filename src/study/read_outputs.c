@@ -4,32 +4,33 @@
 typedef enum { OF_NOTHING, OF_SPECIES, OF_STATE, OF_CONDITION, OF_STATE_AND_TIME } argument_kind;
 
 static const struct {
-    const char *name, *variable;
+    const char *name;
+    bf_var variable;
     argument_kind takes;
 } functions[] = {
-    {"persists", "persists", OF_SPECIES},
-    {"mean", "mean_state", OF_STATE},
-    {"lowest", "min_state", OF_STATE},
-    {"highest", "max_state", OF_STATE},
-    {"final", "final_state", OF_STATE},
-    {"start", "initial_state", OF_STATE},
-    {"at", "snapshot_value", OF_STATE_AND_TIME},
-    {"growth", "growth_rate", OF_SPECIES},
-    {"extinction_time", "extinction_time", OF_SPECIES},
-    {"coexist", "coexist", OF_NOTHING},
-    {"period", "period", OF_NOTHING},
-    {"lead_real", "eigenvalue_real", OF_NOTHING},
-    {"lyapunov", "lyapunov", OF_NOTHING},
-    {"permanence_margin", "permanence_margin", OF_NOTHING},
-    {"margin", "condition_margin", OF_CONDITION},
-    {"fate", "fate", OF_NOTHING},
+    {"persists", BF_VAR_PERSISTS, OF_SPECIES},
+    {"mean", BF_VAR_MEAN_STATE, OF_STATE},
+    {"lowest", BF_VAR_MIN_STATE, OF_STATE},
+    {"highest", BF_VAR_MAX_STATE, OF_STATE},
+    {"final", BF_VAR_FINAL_STATE, OF_STATE},
+    {"start", BF_VAR_INITIAL_STATE, OF_STATE},
+    {"at", BF_VAR_SNAPSHOT_VALUE, OF_STATE_AND_TIME},
+    {"growth", BF_VAR_GROWTH_RATE, OF_SPECIES},
+    {"extinction_time", BF_VAR_EXTINCTION_TIME, OF_SPECIES},
+    {"coexist", BF_VAR_COEXIST, OF_NOTHING},
+    {"period", BF_VAR_PERIOD, OF_NOTHING},
+    {"lead_real", BF_VAR_EIGENVALUE_REAL, OF_NOTHING},
+    {"lyapunov", BF_VAR_LYAPUNOV, OF_NOTHING},
+    {"permanence_margin", BF_VAR_PERMANENCE_MARGIN, OF_NOTHING},
+    {"margin", BF_VAR_CONDITION_MARGIN, OF_CONDITION},
+    {"fate", BF_VAR_FATE, OF_NOTHING},
 };
 
-static int measure_node(bf_study *study, const char *variable, int column)
+static int measure_node(bf_study *study, bf_var variable, int column)
 {
     int index = 0;
     while (index < study->measure_count &&
-           !(bf_same(study->measures[index].variable, variable) && study->measures[index].column == column))
+           !(study->measures[index].variable == variable && study->measures[index].column == column))
         index++;
     if (index == study->measure_count)
         *BF_APPEND(study->measures, study->measure_count) = (bf_measure){variable, column};
@@ -113,8 +114,8 @@ static bf_status add_output(bf_study *study, const char *name, bf_formula formul
 
 static int at_final_state(bf_graph *graph, int original, bf_node node, void *context)
 {
-    if (node.op == BF_STATE) return measure_node(context, "final_state", node.arg[0]);
-    return node.op == BF_TIME ? measure_node(context, "t_final", 0) : bf_rebuild(graph, original, node);
+    if (node.op == BF_STATE) return measure_node(context, BF_VAR_FINAL_STATE, node.arg[0]);
+    return node.op == BF_TIME ? measure_node(context, BF_VAR_T_FINAL, 0) : bf_rebuild(graph, original, node);
 }
 
 static bf_status add_default_outputs(bf_study *study, bf_entries of_model, bf_error *err)
@@ -147,7 +148,7 @@ static bf_status read_claim(bf_study *study, const bf_item *item, bf_claim *clai
     claim->given = BF_TAKE(&study->arena, int, claim->given_count);
     for (int i = 0, condition; i < claim->given_count; i++) {
         BF_TRY(find_condition(study, given[i].text, given[i].where, &condition, err));
-        claim->given[i] = measure_node(study, "condition_margin", condition);
+        claim->given[i] = measure_node(study, BF_VAR_CONDITION_MARGIN, condition);
     }
     BF_TRY(bf_item_formula(expect, &formula, err));
     return bf_study_parse_output(study, formula, &claim->expect, err);

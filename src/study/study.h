@@ -6,6 +6,7 @@
 #include "dynamics/outcome.h"
 #include "model/model.h"
 #include "study/document.h"
+#include "study/variables.h"
 
 /* An inequality from a paper. In `margin`, input i is the equilibrium's state i. */
 typedef struct {
@@ -17,7 +18,7 @@ typedef struct {
 
 /* One number from a member's results: an input of the outputs and claims. */
 typedef struct {
-    const char *variable;
+    bf_var variable;
     int column;
 } bf_measure;
 

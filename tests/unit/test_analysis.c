@@ -6,7 +6,7 @@
 enum { SEEDS = 200 };
 
 /* Adds to hits[] the factors whose interval of this index covers the truth. */
-static void count_cover(const bf_dataset *dataset, const char *name, const double *truth, int *hits)
+static void count_cover(const bf_dataset *dataset, bf_var name, const double *truth, int *hits)
 {
     for (int j = 0; j < 3; j++) {
         const bf_estimate e = bf_dataset_estimate(dataset, name, j);
@@ -35,7 +35,7 @@ static void analyse(const char *method, int seed, const char *output, bf_dataset
     bf_arena_free(&arena);
 }
 
-static void check_coverage(const char *method, const char *output, const char *index, const double *truth)
+static void check_coverage(const char *method, const char *output, bf_var index, const double *truth)
 {
     int hits[3] = {0};
     for (int seed = 0; seed < SEEDS; seed++) {
@@ -51,26 +51,26 @@ static const char ishigami[] = "sin(a) + 7*sin(b)^2 + 0.1*c^4*sin(a)";
 
 TEST(test_sobol_intervals_cover_the_ishigami_indices)
 {
-    check_coverage("sobol", ishigami, "sobol_first", (const double[]){0.3139, 0.4424, 0});
-    check_coverage("sobol", ishigami, "sobol_total", (const double[]){0.5576, 0.4424, 0.2437});
+    check_coverage("sobol", ishigami, BF_VAR_SOBOL_FIRST, (const double[]){0.3139, 0.4424, 0});
+    check_coverage("sobol", ishigami, BF_VAR_SOBOL_TOTAL, (const double[]){0.5576, 0.4424, 0.2437});
 }
 
 TEST(test_given_data_intervals_cover_the_ishigami_indices)
 {
-    check_coverage("lhs", ishigami, "sobol_first", (const double[]){0.3139, 0.4424, 0});
+    check_coverage("lhs", ishigami, BF_VAR_SOBOL_FIRST, (const double[]){0.3139, 0.4424, 0});
 }
 
 TEST(test_prcc_intervals_cover_the_value_for_a_threshold)
 {
     /* The correlation of a uniform variable with its own sign is sqrt(3)/2. */
-    check_coverage("lhs", "a > 0", "prcc", (const double[]){0.8660254, 0, 0});
+    check_coverage("lhs", "a > 0", BF_VAR_PRCC, (const double[]){0.8660254, 0, 0});
 }
 
 TEST(test_morris_intervals_cover_the_mean_effect)
 {
     /* The effect of a is 2 pi b, and |b| is pi or pi/3 on four levels; c has none. */
     const double effect = 2 * M_PI * (M_PI + M_PI / 3) / 2;
-    check_coverage("morris", "a*b", "morris_mu_star", (const double[]){effect, effect, 0});
+    check_coverage("morris", "a*b", BF_VAR_MORRIS_MU_STAR, (const double[]){effect, effect, 0});
 }
 
 TEST(test_basin_measures_tell_a_line_from_noise)
