@@ -72,7 +72,7 @@ def test_a_result_is_analysed_anew(name):
 
 @pytest.mark.parametrize("study", STUDIES)
 def test_a_study_gives_the_same_answers(study):
-    call("run", study, "-o", "again.nc")
+    call("run", study, "-o", "again.nc", env={"BASINFATE_INSTRUCTIONS": "portable"})
     assert_has_the_variables(load("again.nc"), load(f"{Path(study).stem}.nc"), 1e-4, but=INCIDENTAL)
 
 
