@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(basinfate VERSION 0.1.0 LANGUAGES C
+project(basinfate VERSION 0.2.0 LANGUAGES C
         DESCRIPTION "Survival, sensitivity and basins of attraction for ensembles of ecological ODE models")
 include(GNUInstallDirs)
 
@@ -41,6 +41,12 @@ find_package(LAPACK REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_search_module(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18 petsc>=3.18)
 pkg_check_modules(OTHERS REQUIRED IMPORTED_TARGET netcdf yaml-0.1 libxxhash)
+# Any HDF5 can say where NetCDF has put a variable. On Debian the serial one is NetCDF's own.
+pkg_search_module(HDF5 QUIET hdf5-serial hdf5)
+if(NOT HDF5_FOUND)
+  find_package(HDF5 REQUIRED COMPONENTS C)
+  set(HDF5_LINK_LIBRARIES ${HDF5_LIBRARIES})
+endif()
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 file(GLOB embedded CONFIGURE_DEPENDS src/integrate/device/*.h src/design/*.txt jobs/models/* jobs/studies/*)
@@ -54,8 +60,8 @@ file(GLOB commands CONFIGURE_DEPENDS src/cli/*.c)
 list(REMOVE_ITEM sources ${commands})
 add_library(core OBJECT ${sources} ${PROJECT_BINARY_DIR}/embedded.c)
 target_include_directories(core PUBLIC include src)
-target_include_directories(core SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR})
-target_link_libraries(core PUBLIC PkgConfig::PETSC PkgConfig::OTHERS MPI::MPI_C LAPACK::LAPACK ${CMAKE_DL_LIBS} m)
+target_include_directories(core SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR} ${HDF5_INCLUDE_DIRS})
+target_link_libraries(core PUBLIC ${HDF5_LINK_LIBRARIES} PkgConfig::PETSC PkgConfig::OTHERS MPI::MPI_C LAPACK::LAPACK ${CMAKE_DL_LIBS} m)
 
 add_executable(program ${commands})
 target_link_libraries(program PRIVATE core)

@@ -109,3 +109,15 @@ def test_a_python_program_prints_the_same():
     env = os.environ | {"BASINFATE": PROGRAM, "PYTHONPATH": str(ROOT / "postprocess")}
     printed = subprocess.check_output([sys.executable, "program.py"], env=env, text=True)
     assert printed == Path("program.py.txt").read_text()
+
+
+def test_the_work_of_two_versions_is_joined_and_recorded(release):
+    ours = call("--version").stdout.strip()
+    call("run", "lhs.yaml", "--shard", "2/2", "--overwrite")
+    for words, result in (
+        (("merge", "lhs.1.nc", "lhs.2.nc", "-o", "merged.nc"), "merged.nc"),
+        (("run", "stopped.yaml"), "stopped.nc"),
+    ):
+        both = f"basinfate {release}, {ours}"
+        assert f"several versions ({both})" in call(*words).stderr
+        assert load(result).source == ask("summary", result)["versions"] == both

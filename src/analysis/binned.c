@@ -1,5 +1,5 @@
 /* What an output's moments, binned by one factor, say about that factor. */
-#include "analysis/given.h"
+#include "analysis/effect.h"
 
 static bf_bin merged(const bf_bin *fine, int bins, int index)
 {
@@ -39,7 +39,7 @@ static bf_estimate first_order(const bf_bin *fine, double n)
  * the two-sample statistic. */
 static bf_estimate ks_distance(const bf_bin *fine, bf_moments moments)
 {
-    const double ones = moments.mean * (double)moments.blocks, zeros = (double)moments.blocks - ones;
+    const double ones = moments.mean * (double)moments.bundles, zeros = (double)moments.bundles - ones;
     double gap = 0, widest = 0;
     for (int b = 0; b < BF_FINE_BINS; b++) {
         const double hits = fine[b].power[0] * moments.mean + fine[b].power[1] * moments.sd;
@@ -50,10 +50,10 @@ static bf_estimate ks_distance(const bf_bin *fine, bf_moments moments)
     return (bf_estimate){widest, widest - band, widest + band};
 }
 
-static bf_estimate response(bf_bin bin, bf_moments moments, bool binary)
+static bf_estimate response(bf_bin bin, bf_moments moments)
 {
     const double n = bin.power[0], mean = bin.power[1] / n, value = moments.mean + moments.sd * mean;
-    if (binary && n > 0) return bf_wilson(fabs(round(value * n)) / n, n);
+    if (moments.binary && n > 0) return bf_wilson(fabs(round(value * n)) / n, n);
     return bf_estimate_from(value, moments.sd * sqrt(bf_max(0, bin.power[2] / n - mean * mean) / (n - 1)));
 }
 
@@ -72,11 +72,11 @@ static bool is_monotone(const bf_estimate *curve)
     return !(bf_min(rise, fall) > 0.1 * range);
 }
 
-void bf_binned_effect(const bf_bin *bins, bf_moments moments, bool binary, bf_effect *effect)
+void bf_binned_effect(const bf_bin *bins, bf_moments moments, bf_effect *effect)
 {
-    effect->first = first_order(bins, (double)moments.blocks);
-    effect->ks = binary ? ks_distance(bins, moments) : (bf_estimate){NAN, NAN, NAN};
+    effect->first = first_order(bins, (double)moments.bundles);
+    effect->ks = moments.binary ? ks_distance(bins, moments) : (bf_estimate){NAN, NAN, NAN};
     for (int b = 0; b < BF_RESPONSE_BINS; b++)
-        effect->response[b] = response(merged(bins, BF_RESPONSE_BINS, b), moments, binary);
+        effect->response[b] = response(merged(bins, BF_RESPONSE_BINS, b), moments);
     effect->monotone = is_monotone(effect->response);
 }

@@ -1,44 +1,34 @@
-/* Sensitivity from given data: any sample of the factors, such as a Latin hypercube or a table. */
+/* Sensitivity from given data: any sample of the factors, such as a Latin hypercube or a table.
+ * The sums of separate rows may simply be added. */
 #ifndef BF_GIVEN_H
 #define BF_GIVEN_H
 
-#include "analysis/statistics.h"
+#include "analysis/effect.h"
+#include "analysis/gaps.h"
 
-enum { BF_RESPONSE_BINS = 20 };
-
-/* The factors' ranks come a stretch at a time: those of a Latin hypercube need no memory. */
+/* Outputs that vary, and all lack the same rows. */
 typedef struct {
     int64_t rows;
-    int factors;
-    void (*ranks)(const void *context, int factor, int64_t first, int count, double *ranks);
-    const void *context;
-} bf_ranked;
+    int factors, outputs;
+    const bf_moments *moments; /* by output */
+    const bf_gaps *gaps;       /* by factor; NULL if no row is missing */
+} bf_given;
 
-/* What one factor does to one output. What cannot be estimated is NaN. */
+/* How many sums there are. They start at 0. */
+size_t bf_given_size(const bf_given *given);
+/* Both arrays have columns of `length` rows. `ranks` has the factors', then the outputs', and is destroyed;
+ * those of a binary output are not used. */
+void bf_given_add(const bf_given *given, int length, double *ranks, const double *values, double *sums);
+/* effects[output*factors + factor] */
+void bf_given_finish(const bf_given *given, const double *sums, bf_effect *effects);
+
+/* An output's mean on a grid of two factors' ranks, of `rows` in all. */
+enum { BF_SURFACE_CELLS = BF_RESPONSE_BINS * BF_RESPONSE_BINS };
 typedef struct {
-    bf_estimate prcc, first, ks;
-    double p_value;
-    bool monotone;
-    bf_estimate response[BF_RESPONSE_BINS];
-} bf_effect;
+    double counts[BF_SURFACE_CELLS], sums[BF_SURFACE_CELLS];
+} bf_surface_sums;
 
-/* The outputs must vary, and all lack the same rows. effects[output*factors + factor]. */
-void bf_given_analyse(const bf_ranked *ranked, const bf_series *const *outputs, int count,
-                      bf_effect *effects);
-
-/* The output's mean on a grid of the two factors' ranks. */
-void bf_given_surface(const bf_ranked *ranked, const bf_series *output, const int *pair, double *surface);
-
-/* prcc.c. `gram` holds the sums of products of centred ranks, the factors' before the outputs'. */
-void bf_partial_correlations(const double *gram, int factors, int outputs, int64_t rows, bf_effect *effects);
-
-/* binned.c. Sums of an output's powers 0 to 4, in units of its standard deviation about its mean, over
- * equal ranges of a factor's ranks. */
-enum { BF_FINE_BINS = 640 };
-typedef struct {
-    double power[5];
-} bf_bin;
-
-void bf_binned_effect(const bf_bin *bins, bf_moments moments, bool binary, bf_effect *effect);
+void bf_surface_add(int64_t rows, double first_rank, double second_rank, double value, bf_surface_sums *sums);
+void bf_surface_finish(int64_t rows, const bf_surface_sums *sums, double *surface);
 
 #endif

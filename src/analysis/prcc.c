@@ -1,5 +1,5 @@
 /* Partial rank correlation coefficients, as in Marino et al. (2008). */
-#include "analysis/given.h"
+#include "analysis/effect.h"
 
 #include "base/linalg.h"
 #include "base/memory.h"

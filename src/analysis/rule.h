@@ -2,7 +2,7 @@
 #ifndef BF_RULE_H
 #define BF_RULE_H
 
-#include "analysis/statistics.h"
+#include "analysis/intervals.h"
 
 enum { BF_RULE_TERMS = 3 };
 

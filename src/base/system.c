@@ -5,6 +5,7 @@
 #include <fcntl.h>
 #include <libgen.h>
 #include <stdio.h>
+#include <sys/random.h>
 #include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
@@ -41,6 +42,17 @@ bool bf_write_all(int descriptor, const void *bytes, size_t length)
     return true;
 }
 
+bool bf_write_all_at(int descriptor, const void *bytes, size_t length, int64_t offset)
+{
+    for (size_t done = 0; done < length;) {
+        const ssize_t written =
+            pwrite(descriptor, (const char *)bytes + done, length - done, offset + (off_t)done);
+        if (written < 0 && errno != EINTR) return false;
+        if (written > 0) done += (size_t)written;
+    }
+    return true;
+}
+
 bool bf_read_all(int descriptor, void *bytes, size_t length, int64_t offset)
 {
     for (size_t done = 0; done < length;) {
@@ -52,15 +64,37 @@ bool bf_read_all(int descriptor, void *bytes, size_t length, int64_t offset)
     return true;
 }
 
+const char *bf_numbered_path(bf_arena *arena, const char *folder, const char *prefix, uint64_t number)
+{
+    return bf_format(arena, "%s/%s%llx", folder, prefix, (unsigned long long)number);
+}
+
+/* Unlike mkstemp's, the file has the user's usual permissions: some file systems refuse to change them. */
+int bf_create_numbered(const char *folder, const char *prefix, uint64_t *number)
+{
+    bf_arena arena = {0};
+    int descriptor;
+    do {
+        if (getrandom(number, sizeof *number, GRND_NONBLOCK) < 0) *number = (uint64_t)(1e9 * bf_seconds());
+        *number = *number % 0xFFFFFFFFFFFFu + 1;
+        descriptor = open(bf_numbered_path(&arena, folder, prefix, *number),
+                          O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    } while (descriptor < 0 && errno == EEXIST);
+    bf_arena_free(&arena);
+    return descriptor;
+}
+
 bool bf_publish_file(const char *path, const void *bytes, size_t length)
 {
     bf_arena arena = {0};
-    char *temporary = bf_format(&arena, "%s.XXXXXX", path);
-    const int descriptor = mkstemp(temporary);
+    uint64_t number;
+    const char *folder = bf_folder_of(&arena, path),
+               *prefix = bf_format(&arena, "%s.", basename(bf_format(&arena, "%s", path)));
+    const int descriptor = bf_create_numbered(folder, prefix, &number);
     bool fine = descriptor >= 0;
     if (fine) {
-        fine = fchmod(descriptor, 0644) == 0 && bf_write_all(descriptor, bytes, length) &&
-               fsync(descriptor) == 0;
+        const char *temporary = bf_numbered_path(&arena, folder, prefix, number);
+        fine = bf_write_all(descriptor, bytes, length) && fsync(descriptor) == 0;
         fine = close_after(descriptor, fine) && rename(temporary, path) == 0;
         const int cause = errno;
         if (!fine) unlink(temporary);
@@ -128,6 +162,12 @@ void bf_folder_remove(const char *path)
 const char *bf_folder_of(bf_arena *arena, const char *path)
 {
     return dirname(bf_format(arena, "%s", path));
+}
+
+const char *bf_temporary_folder(void)
+{
+    const char *folder = getenv("TMPDIR");
+    return folder && *folder ? folder : "/tmp";
 }
 
 double bf_seconds(void)

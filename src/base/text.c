@@ -23,6 +23,12 @@ void bf_text_append(bf_text *text, const void *bytes, size_t length)
     text->data[text->length] = '\0';
 }
 
+void bf_text_resize(bf_text *text, size_t length)
+{
+    reserve(text, length > text->length ? length - text->length : 0);
+    text->data[text->length = length] = '\0';
+}
+
 BF_PRINTF(2, 0) static void append_formatted(bf_text *text, const char *format, va_list arguments)
 {
     va_list again;

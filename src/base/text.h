@@ -16,6 +16,8 @@ typedef struct {
 } bf_text;
 
 void bf_text_append(bf_text *text, const void *bytes, size_t length);
+/* Any bytes that it gains are for the caller to fill. */
+void bf_text_resize(bf_text *text, size_t length);
 void bf_text_printf(bf_text *text, const char *format, ...) BF_PRINTF(2, 3);
 /* Appends a word so that a POSIX shell reads it back unchanged. */
 void bf_text_shell_word(bf_text *text, const char *word);
@@ -32,6 +34,11 @@ bool bf_ends_with(const char *string, const char *ending);
 static inline bool bf_same(const char *a, const char *b)
 {
     return strcmp(a, b) == 0;
+}
+
+static inline bool bf_starts_with(const char *string, const char *start)
+{
+    return strncmp(string, start, strlen(start)) == 0;
 }
 
 /* A short string returned by value, for use inside one printf call. */

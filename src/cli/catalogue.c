@@ -53,7 +53,8 @@ const bf_command bf_models_command = {"models",
                                       0,
                                       1,
                                       1 << BF_JSON,
-                                      models};
+                                      models,
+                                      BF_ON_ONE_RANK};
 
 const bf_command bf_studies_command = {
     "studies",
@@ -63,4 +64,5 @@ const bf_command bf_studies_command = {
     0,
     1,
     1 << BF_JSON,
-    studies};
+    studies,
+    BF_ON_ONE_RANK};

@@ -1,8 +1,8 @@
 #include "cli/cli.h"
 
 #include "base/system.h"
-#include "ensemble/progress.h"
 #include "ensemble/worker.h"
+#include "parallel/progress.h"
 
 #include <sys/resource.h>
 
@@ -132,12 +132,15 @@ static bf_status check(bf_arguments *arguments, bf_error *err)
     int64_t finished = 0, reasons[BF_REASONS] = {0};
     double seconds = 0;
     bf_status status = bf_session_read(&s, arguments, err);
+    if (!status) bf_design_estimate(&s.study->samples), bf_design_estimate(&s.study->starts);
     if (!status) bf_dataset_describe_study(&header, s.study);
     if (!status) status = bf_layout_create(s.study, &header, &layout, err);
     if (!status) status = compile_for_all(s.study->model, err);
     if (!status) status = bf_kernel_open(s.study->model, &s.kernel, err);
     if (!status) status = bf_session_start_petsc(&s, err);
-    if (!status) status = bf_worker_create(&layout, &s.kernel, count_reasons, reasons, &worker, err);
+    if (!status)
+        status =
+            bf_worker_create(&layout, &s.kernel, (bf_block_sink){count_reasons, NULL, reasons}, &worker, err);
     if (!status) status = pilot(worker, s.study->members, &finished, &seconds, err);
     if (!status) {
         bf_printer p;
@@ -167,4 +170,5 @@ const bf_command bf_check_command = {
     1,
     1,
     1 << BF_SET_VALUE | 1 << BF_JSON | 1 << BF_PETSC,
-    check};
+    check,
+    BF_ON_ONE_RANK};

@@ -4,7 +4,7 @@
 
 #include "cli/printer.h"
 #include "dynamics/pool.h"
-#include "store/result.h"
+#include "ensemble/assembly.h"
 
 typedef enum {
     BF_OUTPUT,
@@ -29,17 +29,26 @@ typedef struct {
     bf_names operands;
     bf_names options[BF_OPTIONS]; /* the values given for each */
     double began;
+    bf_team team; /* of a command that runs on several ranks */
 } bf_arguments;
 
 /* The last value given, or NULL. */
 const char *bf_option_value(const bf_arguments *arguments, bf_option option);
 bf_style bf_style_of(const bf_arguments *arguments);
 
+/* What a command does under a launcher. */
+typedef enum {
+    BF_ON_ONE_RANK,
+    BF_ON_ANY_RANKS, /* if MPI has not connected them, rank 0 runs alone */
+    BF_ON_CONNECTED_RANKS
+} bf_ranks_used;
+
 typedef struct {
     const char *name, *operands, *summary, *examples;
     int least, most;  /* operands */
     unsigned options; /* a bit for each bf_option */
     bf_status (*run)(bf_arguments *arguments, bf_error *err);
+    bf_ranks_used ranks;
 } bf_command;
 
 extern const bf_command bf_run_command, bf_check_command, bf_models_command, bf_studies_command,
@@ -71,8 +80,17 @@ bf_status bf_session_start_petsc(bf_session *session, bf_error *err);
 bf_status bf_session_start_pool(bf_session *session, bf_error *err);
 void bf_session_close(bf_session *session);
 
-/* summary.c */
-bf_status bf_print_summary(const bf_dataset *dataset, bf_style style, bf_error *err);
+/* job.c: what run and merge share. */
+bf_status bf_job_read(const bf_arguments *arguments, const char *output, bf_job *job, bf_error *err);
+/* On rank 0, prints the summary and says how it went. Frees the report's dataset. */
+bf_status bf_job_conclude(const bf_arguments *arguments, const bf_job *job, bf_job_report *report,
+                          bf_status status, bf_error *err);
+
+/* summary.c. The attractors are read from the file at `path`, unless it is open as `file`. */
+bf_status bf_print_summary(const bf_dataset *dataset, const char *path, bf_file *file, bf_style style,
+                           bf_error *err);
+/* attractors.c */
+bf_status bf_print_attractors(bf_printer *p, const bf_dataset *dataset, bf_file *file, bf_error *err);
 /* `counts` has an entry for each of the first `kinds` reasons. */
 void bf_print_reasons(bf_printer *p, const char *title, const int64_t *counts, int64_t kinds);
 /* sensitivity.c. With `brief`, only the leading factors. */

@@ -205,4 +205,5 @@ const bf_command bf_equilibria_command = {
     1,
     1,
     1 << BF_SET_VALUE | 1 << BF_PERTURB | 1 << BF_JSON,
-    equilibria};
+    equilibria,
+    BF_ON_ONE_RANK};

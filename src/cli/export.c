@@ -39,11 +39,10 @@ static void print_entry(const bf_variable *variable, const void *row, int64_t en
         fputs(bf_exact(value).text, stdout);
 }
 
-static bf_status print_rows(void *context, const bf_block *block, bf_error *err)
+static bf_status print_rows(const bf_block *block, bf_error *err)
 {
     const bf_layout *layout = block->layout;
     const int64_t starts = layout->study->starts.rows;
-    (void)context;
     for (int64_t member = block->members.first; member < bf_range_end(block->members); member++) {
         printf("%lld,%lld", (long long)(member / starts), (long long)(member % starts));
         for (int c = 0; c < layout->count; c++) {
@@ -71,8 +70,16 @@ static bf_status export_result(bf_result *result, bf_error *err)
         for (int64_t entry = 0; entry < layout.columns[c].width; entry++)
             putchar(','), bf_print_csv_text(column_name(result, &layout.columns[c], entry));
     putchar('\n');
-    BF_TRY(bf_result_visit(result, &layout, print_rows, NULL, err));
-    return bf_print_end(&p, err);
+    const bf_slices blocks = {result->members, bf_layout_block_limit(&layout)};
+    bf_text memory = {0};
+    bf_status status = BF_OK;
+    for (int64_t k = 0; !status && k < bf_slice_count(blocks); k++) {
+        const bf_block block = bf_block_take(&layout, bf_slice(blocks, k), &memory);
+        status = bf_file_read_block(result->file, &block, err);
+        if (!status) status = print_rows(&block, err);
+    }
+    free(memory.data);
+    return status ? status : bf_print_end(&p, err);
 }
 
 static bf_status print_into(const char *path, bf_error *err)
@@ -102,4 +109,5 @@ const bf_command bf_export_command = {
     1,
     1,
     1 << BF_OUTPUT | 1 << BF_CSV,
-    export};
+    export,
+    BF_ON_ONE_RANK};

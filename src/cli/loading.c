@@ -1,7 +1,7 @@
 #include "cli/cli.h"
 
-#include "ensemble/ranks.h"
 #include "integrate/integrator.h"
+#include "parallel/launcher.h"
 
 static bf_status add_lines(bf_sources *sources, bf_source_kind kind, bf_names words, bf_error *err)
 {
@@ -57,7 +57,7 @@ bf_status bf_session_compile_for_faces(bf_session *session, bf_error *err)
 
 bf_status bf_session_start_petsc(bf_session *session, bf_error *err)
 {
-    bf_ranks_start();
+    bf_mpi_start();
     return bf_petsc_start(bf_sources_lines(&session->study->sources, BF_PETSC_OPTIONS), err);
 }
 

@@ -1,8 +1,9 @@
 #include "cli/cli.h"
 
+#include "base/signals.h"
 #include "base/system.h"
-#include "ensemble/ranks.h"
 #include "integrate/integrator.h"
+#include "parallel/launcher.h"
 
 #include <basinfate/basinfate.h>
 #include <stdio.h>
@@ -35,9 +36,26 @@ static bool asks_for_help(bf_names words)
     return false;
 }
 
+static bf_status run_on_its_ranks(const bf_command *command, bf_arguments *arguments, bf_error *err)
+{
+    arguments->team = BF_ALONE;
+    /* Before MPI starts, since an early SIGUSR1 would otherwise kill the rank. */
+    if (command->ranks != BF_ON_ONE_RANK) bf_signals_install();
+    /* PETSc needs MPI even alone. */
+    if (command == &bf_run_command || (command->ranks != BF_ON_ONE_RANK && bf_launcher_copies() > 1))
+        arguments->team = bf_mpi_start();
+    if (command->ranks == BF_ON_CONNECTED_RANKS || arguments->team.size > 1) {
+        /* Tasks that each run their own shard are meant to be alone. */
+        BF_TRY(bf_launcher_check(arguments->team, bf_option_value(arguments, BF_SHARD) != NULL, err));
+        return command->run(arguments, err);
+    }
+    bf_launcher_leave();
+    return bf_launcher_speaks() ? command->run(arguments, err) : BF_OK;
+}
+
 static bf_status dispatch(bf_names words, bf_arguments *arguments, bf_error *err)
 {
-    const bool speaks = bf_launcher_rank() == 0;
+    const bool speaks = bf_launcher_speaks();
     if (words.count == 0) return bf_fail_at(err, BF_NOWHERE, "name a command; 'basinfate --help' lists them");
     const bool help = asks_for_help(words) || bf_same(words.items[0], "help");
     if (bf_same(words.items[0], "help")) words = (bf_names){words.items + 1, words.count - 1};
@@ -60,21 +78,21 @@ static bf_status dispatch(bf_names words, bf_arguments *arguments, bf_error *err
         return BF_OK;
     }
     BF_TRY(bf_arguments_parse(command, (bf_names){words.items + 1, words.count - 1}, arguments, err));
-    if (command != &bf_run_command) bf_launcher_leave();
-    return speaks || command == &bf_run_command ? command->run(arguments, err) : BF_OK;
+    return run_on_its_ranks(command, arguments, err);
 }
 
 int main(int argc, char **argv)
 {
-    /* First of all, since an early SIGUSR1 would otherwise kill the rank. */
-    if (argc > 1 && bf_same(argv[1], "run")) bf_signals_install();
-    const bool speaks = bf_launcher_rank() == 0;
     bf_arguments arguments = {.began = bf_seconds()};
     bf_error err = {""};
     const bf_status status = dispatch((bf_names){(const char *const *)argv + 1, argc - 1}, &arguments, &err);
+    const bool speaks = bf_launcher_speaks();
     if (status && speaks && *err.message) fprintf(stderr, "basinfate: %s\n", err.message);
     fflush(stdout);
-    bf_ranks_stop();
+    bf_petsc_stop();
+    /* The others doze here, since MPI_Finalize would spin. */
+    if (arguments.team.size > 1) bf_team_least(arguments.team, 0);
+    bf_mpi_stop();
     if (!status && speaks && bf_petsc_unused_option())
         fprintf(stderr, "basinfate: PETSc made no use of the option -%s\n", bf_petsc_unused_option());
     bf_arena_free(&arguments.arena);

@@ -77,4 +77,5 @@ const bf_command bf_report_command = {
     1,
     1,
     1 << BF_OUTPUT | 1 << BF_FIGURES,
-    report};
+    report,
+    BF_ON_ONE_RANK};

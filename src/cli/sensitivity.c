@@ -1,6 +1,7 @@
 #include "cli/cli.h"
 
-#include "digest/sensitivity.h"
+#include "ensemble/sensitivity.h"
+#include "statistics/indices.h"
 
 #include <stdio.h>
 
@@ -166,7 +167,7 @@ void bf_print_indices(bf_printer *p, const bf_dataset *d, bool brief)
 static bf_status check_supported(const bf_result *result, bf_names expressions, bf_error *err)
 {
     const char *obstacle = result->shard.count > 1 ? "this is one shard; merge them first"
-                                                   : bf_sensitivity_obstacle(&result->study->samples);
+                                                   : bf_indices_obstacle(&result->study->samples);
     if (!obstacle && !expressions.count && !result->study->output_count)
         obstacle = "the study has no outputs; name one with --of";
     return obstacle ? bf_fail_at(err, ((bf_where){result->path, 0}),
@@ -183,9 +184,10 @@ static bf_status sensitivity(bf_arguments *arguments, bf_error *err)
     bf_dataset fresh = {0};
     bf_status status = bf_result_open(arguments->operands.items[0], &result, err);
     if (!status) status = check_supported(&result, expressions, err);
+    status = bf_team_agree(arguments->team, status, err);
     if (!status && insists) result.study->allow_missing = true;
-    if (!status && anew) status = bf_sensitivity_of(&result, expressions, &fresh, err);
-    if (!status) {
+    if (!status && anew) status = bf_sensitivity_of(arguments->team, &result, expressions, &fresh, err);
+    if (!status && arguments->team.rank == 0) {
         bf_printer p;
         bf_print_begin(&p, bf_style_of(arguments));
         bf_print_text(&p, "design", bf_method_names[result.study->samples.method]);
@@ -201,9 +203,10 @@ const bf_command bf_sensitivity_command = {
     "sensitivity",
     "RESULT.nc",
     "Rank the factors that decide each output.\nA new output is analysed from the stored variables, with no "
-    "new integration.",
+    "new integration,\nalone or under mpirun.",
     "  basinfate sensitivity result.nc\n  basinfate sensitivity result.nc --of 'mean(z)*b' --csv\n",
     1,
     1,
     1 << BF_OF | 1 << BF_ALLOW_MISSING | 1 << BF_JSON | 1 << BF_CSV,
-    sensitivity};
+    sensitivity,
+    BF_ON_ANY_RANKS};

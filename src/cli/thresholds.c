@@ -144,4 +144,5 @@ const bf_command bf_thresholds_command = {
     1,
     1,
     1 << BF_SET_VALUE | 1 << BF_VARY | 1 << BF_JSON,
-    thresholds};
+    thresholds,
+    BF_ON_ONE_RANK};

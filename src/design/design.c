@@ -51,9 +51,9 @@ static const struct {
 bf_status bf_design_prepare(bf_design *design, bf_arena *arena, bf_error *err)
 {
     if (design->factor_count == 0) design->method = BF_SINGLE;
-    design->block = 1;
+    design->bundle = 1;
     BF_TRY(methods[design->method].prepare(design, arena, err));
-    design->rows = design->samples * design->block;
+    design->rows = design->samples * design->bundle;
     return BF_OK;
 }
 

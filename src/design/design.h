@@ -3,6 +3,7 @@
 #define BF_DESIGN_H
 
 #include "design/distribution.h"
+#include "parallel/ranking.h"
 
 typedef enum { BF_SINGLE, BF_LHS, BF_GRID, BF_TABLE, BF_SOBOL, BF_MORRIS, BF_METHODS } bf_method;
 extern const char *const bf_method_names[BF_METHODS];
@@ -16,10 +17,18 @@ typedef struct {
     int stream; /* its place in the study, which keeps its draws the same when --set pins another */
     int group;  /* Sobol' and Morris move the factors of a group together */
     bf_distribution distribution;
-    uint64_t key;     /* lhs: of its permutation */
-    uint32_t *strata; /* lhs: the permutation itself, if it is correlated with another */
-    int64_t stride;   /* grid: rows between changes */
+    uint64_t key;   /* lhs: of its permutation */
+    int correlated; /* lhs: its place among the factors that are correlated, or -1 */
+    int64_t stride; /* grid: rows between changes */
 } bf_factor;
+
+/* The factors of a Latin hypercube that are correlated with others. */
+typedef struct {
+    int count, *factors;
+    double *wanted;    /* the Cholesky factor of the correlations of their normal scores */
+    bf_ranking strata; /* from bf_design_correlate */
+    bool estimated;    /* by bf_design_estimate */
+} bf_correlated;
 
 typedef struct {
     bf_method method;
@@ -34,12 +43,19 @@ typedef struct {
     const double *correlation; /* lhs: the rank correlations wanted between all factors, or NULL */
 
     int64_t rows;
-    int block; /* rows that belong together: a Sobol' base sample's, or a Morris path's */
+    int bundle; /* rows that belong together: a Sobol' base sample's, or a Morris path's */
     uint32_t *directions;
+    bf_correlated correlated;
 } bf_design;
 
 /* Checks the fields above `rows` and sets the rest. */
 bf_status bf_design_prepare(bf_design *design, bf_arena *arena, bf_error *err);
+
+/* correlate.c. A design has its values only after one of these two. The first is collective, and sorts the
+ * strata of correlated factors into the crew's records; a failure to read them later is the crew's. The
+ * second costs nothing, and gives values that are only close to those. */
+void bf_design_correlate(bf_design *design, bf_crew *crew);
+void bf_design_estimate(bf_design *design);
 
 double bf_design_value(const bf_design *design, int64_t row, int factor);
 /* Writes a row's values into a member's inputs. */
@@ -50,7 +66,11 @@ int64_t bf_lhs_stratum(const bf_design *design, int64_t row, int factor);
 bf_status bf_lhs_prepare(bf_design *design, bf_arena *arena, bf_error *err);
 double bf_lhs_value(const bf_design *design, int64_t row, int factor);
 
-/* sobol.c. A block holds A, then A with each group taken from B, then for second order B with each
+/* correlate.c */
+bf_status bf_correlation_prepare(bf_design *design, bf_arena *arena, bf_error *err);
+int64_t bf_correlated_stratum(const bf_design *design, int64_t row, int factor);
+
+/* sobol.c. A bundle holds A, then A with each group taken from B, then for second order B with each
  * group taken from A, then B. */
 bf_status bf_sobol_prepare(bf_design *design, bf_arena *arena, bf_error *err);
 double bf_sobol_value(const bf_design *design, int64_t row, int factor);

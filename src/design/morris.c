@@ -12,7 +12,7 @@ bf_status bf_morris_prepare(bf_design *design, bf_arena *arena, bf_error *err)
         return bf_fail_at(err, design->where,
                           "levels must be even: with %d, some levels would be sampled more than others",
                           design->levels);
-    design->block = design->groups.count + 1;
+    design->bundle = design->groups.count + 1;
     return BF_OK;
 }
 
@@ -37,8 +37,8 @@ double bf_morris_move(const bf_design *design, int64_t path, int k)
 double bf_morris_value(const bf_design *design, int64_t row, int k)
 {
     const bf_factor *factor = &design->factors[k];
-    const int64_t path = row / design->block;
-    const bool moved = row % design->block > bf_morris_step(design, path, factor->group);
+    const int64_t path = row / design->bundle;
+    const bool moved = row % design->bundle > bf_morris_step(design, path, factor->group);
     const int level = (first_level(design, path, k) + (moved ? design->levels / 2 : 0)) % design->levels;
     /* A law with no bounds has no quantile at 0 or 1, so its levels are the middles of equal shares. */
     const bool bounded = isfinite(factor->distribution.highest);

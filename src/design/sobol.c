@@ -32,7 +32,7 @@ bf_status bf_sobol_prepare(bf_design *design, bf_arena *arena, bf_error *err)
         return bf_fail_at(err, design->where, "a Sobol' design is limited to %d factors", MOST_FACTORS);
     if (design->samples > INT32_MAX)
         return bf_fail_at(err, design->where, "a Sobol' design is limited to %d base samples", INT32_MAX);
-    design->block = 2 + design->groups.count * (design->second_order ? 2 : 1);
+    design->bundle = 2 + design->groups.count * (design->second_order ? 2 : 1);
     design->directions = BF_TAKE(arena, uint32_t, 2 * design->factor_count * BITS);
     const char *line = bf_text_joe_kuo;
     while (*line == '#') line = strchr(line, '\n') + 1;
@@ -65,12 +65,12 @@ static uint32_t scramble(uint32_t x, uint64_t key)
 double bf_sobol_value(const bf_design *design, int64_t row, int k)
 {
     const bf_factor *factor = &design->factors[k];
-    const int groups = design->groups.count, place = (int)(row % design->block);
+    const int groups = design->groups.count, place = (int)(row % design->bundle);
     const bool from_b = place <= groups ? place == 1 + factor->group
                                         : place != 1 + groups + factor->group || !design->second_order;
     const int column = k + (from_b ? design->factor_count : 0);
     uint32_t x = 0;
-    for (uint32_t index = (uint32_t)(row / design->block); index; index &= index - 1)
+    for (uint32_t index = (uint32_t)(row / design->bundle); index; index &= index - 1)
         x ^= design->directions[column * BITS + __builtin_ctz(index)];
     x = scramble(x, bf_random(design->seed, BF_FOR_SCRAMBLE, (uint32_t)column, 0));
     return bf_quantile(&factor->distribution, (x + 0.5) * 0x1p-32);

@@ -1,82 +1,73 @@
 #include "ensemble/assembly.h"
 
 #include "base/system.h"
-#include "digest/digest.h"
-#include "ensemble/ranks.h"
+#include "statistics/statistics.h"
 
-static bf_status add_block(void *digest, const bf_block *block, bf_error *err)
+bf_crew *bf_assembly_crew(bf_assembly *a)
 {
-    if (!bf_signal_received()) return bf_digest_add(digest, block, err);
-    bf_error_set(err, BF_NOWHERE, "stopped by %s while writing the result; repeat the command to continue",
-                 bf_signal_received());
-    return BF_STOPPED;
+    bf_arena arena = {0};
+    const char *key =
+        bf_format(&arena, "%s\n%s\n%s\n%s\n%s", BF_VERSION, a->provenance.versions,
+                  a->provenance.instructions, bf_shard_text(a->shard).text, a->layout->study->identity);
+    a->stop.file = a->job->team.rank == 0 ? a->journal->stop_file : NULL;
+    bf_crew *crew = bf_crew_create(a->job->team, a->journal->folder, key, &a->stop);
+    bf_arena_free(&arena);
+    return crew;
 }
 
-static const char *shard_text(bf_shard shard, bf_arena *arena)
+static void describe(const bf_assembly *a, bf_dataset *dataset)
 {
-    return shard.count == 1 ? ""
-                            : bf_format(arena, "%lld/%lld", (long long)shard.index, (long long)shard.count);
+    bf_dataset_free(dataset);
+    bf_dataset_describe_study(dataset, a->layout->study);
+    bf_provenance_record(a->provenance, dataset);
+    bf_dataset_set_text(dataset, "libraries", a->libraries);
+    if (a->shard.count > 1) bf_dataset_set_text(dataset, "shard", bf_shard_text(a->shard).text);
 }
 
-bf_status bf_assemble(bf_assembly *a, bf_error *err)
+static void publish(const bf_assembly *a, bf_crew *crew, const char *draft)
+{
+    bf_error err;
+    if (!bf_crew_agree(crew, NULL) && bf_crew_leads(crew))
+        bf_crew_fail(crew, bf_journal_publish(a->journal, draft, a->job->overwrite, &err), &err);
+    if (bf_crew_agree(crew, NULL)) return;
+    const double began = bf_seconds();
+    bf_crew_close_files(crew);
+    bf_journal_discard(a->journal, a->job->team);
+    a->report->shared += bf_seconds() - began;
+}
+
+/* The statistics come first, so that NetCDF lays out the whole file at once. */
+void bf_assemble(bf_assembly *a, bf_crew *crew, bf_member_source source)
 {
     const bool whole = a->shard.count == 1;
     const bf_range members = bf_shard_members(a->shard, a->layout->study->members);
-    const char *draft = bf_journal_draft(a->journal);
-    bf_dataset_describe_study(&a->dataset, a->layout->study);
-    bf_dataset_set_text(&a->dataset, "instructions", a->instructions);
-    bf_dataset_set_text(&a->dataset, "libraries", a->libraries);
-    if (!whole) bf_dataset_set_text(&a->dataset, "shard", shard_text(a->shard, &a->dataset.arena));
-
-    bf_file *file = NULL;
-    bf_digest *digest = NULL;
-    bf_status status = bf_file_create(draft, a->journal->output, a->layout, &a->dataset,
-                                      whole ? NULL : &members, &file, err);
-    if (status) goto done;
-    digest = bf_digest_create(a->layout, &a->dataset, file, whole);
-    status = a->supply(a->source, add_block, digest, err);
-    if (status) goto done;
-    bf_digest_finish(digest, members.count);
-    a->analysis_seconds = bf_digest_analysis_time(digest);
-    status = bf_file_finish(file, &a->dataset, err);
-    if (status) goto done;
-    status = bf_journal_publish(a->journal, draft, a->overwrite, err);
-done:
-    bf_digest_free(digest);
-    bf_file_free(file);
-    return status;
+    const double began = bf_seconds();
+    bf_dataset *dataset = &a->report->dataset;
+    describe(a, dataset);
+    bf_crew_describe(crew, "assembling the result");
+    bf_statistics *statistics = bf_statistics_compute(
+        crew, (bf_statistics_request){a->layout, members, source, whole ? BF_ALL_TOPICS : BF_COUNTS_ALONE},
+        dataset);
+    const double analysed = bf_seconds();
+    bf_draft *draft =
+        bf_draft_open(crew, a->journal->folder,
+                      &(bf_skeleton){a->job->output, a->layout, dataset, whole ? NULL : &members});
+    bf_draft_fill(draft, source);
+    bf_statistics_write(statistics, draft);
+    publish(a, crew, bf_draft_path(draft));
+    bf_draft_close(draft);
+    bf_statistics_free(statistics);
+    a->report->analysis += analysed - began;
+    a->report->assembly += bf_seconds() - analysed;
 }
 
-bf_status bf_read_unfinished(const char *output, bf_dataset *dataset, bf_error *err)
+bf_status bf_assembly_dismiss(bf_assembly *a, bf_crew *crew, bool *worth_repeating, bf_error *err)
 {
-    bf_journal journal;
-    bf_journal_header header;
-    bf_journal_index index = {0};
-    bf_study *study = NULL;
-    bf_digest *digest = NULL;
-    bf_layout layout;
-    bool found;
-    bf_journal_name(&journal, output);
-    bf_status status = bf_journal_read_header(&journal, &header, &found, err);
-    if (!status && !found) status = bf_fail_at(err, ((bf_where){output, 0}), "no such file");
-    if (status) goto done;
-    status = bf_study_read(&header.sources, &study, err);
-    if (status) goto done;
-    bf_dataset_describe_study(dataset, study);
-    bf_dataset_set_text(dataset, "unfinished", "true");
-    bf_dataset_set_text(dataset, "shard", shard_text(header.shard, &dataset->arena));
-    status = bf_layout_create(study, dataset, &layout, err);
-    if (status) goto done;
-    bf_journal_scan(&journal, &layout, true, &index);
-    digest = bf_digest_create(&layout, dataset, NULL, false);
-    status = bf_journal_visit(&index, add_block, digest, err);
-    bf_digest_finish(digest, bf_shard_members(header.shard, study->members).count);
-done:
-    bf_digest_free(digest);
-    bf_journal_index_free(&index);
-    bf_study_free(study);
-    bf_arena_free(&header.sources.arena);
-    bf_journal_close(&journal);
+    const bf_status status = bf_crew_agree(crew, err);
+    *worth_repeating = bf_crew_met_damage(crew);
+    a->report->shared += bf_crew_shared_seconds(crew);
+    bf_crew_free(crew);
+    if (*worth_repeating) bf_journal_discard_assembly(a->journal, a->job->team);
     return status;
 }
 
@@ -95,7 +86,7 @@ bf_status bf_check_existing(const char *output, const bf_study *study, bf_shard 
     if (*change.text)
         return bf_fail_at(err, where, "this result exists, and the study has changed since: %s. %s",
                           change.text, advice);
-    if (!bf_same(bf_dataset_text(dataset, "shard"), shard_text(shard, &dataset->arena)))
+    if (!bf_same(bf_dataset_text(dataset, "shard"), bf_shard_text(shard).text))
         return bf_fail_at(err, where, "this result exists, and is another shard of the study. %s", advice);
     *finished = true;
     return BF_OK;

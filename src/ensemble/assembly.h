@@ -1,31 +1,45 @@
-/* Writing a result file from blocks, whether they come from a journal or from shards. */
+/* Writing a result from its members, whether they are in a journal or in shards. */
 #ifndef BF_ASSEMBLY_H
 #define BF_ASSEMBLY_H
 
 #include "ensemble/journal.h"
+#include "parallel/crew.h"
+
+/* What a run and a merge are both asked. */
+typedef struct {
+    bf_team team;
+    const char *output;
+    bool overwrite;
+    double began, time_limit; /* the limit may be infinite */
+} bf_job;
+
+/* Of rank 0, in seconds. */
+typedef struct {
+    bool was_finished; /* before this job */
+    int64_t computed, blocks;
+    double start_up, computing, dealing, journal, assembly, analysis;
+    double shared;      /* of the time after start-up, what more ranks would have shortened */
+    bf_dataset dataset; /* the small part of the result; the caller frees it */
+} bf_job_report;
 
 typedef struct {
+    const bf_job *job;
+    bf_job_report *report;
+    bf_journal *journal; /* rank 0's is locked */
     const bf_layout *layout;
-    bf_journal *journal; /* locked; it names the output */
     bf_shard shard;
-    bool overwrite;
-    const char *instructions, *libraries;
-    /* Passes every block, in order, to the visitor. */
-    bf_status (*supply)(void *source, bf_block_visitor *visit, void *context, bf_error *err);
-    void *source;
-
-    bf_dataset dataset; /* the small part of the result; the caller frees it */
-    double analysis_seconds;
+    bf_provenance provenance;
+    const char *libraries; /* of rank 0 */
+    bf_stop stop;
 } bf_assembly;
 
-/* A signal stops it with BF_STOPPED. */
-bf_status bf_assemble(bf_assembly *assembly, bf_error *err);
-
-/* The statistics so far of a run that has not finished. `dataset` starts zeroed. */
-bf_status bf_read_unfinished(const char *output, bf_dataset *dataset, bf_error *err);
-
-/* merge.c. `dataset` starts zeroed. */
-bf_status bf_merge(bf_names shards, const char *output, bool overwrite, bf_dataset *dataset, bf_error *err);
+/* Collective. A crew that takes up the journal's earlier work on this very result. */
+bf_crew *bf_assembly_crew(bf_assembly *assembly);
+/* Collective. Writes the result and discards the journal. A failure is the crew's. */
+void bf_assemble(bf_assembly *assembly, bf_crew *crew, bf_member_source source);
+/* Collective. Frees the crew, and returns its failure. If that came from damaged files, it discards the work
+ * of assembly and sets *worth_repeating. */
+bf_status bf_assembly_dismiss(bf_assembly *assembly, bf_crew *crew, bool *worth_repeating, bf_error *err);
 
 /* Sets *finished, and reads the dataset, if the output is already this very result. Fails if it is any other
  * file. */

@@ -2,9 +2,10 @@
  * and gets one order to stop, early or at the very end; so no message is ever left unreceived. */
 #include "ensemble/dealing.h"
 
+#include "base/signals.h"
 #include "base/system.h"
-#include "ensemble/progress.h"
-#include "ensemble/ranks.h"
+#include "parallel/progress.h"
+#include "parallel/team.h"
 
 #include <mpi.h>
 
@@ -73,19 +74,16 @@ static void send_stop(master *m)
 
 bf_status bf_deal_blocks(bf_deal *deal, bf_worker *worker, bf_error *err)
 {
-    master m = {.deal = deal, .ranks = bf_rank_count(), .active = bf_rank_count() - 1};
+    master m = {.deal = deal, .ranks = deal->ranks, .active = deal->ranks - 1};
     for (int64_t k = 0; k < deal->ranges; k++) m.undealt += deal->missing[k].count;
     m.before = deal->total - m.undealt;
     bf_progress progress;
-    bf_progress_start(&progress, deal->total, m.before);
+    bf_progress_start(&progress, NULL, deal->total, m.before);
     bf_status status = BF_OK;
     double next_poll = 0;
     for (int idle = 0;;) {
         const double now = bf_seconds();
-        if (!deal->stopped_by)
-            deal->stopped_by = status                 ? "a failure"
-                               : now > deal->deadline ? deal->deadline_name
-                                                      : bf_signal_received();
+        if (!deal->stopped_by) deal->stopped_by = status ? "a failure" : bf_stop_reason(deal->stop, now);
         if (deal->stopped_by) send_stop(&m);
         const int64_t wish = m.undealt && m.ranks <= MOST_RANKS_WITH_MASTER_WORKING && !deal->stopped_by
                                  ? bf_worker_wish(worker)
@@ -101,7 +99,7 @@ bf_status bf_deal_blocks(bf_deal *deal, bf_worker *worker, bf_error *err)
         if (working)
             status = bf_worker_step(worker, err);
         else
-            bf_ranks_doze(&idle);
+            bf_doze(&idle);
     }
     send_stop(&m);
     bf_progress_end(&progress);
@@ -155,12 +153,12 @@ bf_status bf_take_blocks(bf_worker *worker, bf_error *err)
             next_poll = now + poll_seconds;
         }
         if (bf_worker_is_idle(worker))
-            bf_ranks_doze(&idle);
+            bf_doze(&idle);
         else
             status = bf_worker_step(worker, err);
     }
     if (!status) status = bf_worker_flush(worker, err);
     report(&c, 0, status || bf_signal_received());
-    for (idle = 0; c.asking || !c.stopped; take_messages(&c)) bf_ranks_doze(&idle);
+    for (idle = 0; c.asking || !c.stopped; take_messages(&c)) bf_doze(&idle);
     return status;
 }

@@ -4,12 +4,13 @@
 #define BF_DEALING_H
 
 #include "ensemble/worker.h"
+#include "parallel/stop.h"
 
 typedef struct {
     bf_range *missing;     /* used up as it is dealt */
     int64_t ranges, total; /* `total` counts the members done before too */
-    double deadline;       /* on the clock of bf_seconds */
-    const char *deadline_name;
+    int ranks;
+    bf_stop *stop;
 
     const char *stopped_by; /* NULL if nothing stopped the run */
     int64_t done, blocks;

@@ -1,6 +1,9 @@
 #include "ensemble/journal.h"
 
 #include "base/system.h"
+#include "ensemble/entries.h"
+#include "parallel/records.h"
+#include "store/draft.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -10,7 +13,9 @@
 #include <unistd.h>
 #include <xxhash.h>
 
-static const char magic[] = "basinfate journal 1";
+static const char magic[] = "basinfate journal 2";
+/* Its header names no version, since only one wrote it. Its blocks are as ours. */
+static const char first_magic[] = "basinfate journal 1", first_version[] = "basinfate 0.1.0";
 
 static const char *path_of(bf_journal *journal, const char *name)
 {
@@ -22,22 +27,25 @@ void bf_journal_name(bf_journal *journal, const char *output)
     *journal = (bf_journal){.lock = -1};
     journal->output = bf_format(&journal->arena, "%s", output);
     journal->folder = bf_format(&journal->arena, "%s.journal", output);
+    journal->stop_file = path_of(journal, "stop");
 }
 
-/* Only files of our own naming are ever removed. */
-static void remove_starting(bf_journal *journal, const char *prefix)
+static bool is_held_by_another(int outcome)
 {
-    const bf_names files = bf_folder_list(&journal->arena, journal->folder);
-    for (int i = 0; i < files.count; i++)
-        if (strncmp(files.items[i], prefix, strlen(prefix)) == 0) unlink(path_of(journal, files.items[i]));
+    return outcome != 0 && (errno == EWOULDBLOCK || errno == EACCES || errno == EINTR);
 }
 
-/* The holder may have removed the folder between our opening the file and locking it. Where the file system
- * has no locks we go on without: every writer has files of its own, so two jobs only waste time. */
+/* On GPFS and some Lustre mounts only fcntl's locks reach other nodes, and flock is the one that release 0.1
+ * heeds. Where the file system has neither we go on without: no job removes what another needs before the
+ * result is there, so two only waste time. The holder may have removed the folder since we opened the file.
+ */
 static bool take_lock(int descriptor, const char *path)
 {
     struct stat held, named;
-    if (flock(descriptor, LOCK_EX | LOCK_NB) != 0) return errno != EWOULDBLOCK && errno != EINTR;
+    struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
+    if (is_held_by_another(fcntl(descriptor, F_OFD_SETLK, &whole)) ||
+        is_held_by_another(flock(descriptor, LOCK_EX | LOCK_NB)))
+        return false;
     return fstat(descriptor, &held) == 0 && stat(path, &named) == 0 && held.st_ino == named.st_ino;
 }
 
@@ -58,7 +66,6 @@ bf_status bf_journal_lock(bf_journal *journal, bf_error *err)
         if (descriptor < 0) continue;
         if (take_lock(descriptor, path)) {
             journal->lock = descriptor;
-            remove_starting(journal, "draft-");
             return BF_OK;
         }
         close(descriptor);
@@ -67,15 +74,14 @@ bf_status bf_journal_lock(bf_journal *journal, bf_error *err)
                    journal->output, journal->folder);
 }
 
-/* Four strings, each ending in NUL, then the sources, then a checksum of all that. */
-bf_status bf_journal_begin(bf_journal *journal, const bf_study *study, const char *instructions,
-                           bf_shard shard, bf_error *err)
+/* Five strings, each ending in NUL, then the sources, then a checksum of all that. */
+bf_status bf_journal_write_header(bf_journal *journal, const bf_study *study, bf_provenance provenance,
+                                  bf_shard shard, bf_error *err)
 {
-    remove_starting(journal, "study");
-    remove_starting(journal, "blocks-");
     bf_text bytes = {0};
-    bf_text_printf(&bytes, "%s%c%s%c%lld/%lld%c%s%c", magic, 0, instructions, 0, (long long)shard.index,
-                   (long long)shard.count, 0, study->identity, 0);
+    bf_text_printf(&bytes, "%s%c%s%c%lld/%lld%c%s%c%s%c", magic, 0, provenance.instructions, 0,
+                   (long long)shard.index, (long long)shard.count, 0, study->identity, 0, provenance.versions,
+                   0);
     bf_sources_pack(&study->sources, &bytes);
     const uint64_t checksum = XXH3_64bits(bytes.data, bytes.length);
     bf_text_append(&bytes, &checksum, sizeof checksum);
@@ -90,18 +96,19 @@ static bool parse_header(const char *bytes, size_t length, bf_journal_header *he
 {
     uint64_t checksum;
     if (length < sizeof checksum) return false;
-    const char *end = bytes + length - sizeof checksum, *strings[4];
+    const char *end = bytes + length - sizeof checksum, *strings[5] = {[4] = first_version};
     memcpy(&checksum, end, sizeof checksum);
     if (checksum != XXH3_64bits(bytes, (size_t)(end - bytes))) return false;
-    for (int k = 0; k < BF_COUNT(strings); k++) {
+    for (int k = 0; k < BF_COUNT(strings) - (k && bf_same(strings[0], first_magic)); k++) {
         const char *nul = memchr(bytes, 0, (size_t)(end - bytes));
         if (!nul) return false;
         strings[k] = bytes;
         bytes = nul + 1;
     }
-    header->instructions = strings[1];
+    header->provenance = (bf_provenance){strings[4], strings[1]};
     header->identity = strings[3];
-    return bf_same(strings[0], magic) && bf_shard_parse(strings[2], &header->shard) &&
+    return (bf_same(strings[0], magic) || bf_same(strings[0], first_magic)) &&
+           bf_shard_parse(strings[2], &header->shard) &&
            bf_sources_unpack(&header->sources, bytes, (size_t)(end - bytes));
 }
 
@@ -122,10 +129,18 @@ bf_status bf_journal_read_header(bf_journal *journal, bf_journal_header *header,
         "its record of the study is damaged, or from a newer basinfate; --overwrite starts afresh");
 }
 
-const char *bf_journal_draft(bf_journal *journal)
+void bf_journal_discard_assembly(bf_journal *journal, bf_team team)
 {
-    return bf_format(&journal->arena, "%s/draft-%lx-%d", journal->folder, (unsigned long)(1e6 * bf_seconds()),
-                     (int)getpid());
+    bf_team_remove_files(team, journal->folder,
+                         (const char *const[]){BF_RECORDS_PREFIX, BF_DRAFT_PREFIX, NULL});
+}
+
+/* The study goes last, so that a job which is killed on the way can tell whose the rest are. */
+void bf_journal_discard(bf_journal *journal, bf_team team)
+{
+    bf_team_remove_files(team, journal->folder,
+                         (const char *const[]){BF_BLOCKS_PREFIX, BF_RECORDS_PREFIX, BF_DRAFT_PREFIX, NULL});
+    if (team.rank == 0) bf_team_remove_files(BF_ALONE, journal->folder, (const char *const[]){"study", NULL});
 }
 
 bf_status bf_journal_publish(bf_journal *journal, const char *draft, bool overwrite, bf_error *err)
@@ -135,22 +150,14 @@ bf_status bf_journal_publish(bf_journal *journal, const char *draft, bool overwr
                           "this file appeared during the run; move it away and repeat the command");
     if (rename(draft, journal->output) != 0 || !bf_path_sync(bf_folder_of(&journal->arena, journal->output)))
         return bf_fail(err, "cannot write %s: %s", journal->output, strerror(errno));
-    bf_journal_remove(journal);
     return BF_OK;
-}
-
-void bf_journal_remove(bf_journal *journal)
-{
-    remove_starting(journal, "study");
-    remove_starting(journal, "blocks-");
 }
 
 void bf_journal_close(bf_journal *journal)
 {
     if (journal->lock >= 0) {
-        remove_starting(journal, "draft-");
-        /* A folder that holds no run goes with its lock. */
-        const bool empty = !bf_is_file(path_of(journal, "study"));
+        unlink(journal->stop_file);
+        const bool empty = bf_folder_list(&journal->arena, journal->folder).count <= 1;
         if (empty) unlink(path_of(journal, "lock"));
         close(journal->lock);
         if (empty) rmdir(journal->folder);

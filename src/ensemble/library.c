@@ -1,25 +1,26 @@
 /* The public interface: one worker, whose blocks go to memory. */
 #include <basinfate/basinfate.h>
 
-#include "ensemble/ranks.h"
 #include "ensemble/worker.h"
 #include "integrate/integrator.h"
+#include "parallel/launcher.h"
 
 struct bf_ensemble {
     bf_study *study;
     bf_dataset header;
     bf_layout layout;
     bf_kernel kernel;
+    bf_crew *crew; /* of one, for a correlated design */
     bf_worker *worker;
     bf_block results; /* owns its memory */
 };
 
 static bf_status keep_block(void *context, const bf_block *block, bf_error *err)
 {
-    const bf_block place = bf_block_part(&((bf_ensemble *)context)->results, block->members);
-    (void)err;
+    const bf_ensemble *e = context;
+    const bf_block place = bf_block_part(&e->results, block->members);
     bf_block_copy(&place, block);
-    return BF_OK;
+    return bf_crew_status(e->crew, err);
 }
 
 static bf_status open_ensemble(const char *name, bf_ensemble *e, bf_error *err)
@@ -30,10 +31,12 @@ static bf_status open_ensemble(const char *name, bf_ensemble *e, bf_error *err)
     BF_TRY(status ? status : bf_study_read(&sources, &e->study, err));
     bf_dataset_describe_study(&e->header, e->study);
     BF_TRY(bf_layout_create(e->study, &e->header, &e->layout, err));
+    bf_study_correlate(e->study, e->crew = bf_crew_create(BF_ALONE, NULL, "", NULL));
+    BF_TRY(bf_crew_status(e->crew, err));
     BF_TRY(bf_kernel_open(e->study->model, &e->kernel, err));
-    bf_ranks_start();
+    bf_mpi_start();
     BF_TRY(bf_petsc_start((bf_names){0}, err));
-    return bf_worker_create(&e->layout, &e->kernel, keep_block, e, &e->worker, err);
+    return bf_worker_create(&e->layout, &e->kernel, (bf_block_sink){keep_block, NULL, e}, &e->worker, err);
 }
 
 bf_status bf_ensemble_open(const char *study, bf_ensemble **out, bf_error *err)
@@ -49,6 +52,7 @@ void bf_ensemble_free(bf_ensemble *e)
 {
     if (!e) return;
     bf_worker_free(e->worker);
+    bf_crew_free(e->crew);
     bf_kernel_close(&e->kernel);
     bf_dataset_free(&e->header);
     bf_study_free(e->study);
@@ -99,5 +103,6 @@ double bf_ensemble_value(const bf_ensemble *e, const char *variable, int64_t mem
 
 void bf_shutdown(void)
 {
-    bf_ranks_stop();
+    bf_petsc_stop();
+    bf_mpi_stop();
 }

@@ -1,28 +1,30 @@
 #include "ensemble/run.h"
 
 #include "base/system.h"
-#include "ensemble/assembly.h"
 #include "ensemble/dealing.h"
-#include "ensemble/ranks.h"
+#include "ensemble/entries.h"
+#include "ensemble/index.h"
 #include "integrate/integrator.h"
+#include "parallel/launcher.h"
 
 #include <stdio.h>
-#include <time.h>
 
 typedef struct {
+    const bf_job *job;
     const bf_run_request *request;
-    bf_run_report *report;
+    bf_job_report *report;
     bool master, continuing;
     bf_study *study;
     bf_dataset header;
     bf_layout layout;
     bf_journal journal;
-    bf_journal_writer writer;
+    bf_assembly assembly;
     bf_instructions instructions;
     bf_text library;
     bf_kernel kernel;
     bf_worker *worker;
-    bf_deal deal;
+    bf_entry_writer writer;
+    bf_crew *crew;
 } run;
 
 static bf_status read_study(run *r, bf_sources *sources, bf_error *err)
@@ -32,39 +34,36 @@ static bf_status read_study(run *r, bf_sources *sources, bf_error *err)
     return bf_layout_create(r->study, &r->header, &r->layout, err);
 }
 
-/* A continuation must be the same study, and use the same instructions so as to give the same bits. */
+/* A continuation must be the same study. If it can, it keeps to the least instructions used so far, so as to
+ * give the same bits. */
 static bf_status match_journal(run *r, const bf_journal_header *old, bf_error *err)
 {
     static const char advice[] =
         "Undo the change, choose another name with -o, or discard that run with --overwrite";
     const bf_where where = {r->journal.folder, 0};
     const bf_phrase change = bf_identity_difference(old->identity, r->study->identity);
-    const int used = bf_names_find((bf_names){bf_instruction_names, BF_INSTRUCTION_SETS}, old->instructions);
     if (*change.text)
         return bf_fail_at(err, where, "the study has changed since this run began: %s. %s", change.text,
                           advice);
     if (old->shard.index != r->request->shard.index || old->shard.count != r->request->shard.count)
         return bf_fail_at(err, where, "this run began as shard %lld/%lld. %s", (long long)old->shard.index,
                           (long long)old->shard.count, advice);
-    if (used < 0 || used > (int)r->instructions)
-        return bf_fail_at(err, where,
-                          "this run began with %s instructions, which these nodes lack. Use such nodes "
-                          "again, or discard it with --overwrite",
-                          old->instructions);
-    r->instructions = (bf_instructions)used;
+    for (int set = (int)r->instructions; set >= 0; set--)
+        if (strstr(old->provenance.instructions, bf_instruction_names[set]))
+            r->instructions = (bf_instructions)set;
+    r->assembly.provenance = bf_provenance_join(old->provenance, (bf_provenance){"", ""}, &r->header.arena);
     r->continuing = true;
     return BF_OK;
 }
 
 static bf_status claim_output(run *r, bf_error *err)
 {
-    const bf_run_request *request = r->request;
+    const bf_job *job = r->job;
     const bf_status locked = bf_journal_lock(&r->journal, err);
     /* A finished result may be looked at even where nothing can be written. */
-    if (locked == BF_FAILURE || (locked && (request->overwrite || !bf_is_file(request->output))))
-        return locked;
-    if (!request->overwrite)
-        BF_TRY(bf_check_existing(request->output, r->study, request->shard, &r->report->was_finished,
+    if (locked == BF_FAILURE || (locked && (job->overwrite || !bf_is_file(job->output)))) return locked;
+    if (!job->overwrite)
+        BF_TRY(bf_check_existing(job->output, r->study, r->request->shard, &r->report->was_finished,
                                  &r->report->dataset, err));
 
     bf_journal_header old;
@@ -73,8 +72,8 @@ static bf_status claim_output(run *r, bf_error *err)
     if (!status && found) status = match_journal(r, &old, err);
     bf_arena_free(&old.sources.arena);
     /* The last job may have been killed between the rename and the clearing up. */
-    if (r->report->was_finished && r->continuing && !locked) bf_journal_remove(&r->journal);
-    return r->report->was_finished || (status == BF_BAD_INPUT && request->overwrite) ? BF_OK : status;
+    if (r->report->was_finished && r->continuing && !locked) bf_journal_discard(&r->journal, BF_ALONE);
+    return r->report->was_finished || (status == BF_BAD_INPUT && job->overwrite) ? BF_OK : status;
 }
 
 /* All that can go wrong with the user's input goes wrong here, on one rank, before any computing. */
@@ -85,154 +84,185 @@ static bf_status prepare_on_master(run *r, bf_error *err)
     if (status) bf_arena_free(&sources.arena);
     BF_TRY(status ? status : read_study(r, &sources, err));
     BF_TRY(claim_output(r, err));
-    if (r->report->was_finished) return BF_OK;
-    const bf_instructions wanted = r->instructions;
-    BF_TRY(bf_kernel_build(r->study->model, &r->instructions, &r->library, err));
-    if (r->continuing && r->instructions != wanted)
-        return bf_fail(
-            err, "there is no compiler, and the cache lacks this model for %s, with which the run began",
-            bf_instruction_names[wanted]);
-    return BF_OK;
+    return r->report->was_finished ? BF_OK
+                                   : bf_kernel_build(r->study->model, &r->instructions, &r->library, err);
 }
 
 static bf_status share_study(run *r, bf_error *err)
 {
     bf_text bytes = {0};
     bf_sources sources = {0};
-    if (r->master && bf_rank_count() > 1) bf_sources_pack(&r->study->sources, &bytes);
-    bf_ranks_broadcast(&bytes);
-    bf_ranks_broadcast(&r->library);
+    if (r->master && r->job->team.size > 1) bf_sources_pack(&r->study->sources, &bytes);
+    bf_team_broadcast(r->job->team, &bytes);
+    bf_team_broadcast(r->job->team, &r->library);
     if (!r->master) bf_sources_unpack(&sources, bytes.data, bytes.length);
     free(bytes.data);
     return r->master ? BF_OK : read_study(r, &sources, err);
 }
 
+/* The members of a correlated design are wrong if its strata could not be read. */
+static bf_status take_block(void *context, const bf_block *block, bf_error *err)
+{
+    run *r = context;
+    BF_TRY(bf_crew_status(r->crew, err));
+    return bf_entries_append(&r->writer, block, err);
+}
+
+static bf_status flush_blocks(void *context, bf_error *err)
+{
+    return bf_entries_flush(&((run *)context)->writer, err);
+}
+
 static bf_status start_worker(run *r, bf_error *err)
+{
+    return r->worker ? BF_OK
+                     : bf_worker_create(&r->layout, &r->kernel, (bf_block_sink){take_block, flush_blocks, r},
+                                        &r->worker, err);
+}
+
+static bf_status start_up(run *r, bf_error *err)
 {
     BF_TRY(share_study(r, err));
     BF_TRY(bf_kernel_load(r->study->model, &r->library, &r->kernel, err));
     BF_TRY(bf_petsc_start(bf_sources_lines(&r->study->sources, BF_PETSC_OPTIONS), err));
-    bf_journal_writer_create(&r->writer, &r->journal, r->study);
-    return bf_worker_create(&r->layout, &r->kernel, bf_journal_append, &r->writer, &r->worker, err);
+    r->writer = bf_entry_writer_make(r->journal.folder, r->study);
+    r->assembly.libraries = bf_format(&r->header.arena, "PETSc %s, NetCDF %s, %s", bf_petsc_version(),
+                                      bf_netcdf_version(), bf_mpi_version());
+    return start_worker(r, err);
 }
 
-/* Slurm kills the job at its end time, so we stop a little before. */
-static void choose_deadline(run *r)
+/* Collective. Rank 0's deal gets what the journal lacks. */
+static bf_index *read_journal(run *r, bool verify, bf_deal *deal)
 {
-    const char *end = getenv("SLURM_JOB_END_TIME");
-    const double left = end ? strtod(end, NULL) - (double)time(NULL) : 0;
-    r->deal.deadline = r->request->began + r->request->time_limit;
-    r->deal.deadline_name = "the time limit";
-    if (!end || strtod(end, NULL) < 1e9 || bf_seconds() + left - bf_min(30, 0.2 * left) > r->deal.deadline)
-        return;
-    r->deal.deadline = bf_seconds() + left - bf_min(30, 0.2 * left);
-    r->deal.deadline_name = "the end of the Slurm job";
+    const double began = bf_seconds();
+    const bf_range members = bf_shard_members(r->request->shard, r->study->members);
+    bf_index *index = bf_index_create(r->job->team, r->journal.folder, &r->layout, verify);
+    *deal = (bf_deal){
+        .total = members.count, .done = members.count, .ranks = r->job->team.size, .stop = &r->assembly.stop};
+    deal->missing = bf_index_missing(index, members, &deal->ranges);
+    for (int64_t k = 0; k < deal->ranges; k++) deal->done -= deal->missing[k].count;
+    r->report->shared += bf_seconds() - began;
+    return index;
 }
 
-static bf_range own_members(const run *r)
+/* On rank 0. Says who has a part in the result, before we do anything. */
+static bf_status sign_journal(run *r, const bf_deal *deal, bf_error *err)
 {
-    return bf_shard_members(r->request->shard, r->study->members);
-}
-
-static bf_status open_journal(run *r, bf_error *err)
-{
-    if (!r->continuing)
-        BF_TRY(bf_journal_begin(&r->journal, r->study, bf_instruction_names[r->instructions],
-                                r->request->shard, err));
-    bf_journal_index index;
-    bf_journal_scan(&r->journal, &r->layout, true, &index);
-    r->deal.missing = bf_journal_missing(&index, own_members(r), &r->deal.ranges);
-    bf_journal_index_free(&index);
-    r->deal.total = own_members(r).count;
-    for (int64_t k = 0; k < r->deal.ranges; k++) r->report->computed += r->deal.missing[k].count;
+    bf_provenance *all = &r->assembly.provenance;
+    const bf_provenance ours =
+        bf_provenance_here(deal->ranges || !deal->done ? bf_instruction_names[r->instructions] : "");
+    *all = r->continuing && deal->done ? bf_provenance_join(*all, ours, &r->header.arena) : ours;
     if (r->continuing)
-        fprintf(stderr, "basinfate: continuing %s: %lld of %lld members are done\n", r->request->output,
-                (long long)(r->deal.total - r->report->computed), (long long)r->deal.total);
-    choose_deadline(r);
-    return BF_OK;
+        fprintf(stderr, "basinfate: continuing %s: %lld of %lld members are done\n", r->job->output,
+                (long long)deal->done, (long long)deal->total);
+    bf_provenance_tell(*all, r->job->output);
+    r->continuing = true;
+    return bf_journal_write_header(&r->journal, r->study, *all, r->request->shard, err);
 }
 
-static bf_status compute(run *r, bf_error *err)
+static const char *share_text(run *r, const char *text)
 {
-    bf_error later;
-    const bf_status status =
-        r->master ? bf_deal_blocks(&r->deal, r->worker, err) : bf_take_blocks(r->worker, err);
-    const bf_status closed = bf_journal_writer_finish(&r->writer, status ? &later : err);
+    bf_text bytes = {0};
+    if (r->master) bf_text_printf(&bytes, "%s", text);
+    bf_team_broadcast(r->job->team, &bytes);
+    return bf_text_finish(&bytes, &r->header.arena);
+}
+
+/* Collective. A failure is the crew's. */
+static void compute(run *r, bf_deal *deal)
+{
+    const double began = bf_seconds(), written_before = r->writer.seconds;
+    const int64_t done_before = deal->done;
+    bf_error err;
+    bf_crew_fail(r->crew, start_worker(r, &err), &err);
+    if (bf_crew_agree(r->crew, NULL)) return;
+    bf_crew_fail(r->crew, r->master ? bf_deal_blocks(deal, r->worker, &err) : bf_take_blocks(r->worker, &err),
+                 &err);
+    bf_crew_fail(r->crew, bf_entries_finish(&r->writer, &err), &err);
     bf_worker_free(r->worker);
     r->worker = NULL;
-    return status ? status : closed;
-}
-
-static bf_status supply(void *index, bf_block_visitor *visit, void *context, bf_error *err)
-{
-    return bf_journal_visit(index, visit, context, err);
-}
-
-static bf_status conclude(run *r, bf_error *err)
-{
-    bf_journal_index index;
-    int64_t gaps;
-    /* An earlier attempt may have left damaged blocks, which this one has computed again. */
-    bf_journal_scan(&r->journal, &r->layout, r->continuing, &index);
-    free(bf_journal_missing(&index, own_members(r), &gaps));
-    bf_assembly assembly = {.layout = &r->layout,
-                            .journal = &r->journal,
-                            .shard = r->request->shard,
-                            .overwrite = r->request->overwrite,
-                            .instructions = bf_instruction_names[r->instructions],
-                            .supply = supply,
-                            .source = &index,
-                            .libraries =
-                                bf_format(&r->header.arena, "PETSc %s, NetCDF %s, %s", bf_petsc_version(),
-                                          bf_netcdf_version(), bf_mpi_version())};
-    bf_status status = BF_STOPPED;
-    if (!gaps)
-        status = bf_assemble(&assembly, err);
-    else if (!r->deal.stopped_by)
-        status = bf_fail(err,
-                         "%s lacks blocks that other ranks wrote; the result must be on a file system that "
-                         "all nodes share",
-                         r->journal.folder);
-    else
-        bf_error_set(err, BF_NOWHERE,
+    if (!bf_crew_agree(r->crew, NULL) && r->master && deal->done < deal->total) {
+        bf_error_set(&err, BF_NOWHERE,
                      "stopped by %s with %lld of %lld members done; repeat the command to continue",
-                     r->deal.stopped_by, (long long)r->deal.done, (long long)r->deal.total);
-    r->report->dataset = assembly.dataset;
-    r->report->analysis = assembly.analysis_seconds;
-    bf_journal_index_free(&index);
+                     deal->stopped_by, (long long)deal->done, (long long)deal->total);
+        bf_crew_fail(r->crew, BF_STOPPED, &err);
+    }
+    r->report->computed += deal->done - done_before;
+    r->report->blocks += deal->blocks;
+    r->report->dealing += deal->seconds;
+    r->report->journal = r->writer.seconds;
+    r->report->computing += bf_seconds() - began - deal->seconds - (r->writer.seconds - written_before);
+    r->report->shared += bf_seconds() - began - deal->seconds;
+}
+
+/* Collective. Replaces the index by one that has the new blocks too. */
+static void read_journal_again(run *r, bf_index **index)
+{
+    bf_deal left;
+    bf_error err;
+    bf_index_free(*index);
+    *index = read_journal(r, false, &left);
+    if (left.ranges)
+        bf_crew_fail(r->crew,
+                     bf_fail(&err,
+                             "%s lacks blocks that other ranks wrote; the result must be on a file system "
+                             "that all nodes share",
+                             r->journal.folder),
+                     &err);
+    free(left.missing);
+}
+
+/* Collective. The contents of old blocks are checked as they are assembled, or first of all with `verify`. */
+static bf_status attempt(run *r, bool verify, bool *worth_repeating, bf_error *err)
+{
+    const bf_team team = r->job->team;
+    bf_provenance *provenance = &r->assembly.provenance;
+    bf_deal deal;
+    bf_index *index = read_journal(r, verify, &deal);
+    bf_status status = bf_team_agree(team, r->master ? sign_journal(r, &deal, err) : BF_OK, err);
+    *worth_repeating = false;
+    if (!status) {
+        provenance->versions = share_text(r, provenance->versions);
+        provenance->instructions = share_text(r, provenance->instructions);
+        r->crew = bf_assembly_crew(&r->assembly);
+        bf_study_correlate(r->study, r->crew);
+        if (!bf_team_least(team, !deal.ranges)) {
+            compute(r, &deal);
+            if (!bf_crew_agree(r->crew, NULL)) read_journal_again(r, &index);
+        }
+        if (!bf_crew_agree(r->crew, NULL))
+            bf_assemble(&r->assembly, r->crew, bf_index_source(index, r->crew));
+        status = bf_assembly_dismiss(&r->assembly, r->crew, worth_repeating, err);
+    }
+    bf_index_free(index);
+    free(deal.missing);
     return status;
 }
 
 static bf_status run_steps(run *r, bf_error *err)
 {
-    bf_run_report *report = r->report;
-    BF_TRY(bf_ranks_agree(bf_instructions_here(&r->instructions, err), err));
-    r->instructions = (bf_instructions)bf_ranks_least((int)r->instructions);
-    BF_TRY(bf_ranks_agree(r->master ? prepare_on_master(r, err) : BF_OK, err));
-    if (bf_ranks_least(!report->was_finished) == 0) return BF_OK;
-    BF_TRY(bf_ranks_agree(start_worker(r, err), err));
-    BF_TRY(bf_ranks_agree(r->master ? open_journal(r, err) : BF_OK, err));
-    const double started = bf_seconds();
-    BF_TRY(bf_ranks_agree(compute(r, err), err));
-    const double computed = bf_seconds();
-    const bf_status status = r->master ? conclude(r, err) : BF_OK;
-
-    report->blocks = r->deal.blocks;
-    report->start_up = started - r->request->began;
-    report->dealing = r->deal.seconds;
-    report->journal = r->writer.seconds;
-    report->computing = computed - started - report->dealing - report->journal;
-    report->assembly = bf_seconds() - computed - report->analysis;
-    /* The others doze here, since MPI_Finalize would spin. */
-    bf_ranks_least(0);
-    return status;
+    const bf_team team = r->job->team;
+    BF_TRY(bf_team_agree(team, bf_instructions_here(&r->instructions, err), err));
+    r->instructions = (bf_instructions)bf_team_least(team, (int)r->instructions);
+    BF_TRY(bf_team_agree(team, r->master ? prepare_on_master(r, err) : BF_OK, err));
+    if (!bf_team_least(team, !r->report->was_finished)) return BF_OK;
+    BF_TRY(bf_team_agree(team, start_up(r, err), err));
+    if (bf_team_least(team, !r->continuing)) bf_journal_discard(&r->journal, team);
+    r->report->start_up = bf_seconds() - r->job->began;
+    bool worth_repeating;
+    const bf_status status = attempt(r, false, &worth_repeating, err);
+    if (!worth_repeating) return status;
+    if (r->master) fprintf(stderr, "basinfate: note: %s; what is damaged will be done again\n", err->message);
+    return attempt(r, true, &worth_repeating, err);
 }
 
-bf_status bf_run(const bf_run_request *request, bf_run_report *report, bf_error *err)
+bf_status bf_run(const bf_job *job, const bf_run_request *request, bf_job_report *report, bf_error *err)
 {
-    *report = (bf_run_report){.ranks = bf_rank_count()};
-    run r = {.request = request, .report = report, .master = bf_rank_here() == 0};
-    bf_journal_name(&r.journal, request->output);
+    run r = {.job = job, .request = request, .report = report, .master = job->team.rank == 0};
+    r.assembly = (bf_assembly){job,       report,         &r.journal,
+                               &r.layout, request->shard, .stop = bf_stop_at(job->began + job->time_limit)};
+    *report = (bf_job_report){0};
+    bf_journal_name(&r.journal, job->output);
     const bf_status status = run_steps(&r, err);
     bf_worker_free(r.worker);
     bf_kernel_close(&r.kernel);
@@ -240,6 +270,5 @@ bf_status bf_run(const bf_run_request *request, bf_run_report *report, bf_error 
     bf_dataset_free(&r.header);
     bf_study_free(r.study);
     free(r.library.data);
-    free(r.deal.missing);
     return status;
 }

@@ -4,7 +4,10 @@
 #include "dynamics/permanence.h"
 #include "ensemble/conditions.h"
 
-static const double block_seconds = 0.3, flush_seconds = 0.5;
+/* A block lasts this long, or this share of the time so far, so that a long run does not need more and more.
+ */
+static const double block_seconds = 0.3, block_share = 0.005;
+static const double flush_seconds = 0.5;
 static const double most_open_bytes = 32e6;
 enum { HANDED_OVER = -1 };
 
@@ -13,7 +16,7 @@ typedef struct open_block {
     bf_block block;
     int8_t *pending; /* by member: its tasks still running */
     int64_t started, unfinished;
-    double flushed; /* when */
+    double began;
     struct open_block *next;
 } open_block;
 
@@ -26,8 +29,7 @@ struct bf_worker {
     const bf_layout *layout;
     const bf_study *study;
     const bf_kernel *kernel;
-    bf_block_sink *sink;
-    void *context;
+    bf_block_sink sink;
     bf_pool *pool;
     bf_conditions conditions;
     open_block *blocks;  /* oldest first */
@@ -38,16 +40,15 @@ struct bf_worker {
     double *inputs, *times, *snapshot_times;
     int64_t sample; /* whose parameters are in `inputs` */
     int64_t finished, unstarted, last_size;
-    double open_bytes, busy_seconds, last_added;
+    double open_bytes, busy_seconds, last_added, last_flush;
 };
 
-bf_status bf_worker_create(const bf_layout *layout, const bf_kernel *kernel, bf_block_sink *sink,
-                           void *context, bf_worker **out, bf_error *err)
+bf_status bf_worker_create(const bf_layout *layout, const bf_kernel *kernel, bf_block_sink sink,
+                           bf_worker **out, bf_error *err)
 {
     const bf_study *study = layout->study;
     bf_worker *w = *out = BF_NEW(bf_worker, 1);
-    *w = (bf_worker){
-        .layout = layout, .study = study, .kernel = kernel, .sink = sink, .context = context, .sample = -1};
+    *w = (bf_worker){.layout = layout, .study = study, .kernel = kernel, .sink = sink, .sample = -1};
     w->jobs.previous = w->jobs.next = &w->jobs;
     w->column.parameters = bf_layout_find(layout, BF_VAR_PARAMETER_VALUE);
     w->column.start = bf_layout_find(layout, BF_VAR_INITIAL_STATE);
@@ -241,7 +242,7 @@ void bf_worker_add(bf_worker *w, bf_range members)
     *link = b;
     w->open_bytes += (double)bytes;
     w->unstarted += w->last_size = members.count;
-    w->last_added = b->flushed;
+    w->last_added = b->began;
 }
 
 int64_t bf_worker_wish(const bf_worker *w)
@@ -252,7 +253,8 @@ int64_t bf_worker_wish(const bf_worker *w)
     const bool soon = w->unstarted * 8 <= w->last_size && (w->unstarted || bf_pool_is_hungry(w->pool)) &&
                       bf_seconds() > w->last_added + 2e-3;
     if (w->blocks && (!soon || w->open_bytes > most_open_bytes)) return 0;
-    const double by_cost = block_seconds * (double)w->finished / w->busy_seconds;
+    const double by_cost =
+        bf_max(block_seconds, block_share * w->busy_seconds) * (double)w->finished / w->busy_seconds;
     return (int64_t)bf_min(bf_max(bf_min(by_cost, 4 * (double)w->finished), ceil(appetite / 8)), limit);
 }
 
@@ -273,30 +275,32 @@ static bf_status hand_over(bf_worker *w, open_block *b, bf_error *err)
         if (end == first) continue;
         const bf_block part =
             bf_block_part(&b->block, (bf_range){b->block.members.first + first, end - first});
-        BF_TRY(w->sink(w->context, &part, err));
+        BF_TRY(w->sink.take(w->sink.context, &part, err));
     }
     return BF_OK;
 }
 
-static bf_status flush_older_than(bf_worker *w, double now, double age, bf_error *err)
+/* Hands over the blocks that are finished, and what is finished of those begun before a time. */
+static bf_status flush_blocks(bf_worker *w, double begun_before, bf_error *err)
 {
+    bool any = false;
     for (open_block **link = &w->blocks; *link;) {
         open_block *b = *link;
-        if (!b->unfinished || now - b->flushed >= age) {
+        if (!b->unfinished || b->began < begun_before) {
             BF_TRY(hand_over(w, b, err));
-            b->flushed = now;
+            any = true;
         }
         if (b->unfinished)
             link = &b->next;
         else
             close_block(w, link);
     }
-    return BF_OK;
+    return any && w->sink.flush ? w->sink.flush(w->sink.context, err) : BF_OK;
 }
 
 bf_status bf_worker_flush(bf_worker *w, bf_error *err)
 {
-    return flush_older_than(w, bf_seconds(), 0, err);
+    return flush_blocks(w, INFINITY, err);
 }
 
 bf_status bf_worker_step(bf_worker *w, bf_error *err)
@@ -307,7 +311,9 @@ bf_status bf_worker_step(bf_worker *w, bf_error *err)
     BF_TRY(bf_pool_step(w->pool, err));
     const double now = bf_seconds();
     w->busy_seconds += now - began;
-    return flush_older_than(w, now, flush_seconds, err);
+    if (now < w->last_flush + flush_seconds) return flush_blocks(w, -INFINITY, err);
+    w->last_flush = now;
+    return flush_blocks(w, now - flush_seconds / 2, err);
 }
 
 bf_status bf_worker_run(bf_worker *w, bf_range members, bf_error *err)

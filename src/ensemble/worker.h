@@ -8,12 +8,17 @@
 
 typedef struct bf_worker bf_worker;
 
-/* Receives finished members: a whole block, or the finished stretches of one that is taking long. */
-typedef bf_status bf_block_sink(void *context, const bf_block *block, bf_error *err);
+typedef struct {
+    /* Receives finished members: a whole block, or the finished stretches of one that is taking long. */
+    bf_status (*take)(void *context, const bf_block *block, bf_error *err);
+    /* Optional: called after each batch of those. */
+    bf_status (*flush)(void *context, bf_error *err);
+    void *context;
+} bf_block_sink;
 
 /* PETSc must be running. The caller frees *out, after a failure too. */
-bf_status bf_worker_create(const bf_layout *layout, const bf_kernel *kernel, bf_block_sink *sink,
-                           void *context, bf_worker **out, bf_error *err);
+bf_status bf_worker_create(const bf_layout *layout, const bf_kernel *kernel, bf_block_sink sink,
+                           bf_worker **out, bf_error *err);
 void bf_worker_free(bf_worker *worker);
 
 /* How many members it would like next, going by their cost so far; 0 if it has enough for now. */

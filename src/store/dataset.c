@@ -104,6 +104,12 @@ const void *bf_dataset_get(const bf_dataset *dataset, bf_var var)
     return dataset->arrays && dataset->arrays[var].length ? dataset->arrays[var].data : NULL;
 }
 
+double bf_dataset_value(const bf_dataset *dataset, bf_var var, int64_t index)
+{
+    const void *values = bf_dataset_get(dataset, var);
+    return values ? bf_value_at(bf_variables[var].type, values, index) : NAN;
+}
+
 bf_names bf_dataset_names(const bf_dataset *dataset, bf_var coordinate)
 {
     const char *const *items = bf_dataset_get(dataset, coordinate);

@@ -21,7 +21,9 @@ typedef struct {
     bf_attribute *attributes;
     bf_dimension *dimensions;
     int attribute_count, dimension_count;
-    bf_text *arrays; /* by row of the variable table */
+    bf_text *arrays;             /* by row of the variable table */
+    bool promised[BF_VARIABLES]; /* the variables of the attractors that the file has, and this does not hold
+                                  */
 } bf_dataset;
 
 void bf_dataset_free(bf_dataset *dataset);
@@ -49,6 +51,8 @@ bf_estimate bf_dataset_estimate(const bf_dataset *dataset, bf_var var, int64_t i
 
 /* NULL if the variable is not there. */
 const void *bf_dataset_get(const bf_dataset *dataset, bf_var var);
+/* One entry as a double; NaN if the variable is not there. */
+double bf_dataset_value(const bf_dataset *dataset, bf_var var, int64_t index);
 bf_names bf_dataset_names(const bf_dataset *dataset, bf_var coordinate);
 
 /* The dimensions, coordinates and attributes that follow from the study alone. */

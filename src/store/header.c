@@ -1,7 +1,6 @@
 /* What a result says about the study behind it: enough to label every variable and to repeat the run. */
 #include "store/dataset.h"
 
-#include <basinfate/basinfate.h>
 #include <math.h>
 
 static const char **name_dimension(bf_dataset *dataset, bf_var coordinate, int count)
@@ -102,7 +101,6 @@ void bf_dataset_describe_study(bf_dataset *dataset, const bf_study *study)
     const char *const attributes[][2] = {
         {"Conventions", "CF-1.9"},
         {"title", *study->description ? study->description : "basinfate ensemble"},
-        {"source", bf_format(arena, "basinfate %s", bf_version())},
         {"history", "written by basinfate; 'basinfate run' on this file repeats the run"},
         {"model_name", study->model_name},
         {"samples", bf_format(arena, "%lld", (long long)study->samples.rows)},

@@ -13,7 +13,7 @@ void bf_layout_add(bf_layout *layout, const bf_dataset *header, const bf_variabl
                                                    (size_t)width * bf_type_size(variable->type),
                                                    dimensions.count > dimensions.outer,
                                                    stored};
-    if (variable->origin != BF_FROM_STREAM) layout->carried = layout->count;
+    if (variable->origin != BF_FROM_TILES) layout->carried = layout->count;
 }
 
 int bf_layout_find(const bf_layout *layout, bf_var var)
@@ -32,18 +32,18 @@ static bool applies(const bf_study *study, const bf_variable *variable)
     case BF_IF_OVER_STARTS: return over_starts;
     case BF_IF_SPECTRUM: return study->rules.whole_spectrum;
     default:
-        return variable->origin != BF_FROM_DIGEST &&
+        return variable->origin <= BF_FROM_TILES &&
                (bf_variable_scope(variable) != BF_PER_KEPT || study->kept);
     }
 }
 
 /* The statistics, outputs and attractors do not depend on what is kept. */
-static bool digest_needs(const bf_study *study, const bf_variable *variable)
+static bool statistics_need(const bf_study *study, const bf_variable *variable)
 {
     static const bf_var always[] = {BF_VAR_FATE,           BF_VAR_REASON,           BF_VAR_PERSISTS,
                                     BF_VAR_PERMANENT,      BF_VAR_CONDITION_MARGIN, BF_VAR_CONDITION_SHARE,
                                     BF_VAR_CONDITION_WORST};
-    if (bf_study_has_catalogue(study) && (variable->presence == BF_INTERNAL || variable->catalogued))
+    if (bf_study_lists_attractors(study) && (variable->presence == BF_INTERNAL || variable->listed))
         return true;
     for (int k = 0; k < study->measure_count; k++)
         if (study->measures[k].variable == bf_var_of(variable)) return true;
@@ -59,7 +59,7 @@ static bf_status read_list(const bf_item *list, bool *named, bf_error *err)
     const bf_item *items;
     int choices = 0, count;
     BF_EACH (const bf_variable, v, bf_variables, BF_VARIABLES)
-        if (v->origin != BF_FROM_DIGEST && v->presence != BF_INTERNAL) names[choices++] = v->name;
+        if (v->origin <= BF_FROM_TILES && v->presence != BF_INTERNAL) names[choices++] = v->name;
     BF_TRY(bf_item_list(list, &items, &count, err));
     for (int i = 0, unused; i < count; i++) {
         BF_TRY(bf_names_choose((bf_names){names, choices}, items[i].text, "result variable", items[i].where,
@@ -83,7 +83,7 @@ bf_status bf_layout_create(const bf_study *study, const bf_dataset *header, bf_l
         const bool by_default = variable->presence < BF_IF_KEPT_BY_NAME &&
                                 !(study->keep && bf_variable_scope(variable) == BF_PER_MEMBER);
         const bool stored = (kept[i] || by_default) && !dropped[i];
-        if (stored || digest_needs(study, variable)) bf_layout_add(layout, header, variable, stored);
+        if (stored || statistics_need(study, variable)) bf_layout_add(layout, header, variable, stored);
     }
     return BF_OK;
 }
@@ -127,18 +127,23 @@ double bf_layout_stored_bytes(const bf_layout *layout)
     return bytes;
 }
 
-int64_t bf_layout_block_limit(const bf_layout *layout)
+int64_t bf_layout_members_in(const bf_layout *layout, double bytes)
 {
     const int64_t members = layout->study->members;
     const double each = (double)bf_layout_block_bytes(layout, (bf_range){0, members}) / (double)members;
-    return (int64_t)bf_min(bf_max(2e6 / each, 1), 1 << 17);
+    return (int64_t)bf_min(bf_max(bytes / each, 1), (double)members);
+}
+
+int64_t bf_layout_block_limit(const bf_layout *layout)
+{
+    return (int64_t)bf_min((double)bf_layout_members_in(layout, BF_BLOCK_BYTES), 1 << 17);
 }
 
 bf_block bf_block_at(const bf_layout *layout, bf_range members, void *memory)
 {
     bf_block block = {.layout = layout, .members = members};
     char *next = memory;
-    for (int scope = 0; scope < BF_WHOLE; scope++)
+    for (int scope = 0; scope <= BF_PER_KEPT; scope++)
         block.first_row[scope] = bf_layout_rows(layout, (bf_scope_of_rows)scope, members).first;
     for (int c = 0; c < layout->carried; c++) {
         block.columns[c] = next;
@@ -151,7 +156,7 @@ bf_block bf_block_part(const bf_block *block, bf_range members)
 {
     const bf_layout *layout = block->layout;
     bf_block part = {.layout = layout, .members = members};
-    for (int scope = 0; scope < BF_WHOLE; scope++)
+    for (int scope = 0; scope <= BF_PER_KEPT; scope++)
         part.first_row[scope] = bf_layout_rows(layout, (bf_scope_of_rows)scope, members).first;
     for (int c = 0; c < layout->carried; c++)
         part.columns[c] = bf_block_row(block, c, part.first_row[layout->columns[c].scope]);
@@ -161,6 +166,12 @@ bf_block bf_block_part(const bf_block *block, bf_range members)
 size_t bf_block_column_bytes(const bf_block *block, int column)
 {
     return column_bytes(block->layout, column, block->members);
+}
+
+bf_block bf_block_take(const bf_layout *layout, bf_range members, bf_text *memory)
+{
+    bf_text_resize(memory, bf_layout_block_bytes(layout, members));
+    return bf_block_at(layout, members, memory->data);
 }
 
 void bf_block_copy(const bf_block *to, const bf_block *from)
@@ -177,18 +188,5 @@ void bf_block_put_outcome(const bf_block *block, int64_t member, const bf_outcom
         const void *field = (const char *)outcome + column->variable->offset;
         memcpy(bf_block_row(block, c, member), column->has_inner ? *(void *const *)field : field,
                column->row_bytes);
-    }
-}
-
-void bf_block_get_outcome(const bf_block *block, int64_t member, bf_outcome *outcome)
-{
-    for (int c = 0; c < block->layout->carried; c++) {
-        const bf_column *column = &block->layout->columns[c];
-        if (column->variable->origin != BF_FROM_OUTCOME) continue;
-        void *field = (char *)outcome + column->variable->offset, *row = bf_block_row(block, c, member);
-        if (column->has_inner)
-            *(void **)field = row;
-        else
-            memcpy(field, row, column->row_bytes);
     }
 }

@@ -2,16 +2,8 @@
 #ifndef BF_LAYOUT_H
 #define BF_LAYOUT_H
 
+#include "base/range.h"
 #include "store/dataset.h"
-
-typedef struct {
-    int64_t first, count;
-} bf_range;
-
-static inline int64_t bf_range_end(bf_range range)
-{
-    return range.first + range.count;
-}
 
 typedef struct {
     const bf_variable *variable;
@@ -19,10 +11,10 @@ typedef struct {
     int64_t width; /* entries in a row */
     size_t row_bytes;
     bool has_inner; /* dimensions beyond those of the rows */
-    bool stored;    /* in the result; otherwise the digest alone needs it */
+    bool stored;    /* in the result; otherwise the statistics alone need it */
 } bf_column;
 
-enum { BF_MOST_COLUMNS = 48 };
+enum { BF_MOST_COLUMNS = 48, BF_BLOCK_BYTES = 2000000 };
 
 typedef struct {
     const bf_study *study;
@@ -43,18 +35,21 @@ bf_range bf_layout_rows(const bf_layout *layout, bf_scope_of_rows scope, bf_rang
 /* The size of a block, and of the same members in the result. */
 size_t bf_layout_block_bytes(const bf_layout *layout, bf_range members);
 double bf_layout_stored_bytes(const bf_layout *layout);
-/* How many members make a block of a few megabytes. */
+/* How many members make a block of about this size, or of the greatest that workers make. */
+int64_t bf_layout_members_in(const bf_layout *layout, double bytes);
 int64_t bf_layout_block_limit(const bf_layout *layout);
 
 /* Column after column, each padded to 8 bytes. A block points into memory that it does not own. */
 typedef struct {
     const bf_layout *layout;
     bf_range members;
-    int64_t first_row[BF_WHOLE];
+    int64_t first_row[BF_PER_KEPT + 1];
     char *columns[BF_MOST_COLUMNS];
 } bf_block;
 
 bf_block bf_block_at(const bf_layout *layout, bf_range members, void *memory);
+/* In memory that grows as needed, and is not cleared. */
+bf_block bf_block_take(const bf_layout *layout, bf_range members, bf_text *memory);
 /* The same rows for fewer members. */
 bf_block bf_block_part(const bf_block *block, bf_range members);
 size_t bf_block_column_bytes(const bf_block *block, int column);
@@ -68,8 +63,30 @@ static inline void *bf_block_row(const bf_block *block, int column, int64_t row)
     return block->columns[column] + (size_t)(row - block->first_row[c->scope]) * c->row_bytes;
 }
 
+/* All its rows of a variable that it has. */
+static inline const void *bf_block_values(const bf_block *block, bf_var var)
+{
+    return block->columns[bf_layout_find(block->layout, var)];
+}
+
 void bf_block_put_outcome(const bf_block *block, int64_t member, const bf_outcome *outcome);
-/* Points an outcome into the block; what the block lacks is left as it was. */
-void bf_block_get_outcome(const bf_block *block, int64_t member, bf_outcome *outcome);
+/* Sets the outcome's field for this column from a row, into which it may then point. */
+static inline void bf_column_get(const bf_column *column, void *row, bf_outcome *outcome)
+{
+    void *field = (char *)outcome + column->variable->offset;
+    if (column->has_inner)
+        *(void **)field = row;
+    else
+        memcpy(field, row, column->row_bytes);
+}
+
+/* Where any rank can read any members: a journal, shards or a result. A failure is its crew's. */
+typedef struct {
+    /* Optional, and collective: this rank is about to read among these members. */
+    void (*prepare)(void *context, bf_range members);
+    /* With `found`, one flag a member, it may lack some. */
+    void (*read)(void *context, const bf_block *block, bool *found);
+    void *context;
+} bf_member_source;
 
 #endif

@@ -2,6 +2,8 @@
 
 #include "base/system.h"
 
+#include <stdio.h>
+
 bool bf_shard_parse(const char *text, bf_shard *shard)
 {
     char *end;
@@ -9,6 +11,15 @@ bool bf_shard_parse(const char *text, bf_shard *shard)
     if (*end != '/') return false;
     shard->count = strtoll(end + 1, &end, 10);
     return !*end && shard->index >= 1 && shard->index <= shard->count && shard->count <= 1000000;
+}
+
+bf_phrase bf_shard_text(bf_shard shard)
+{
+    bf_phrase phrase = {""};
+    if (shard.count > 1)
+        snprintf(phrase.text, sizeof phrase.text, "%lld/%lld", (long long)shard.index,
+                 (long long)shard.count);
+    return phrase;
 }
 
 bf_range bf_shard_members(bf_shard shard, int64_t members)
@@ -56,20 +67,4 @@ void bf_result_close(bf_result *result)
     bf_dataset_free(&result->header);
     bf_study_free(result->study);
     *result = (bf_result){0};
-}
-
-bf_status bf_result_visit(bf_result *result, const bf_layout *layout, bf_block_visitor *visit, void *context,
-                          bf_error *err)
-{
-    const int64_t limit = bf_layout_block_limit(layout), end = bf_range_end(result->members);
-    bf_status status = BF_OK;
-    for (int64_t first = result->members.first; !status && first < end; first += limit) {
-        const bf_range members = {first, end - first < limit ? end - first : limit};
-        void *memory = BF_NEW(char, bf_layout_block_bytes(layout, members));
-        const bf_block block = bf_block_at(layout, members, memory);
-        status = bf_file_read_block(result->file, &block, err);
-        if (!status) status = visit(context, &block, err);
-        free(memory);
-    }
-    return status;
 }

@@ -13,6 +13,8 @@ typedef struct {
 
 /* Reads "I/N". */
 bool bf_shard_parse(const char *text, bf_shard *shard);
+/* "" for a whole study. */
+bf_phrase bf_shard_text(bf_shard shard);
 bf_range bf_shard_members(bf_shard shard, int64_t members);
 
 typedef struct {
@@ -29,10 +31,5 @@ typedef struct {
 /* The caller closes the result, after a failure too. */
 bf_status bf_result_open(const char *path, bf_result *result, bf_error *err);
 void bf_result_close(bf_result *result);
-
-/* Reads the members in order, a block of the given layout at a time. */
-typedef bf_status bf_block_visitor(void *context, const bf_block *block, bf_error *err);
-bf_status bf_result_visit(bf_result *result, const bf_layout *layout, bf_block_visitor *visit, void *context,
-                          bf_error *err);
 
 #endif

@@ -78,9 +78,17 @@ static inline double bf_study_time(const bf_study *study, int point)
 }
 
 /* Whether the result lists the attractors: with several starts, and for a single run. */
-static inline bool bf_study_has_catalogue(const bf_study *study)
+static inline bool bf_study_lists_attractors(const bf_study *study)
 {
     return study->starts.rows > 1 || study->members == 1;
+}
+
+/* Collective. What its designs need before they have values; see design.h. */
+static inline void bf_study_correlate(bf_study *study, bf_crew *crew)
+{
+    bf_crew_describe(crew, "correlating the design");
+    bf_design_correlate(&study->samples, crew);
+    bf_design_correlate(&study->starts, crew);
 }
 
 /* A sample's parameters, with the start that it has before `starts` applies. */

@@ -18,12 +18,15 @@ static const char *const output_states[BF_OUTPUT_STATES] = {"analysed", "constan
     }
 #define WHOLE(name, dimensions, type, meaning)                                                               \
     {                                                                                                        \
-        name, dimensions, type, BF_FROM_DIGEST, meaning, .presence = BF_ALWAYS                               \
+        name, dimensions, type, BF_FROM_TOTALS, meaning, .presence = BF_ALWAYS                               \
     }
-#define ESTIMATE(handle, name, dimensions, meaning)                                                          \
-    [handle] = WHOLE(name, dimensions, BF_DOUBLE, meaning),                                                  \
-    [handle##_LOW] = WHOLE(name "_low", dimensions, BF_DOUBLE, "lower end of the 95% interval of " name),    \
-    [handle##_HIGH] = WHOLE(name "_high", dimensions, BF_DOUBLE, "upper end of the 95% interval of " name)
+#define LISTED(name, dimensions, type, meaning)                                                              \
+    ROWS(name, dimensions, type, BF_FROM_ATTRACTORS, meaning, BF_ALWAYS)
+#define WITH_INTERVAL(KIND, handle, name, dimensions, meaning)                                               \
+    [handle] = KIND(name, dimensions, BF_DOUBLE, meaning),                                                   \
+    [handle##_LOW] = KIND(name "_low", dimensions, BF_DOUBLE, "lower end of the 95% interval of " name),     \
+    [handle##_HIGH] = KIND(name "_high", dimensions, BF_DOUBLE, "upper end of the 95% interval of " name)
+#define ESTIMATE(...) WITH_INTERVAL(WHOLE, __VA_ARGS__)
 
 /* clang-format off */
 const bf_variable bf_variables[BF_VARIABLES] = {
@@ -45,27 +48,27 @@ const bf_variable bf_variables[BF_VARIABLES] = {
 
     [BF_VAR_PARAMETER_VALUE] = ROWS("parameter_value", "sample parameter", BF_DOUBLE, BF_FROM_WORKER, "value of the parameter", BF_ALWAYS),
     [BF_VAR_INITIAL_STATE] = ROWS("initial_state", "sample start state", BF_DOUBLE, BF_FROM_WORKER, "state at time 0", BF_ALWAYS),
-    [BF_VAR_FATE] = OUTCOME("fate", "", BF_BYTE, fate, "where the orbit ends up", BF_ALWAYS, FATES, .catalogued = BF_VAR_BASIN_FATE),
+    [BF_VAR_FATE] = OUTCOME("fate", "", BF_BYTE, fate, "where the orbit ends up", BF_ALWAYS, FATES, .listed = BF_VAR_BASIN_FATE),
     [BF_VAR_REASON] = OUTCOME("reason", "", BF_BYTE, reason, "why the fate is unbounded, undecided or failed", BF_ALWAYS, .flags = {bf_reason_names, BF_REASONS}),
-    [BF_VAR_PERSISTS] = OUTCOME("persists", " state", BF_BYTE, persists, "1 if the species persists, 0 if not, -1 if not known or not a species", .presence = BF_ALWAYS, .catalogued = BF_VAR_BASIN_PERSISTS),
+    [BF_VAR_PERSISTS] = OUTCOME("persists", " state", BF_BYTE, persists, "1 if the species persists, 0 if not, -1 if not known or not a species", .presence = BF_ALWAYS, .listed = BF_VAR_BASIN_PERSISTS),
     [BF_VAR_COEXIST] = OUTCOME("coexist", "", BF_BYTE, coexist, "1 if all species persist, 0 if not, -1 if not known", .presence = BF_ALWAYS),
-    [BF_VAR_NEUTRAL] = OUTCOME("neutral", "", BF_BYTE, neutral, "1 if the attractor is one of a continuum", .presence = BF_ALWAYS, .catalogued = BF_VAR_BASIN_NEUTRAL),
+    [BF_VAR_NEUTRAL] = OUTCOME("neutral", "", BF_BYTE, neutral, "1 if the attractor is one of a continuum", .presence = BF_ALWAYS, .listed = BF_VAR_BASIN_NEUTRAL),
     [BF_VAR_FINAL_STATE] = OUTCOME("final_state", " state", BF_DOUBLE, final_state, "state where integration stopped", .presence = BF_ALWAYS),
     [BF_VAR_T_FINAL] = OUTCOME("t_final", "", BF_DOUBLE, t_final, "time when integration stopped", .presence = BF_ALWAYS),
-    [BF_VAR_MEAN_STATE] = OUTCOME("mean_state", " state", BF_DOUBLE, mean, "time average on the attractor", .presence = BF_ALWAYS, .catalogued = BF_VAR_BASIN_MEAN_STATE),
-    [BF_VAR_MAX_STATE] = OUTCOME("max_state", " state", BF_DOUBLE, max, "maximum on the attractor", .presence = BF_ALWAYS, .catalogued = BF_VAR_BASIN_MAX_STATE),
-    [BF_VAR_MIN_STATE] = OUTCOME("min_state", " state", BF_DOUBLE, min, "minimum on the attractor", .presence = BF_ALWAYS, .catalogued = BF_VAR_BASIN_MIN_STATE),
-    [BF_VAR_LOG10_MIN] = OUTCOME("log10_min", " state", BF_DOUBLE, log10_min, "log10 of a surviving species' minimum on the attractor", .presence = BF_ALWAYS, .catalogued = BF_VAR_BASIN_LOG10_MIN),
+    [BF_VAR_MEAN_STATE] = OUTCOME("mean_state", " state", BF_DOUBLE, mean, "time average on the attractor", .presence = BF_ALWAYS, .listed = BF_VAR_BASIN_MEAN_STATE),
+    [BF_VAR_MAX_STATE] = OUTCOME("max_state", " state", BF_DOUBLE, max, "maximum on the attractor", .presence = BF_ALWAYS, .listed = BF_VAR_BASIN_MAX_STATE),
+    [BF_VAR_MIN_STATE] = OUTCOME("min_state", " state", BF_DOUBLE, min, "minimum on the attractor", .presence = BF_ALWAYS, .listed = BF_VAR_BASIN_MIN_STATE),
+    [BF_VAR_LOG10_MIN] = OUTCOME("log10_min", " state", BF_DOUBLE, log10_min, "log10 of a surviving species' minimum on the attractor", .presence = BF_ALWAYS, .listed = BF_VAR_BASIN_LOG10_MIN),
     [BF_VAR_GROWTH_RATE] = OUTCOME("growth_rate", " state", BF_DOUBLE, growth, "long-run growth rate per head; for an absent species its invasion rate", .presence = BF_ALWAYS),
     [BF_VAR_EXTINCTION_TIME] = OUTCOME("extinction_time", " state", BF_DOUBLE, extinction_time, "first time below the extinction threshold", .presence = BF_ALWAYS),
-    [BF_VAR_EIGENVALUE_REAL] = OUTCOME("eigenvalue_real", " mode", BF_DOUBLE, eigenvalue_real, "real part of the Jacobian's eigenvalue at the equilibrium", .presence = BF_ALWAYS, .catalogued = BF_VAR_BASIN_EIGENVALUE_REAL),
-    [BF_VAR_EIGENVALUE_IMAG] = OUTCOME("eigenvalue_imag", " mode", BF_DOUBLE, eigenvalue_imag, "imaginary part of the Jacobian's eigenvalue at the equilibrium", .presence = BF_ALWAYS, .catalogued = BF_VAR_BASIN_EIGENVALUE_IMAG),
-    [BF_VAR_PERIOD] = OUTCOME("period", "", BF_DOUBLE, period, "least period of the cycle", .presence = BF_ALWAYS, .catalogued = BF_VAR_BASIN_PERIOD),
-    [BF_VAR_FLOQUET_REAL] = OUTCOME("floquet_real", " mode", BF_DOUBLE, floquet_real, "real part of the cycle's Floquet multiplier", .presence = BF_ALWAYS, .catalogued = BF_VAR_BASIN_FLOQUET_REAL),
-    [BF_VAR_FLOQUET_IMAG] = OUTCOME("floquet_imag", " mode", BF_DOUBLE, floquet_imag, "imaginary part of the cycle's Floquet multiplier", .presence = BF_ALWAYS, .catalogued = BF_VAR_BASIN_FLOQUET_IMAG),
-    [BF_VAR_LYAPUNOV] = OUTCOME("lyapunov", "", BF_DOUBLE, lyapunov, "largest Lyapunov exponent, where it decided the fate", .presence = BF_ALWAYS, .catalogued = BF_VAR_BASIN_LYAPUNOV),
+    [BF_VAR_EIGENVALUE_REAL] = OUTCOME("eigenvalue_real", " mode", BF_DOUBLE, eigenvalue_real, "real part of the Jacobian's eigenvalue at the equilibrium", .presence = BF_ALWAYS, .listed = BF_VAR_BASIN_EIGENVALUE_REAL),
+    [BF_VAR_EIGENVALUE_IMAG] = OUTCOME("eigenvalue_imag", " mode", BF_DOUBLE, eigenvalue_imag, "imaginary part of the Jacobian's eigenvalue at the equilibrium", .presence = BF_ALWAYS, .listed = BF_VAR_BASIN_EIGENVALUE_IMAG),
+    [BF_VAR_PERIOD] = OUTCOME("period", "", BF_DOUBLE, period, "least period of the cycle", .presence = BF_ALWAYS, .listed = BF_VAR_BASIN_PERIOD),
+    [BF_VAR_FLOQUET_REAL] = OUTCOME("floquet_real", " mode", BF_DOUBLE, floquet_real, "real part of the cycle's Floquet multiplier", .presence = BF_ALWAYS, .listed = BF_VAR_BASIN_FLOQUET_REAL),
+    [BF_VAR_FLOQUET_IMAG] = OUTCOME("floquet_imag", " mode", BF_DOUBLE, floquet_imag, "imaginary part of the cycle's Floquet multiplier", .presence = BF_ALWAYS, .listed = BF_VAR_BASIN_FLOQUET_IMAG),
+    [BF_VAR_LYAPUNOV] = OUTCOME("lyapunov", "", BF_DOUBLE, lyapunov, "largest Lyapunov exponent, where it decided the fate", .presence = BF_ALWAYS, .listed = BF_VAR_BASIN_LYAPUNOV),
     [BF_VAR_LYAPUNOV_SPECTRUM] = OUTCOME("lyapunov_spectrum", " mode", BF_DOUBLE, lyapunov_spectrum, "Lyapunov exponents, falling", .presence = BF_IF_SPECTRUM),
-    [BF_VAR_ATTRACTOR_POINT] = OUTCOME("attractor_point", " state", BF_DOUBLE, point, "a point on the attractor", .presence = BF_IF_KEPT_BY_NAME, .catalogued = BF_VAR_BASIN_ATTRACTOR_POINT),
+    [BF_VAR_ATTRACTOR_POINT] = OUTCOME("attractor_point", " state", BF_DOUBLE, point, "a point on the attractor", .presence = BF_IF_KEPT_BY_NAME, .listed = BF_VAR_BASIN_ATTRACTOR_POINT),
     [BF_VAR_SWIRL] = OUTCOME("swirl", " state", BF_DOUBLE, swirl, "mean of a state times the next state's rate", .presence = BF_INTERNAL),
     [BF_VAR_BLUR] = OUTCOME("blur", " state", BF_DOUBLE, blur, "standard error of mean_state", .presence = BF_INTERNAL),
     [BF_VAR_SNAPSHOT_VALUE] = ROWS("snapshot_value", "sample start snapshot", BF_DOUBLE, BF_FROM_WORKER, "state at the time that an output asks for", BF_ALWAYS),
@@ -79,8 +82,8 @@ const bf_variable bf_variables[BF_VARIABLES] = {
     [BF_VAR_TRAJECTORY] = ROWS("trajectory", "kept time state", BF_DOUBLE, BF_FROM_WORKER, "state of a kept member", BF_ALWAYS),
     [BF_VAR_KEPT_SAMPLE] = ROWS("kept_sample", "kept", BF_LONG, BF_FROM_WORKER, "sample of the kept member", BF_ALWAYS),
     [BF_VAR_KEPT_START] = ROWS("kept_start", "kept", BF_LONG, BF_FROM_WORKER, "start of the kept member", BF_ALWAYS),
-    [BF_VAR_ATTRACTOR] = ROWS("attractor", "sample start", BF_INT, BF_FROM_STREAM, "attractor within the sample, by falling basin share; -1 if none", BF_ALWAYS),
-    [BF_VAR_OUTPUT_VALUE] = ROWS("output_value", "sample output", BF_DOUBLE, BF_FROM_STREAM, "value of the output, averaged over the starts", BF_ALWAYS),
+    [BF_VAR_ATTRACTOR] = ROWS("attractor", "sample start", BF_INT, BF_FROM_TILES, "attractor within the sample, by falling basin share; -1 if none", BF_ALWAYS),
+    [BF_VAR_OUTPUT_VALUE] = ROWS("output_value", "sample output", BF_DOUBLE, BF_FROM_TILES, "value of the output, averaged over the starts", BF_ALWAYS),
 
     [BF_VAR_FATE_COUNT] = WHOLE("fate_count", "fate_kind", BF_LONG, "members with this fate"),
     ESTIMATE(BF_VAR_FATE_SHARE, "fate_share", "fate_kind", "share of the members with this fate"),
@@ -101,32 +104,32 @@ const bf_variable bf_variables[BF_VARIABLES] = {
     [BF_VAR_CLAIM_WITHOUT_PREMISES] = WHOLE("claim_without_premises", "claim", BF_LONG, "members with the expected outcome although a premise fails"),
     [BF_VAR_CLAIM_COUNTEREXAMPLE] = WHOLE("claim_counterexample", "claim", BF_STRING, "command that runs the first refuting member"),
 
-    [BF_VAR_BASIN_SAMPLE] = WHOLE("basin_sample", "basin", BF_LONG, "sample to which the attractor belongs"),
-    [BF_VAR_BASIN_ATTRACTOR] = WHOLE("basin_attractor", "basin", BF_INT, "its number in the variable attractor"),
-    [BF_VAR_BASIN_TRACK] = WHOLE("basin_track", "basin", BF_INT, "number that it keeps from sample to sample along a grid"),
-    [BF_VAR_BASIN_COUNT] = WHOLE("basin_count", "basin", BF_LONG, "starts that reach it"),
-    ESTIMATE(BF_VAR_BASIN_SHARE, "basin_share", "basin", "share of the starts that reach it"),
-    [BF_VAR_BASIN_DISTANCE] = WHOLE("basin_distance", "basin", BF_DOUBLE, "distance from the equilibrium to the nearest start that ends elsewhere"),
-    [BF_VAR_BASIN_FATE] = {"basin_fate", "basin", BF_BYTE, BF_FROM_DIGEST, "its fate", FATES},
-    [BF_VAR_BASIN_NEUTRAL] = WHOLE("basin_neutral", "basin", BF_BYTE, "1 if the entry stands for a continuum"),
-    [BF_VAR_BASIN_PERSISTS] = WHOLE("basin_persists", "basin state", BF_BYTE, "its survivors"),
-    [BF_VAR_BASIN_ATTRACTOR_POINT] = WHOLE("basin_attractor_point", "basin state", BF_DOUBLE, "a point on it"),
-    [BF_VAR_BASIN_MEAN_STATE] = WHOLE("basin_mean_state", "basin state", BF_DOUBLE, "its time average"),
-    [BF_VAR_BASIN_MIN_STATE] = WHOLE("basin_min_state", "basin state", BF_DOUBLE, "its minimum"),
-    [BF_VAR_BASIN_LOG10_MIN] = WHOLE("basin_log10_min", "basin state", BF_DOUBLE, "log10 of a surviving species' minimum"),
-    [BF_VAR_BASIN_MAX_STATE] = WHOLE("basin_max_state", "basin state", BF_DOUBLE, "its maximum"),
-    [BF_VAR_BASIN_PERIOD] = WHOLE("basin_period", "basin", BF_DOUBLE, "its period"),
-    [BF_VAR_BASIN_LYAPUNOV] = WHOLE("basin_lyapunov", "basin", BF_DOUBLE, "its largest Lyapunov exponent"),
-    [BF_VAR_BASIN_EIGENVALUE_REAL] = WHOLE("basin_eigenvalue_real", "basin mode", BF_DOUBLE, "real part of its eigenvalue"),
-    [BF_VAR_BASIN_EIGENVALUE_IMAG] = WHOLE("basin_eigenvalue_imag", "basin mode", BF_DOUBLE, "imaginary part of its eigenvalue"),
-    [BF_VAR_BASIN_FLOQUET_REAL] = WHOLE("basin_floquet_real", "basin mode", BF_DOUBLE, "real part of its Floquet multiplier"),
-    [BF_VAR_BASIN_FLOQUET_IMAG] = WHOLE("basin_floquet_imag", "basin mode", BF_DOUBLE, "imaginary part of its Floquet multiplier"),
-    [BF_VAR_BASIN_ENTROPY] = WHOLE("basin_entropy", "sample", BF_DOUBLE, "mean entropy of the attractors reached from a box of starts"),
-    [BF_VAR_BOUNDARY_ENTROPY] = WHOLE("boundary_entropy", "sample", BF_DOUBLE, "the same over the boxes that hold a boundary"),
-    [BF_VAR_UNCERTAINTY_EXPONENT] = WHOLE("uncertainty_exponent", "sample", BF_DOUBLE, "1 for a smooth basin boundary, less for a fractal one"),
+    [BF_VAR_BASIN_SAMPLE] = LISTED("basin_sample", "basin", BF_LONG, "sample to which the attractor belongs"),
+    [BF_VAR_BASIN_ATTRACTOR] = LISTED("basin_attractor", "basin", BF_INT, "its number in the variable attractor"),
+    [BF_VAR_BASIN_TRACK] = LISTED("basin_track", "basin", BF_INT, "number that it keeps from sample to sample along a grid"),
+    [BF_VAR_BASIN_COUNT] = LISTED("basin_count", "basin", BF_LONG, "starts that reach it"),
+    WITH_INTERVAL(LISTED, BF_VAR_BASIN_SHARE, "basin_share", "basin", "share of the starts that reach it"),
+    [BF_VAR_BASIN_DISTANCE] = LISTED("basin_distance", "basin", BF_DOUBLE, "distance from the equilibrium to the nearest start that ends elsewhere"),
+    [BF_VAR_BASIN_FATE] = {"basin_fate", "basin", BF_BYTE, BF_FROM_ATTRACTORS, "its fate", FATES},
+    [BF_VAR_BASIN_NEUTRAL] = LISTED("basin_neutral", "basin", BF_BYTE, "1 if the entry stands for a continuum"),
+    [BF_VAR_BASIN_PERSISTS] = LISTED("basin_persists", "basin state", BF_BYTE, "its survivors"),
+    [BF_VAR_BASIN_ATTRACTOR_POINT] = LISTED("basin_attractor_point", "basin state", BF_DOUBLE, "a point on it"),
+    [BF_VAR_BASIN_MEAN_STATE] = LISTED("basin_mean_state", "basin state", BF_DOUBLE, "its time average"),
+    [BF_VAR_BASIN_MIN_STATE] = LISTED("basin_min_state", "basin state", BF_DOUBLE, "its minimum"),
+    [BF_VAR_BASIN_LOG10_MIN] = LISTED("basin_log10_min", "basin state", BF_DOUBLE, "log10 of a surviving species' minimum"),
+    [BF_VAR_BASIN_MAX_STATE] = LISTED("basin_max_state", "basin state", BF_DOUBLE, "its maximum"),
+    [BF_VAR_BASIN_PERIOD] = LISTED("basin_period", "basin", BF_DOUBLE, "its period"),
+    [BF_VAR_BASIN_LYAPUNOV] = LISTED("basin_lyapunov", "basin", BF_DOUBLE, "its largest Lyapunov exponent"),
+    [BF_VAR_BASIN_EIGENVALUE_REAL] = LISTED("basin_eigenvalue_real", "basin mode", BF_DOUBLE, "real part of its eigenvalue"),
+    [BF_VAR_BASIN_EIGENVALUE_IMAG] = LISTED("basin_eigenvalue_imag", "basin mode", BF_DOUBLE, "imaginary part of its eigenvalue"),
+    [BF_VAR_BASIN_FLOQUET_REAL] = LISTED("basin_floquet_real", "basin mode", BF_DOUBLE, "real part of its Floquet multiplier"),
+    [BF_VAR_BASIN_FLOQUET_IMAG] = LISTED("basin_floquet_imag", "basin mode", BF_DOUBLE, "imaginary part of its Floquet multiplier"),
+    [BF_VAR_BASIN_ENTROPY] = LISTED("basin_entropy", "sample", BF_DOUBLE, "mean entropy of the attractors reached from a box of starts"),
+    [BF_VAR_BOUNDARY_ENTROPY] = LISTED("boundary_entropy", "sample", BF_DOUBLE, "the same over the boxes that hold a boundary"),
+    [BF_VAR_UNCERTAINTY_EXPONENT] = LISTED("uncertainty_exponent", "sample", BF_DOUBLE, "1 for a smooth basin boundary, less for a fractal one"),
 
     [BF_VAR_OUTPUT_EXPRESSION] = WHOLE("output_expression", "output", BF_STRING, "the output as written"),
-    [BF_VAR_OUTPUT_STATUS] = {"output_status", "output", BF_BYTE, BF_FROM_DIGEST, "whether the output has indices", .flags = {output_states, BF_OUTPUT_STATES}},
+    [BF_VAR_OUTPUT_STATUS] = {"output_status", "output", BF_BYTE, BF_FROM_TOTALS, "whether the output has indices", .flags = {output_states, BF_OUTPUT_STATES}},
     [BF_VAR_OUTPUT_MISSING] = WHOLE("output_missing", "output", BF_LONG, "samples without a value: undecided, failed or NaN"),
     [BF_VAR_OUTPUT_USED] = WHOLE("output_used", "output", BF_LONG, "samples behind the indices, after whole blocks were dropped"),
     [BF_VAR_OUTPUT_NOTE] = WHOLE("output_note", "output", BF_STRING, "warnings about the indices, one a line"),
@@ -170,9 +173,10 @@ size_t bf_type_size(bf_type type)
 
 bf_scope_of_rows bf_variable_scope(const bf_variable *variable)
 {
-    if (variable->origin == BF_FROM_DIGEST) return BF_WHOLE;
-    if (strncmp(variable->dimensions, "sample start", 12) == 0) return BF_PER_MEMBER;
-    return strncmp(variable->dimensions, "sample", 6) == 0 ? BF_PER_SAMPLE : BF_PER_KEPT;
+    if (variable->origin == BF_FROM_TOTALS) return BF_WHOLE;
+    if (bf_starts_with(variable->dimensions, "sample start")) return BF_PER_MEMBER;
+    if (bf_starts_with(variable->dimensions, "sample")) return BF_PER_SAMPLE;
+    return bf_starts_with(variable->dimensions, "kept") ? BF_PER_KEPT : BF_PER_ATTRACTOR;
 }
 
 bf_dimensions bf_variable_dimensions(const bf_variable *variable)

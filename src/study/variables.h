@@ -58,10 +58,12 @@ typedef enum { BF_BYTE, BF_INT, BF_LONG, BF_DOUBLE, BF_STRING } bf_type;
 
 /* Who computes a variable. */
 typedef enum {
-    BF_FROM_OUTCOME, /* a worker, as a field of bf_outcome */
-    BF_FROM_WORKER,  /* a worker, otherwise */
-    BF_FROM_STREAM,  /* the master, row by row as the blocks pass */
-    BF_FROM_DIGEST   /* the master, whole, at the end */
+    BF_FROM_OUTCOME,    /* a worker, as a field of bf_outcome */
+    BF_FROM_WORKER,     /* a worker, otherwise */
+    BF_FROM_TILES,      /* the statistics, row by row */
+    BF_FROM_ATTRACTORS, /* the statistics, row by row, where the result lists the attractors; `keep` cannot
+                           name it */
+    BF_FROM_TOTALS      /* rank 0, whole */
 } bf_origin;
 
 /* When a row-by-row variable is in the file. */
@@ -81,8 +83,8 @@ typedef struct {
     const char *meaning;
     size_t offset; /* of the field in bf_outcome: a pointer if there are dimensions beyond the member's */
     bf_presence presence;
-    bf_names flags;    /* the meanings of 0, 1, ... */
-    bf_var catalogued; /* its copy in the catalogue of attractors, or 0 */
+    bf_names flags; /* the meanings of 0, 1, ... */
+    bf_var listed;  /* its copy in the list of attractors, or 0 */
 } bf_variable;
 
 extern const bf_variable bf_variables[BF_VARIABLES];
@@ -97,7 +99,7 @@ const bf_variable *bf_variable_find(const char *name);
 size_t bf_type_size(bf_type type);
 
 /* What a row stands for. */
-typedef enum { BF_PER_MEMBER, BF_PER_SAMPLE, BF_PER_KEPT, BF_WHOLE } bf_scope_of_rows;
+typedef enum { BF_PER_MEMBER, BF_PER_SAMPLE, BF_PER_KEPT, BF_PER_ATTRACTOR, BF_WHOLE } bf_scope_of_rows;
 bf_scope_of_rows bf_variable_scope(const bf_variable *variable);
 
 enum { BF_MOST_DIMENSIONS = 4 };

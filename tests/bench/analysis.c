@@ -1,7 +1,7 @@
-/* Times the sensitivity analysis alone, on an output that needs no integration: analysis METHOD SAMPLES.
+/* Times an output that needs no integration, and its analysis: analysis METHOD SAMPLES.
  * Prints the seconds, the members, and the growth of peak memory in bytes. */
 #include "base/system.h"
-#include "digest/parts.h"
+#include "statistics/statistics.h"
 
 #include <stdio.h>
 #include <sys/resource.h>
@@ -11,6 +11,11 @@ static double peak_memory(void)
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
     return 1024. * (double)usage.ru_maxrss;
+}
+
+static void read_nothing(void *context, const bf_block *block, bool *found)
+{
+    (void)context, (void)block, (void)found;
 }
 
 int main(int argc, char **argv)
@@ -27,17 +32,16 @@ int main(int argc, char **argv)
     if (bf_study_read(&sources, &study, &err)) return fprintf(stderr, "%s\n", err.message), 1;
 
     const bf_layout layout = {.study = study};
-    const bf_block block = bf_block_at(&layout, (bf_range){0, study->members}, NULL);
-    const double before = peak_memory();
+    const bf_statistics_request request = {
+        &layout, {0, study->members}, {.read = read_nothing}, BF_OUTPUTS_ALONE};
+    const double before = peak_memory(), began = bf_seconds();
+    bf_crew *crew = bf_crew_create(BF_ALONE, NULL, "", NULL);
     bf_dataset dataset = {0};
-    bf_outputs outputs;
     bf_dataset_describe_study(&dataset, study);
-    bf_outputs_create(&outputs, &layout, study->outputs, 1);
-    bf_outputs_add(&outputs, &block, NULL);
-    const double began = bf_seconds();
-    bf_compute_indices(study, &outputs, &dataset);
+    bf_statistics_free(bf_statistics_compute(crew, request, &dataset));
+    if (bf_crew_status(crew, &err)) return fprintf(stderr, "%s\n", err.message), 1;
     printf("%g %lld %.0f\n", bf_seconds() - began, (long long)study->members, peak_memory() - before);
-    bf_outputs_free(&outputs);
+    bf_crew_free(crew);
     bf_dataset_free(&dataset);
     bf_study_free(study);
     return 0;

@@ -4,6 +4,7 @@
 
 #include "base/decode.h"
 #include "base/system.h"
+#include "ensemble/index.h"
 #include "ensemble/journal.h"
 #include "model/emit.h"
 
@@ -33,6 +34,8 @@ static void use_study(bf_study *study)
     bf_text c = {0};
     if (study->model->states < 10) bf_emit_scalar(study->model, &c), bf_emit_vector(study->model, &c);
     double *inputs = BF_NEW(double, bf_input_names(study->model).count);
+    bf_design_estimate(&study->samples);
+    bf_design_estimate(&study->starts);
     bf_study_member(study, study->members - 1, inputs);
     free(inputs);
     free(c.data);
@@ -54,12 +57,21 @@ static void read_expression(const char *text)
     bf_model_free(model);
 }
 
-static bf_status touch_block(void *context, const bf_block *block, bf_error *err)
+static void read_blocks(const bf_layout *layout, const char *folder, bool verify)
 {
-    (void)err;
-    for (int c = 0; c < block->layout->carried; c++)
-        *(uint64_t *)context ^= XXH3_64bits(block->columns[c], bf_block_column_bytes(block, c));
-    return BF_OK;
+    const bf_range all = {0, layout->study->members};
+    bf_index *index = bf_index_create(BF_ALONE, folder, layout, verify);
+    bf_crew *crew = bf_crew_create(BF_ALONE, folder, "", NULL);
+    const bf_member_source source = bf_index_source(index, crew);
+    bf_text memory = {0};
+    const bf_block block = bf_block_take(layout, all, &memory);
+    int64_t gaps;
+    free(bf_index_missing(index, all, &gaps));
+    source.prepare(source.context, all);
+    source.read(source.context, &block, NULL);
+    free(memory.data);
+    bf_crew_free(crew);
+    bf_index_free(index);
 }
 
 /* Random bytes never pass a checksum, so these get a right one: the header's at its end, an entry's at
@@ -98,17 +110,11 @@ static void read_journal(const uint8_t *data, size_t size, bool is_header, bf_ar
     if (!file || fwrite(bytes.data, 1, bytes.length, file) != bytes.length || fclose(file)) abort();
 
     bf_journal_header header;
-    bf_journal_index index;
     bool found;
-    int64_t gaps;
-    uint64_t sum = 0;
     bf_journal_read_header(&journal, &header, &found, &err);
-    bf_journal_scan(&journal, &layout, size % 2, &index);
-    free(bf_journal_missing(&index, (bf_range){0, study->members}, &gaps));
-    bf_journal_visit(&index, touch_block, &sum, &err);
+    read_blocks(&layout, folder, size % 2);
 
     bf_folder_remove(folder);
-    bf_journal_index_free(&index);
     bf_arena_free(&header.sources.arena);
     bf_journal_close(&journal);
     bf_dataset_free(&dataset);

@@ -26,7 +26,7 @@ bf_study *study_from(const char *text)
 
 int main(void)
 {
-    return test_expressions() + test_designs() + test_numerics() + test_analysis() + test_stepper() +
-               test_library() !=
+    return test_expressions() + test_designs() + test_numerics() + test_analysis() + test_parallel() +
+               test_stepper() + test_library() !=
            0;
 }

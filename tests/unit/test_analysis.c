@@ -1,7 +1,7 @@
 #include "unit.h"
 
 #include "analysis/basin_map.h"
-#include "digest/parts.h"
+#include "statistics/statistics.h"
 
 enum { SEEDS = 200 };
 
@@ -14,6 +14,12 @@ static void count_cover(const bf_dataset *dataset, bf_var name, const double *tr
     }
 }
 
+/* The outputs depend on the parameters alone. */
+static void read_nothing(void *context, const bf_block *block, bool *found)
+{
+    (void)context, (void)block, (void)found;
+}
+
 static void analyse(const char *method, int seed, const char *output, bf_dataset *dataset)
 {
     bf_arena arena = {0};
@@ -24,13 +30,13 @@ static void analyse(const char *method, int seed, const char *output, bf_dataset
         "uniform(-pi, pi)}}",
         output, method, seed));
     const bf_layout layout = {.study = study};
-    const bf_block block = bf_block_at(&layout, (bf_range){0, study->members}, NULL);
-    bf_outputs outputs;
+    const bf_statistics_request request = {
+        &layout, {0, study->members}, {.read = read_nothing}, BF_OUTPUTS_ALONE};
+    bf_crew *crew = bf_crew_create(BF_ALONE, NULL, "", NULL);
     bf_dataset_describe_study(dataset, study);
-    bf_outputs_create(&outputs, &layout, study->outputs, 1);
-    bf_outputs_add(&outputs, &block, NULL);
-    bf_compute_indices(study, &outputs, dataset);
-    bf_outputs_free(&outputs);
+    bf_statistics_free(bf_statistics_compute(crew, request, dataset));
+    assert_int_equal(bf_crew_status(crew, NULL), BF_OK);
+    bf_crew_free(crew);
     bf_study_free(study);
     bf_arena_free(&arena);
 }
@@ -73,19 +79,32 @@ TEST(test_morris_intervals_cover_the_mean_effect)
     check_coverage("morris", "a*b", BF_VAR_MORRIS_MU_STAR, (const double[]){effect, effect, 0});
 }
 
+static void read_labels(const void *all, bf_range starts, bf_label *labels)
+{
+    memcpy(labels, (const bf_label *)all + starts.first, (size_t)starts.count * sizeof *labels);
+}
+
+/* In pieces that end anywhere. */
+static bf_map_measures measure(const bf_basin_map *map, int64_t starts)
+{
+    const bf_slices pieces = {{0, starts}, 777};
+    bf_map_sums sums = {0};
+    for (int64_t k = 0; k < bf_slice_count(pieces); k++) bf_basin_map_add(map, bf_slice(pieces, k), &sums);
+    return bf_basin_map_finish(map, &sums);
+}
+
 TEST(test_basin_measures_tell_a_line_from_noise)
 {
     enum { SIDE = 200 };
-    static int32_t labels[SIDE * SIDE];
-    const bf_basin_map map = {labels, (const int64_t[]){SIDE, SIDE}, 2};
-    double entropy, boundary;
-    for (int k = 0; k < SIDE * SIDE; k++) labels[k] = k % SIDE < 102;
-    bf_basin_entropy(&map, &entropy, &boundary);
-    assert_near(boundary, -0.4 * log(0.4) - 0.6 * log(0.6), 1e-12);
-    assert_near(entropy, boundary / 40, 1e-12);
-    assert_near(bf_uncertainty_exponent(&map), 1, 0.03);
-    for (int k = 0; k < SIDE * SIDE; k++) labels[k] = next_random() < 0.5;
-    assert_near(bf_uncertainty_exponent(&map), 0, 0.01);
+    static bf_label labels[SIDE * SIDE];
+    const bf_basin_map map = {(const int64_t[]){SIDE, SIDE}, 2, read_labels, labels};
+    for (int k = 0; k < SIDE * SIDE; k++) labels[k] = (bf_label)(k % SIDE < 102);
+    const bf_map_measures line = measure(&map, SIDE * SIDE);
+    assert_near(line.boundary_entropy, -0.4 * log(0.4) - 0.6 * log(0.6), 1e-12);
+    assert_near(line.entropy, line.boundary_entropy / 40, 1e-12);
+    assert_near(line.uncertainty_exponent, 1, 0.03);
+    for (int k = 0; k < SIDE * SIDE; k++) labels[k] = (bf_label)(next_random() < 0.5);
+    assert_near(measure(&map, SIDE * SIDE).uncertainty_exponent, 0, 0.01);
 }
 
 int test_analysis(void)

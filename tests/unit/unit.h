@@ -27,6 +27,7 @@ int test_expressions(void);
 int test_designs(void);
 int test_numerics(void);
 int test_analysis(void);
+int test_parallel(void);
 int test_stepper(void);
 int test_library(void);
 

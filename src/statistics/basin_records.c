@@ -1,0 +1,35 @@
+#include "statistics/basin_records.h"
+
+bf_range bf_attractor_rows(const bf_basins *basins, int64_t batch)
+{
+    const int64_t first = bf_pass_count_before(basins->attractors.pass, batch);
+    return (bf_range){first, bf_pass_count_before(basins->attractors.pass, batch + 1) - first};
+}
+
+static bf_range places_of(const bf_basins *basins, int64_t sample)
+{
+    const int64_t each = basins->survey->tiles.batches.size;
+    int64_t firsts[2];
+    bf_part_read(basins->firsts, sample / each, (bf_range){sample % each, 2}, sizeof *firsts, firsts);
+    return (bf_range){firsts[0], firsts[1] - firsts[0]};
+}
+
+const bf_outcome *bf_attractors_read(const bf_basins *basins, int64_t sample, bf_sample_attractors *read)
+{
+    read->places = places_of(basins, sample);
+    bf_text_resize(&read->attractors, (size_t)read->places.count * basins->format.size);
+    bf_text_resize(&read->outcomes, (size_t)read->places.count * sizeof(bf_outcome));
+    bf_part_read(basins->attractors, sample / basins->survey->tiles.batches.size, read->places,
+                 basins->format.size, read->attractors.data);
+    bf_outcome *outcomes = (bf_outcome *)read->outcomes.data;
+    for (int64_t k = 0; k < read->places.count; k++)
+        outcomes[k] =
+            bf_attractor_outcome(&basins->format, bf_attractor_at(&basins->format, read->attractors.data, k));
+    return outcomes;
+}
+
+void bf_sample_attractors_free(bf_sample_attractors *read)
+{
+    free(read->attractors.data);
+    free(read->outcomes.data);
+}
