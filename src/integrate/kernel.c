@@ -7,13 +7,19 @@ extern const char bf_text_before_model[], bf_text_after_model[];
 
 const char *const bf_instruction_names[BF_INSTRUCTION_SETS] = {"portable", "avx2", "avx512"};
 
-/* No contraction and no fast-math: a member's bits must not depend on its lane. */
+/* No contraction and no fast-math: a member's bits must not depend on its lane. The flags also undo what $CC
+ * or the compiler's defaults may turn on, since the code may run on other nodes than it was compiled on. */
 #define COMMON_FLAGS                                                                                         \
-    "-std=gnu11", "-O2", "-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing", "-fno-tree-vectorize"
-static const char *const flags[BF_INSTRUCTION_SETS][12] = {
+    "-std=gnu11", "-O2", "-fno-fast-math", "-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing",   \
+        "-fno-tree-vectorize"
+static const char *const flags[BF_INSTRUCTION_SETS][16] = {
+#ifdef __x86_64__
+    {COMMON_FLAGS, "-march=x86-64", "-mno-sse3"},
+    {COMMON_FLAGS, "-march=x86-64", "-mno-avx512f", "-mavx2", "-mfma"},
+    {COMMON_FLAGS, "-march=x86-64", "-mavx512f", "-mavx512dq", "-mavx512vl", "-mfma"},
+#else
     {COMMON_FLAGS},
-    {COMMON_FLAGS, "-mavx2", "-mfma"},
-    {COMMON_FLAGS, "-mavx512f", "-mavx512dq", "-mavx512vl", "-mfma"},
+#endif
 };
 
 bf_status bf_instructions_here(bf_instructions *best, bf_error *err)
@@ -49,10 +55,10 @@ bf_status bf_kernel_build(bf_model *model, bf_instructions *instructions, bf_tex
 {
     char *source = write_source(model);
     bf_status status = BF_OK;
-    if (!bf_compiler_cached(source, flags[*instructions], library))
+    if (!bf_compiler_cached(source, flags[*instructions], false, library))
         status = bf_compiler_run(source, flags[*instructions], library, err);
-    for (int lesser = (int)*instructions - 1; status && lesser >= 0; lesser--) {
-        if (!bf_compiler_cached(source, flags[lesser], library)) continue;
+    for (int lesser = (int)*instructions; status == BF_FAILURE && lesser >= 0; lesser--) {
+        if (!bf_compiler_cached(source, flags[lesser], true, library)) continue;
         *instructions = (bf_instructions)lesser;
         status = BF_OK;
     }

@@ -13,8 +13,8 @@ extern const char *const bf_instruction_names[BF_INSTRUCTION_SETS];
 /* The best that this processor has, unless $BASINFATE_INSTRUCTIONS names a lesser one. */
 bf_status bf_instructions_here(bf_instructions *best, bf_error *err);
 
-/* The library's bytes, from the cache or the compiler. If the compiler fails and the cache has the
- * model for a lesser instruction set, *instructions is lowered to that. */
+/* The library's bytes, from the cache or the compiler. If the compiler fails, another's entry will
+ * do, and *instructions is lowered if that is for a lesser set. */
 bf_status bf_kernel_build(bf_model *model, bf_instructions *instructions, bf_text *library, bf_error *err);
 
 typedef struct {

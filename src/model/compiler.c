@@ -1,18 +1,27 @@
 #include "model/compiler.h"
 
+#include "base/child.h"
+#include "base/signals.h"
 #include "base/system.h"
 
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
-#include <spawn.h>
+#include <stdio.h>
 #include <sys/mman.h>
+#include <sys/stat.h>
 #include <sys/utsname.h>
-#include <sys/wait.h>
 #include <unistd.h>
 #include <xxhash.h>
 
 static const size_t largest_library = (size_t)1 << 30;
+
+static bool announces;
+
+void bf_compiler_announce(void)
+{
+    announces = true;
+}
 
 static const char *setting(const char *name, const char *otherwise)
 {
@@ -20,8 +29,29 @@ static const char *setting(const char *name, const char *otherwise)
     return value && *value ? value : otherwise;
 }
 
-/* The name leaves the compiler out, so that a node without one finds the entry. NULL: no cache. */
-static const char *cache_path(bf_arena *arena, const char *source, const char *const *flags)
+/* $CC may carry options, as in "gcc -m64". */
+static const char *compiler_command(void)
+{
+    return setting("BASINFATE_CC", setting("CC", "cc"));
+}
+
+/* The command, and the size and date of the file that it runs, which an upgrade or another module changes. */
+static uint64_t compiler_hash(bf_arena *arena)
+{
+    const char *command = compiler_command() + strspn(compiler_command(), " \t"),
+               *program = bf_trimmed(arena, command, strcspn(command, " \t"));
+    char *folders = bf_format(arena, "%s", strchr(program, '/') ? "" : setting("PATH", ""));
+    struct stat file = {0};
+    bool found = strchr(program, '/') && stat(program, &file) == 0;
+    for (const char *folder; !found && (folder = strtok_r(folders, ":", &folders));)
+        found = stat(bf_format(arena, "%s/%s", folder, program), &file) == 0;
+    const char *all =
+        bf_format(arena, "%s %lld %lld", command, (long long)file.st_size, (long long)file.st_mtime);
+    return XXH3_64bits(all, strlen(all));
+}
+
+/* How the paths of every compiler's entries start. NULL: no cache. */
+static const char *cache_stem(bf_arena *arena, const char *source, const char *const *flags)
 {
     const char *folder = setting("BASINFATE_CACHE", NULL), *xdg = setting("XDG_CACHE_HOME", NULL),
                *home = setting("HOME", NULL);
@@ -32,30 +62,44 @@ static const char *cache_path(bf_arena *arena, const char *source, const char *c
     uint64_t seed = 0;
     for (; *flags; flags++) seed = XXH3_64bits_withSeed(*flags, strlen(*flags), seed);
     const XXH128_hash_t hash = XXH3_128bits_withSeed(source, strlen(source), seed);
-    return bf_format(arena, "%s/%s-%016llx%016llx.so", folder, system.machine,
-                     (unsigned long long)hash.high64, (unsigned long long)hash.low64);
+    return bf_format(arena, "%s/%s-%016llx%016llx-", folder, system.machine, (unsigned long long)hash.high64,
+                     (unsigned long long)hash.low64);
+}
+
+static const char *cache_path(bf_arena *arena, const char *stem)
+{
+    return bf_format(arena, "%s%016llx.so", stem, (unsigned long long)compiler_hash(arena));
 }
 
 /* An entry ends with its checksum: on NFS even a renamed file can be seen half written. */
-bool bf_compiler_cached(const char *source, const char *const *flags, bf_text *library)
+static bool read_entry(const char *path, bf_text *library)
 {
-    bf_arena arena = {0};
-    const char *path = cache_path(&arena, source, flags);
     uint64_t checksum = 0;
-    bool whole = path && bf_read_file(path, largest_library, library) && library->length > sizeof checksum;
+    bool whole = bf_read_file(path, largest_library, library) && library->length > sizeof checksum;
     if (whole) {
         memcpy(&checksum, library->data + library->length - sizeof checksum, sizeof checksum);
         whole = checksum == XXH3_64bits(library->data, library->length - sizeof checksum);
     }
     if (!whole) library->length = 0;
-    bf_arena_free(&arena);
     return whole;
 }
 
-/* $CC may carry options, as in "gcc -m64". */
+bool bf_compiler_cached(const char *source, const char *const *flags, bool any_compiler, bf_text *library)
+{
+    bf_arena arena = {0};
+    const char *stem = cache_stem(&arena, source, flags), *folder = stem ? bf_folder_of(&arena, stem) : NULL;
+    const bf_names entries = stem && any_compiler ? bf_folder_list(&arena, folder) : (bf_names){0};
+    bool found = stem && read_entry(cache_path(&arena, stem), library);
+    for (int k = 0; !found && k < entries.count; k++)
+        found = bf_starts_with(entries.items[k], strrchr(stem, '/') + 1) &&
+                read_entry(bf_format(&arena, "%s/%s", folder, entries.items[k]), library);
+    bf_arena_free(&arena);
+    return found;
+}
+
 static char **command_line(bf_arena *arena, const char *const *flags, const char *folder)
 {
-    char **words = NULL, *rest = bf_format(arena, "%s", setting("BASINFATE_CC", setting("CC", "cc")));
+    char **words = NULL, *rest = bf_format(arena, "%s", compiler_command());
     int count = 0;
     for (char *word; (word = strtok_r(rest, " \t", &rest));) *BF_APPEND(words, count) = word;
     for (; *flags; flags++) *BF_APPEND(words, count) = (char *)*flags;
@@ -70,26 +114,6 @@ static char **command_line(bf_arena *arena, const char *const *flags, const char
     return bf_arena_adopt(arena, words);
 }
 
-/* posix_spawn, since fork is unsafe on some MPI networks. The child has its own process group, so
- * that the signals which mpirun forwards to ours do not kill it. Returns an errno. */
-static int spawn_and_wait(char **words, const char *log, int *outcome)
-{
-    posix_spawn_file_actions_t actions;
-    posix_spawnattr_t attributes;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, log, O_WRONLY | O_CREAT, 0600);
-    posix_spawn_file_actions_adddup2(&actions, STDERR_FILENO, STDOUT_FILENO);
-    posix_spawnattr_init(&attributes);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
-    pid_t child;
-    int cause = posix_spawnp(&child, words[0], &actions, &attributes, words, environ);
-    posix_spawn_file_actions_destroy(&actions);
-    posix_spawnattr_destroy(&attributes);
-    while (!cause && waitpid(child, outcome, 0) < 0)
-        if (errno != EINTR) cause = errno;
-    return cause;
-}
-
 static bf_status compile_in(bf_arena *arena, const char *folder, const char *source, const char *const *flags,
                             bf_text *library, bf_error *err)
 {
@@ -100,24 +124,36 @@ static bf_status compile_in(bf_arena *arena, const char *folder, const char *sou
 
     char **words = command_line(arena, flags, folder);
     const char *log = bf_format(arena, "%s/log", folder);
-    int outcome = 0;
-    const int cause = spawn_and_wait(words, log, &outcome);
-    if (cause)
-        return bf_fail(err,
-                       "cannot run the C compiler '%s': %s. Set CC to one, or run 'basinfate check' on a "
-                       "machine that has one and shares this cache",
-                       words[0], strerror(cause));
-    if (outcome == 0 && bf_read_file(bf_format(arena, "%s/model.so", folder), largest_library, library))
-        return BF_OK;
+    bf_child child;
+    bf_status status = BF_OK;
     bf_text said = {0};
+    const int cause = bf_child_start(words, folder, log, &child);
+    if (!cause && announces) fprintf(stderr, "compiling the model\n");
+    const bool compiled = !cause && bf_child_succeeds(&child) &&
+                          bf_read_file(bf_format(arena, "%s/model.so", folder), largest_library, library);
     bf_read_file(log, 1 << 20, &said);
-    return bf_fail(err, "the C compiler '%s' failed on the model; it must be GCC or Clang\n%.1500s", words[0],
-                   bf_text_finish(&said, arena));
+    if (cause) {
+        status = bf_fail(err,
+                         "cannot run the C compiler '%s': %s. Set CC to one, or run 'basinfate check' on a "
+                         "machine that has one and shares this cache",
+                         words[0], strerror(cause));
+    } else if (!compiled && bf_signal_received()) {
+        bf_error_set(err, BF_NOWHERE,
+                     "stopped by %s while compiling the model; repeat the command to continue",
+                     bf_signal_received());
+        status = BF_STOPPED;
+    } else if (!compiled) {
+        status = bf_fail(err, "the C compiler '%s' failed on the model; it must be GCC or Clang\n%.1500s",
+                         words[0], said.data ? said.data : "");
+    }
+    bf_child_end(&child);
+    free(said.data);
+    return status;
 }
 
 static char *temporary_pattern(bf_arena *arena)
 {
-    return bf_format(arena, "%s/basinfate-XXXXXX", setting("TMPDIR", "/tmp"));
+    return bf_format(arena, "%s/basinfate-XXXXXX", bf_temporary_folder());
 }
 
 bf_status bf_compiler_run(const char *source, const char *const *flags, bf_text *library, bf_error *err)
@@ -135,9 +171,9 @@ bf_status bf_compiler_run(const char *source, const char *const *flags, bf_text 
         const uint64_t checksum = XXH3_64bits(library->data, library->length);
         bf_text_append(library, &checksum, sizeof checksum);
         /* A cache that cannot be written only costs time. */
-        const char *path = cache_path(&arena, source, flags);
-        if (path && bf_folder_create(bf_folder_of(&arena, path)))
-            bf_publish_file(path, library->data, library->length);
+        const char *stem = cache_stem(&arena, source, flags);
+        if (stem && bf_folder_create(bf_folder_of(&arena, stem)))
+            bf_publish_file(cache_path(&arena, stem), library->data, library->length);
     }
     bf_arena_free(&arena);
     return status;

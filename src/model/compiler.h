@@ -4,9 +4,12 @@
 
 #include "base/text.h"
 
-/* `flags` ends with NULL. Both functions append a shared library's bytes to `library`. */
-bool bf_compiler_cached(const char *source, const char *const *flags, bf_text *library);
+/* `flags` ends with NULL. Both functions append a shared library's bytes to `library`. The cache has an entry
+ * for each compiler; a node that cannot compile takes that of `any_compiler`. A signal gives BF_STOPPED. */
+bool bf_compiler_cached(const char *source, const char *const *flags, bool any_compiler, bf_text *library);
 bf_status bf_compiler_run(const char *source, const char *const *flags, bf_text *library, bf_error *err);
+/* From now on, says on standard error when the compiler is at work. */
+void bf_compiler_announce(void);
 
 typedef struct {
     void *handle;
