@@ -17,9 +17,11 @@ set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 add_compile_definitions(_GNU_SOURCE BF_VERSION="${PROJECT_VERSION}")
-# Without contraction, results do not depend on where the compiler chose to fuse.
+# Without contraction, results do not depend on where the compiler chose to fuse. Intel's compilers default
+# to fast math, which knows no NaN.
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow -Wstrict-prototypes -Wmissing-prototypes
-                    -ffp-contract=off -fno-math-errno)
+                    -fno-fast-math -ffp-contract=off -fno-math-errno)
+add_link_options(-fno-fast-math)
 if(BASINFATE_WERROR)
   add_compile_options(-Werror)
 endif()
@@ -37,7 +39,7 @@ if(DEFINED ENV{PETSC_DIR})
   list(APPEND CMAKE_PREFIX_PATH "$ENV{PETSC_DIR}/$ENV{PETSC_ARCH}" "$ENV{PETSC_DIR}")
 endif()
 find_package(MPI REQUIRED COMPONENTS C)
-find_package(LAPACK REQUIRED)
+include(.cmake/lapack.cmake)
 find_package(PkgConfig REQUIRED)
 pkg_search_module(PETSC REQUIRED IMPORTED_TARGET PETSc>=3.18 petsc>=3.18)
 pkg_check_modules(OTHERS REQUIRED IMPORTED_TARGET netcdf yaml-0.1 libxxhash)
@@ -61,7 +63,7 @@ list(REMOVE_ITEM sources ${commands})
 add_library(core OBJECT ${sources} ${PROJECT_BINARY_DIR}/embedded.c)
 target_include_directories(core PUBLIC include src)
 target_include_directories(core SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR} ${HDF5_INCLUDE_DIRS})
-target_link_libraries(core PUBLIC ${HDF5_LINK_LIBRARIES} PkgConfig::PETSC PkgConfig::OTHERS MPI::MPI_C LAPACK::LAPACK ${CMAKE_DL_LIBS} m)
+target_link_libraries(core PUBLIC own_lapack ${HDF5_LINK_LIBRARIES} PkgConfig::PETSC PkgConfig::OTHERS MPI::MPI_C ${CMAKE_DL_LIBS} m)
 
 add_executable(program ${commands})
 target_link_libraries(program PRIVATE core)

@@ -83,6 +83,8 @@ static bf_status dispatch(bf_names words, bf_arguments *arguments, bf_error *err
 
 int main(int argc, char **argv)
 {
+    bf_launcher_end_threads();
+    bf_compiler_announce();
     bf_arguments arguments = {.began = bf_seconds()};
     bf_error err = {""};
     const bf_status status = dispatch((bf_names){(const char *const *)argv + 1, argc - 1}, &arguments, &err);

@@ -1,5 +1,6 @@
 #include "parallel/launcher.h"
 
+#include <dlfcn.h>
 #include <mpi.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -45,6 +46,17 @@ void bf_launcher_leave(void)
         else
             i++;
     }
+}
+
+/* PETSc loads the site's BLAS. OpenBLAS starts its threads as it is loaded; the others wait for work. */
+void bf_launcher_end_threads(void)
+{
+    void (*set_threads)(int), (*shut_down)(void);
+    *(void **)&set_threads = dlsym(RTLD_DEFAULT, "openblas_set_num_threads");
+    *(void **)&shut_down = dlsym(RTLD_DEFAULT, "blas_thread_shutdown_");
+    if (set_threads) set_threads(1);
+    if (set_threads && shut_down) shut_down();
+    setenv("MKL_NUM_THREADS", "1", 0);
 }
 
 /* Settings of Open MPI; other MPIs ignore them. */

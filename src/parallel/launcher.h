@@ -11,6 +11,9 @@ int bf_launcher_copies(void);
 /* Lets this process start MPI alone, although a launcher started it. */
 void bf_launcher_leave(void);
 
+/* Ends the threads that a BLAS has started for itself: every rank would have one for each core. */
+void bf_launcher_end_threads(void);
+
 /* Starts MPI, unless it is running, and returns all its ranks. Collective. */
 bf_team bf_mpi_start(void);
 /* Fails where the launcher started several copies that MPI has not connected. Copies that each have work of
