@@ -1,9 +1,12 @@
 """Reading result files."""
 
+import mmap
 from dataclasses import dataclass
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
+import netCDF4
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
@@ -95,12 +98,25 @@ def _unfold(result: xr.Dataset) -> xr.Dataset:
     return unfolded
 
 
+def _open_dataset(path: str | PathLike[str]) -> xr.Dataset:
+    try:
+        return xr.open_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
+    except OSError as refusal:
+        # HDF5 gives up where a file system refuses locks, as some on clusters do. A mapped file needs none.
+        try:
+            with Path(path).open("rb") as file:
+                mapped = netCDF4.Dataset(path, memory=mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+        except (OSError, ValueError):
+            raise refusal from None
+        return xr.open_dataset(xr.backends.NetCDF4DataStore(mapped), decode_times=False, decode_timedelta=False)
+
+
 def open(path: str | PathLike[str], unfold: bool = True) -> xr.Dataset:
     """A result, with each grid of samples or starts unfolded into one dimension a factor.
 
     Variables are read when they are first used.
     """
-    result = xr.open_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
+    result = _open_dataset(path)
     version, shard = result.attrs.get("format_version"), "shard" in result.attrs
     if version is None or version > FORMAT_VERSION or shard:
         result.close()
