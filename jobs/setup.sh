@@ -5,8 +5,22 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 packages=(gcc make cmake pkg-config openmpi-bin libopenmpi-dev libpetsc-real-dev libnetcdf-dev netcdf-bin
-    libyaml-dev liblapack-dev librandom123-dev libxxhash-dev
+    libhdf5-dev libyaml-dev liblapack-dev libblas-dev librandom123-dev libxxhash-dev
     python3 python3-xarray python3-netcdf4 python3-matplotlib "$@")
+
+# A machine that has just booted may be updating itself, and apt then fails at once.
+patiently() {
+    local said deadline=$((SECONDS + 900)) told=
+    until said=$("${as_root[@]}" env LC_ALL=C DEBIAN_FRONTEND=noninteractive "$@" 2>&1 >/dev/null); do
+        if [[ $said != *"Could not get lock"* ]] || ((SECONDS > deadline)); then
+            echo "$said" >&2
+            return 1
+        fi
+        [[ $told ]] || echo "Waiting for another apt to finish" >&2
+        told=yes
+        sleep 2
+    done
+}
 
 if command -v dpkg-query >/dev/null; then
     missing=()
@@ -23,8 +37,8 @@ if command -v dpkg-query >/dev/null; then
             as_root=(sudo)
         fi
         echo "Installing ${missing[*]}" >&2
-        "${as_root[@]}" apt-get update -qq
-        "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends "${missing[@]}" >/dev/null
+        patiently apt-get update -qq
+        patiently apt-get install -qq -y --no-install-recommends "${missing[@]}"
     fi
 else
     echo "This is not Debian or Ubuntu, so nothing is installed; docs/installing.md lists what the build needs." >&2
