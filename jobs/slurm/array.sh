@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Submits a study as a job array, and a merge that waits for it:
-#     array.sh STUDY.yaml RESULT.nc SHARDS [options of sbatch for each shard]
+#     array.sh STUDY.yaml RESULT.nc SHARDS [options of sbatch, for each shard and for the merge]
 # Running it again is safe: finished shards return at once.
 set -eu
 if (($# < 3)); then
@@ -16,4 +16,15 @@ shift 3
 "${BASINFATE:-basinfate}" check "$study"
 mkdir -p -- "$folder"
 array=$(sbatch --parsable --array="1-$SHARDS" "$@" "$here/run.sbatch" "$study" "$folder")
-sbatch --dependency="afterok:${array%%;*}" --kill-on-invalid-dep=yes "$here/merge.sbatch" "$folder" "$result"
+# The merge needs the same account, partition and memory, but is no array.
+options=()
+while (($#)); do
+    case $1 in
+    -a | --array) shift ;;
+    -a* | --array=*) ;;
+    *) options+=("$1") ;;
+    esac
+    shift
+done
+sbatch "${options[@]}" --job-name=basinfate-merge --dependency="afterok:${array%%;*}" --kill-on-invalid-dep=yes \
+    "$here/merge.sbatch" "$folder" "$result"
