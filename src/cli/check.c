@@ -1,10 +1,7 @@
 #include "cli/cli.h"
 
-#include "base/system.h"
-#include "ensemble/worker.h"
+#include "ensemble/forecast.h"
 #include "parallel/progress.h"
-
-#include <sys/resource.h>
 
 /* For each instruction set up to this machine's, since the compute nodes may be older and lack a compiler. */
 static bf_status compile_for_all(bf_model *model, bf_error *err)
@@ -19,36 +16,6 @@ static bf_status compile_for_all(bf_model *model, bf_error *err)
         if (status && set == (int)best) return status;
     }
     return BF_OK;
-}
-
-static bf_status count_reasons(void *context, const bf_block *block, bf_error *err)
-{
-    int64_t *counts = context;
-    const int column = bf_layout_find(block->layout, BF_VAR_REASON);
-    (void)err;
-    for (int64_t member = block->members.first; member < bf_range_end(block->members); member++)
-        counts[*(uint8_t *)bf_block_row(block, column, member)]++;
-    return BF_OK;
-}
-
-/* Runs short ranges from all over the study for about half a second. */
-static bf_status pilot(bf_worker *worker, int64_t members, int64_t *finished, double *seconds, bf_error *err)
-{
-    const double began = bf_seconds();
-    const int64_t size = members < 16 ? members : 16;
-    int64_t added = 0;
-    for (double now = began; now < began + 3 && (!added || !bf_worker_is_idle(worker)); now = bf_seconds()) {
-        for (; added < members && added - bf_worker_finished(worker) < 256 && now < began + 0.5;
-             added += size)
-            bf_worker_add(worker,
-                          (bf_range){(int64_t)(fmod(0.6180339887498949 * (double)added / (double)size, 1) *
-                                               (double)(members - size + 1)),
-                                     size});
-        BF_TRY(bf_worker_step(worker, err));
-    }
-    *finished = bf_worker_finished(worker);
-    *seconds = bf_seconds() - began;
-    return bf_worker_flush(worker, err);
 }
 
 static void print_factors(bf_printer *p, const bf_study *study)
@@ -88,39 +55,44 @@ static void print_states(bf_printer *p, const bf_study *study)
     bf_print_close(p);
 }
 
-static void print_estimates(bf_printer *p, const bf_layout *layout, int64_t finished, double seconds)
+static void print_forecast(bf_printer *p, const bf_layout *layout, const bf_pilot *pilot)
 {
-    const bf_study *study = layout->study;
-    const double total = seconds / bf_max((double)finished, 1) * (double)study->members;
-    const double file = bf_layout_stored_bytes(layout),
-                 journal = (double)bf_layout_block_bytes(layout, (bf_range){0, study->members});
-    struct rusage usage;
-    getrusage(RUSAGE_SELF, &usage);
-    /* The master also holds the outputs, their ranks, and one sample's attractor labels. */
-    const double rank = 1024. * (double)usage.ru_maxrss + 2e7;
-    const double master =
-        rank + 4. * (double)study->starts.rows +
-        16. * (double)study->samples.rows * study->output_count * (study->samples.method != BF_GRID);
+    const bf_forecast f = bf_forecast_of(layout, pilot);
+    const double hours = f.seconds / 3600;
     if (p->style == BF_AS_TEXT) {
-        bf_print_line(p, "\nFrom a pilot of %lld members:", (long long)finished);
-        bf_print_text(p, "time",
-                      bf_format(&p->arena, "%s%s on one core (%.2g core-hours)", finished ? "" : "over ",
-                                bf_duration(total).text, total / 3600));
+        bf_print_line(p, "\nFrom a pilot of %lld members:", (long long)pilot->finished);
         bf_print_text(
-            p, "memory",
-            bf_format(&p->arena, "%.0f MB a rank, up to %.0f MB on rank 0", rank / 1e6, master / 1e6));
+            p, "time",
+            bf_format(&p->arena, "%s%s on one core%s", pilot->unfinished ? "over " : "",
+                      bf_duration(f.seconds).text,
+                      hours < 0.1 ? "" : bf_format(&p->arena, " (%.*f core-hours)", hours < 10, hours)));
+        bf_print_text(p, "memory",
+                      bf_format(&p->arena, "%s a rank, and %s on rank 0", bf_size(f.memory).text,
+                                bf_size(f.first_memory).text));
         bf_print_text(p, "disk",
-                      bf_format(&p->arena,
-                                "%.1f MB for the result file, %.1f MB at the peak with its journal",
-                                file / 1e6, (file + journal) / 1e6));
+                      bf_format(&p->arena, "%s for the result file, %s at the peak with its journal",
+                                bf_size(f.file).text, bf_size(f.peak_disk).text));
+        bf_print_text(p, "ranks",
+                      f.ranks == 1
+                          ? "one is enough"
+                          : bf_format(&p->arena,
+                                      "up to %lld are worth asking for: %s at %.0f%% efficiency, if the file "
+                                      "system moves %s a second",
+                                      (long long)f.ranks, bf_duration(f.seconds_on_ranks).text,
+                                      100 * BF_WANTED_EFFICIENCY, bf_size(BF_ASSUMED_BANDWIDTH).text));
+        if (pilot->unfinished)
+            bf_print_line(p, "%lld more were still running when the pilot ended.",
+                          (long long)pilot->unfinished);
         return;
     }
-    bf_print_count(p, "pilot_members", finished);
-    bf_print_number(p, "core_hours", total / 3600);
-    bf_print_number(p, "memory_bytes", rank);
-    bf_print_number(p, "master_memory_bytes", master);
-    bf_print_number(p, "file_bytes", file);
-    bf_print_number(p, "peak_disk_bytes", file + journal);
+    bf_print_count(p, "pilot_members", pilot->finished);
+    bf_print_count(p, "pilot_unfinished", pilot->unfinished);
+    bf_print_number(p, "core_hours", hours);
+    bf_print_number(p, "memory_bytes", round(f.memory));
+    bf_print_number(p, "master_memory_bytes", round(f.first_memory));
+    bf_print_number(p, "file_bytes", round(f.file));
+    bf_print_number(p, "peak_disk_bytes", round(f.peak_disk));
+    bf_print_count(p, "ranks", f.ranks);
 }
 
 static bf_status check(bf_arguments *arguments, bf_error *err)
@@ -128,9 +100,7 @@ static bf_status check(bf_arguments *arguments, bf_error *err)
     bf_session s;
     bf_dataset header = {0};
     bf_layout layout;
-    bf_worker *worker = NULL;
-    int64_t finished = 0, reasons[BF_REASONS] = {0};
-    double seconds = 0;
+    bf_pilot pilot;
     bf_status status = bf_session_read(&s, arguments, err);
     if (!status) bf_design_estimate(&s.study->samples), bf_design_estimate(&s.study->starts);
     if (!status) bf_dataset_describe_study(&header, s.study);
@@ -138,10 +108,7 @@ static bf_status check(bf_arguments *arguments, bf_error *err)
     if (!status) status = compile_for_all(s.study->model, err);
     if (!status) status = bf_kernel_open(s.study->model, &s.kernel, err);
     if (!status) status = bf_session_start_petsc(&s, err);
-    if (!status)
-        status =
-            bf_worker_create(&layout, &s.kernel, (bf_block_sink){count_reasons, NULL, reasons}, &worker, err);
-    if (!status) status = pilot(worker, s.study->members, &finished, &seconds, err);
+    if (!status) status = bf_pilot_run(&layout, &s.kernel, &pilot, err);
     if (!status) {
         bf_printer p;
         bf_print_begin(&p, bf_style_of(arguments));
@@ -151,11 +118,11 @@ static bf_status check(bf_arguments *arguments, bf_error *err)
         bf_print_count(&p, "members", s.study->members);
         print_states(&p, s.study);
         print_factors(&p, s.study);
-        print_estimates(&p, &layout, finished, seconds);
-        bf_print_reasons(&p, "Members of the pilot without a verdict on who survives", reasons, BF_REASONS);
+        print_forecast(&p, &layout, &pilot);
+        bf_print_reasons(&p, "Members of the pilot without a verdict on who survives", pilot.reasons,
+                         BF_REASONS);
         status = bf_print_end(&p, err);
     }
-    bf_worker_free(worker);
     bf_dataset_free(&header);
     bf_session_close(&s);
     return status;
@@ -164,7 +131,7 @@ static bf_status check(bf_arguments *arguments, bf_error *err)
 const bf_command bf_check_command = {
     "check",
     "STUDY",
-    "Say what a study would do: its ranges, members, time, memory and disk.\n"
+    "Say what a study would do: its ranges, members, time, memory and disk, and the ranks worth asking for.\n"
     "It also compiles the model into the cache, so that nodes without a compiler can run it.",
     "  basinfate check study.yaml\n",
     1,

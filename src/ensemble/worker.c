@@ -245,6 +245,11 @@ void bf_worker_add(bf_worker *w, bf_range members)
     w->last_added = b->began;
 }
 
+int bf_worker_appetite(const bf_worker *w)
+{
+    return bf_pool_appetite(w->pool);
+}
+
 int64_t bf_worker_wish(const bf_worker *w)
 {
     const double appetite = bf_pool_appetite(w->pool), limit = (double)bf_layout_block_limit(w->layout);

@@ -21,6 +21,8 @@ bf_status bf_worker_create(const bf_layout *layout, const bf_kernel *kernel, bf_
                            bf_worker **out, bf_error *err);
 void bf_worker_free(bf_worker *worker);
 
+/* How many members it runs at once. */
+int bf_worker_appetite(const bf_worker *worker);
 /* How many members it would like next, going by their cost so far; 0 if it has enough for now. */
 int64_t bf_worker_wish(const bf_worker *worker);
 void bf_worker_add(bf_worker *worker, bf_range members);

@@ -10,12 +10,26 @@ bf_phrase bf_duration(double seconds)
 {
     bf_phrase phrase;
     const long long whole = (long long)bf_min(seconds, 1e15);
+    const double days = seconds / 86400;
     if (seconds < 60)
         snprintf(phrase.text, sizeof phrase.text, "%.2g s", seconds);
     else if (seconds < 3600)
         snprintf(phrase.text, sizeof phrase.text, "%lld min %02lld s", whole / 60, whole % 60);
-    else
+    else if (days < 3)
         snprintf(phrase.text, sizeof phrase.text, "%lld h %02lld min", whole / 3600, whole / 60 % 60);
+    else
+        snprintf(phrase.text, sizeof phrase.text, days < 1000 ? "%.0f days" : "%.0f years",
+                 days < 1000 ? days : days / 365.25);
+    return phrase;
+}
+
+bf_phrase bf_size(double bytes)
+{
+    static const char *const units[] = {"kB", "MB", "GB", "TB", "PB", "EB"};
+    bf_phrase phrase;
+    int unit = 0;
+    for (bytes /= 1e3; bytes >= 999.5 && unit + 1 < BF_COUNT(units); bytes /= 1e3) unit++;
+    snprintf(phrase.text, sizeof phrase.text, "%.*f %s", bytes < 9.95, bytes, units[unit]);
     return phrase;
 }
 

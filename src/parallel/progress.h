@@ -15,7 +15,9 @@ void bf_progress_start(bf_progress *progress, const char *activity, int64_t tota
 void bf_progress_update(bf_progress *progress, int64_t done, double now);
 void bf_progress_end(const bf_progress *progress);
 
-/* Such as "4.2 s", "3 min 20 s" or "2 h 05 min". */
+/* Such as "4.2 s", "3 min 20 s", "2 h 05 min" or "12 days". */
 bf_phrase bf_duration(double seconds);
+/* Such as "68 MB" or "2.4 TB". */
+bf_phrase bf_size(double bytes);
 
 #endif

@@ -163,6 +163,11 @@ static double task_bytes(const bf_layout *layout, bf_range members)
     return sqrt(fill_scale * (double)bf_layout_block_bytes(layout, members));
 }
 
+double bf_draft_memory(const bf_layout *layout, bf_range members)
+{
+    return bf_min(task_bytes(layout, members), most_bytes_held);
+}
+
 void bf_draft_fill(bf_draft *d, bf_member_source source)
 {
     const bf_layout *layout = d->skeleton.layout;

@@ -23,5 +23,7 @@ bool bf_draft_has(const bf_draft *draft, bf_var var);
 void bf_draft_write(bf_draft *draft, bf_var var, bf_range rows, const void *values);
 /* Collective. Copies every column that the source and the file share. */
 void bf_draft_fill(bf_draft *draft, bf_member_source source);
+/* The bytes that a rank holds while it does so. */
+double bf_draft_memory(const bf_layout *layout, bf_range members);
 
 #endif

@@ -13,27 +13,10 @@ import numpy as np
 
 from compare_peers import compare
 from measure import BUILD, run, typical
+from scaling import forecast, scaling, shares
 from workloads import STIFF, WORKLOADS, food_web
 
-MILLION = "design.samples=1000000"
 LEAN = (BUILD.parent / "jobs" / "studies" / "speed.yaml").read_text() + "keep: [fate, persists]\n"
-
-
-def ranks():
-    run("speed", "design.samples=10")
-    one, two = typical(1, partial(run, "speed", MILLION), partial(run, "speed", MILLION, ranks=2))
-    print(
-        f"\na million members: one rank {one.seconds:.1f} s, two ranks {two.seconds:.1f} s, ratio {one.seconds / two.seconds:.2f}"
-    )
-    print(f"  two ranks: {two.parts}")
-    lean = run(LEAN, MILLION)
-    for label, result in ("everything kept", one), ("keep: [fate, persists]", lean):
-        shares = [
-            f"{name} {value:.2f} s ({value / result.seconds:.1%})"
-            for name, value in result.parts.items()
-            if name != "blocks"
-        ]
-        print(f"  one rank, {label}: {', '.join(shares)}")
 
 
 def size():
@@ -132,7 +115,7 @@ def on_one_core(benchmark, *arguments):
 
 
 BENCHMARKS = {work.name: partial(on_one_core, compare, work) for work in WORKLOADS}
-BENCHMARKS |= {function.__name__: function for function in (ranks, start, basins, permanence, stiff, analysis)}
+BENCHMARKS |= {function.__name__: function for function in (scaling, shares, forecast, start, basins, permanence, stiff, analysis)}
 BENCHMARKS["size"] = partial(on_one_core, size)
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 BUILD = Path(__file__).resolve().parents[2] / "build"
+RAM_DISK = "/dev/shm"
 
 
 @dataclass
@@ -17,7 +18,7 @@ class Run:
     parts: dict  # rank 0's --timing
 
 
-def run(study, *settings, ranks=0, petsc=(), instructions=None):
+def run(study, *settings, ranks=0, petsc=(), instructions=None, wrapper=()):
     """`study` is a name or the text of one. The result is result.nc."""
     if ":" in study:
         Path("study.yaml").write_text(study)
@@ -25,7 +26,7 @@ def run(study, *settings, ranks=0, petsc=(), instructions=None):
     Path("result.nc").unlink(missing_ok=True)
     os.sync()
     words = [BUILD / "basinfate", "run", study, "-o", "result.nc", "--timing", *(f"--set={s}" for s in settings)]
-    launcher = ["mpirun", "--allow-run-as-root", "-n", str(ranks)] if ranks else []
+    launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", str(ranks), *wrapper] if ranks else []
     env = os.environ | ({"BASINFATE_INSTRUCTIONS": instructions} if instructions else {})
     began = time.perf_counter()
     done = subprocess.run(
