@@ -1,4 +1,4 @@
-# Nothing here is built by default. The targets are unit, fuzz and bench_analysis.
+# Nothing here is built by default. The targets are unit, fuzz, site and bench_analysis.
 pkg_check_modules(CMOCKA QUIET IMPORTED_TARGET cmocka)
 if(CMOCKA_FOUND)
   file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.c)
@@ -18,3 +18,6 @@ if(BASINFATE_FUZZ)
 else()
   target_sources(fuzz PRIVATE fuzz/replay.c)
 endif()
+
+add_library(site MODULE EXCLUDE_FROM_ALL site.c)
+set_target_properties(site PROPERTIES C_VISIBILITY_PRESET default)

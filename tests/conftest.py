@@ -26,7 +26,8 @@ spawned = []
 
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "manual: runs the manual's examples, which tests/run.sh does only if asked")
+    config.addinivalue_line("markers", "slow: left to CI")
+    config.addinivalue_line("markers", "endurance: too long even for CI")
 
 
 @pytest.fixture(autouse=True)
@@ -72,6 +73,11 @@ def ask(*words):
 def write(name, text):
     Path(name).write_text(text, encoding="utf-8")
     return name
+
+
+def script(name, text):
+    Path(write(name, f"#!/bin/sh\n{text}\n")).chmod(0o755)
+    return os.path.abspath(name)
 
 
 def load(path):

@@ -8,6 +8,7 @@ if [[ $(getent ahostsv4 "$(hostname)") != 127.* ]]; then
     exec unshare --uts bash -c 'hostname localhost && exec "$0"' "$root/tests/slurm.sh"
 fi
 "$root/jobs/setup.sh" slurmctld slurmd slurm-client munge
+cmake --build "$root/build" --target site >/dev/null
 work=$(mktemp -d)
 chmod 755 "$work"
 cd "$work"
@@ -89,12 +90,31 @@ start_slurm
 
 echo "a job is warned, stops, requeues itself and finishes"
 job=$(sbatch --parsable --ntasks=2 --output=job.out "$root/jobs/slurm/run.sbatch" "$study" stopped.nc)
-await 60 test -f stopped.nc.journal/study
+await 60 compgen -G "stopped.nc.journal/blocks-*"
 scancel --batch --signal=USR1 "$job"
 await 120 queue_is_empty
 grep -q 'stopped by' job.out
 grep -q 'continuing stopped.nc' job.out
 same_as_plain_run stopped.nc
+
+echo "a job's time runs out during assembly, and it finishes after its requeue"
+cat >slow-at-first <<SCRIPT
+#!/bin/sh
+[ -n "\$SLURM_RESTART_COUNT" ] || export LD_PRELOAD=$root/build/tests/libsite.so SITE_SECONDS=0.2
+exec $BASINFATE "\$@"
+SCRIPT
+chmod +x slow-at-first
+BASINFATE=$work/slow-at-first MARGIN=165 sbatch --ntasks=2 --time=3 --output=late.out "$root/jobs/slurm/run.sbatch" "$study" late.nc >/dev/null
+await 180 queue_is_empty
+grep -q 'stopped by the time limit while assembling' late.out
+grep -q 'continuing late.nc: 4000 of 4000 members are done' late.out
+same_as_plain_run late.nc
+
+echo "a job that gets nowhere is not requeued"
+sbatch --ntasks=2 --output=stuck.out "$root/jobs/slurm/run.sbatch" "$study" stuck.nc --time-limit 0:00:00.001 >/dev/null
+await 60 queue_is_empty
+[[ $(grep -c 'stopped by' stuck.out) == 1 ]]
+grep -q 'not requeued' stuck.out
 
 echo "an array and its merge give the same result"
 "$root/jobs/slurm/array.sh" "$study" merged.nc 3 --ntasks=1 >array.log
@@ -107,4 +127,8 @@ same_as_plain_run pmix.nc
 status=0
 timeout -k 5 120 srun --ntasks=2 --mpi=none "$BASINFATE" run "$study" -o alone.nc >alone.log 2>&1 || status=$?
 [[ $status == 2 && $(grep -c 'MPI has not connected' alone.log) == 1 && ! -e alone.nc ]]
-echo "slurm: 3 passed, 0 failed"
+# shellcheck disable=SC2016
+timeout -k 5 120 srun --ntasks=2 --mpi=none bash -c '"$BASINFATE" run "$0" -o "part$SLURM_PROCID.nc" --shard $((SLURM_PROCID + 1))/2' "$study" >parts.log 2>&1
+timeout -k 5 120 srun --ntasks=2 --mpi=pmix "$BASINFATE" merge part?.nc -o parts.nc >>parts.log 2>&1
+same_as_plain_run parts.nc
+echo "slurm: 5 passed, 0 failed"

@@ -1,106 +1,39 @@
 """Runs that are killed, stopped, continued and sharded."""
 
-import contextlib
 import os
 import random
 import resource
 import signal
-import subprocess
 import time
 from pathlib import Path
 
 import pytest
 
-from conftest import PROGRAM, ROOT, ask, assert_same_bits, call, load, refusal, run, spawn, write
-
-STUDY = """
-model: holling4-two-predators
-design: {samples: 3000, vary: {a: uniform(0.3, 0.8), e1: loguniform(0.1, 0.7)}}
-starts: {samples: 7, vary: {z: uniform(0.1, 1)}}
-trajectories: {members: 40, points: 21}
-claims: {c: {given: [c6_1], expect: coexist()}}
-"""
-ENDLESS = "model: holling4-two-predators\ndesign: {samples: 1e8, vary: {a: uniform(0.3, 0.8)}}\n"
-JOURNAL = Path("result.nc.journal")
-RUN = ("run", "study.yaml", "-o", "result.nc")
-
-
-def start(ranks=0):
-    return spawn(*RUN, ranks=ranks, stderr=subprocess.PIPE, text=True)
+from conftest import assert_same_bits, call, load, refusal, run, write
+from running import (
+    ENDLESS,
+    JOURNAL,
+    RUN,
+    STUDY,
+    children_of,
+    members_done,
+    slow_draft,
+    start,
+    stopped_at,
+    survive_kills,
+    wait_for,
+)
 
 
-def wait_for(pattern, process):
-    while process.poll() is None and not any(JOURNAL.glob(pattern)):
-        time.sleep(0.001)
-
-
-def ranks_of(process):
-    try:
-        return [int(word) for word in Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()]
-    except FileNotFoundError:
-        return []
-
-
-def is_alive(pid):
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().split()[2] != "Z"
-    except OSError:
-        return False
-
-
-def status_after_a_kill(process):
-    """The ranks must end by themselves. Their mpirun may then hang (see docs/clusters.md), and is ended."""
-    last_alive = time.monotonic()
-    while process.poll() is None:
-        if any(map(is_alive, ranks_of(process))):
-            last_alive = time.monotonic()
-        elif time.monotonic() > last_alive + 2:
-            process.kill()
-        time.sleep(0.005)
-    return process.returncode
-
-
-def stopped_part_way():
-    process = start()
-    wait_for("blocks-*", process)
-    process.send_signal(signal.SIGUSR1)
-    assert process.wait() == 75
-
-
-def members_done():
-    return ask("summary", "result.nc")["done"]
-
-
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 5))])
 def test_kills_at_random_moments_change_no_bit(seed):
-    """Ten kills a seed: of any rank, while starting, computing or assembling."""
-    expected, dice, kills = run(STUDY, output="expected.nc"), random.Random(seed), 0
-    while kills < 10:
-        ranks = dice.choice([0, 0, 2, 3])
-        process = start(ranks)
-        moment = "draft-*" if kills % 3 == 2 else dice.choice(["lock", "blocks-*"])
-        for stale in JOURNAL.glob("draft-*"):
-            stale.unlink()
-        wait_for(moment, process)
-        time.sleep(dice.uniform(0, 0.03 if moment == "draft-*" else 0.3))
-        victims = ranks_of(process) if ranks else [process.pid]
-        if victims and process.poll() is None:
-            with contextlib.suppress(ProcessLookupError):
-                os.kill(dice.choice(victims), signal.SIGKILL)
-        kills += status_after_a_kill(process) != 0
-        if Path("result.nc").exists():
-            assert_same_bits(load("result.nc"), expected)
-            call(*RUN)
-            Path("result.nc").unlink()
-    call(*RUN)
-    assert_same_bits(load("result.nc"), expected)
-    assert not JOURNAL.exists()
+    survive_kills(STUDY, 10, random.Random(seed))
 
 
 @pytest.mark.parametrize("damage", ["torn", "flipped", "garbage"])
 def test_a_damaged_journal_costs_only_the_damaged_part(damage):
     expected = run(STUDY, output="expected.nc")
-    stopped_part_way()
+    stopped_at("blocks-*")
     before, part = members_done(), next(JOURNAL.glob("blocks-*"))
     content = part.read_bytes()
     part.write_bytes(
@@ -158,7 +91,7 @@ def test_a_finished_run_says_so_and_a_changed_study_is_refused():
 
 def test_a_changed_study_does_not_continue_a_journal():
     write("study.yaml", ENDLESS)
-    stopped_part_way()
+    stopped_at("blocks-*")
     done = members_done()
     assert "--set b = 0.3' is new" in refusal(*RUN, "--set", "b=0.3") and members_done() == done
     assert run(STUDY).sizes["sample"] == 3000
@@ -177,7 +110,7 @@ def test_a_full_disk_leaves_a_journal_that_continues(limit):
     """A limit on the size of files stands in for the disk."""
     expected = run(STUDY, output="expected.nc")
     if limit == "result":
-        process = start()
+        process = start(env=slow_draft(0.01))
         wait_for("draft-*", process)
         limit = os.path.getsize("expected.nc") // 2
         process.kill()
@@ -206,40 +139,16 @@ def test_merged_shards_are_the_single_run(study, shards):
     assert "not from the same study" in refusal("merge", *names, "-o", "other.nc")
 
 
-def test_unconnected_tasks_of_srun_are_refused():
-    assert "srun --mpi=pmix" in refusal("run", "vano", env={"SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0"})
-
-
 def test_waiting_ranks_do_not_spin():
     write("study.yaml", "model: vano\nsolve: {watch: 1e6, max_steps: 1e10}")
     process = start(3)
     wait_for("study", process)
 
     def ticks():
-        return [sum(map(int, Path(f"/proc/{pid}/stat").read_text().split()[13:15])) for pid in ranks_of(process)]
+        return [sum(map(int, Path(f"/proc/{pid}/stat").read_text().split()[13:15])) for pid in children_of(process.pid)]
 
     before = ticks()
     time.sleep(1.5)
     used = sorted(after - earlier for after, earlier in zip(ticks(), before, strict=True))
     process.send_signal(signal.SIGUSR1)
     assert process.wait() == 75 and used[1] < 0.2 * used[2]
-
-
-def test_the_pbs_script_resubmits_until_done(tmp_path):
-    expected = run(STUDY, output="expected.nc")
-    write("nodes", "localhost\nlocalhost\n")
-    Path(write("qsub", '#!/bin/sh\necho "$@" >> submitted\n')).chmod(0o755)
-    env = os.environ | {
-        "PBS_O_WORKDIR": str(tmp_path),
-        "PBS_NODEFILE": "nodes",
-        "STUDY": "study.yaml",
-        "RESULT": "result.nc",
-        "BASINFATE": PROGRAM,
-        "PATH": f"{tmp_path}:{os.environ['PATH']}",
-    }
-    statuses = [
-        subprocess.run([ROOT / "jobs/pbs/run.pbs"], env=env | {"LIMIT": limit}, capture_output=True).returncode
-        for limit in ("0:00:00.01", "0:10:00")
-    ]
-    assert statuses == [75, 0] and Path("submitted").read_text() == "-V run.pbs\n"
-    assert_same_bits(load("result.nc"), expected)

@@ -14,7 +14,8 @@ bf_tiles bf_tiles_of(bf_range samples, int64_t starts)
 
 int64_t bf_tile_count(const bf_tiles *tiles)
 {
-    return bf_slice_count(tiles->batches) * tiles->pieces;
+    /* A shard may have no members, and still has counts. */
+    return tiles->batches.whole.count ? bf_slice_count(tiles->batches) * tiles->pieces : 1;
 }
 
 bf_range bf_tile_samples(const bf_tiles *tiles, int64_t tile)

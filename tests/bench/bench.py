@@ -115,7 +115,9 @@ def on_one_core(benchmark, *arguments):
 
 
 BENCHMARKS = {work.name: partial(on_one_core, compare, work) for work in WORKLOADS}
-BENCHMARKS |= {function.__name__: function for function in (scaling, shares, forecast, start, basins, permanence, stiff, analysis)}
+BENCHMARKS |= {
+    function.__name__: function for function in (scaling, shares, forecast, start, basins, permanence, stiff, analysis)
+}
 BENCHMARKS["size"] = partial(on_one_core, size)
 
 if __name__ == "__main__":
