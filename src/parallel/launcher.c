@@ -67,8 +67,10 @@ static void prepare_to_be_alone(void)
     if (first_number_in(rank_variables, -1) >= 0) return;
     /* All lone processes would share one session folder, and each remove it under the others' feet. */
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
+#ifdef OPEN_MPI
     /* Under an srun that offers it no PMI, it would abort. */
-    setenv("OMPI_MCA_schizo", "^slurm", 0);
+    unsetenv("SLURM_STEP_ID");
+#endif
     if (bf_launcher_copies() > 1) return;
     /* It would probe every network for 0.2 s. */
     setenv("OMPI_MCA_pml", "ob1", 0);
