@@ -49,7 +49,7 @@ add_custom_command(OUTPUT embedded.c DEPENDS ${embedded} .cmake/embed.cmake VERB
                            -P ${PROJECT_SOURCE_DIR}/.cmake/embed.cmake)
 set_source_files_properties(${PROJECT_BINARY_DIR}/embedded.c PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings)
 
-file(GLOB sources CONFIGURE_DEPENDS src/*/*.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
 file(GLOB commands CONFIGURE_DEPENDS src/cli/*.c)
 list(REMOVE_ITEM sources ${commands})
 add_library(core OBJECT ${sources} ${PROJECT_BINARY_DIR}/embedded.c)

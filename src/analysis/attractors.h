@@ -3,8 +3,8 @@
 #ifndef BF_ATTRACTORS_H
 #define BF_ATTRACTORS_H
 
-#include "dynamics/outcome.h"
 #include "model/model.h"
+#include "verdict/outcome.h"
 
 bool bf_same_attractor(const bf_model *model, const bf_outcome *a, const bf_outcome *b);
 

@@ -1,8 +1,8 @@
 /* Partial rank correlation coefficients, as in Marino et al. (2008). */
 #include "analysis/given.h"
 
-#include "base/linalg.h"
 #include "base/memory.h"
+#include "linear/matrix.h"
 
 /* Solves L y = b, then L' x = y, in place. */
 static void cholesky_solve(int n, const double *factor, double *b)

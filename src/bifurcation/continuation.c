@@ -2,7 +2,7 @@
  * a change in the number of unstable eigenvalues, or in who can invade, and is located by bisection. */
 #include "bifurcation/thresholds.h"
 
-#include "base/linalg.h"
+#include "linear/matrix.h"
 
 enum { SEED_VALUES = 24, SEED_EFFORT = 80, MOST_STEPS = 20000 };
 static const double longest_step = 0.01;

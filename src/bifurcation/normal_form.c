@@ -2,8 +2,8 @@
  * Jacobian. Vectors and matrices are in units of each state's scale. */
 #include "bifurcation/thresholds.h"
 
-#include "base/eigen.h"
-#include "base/linalg.h"
+#include "linear/matrix.h"
+#include "linear/spectrum.h"
 
 #include <complex.h>
 

@@ -2,8 +2,8 @@
 #ifndef BF_THRESHOLDS_H
 #define BF_THRESHOLDS_H
 
-#include "dynamics/equilibria.h"
-#include "dynamics/pool.h"
+#include "equilibria/equilibria.h"
+#include "verdict/pool.h"
 
 typedef struct {
     double value; /* first, for bf_compare_doubles */

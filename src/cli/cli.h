@@ -3,8 +3,8 @@
 #define BF_CLI_H
 
 #include "cli/printer.h"
-#include "dynamics/pool.h"
 #include "store/result.h"
+#include "verdict/pool.h"
 
 typedef enum {
     BF_OUTPUT,

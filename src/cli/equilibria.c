@@ -1,8 +1,8 @@
 #include "cli/cli.h"
 
-#include "dynamics/motion.h"
-#include "dynamics/permanence.h"
+#include "equilibria/perturbation.h"
 #include "model/lexer.h"
+#include "permanence/permanence.h"
 
 static bf_status read_deviation(bf_arguments *arguments, const bf_model *model, double *deviation,
                                 bf_error *err)
@@ -28,12 +28,12 @@ static void print_motion(bf_printer *p, bf_names states, const double *jacobian,
 {
     enum { ROWS = 10 };
     const int n = states.count;
-    const double horizon = bf_linear_horizon(n, local);
+    const double horizon = bf_perturbation_horizon(n, local);
     double later[n];
     bf_print_table(p, "motion", "Linearised motion");
     for (int k = 0; k <= ROWS; k++) {
         const double t = horizon * k * k / (ROWS * ROWS);
-        bf_linear_motion(n, jacobian, deviation, t, later);
+        bf_perturbation_at(n, jacobian, deviation, t, later);
         bf_print_item(p);
         bf_print_number(p, "time", t);
         bf_print_vector(p, "deviation", states.items, later, n);

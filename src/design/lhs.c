@@ -1,9 +1,9 @@
 /* Latin hypercubes. A keyed permutation of the strata replaces the usual table. */
 #include "design/design.h"
 
-#include "base/linalg.h"
 #include "base/numbers.h"
 #include "design/random.h"
+#include "linear/matrix.h"
 
 enum { MOST_CORRELATED_SAMPLES = 200000000 };
 

@@ -2,7 +2,7 @@
 #ifndef BF_CONDITIONS_H
 #define BF_CONDITIONS_H
 
-#include "dynamics/equilibria.h"
+#include "equilibria/equilibria.h"
 #include "study/study.h"
 
 typedef struct {

@@ -1,8 +1,8 @@
 #include "ensemble/worker.h"
 
 #include "base/system.h"
-#include "dynamics/permanence.h"
 #include "ensemble/conditions.h"
+#include "permanence/permanence.h"
 
 static const double block_seconds = 0.3, flush_seconds = 0.5;
 static const double most_open_bytes = 32e6;

@@ -3,8 +3,8 @@
 #ifndef BF_WORKER_H
 #define BF_WORKER_H
 
-#include "dynamics/pool.h"
 #include "store/layout.h"
+#include "verdict/pool.h"
 
 typedef struct bf_worker bf_worker;
 

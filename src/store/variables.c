@@ -1,6 +1,6 @@
 #include "store/variables.h"
 
-#include "dynamics/outcome.h"
+#include "verdict/outcome.h"
 
 #include <math.h>
 

@@ -3,9 +3,9 @@
 #define BF_STUDY_H
 
 #include "design/design.h"
-#include "dynamics/outcome.h"
 #include "model/model.h"
 #include "study/document.h"
+#include "verdict/outcome.h"
 
 /* An inequality from a paper. In `margin`, input i is the equilibrium's state i. */
 typedef struct {

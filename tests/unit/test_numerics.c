@@ -1,8 +1,8 @@
 #include "unit.h"
 
-#include "base/eigen.h"
-#include "dynamics/invasion_graph.h"
-#include "dynamics/member.h"
+#include "linear/spectrum.h"
+#include "permanence/invasion_graph.h"
+#include "verdict/member.h"
 
 TEST(test_eigenvalues_have_the_traces_of_the_powers)
 {

@@ -1,0 +1,318 @@
+/* Damped Newton from many points. The equations are those per head, whose roots exclude x = 0. */
+#include "equilibria/equilibria.h"
+
+#include "equilibria/invasion.h"
+#include "linear/matrix.h"
+#include "linear/spectrum.h"
+
+enum { MOST_A_FACE = 200 };
+
+void bf_face_unpack(unsigned face, int species, bool *present)
+{
+    for (int i = 0; i < species; i++) present[i] = face >> i & 1;
+}
+
+unsigned bf_face_of(const double *x, int species)
+{
+    unsigned face = 0;
+    for (int i = 0; i < species; i++) face |= (unsigned)(x[i] > 0) << i;
+    return face;
+}
+
+int bf_face_states(const bf_field *field, const bool *present, int *states)
+{
+    int count = 0;
+    for (int i = 0; i < field->n; i++)
+        if (i >= field->species || present[i]) states[count++] = i;
+    return count;
+}
+
+/* Coordinate i of an evenly spread sequence in [0, 1), whose point 0 is the middle. */
+static double spread_point(int trial, int i)
+{
+    const double value = 0.5 + trial * sqrt(2 + 1.618033988749895 * i * (i + 1.3));
+    return value - floor(value);
+}
+
+/* Even trials lie about the start, over ever more decades; odd ones just below the largest densities known.
+ */
+static void trial_point(const bf_equilibria *e, const bool *present, int trial, double *x)
+{
+    const double decades = trial < 8 ? 1.5 : trial < 100 ? 3 : trial < 300 ? 5 : 9;
+    for (int i = 0; i < e->field->n; i++) {
+        const double u = spread_point(trial, i);
+        if (i < e->field->species)
+            x[i] = !present[i] ? 0
+                   : trial % 2 ? e->largest[i] * exp(0.7 - 5 * u * u)
+                               : e->typical[i] * exp(M_LN10 * decades * (2 * u - 1));
+        else if (e->field->kinds[i] == BF_ANGLE)
+            x[i] = M_PI * (2 * u - 1);
+        else
+            x[i] = e->largest[i] * (2 * u - 1) *
+                   exp(M_LN10 * decades * (spread_point(trial, i + e->field->n) - 0.3));
+    }
+}
+
+static bool is_linear(const bf_equilibria *e)
+{
+    const int n = e->field->n;
+    double x[n], rate[n], first[n * n], slope[n * n];
+    bool all[n];
+    for (int i = 0; i < n; i++) {
+        all[i] = true;
+        if (e->field->kinds[i] != BF_LOGGED) return false;
+    }
+    for (int trial = 0; trial < 8; trial++) {
+        trial_point(e, all, trial * 100, x);
+        e->field->slopes(0, x, e->parameters, rate, trial ? slope : first);
+        if (trial && memcmp(first, slope, sizeof slope) != 0) return false;
+    }
+    return !e->field->model->has_jumps && !e->field->model->uses_time;
+}
+
+void bf_equilibria_create(bf_equilibria *e, const bf_field *field, const double *inputs, int effort)
+{
+    const bf_model *model = field->model;
+    *e = (bf_equilibria){
+        .field = field, .parameters = inputs, .effort = effort, .typical = BF_NEW(double, 2 * field->n)};
+    e->largest = e->typical + field->n;
+    for (int i = 0; i < field->n; i++) {
+        const double start = fabs(inputs[model->parameters + i]),
+                     usual = fabs(model->defaults[model->parameters + i]);
+        e->largest[i] = e->typical[i] = start > 0 ? start : usual > 0 ? usual : 1;
+    }
+    e->linear = is_linear(e);
+}
+
+void bf_equilibria_free(bf_equilibria *e)
+{
+    for (int k = 0; k < e->count; k++) free(e->items[k].x);
+    free(e->items);
+    free(e->typical);
+    *e = (bf_equilibria){0};
+}
+
+static bool stays_absent(const bf_equilibria *e, const bool *present, double t, const double *x)
+{
+    double rate[e->field->n];
+    e->field->rates(t, x, e->parameters, rate);
+    for (int i = 0; i < e->field->species; i++)
+        if (!present[i] && e->field->kinds[i] == BF_FED && rate[i] > 0) return false;
+    return true;
+}
+
+static bool has_absent_fed(const bf_field *field, const bool *present)
+{
+    for (int i = 0; i < field->species; i++)
+        if (!present[i] && field->kinds[i] == BF_FED) return true;
+    return false;
+}
+
+bool bf_face_is_invariant(const bf_equilibria *e, const bool *present)
+{
+    double x[e->field->n];
+    const double period = e->field->forcing_period(e->parameters);
+    for (int trial = 0; trial < 12 && has_absent_fed(e->field, present); trial++) {
+        trial_point(e, present, 2 * trial, x);
+        if (!stays_absent(e, present, period * trial / 12, x)) return false;
+    }
+    return true;
+}
+
+/* Where the Jacobian is singular, as along a line of equilibria: the shortest step that fits. */
+static bool least_step(int count, const double *matrix, double *step)
+{
+    double normal[count * count], trace = 0;
+    for (int a = 0; a < count; a++) {
+        for (int b = 0; b < count; b++)
+            normal[a * count + b] = bf_dot(&matrix[a * count], &matrix[b * count], count);
+        trace += normal[a * count + a];
+    }
+    for (int a = 0; a < count; a++) normal[a * count + a] += 1e-13 * trace + 1e-300;
+    double weights[count];
+    bf_copy(weights, step, count);
+    if (!bf_solve(count, normal, weights)) return false;
+    for (int b = 0; b < count; b++) {
+        step[b] = 0;
+        for (int a = 0; a < count; a++) step[b] += matrix[a * count + b] * weights[a];
+    }
+    return true;
+}
+
+/* The step is in units of `scale`. `residual` is the largest equation, each in units of its row. */
+static bool newton_step(const bf_equilibria *e, const int *states, int count, const double *x,
+                        const double *scale, double *step, double *residual)
+{
+    const int n = e->field->n;
+    double rate[n], slope[n * n], matrix[count * count], work[count * count], right[count];
+    e->field->slopes(0, x, e->parameters, rate, slope);
+    *residual = 0;
+    for (int a = 0; a < count; a++) {
+        const int i = states[a];
+        double *row = &matrix[a * count], size = 0;
+        for (int b = 0; b < count; b++) row[b] = slope[i * n + states[b]] * scale[b];
+        if (e->field->kinds[i] == BF_FED) row[a] -= rate[i]; /* of rate/x, times x */
+        for (int b = 0; b < count; b++) size = bf_max(size, fabs(row[b]));
+        const double inverse = 1 / (size + 1e-300);
+        for (int b = 0; b < count; b++) row[b] *= inverse;
+        step[a] = right[a] = -rate[i] * inverse;
+        *residual = bf_max(*residual, fabs(right[a]));
+    }
+    bf_copy(work, matrix, count * count);
+    if (bf_solve(count, work, step) && bf_dot(step, step, count) <= 1e22 * *residual * *residual) return true;
+    bf_copy(step, right, count);
+    return least_step(count, matrix, step);
+}
+
+static bool find_root(const bf_equilibria *e, const int *states, int count, double *x)
+{
+    double scale[count], step[count], residual;
+    for (int iteration = 0, blocked = 0; iteration < 50 && blocked < (e->effort > BF_QUICK_SEARCH ? 12 : 4);
+         iteration++) {
+        for (int a = 0; a < count; a++) {
+            const int i = states[a];
+            scale[a] = i < e->field->species            ? x[i]
+                       : e->field->kinds[i] == BF_ANGLE ? 1
+                                                        : bf_max(fabs(x[i]), e->typical[i]);
+        }
+        if (!newton_step(e, states, count, x, scale, step, &residual)) return false;
+        /* A step that would make a density negative goes nine tenths of the way. */
+        double share = 1, size = 0;
+        for (int a = 0; a < count; a++) {
+            size = bf_max(size, fabs(step[a]));
+            if (states[a] < e->field->species && step[a] <= -1 + 1e-9) share = bf_min(share, -0.9 / step[a]);
+            if (!e->linear)
+                share = bf_min(share, (e->field->kinds[states[a]] == BF_ANGLE ? 1 : 30) / fabs(step[a]));
+        }
+        blocked += share < 1;
+        for (int a = 0; a < count; a++) x[states[a]] += share * step[a] * scale[a];
+        if (size < 1e-9) return residual < 1e-7;
+    }
+    return false;
+}
+
+void bf_equilibrium_classify(const bf_field *field, const double *parameters, const bool *present,
+                             bf_equilibrium *q)
+{
+    const int n = field->n;
+    double rate[n], dxdt[n], jacobian[n * n], part[n * n], real[n], imag[n], fastest = 0;
+    bool rare[n];
+    int states[n];
+    bf_field_linearise(field, 0, q->x, parameters, rate, dxdt, jacobian);
+    for (int i = 0; i < n; i++) rare[i] = i < field->species && !present[i];
+    q->singular = bf_invasion_is_singular(field, parameters, q->x);
+    q->absorbing = false;
+    for (int i = 0; i < n; i++) {
+        q->growth[i] = !rare[i] ? 0 : dxdt[i] < 0 ? -INFINITY : bf_invasion_eigenvalue(n, jacobian, rare, i);
+        q->absorbing |= rare[i] && dxdt[i] < 0;
+        if (rare[i]) q->growth[i] = bf_invasion_limit(field, parameters, q->x, i, q->growth[i]);
+    }
+
+    const int count = bf_face_states(field, present, states);
+    bf_submatrix(n, jacobian, count, states, part);
+    bf_eigenvalues(count, part, real, imag);
+    for (int k = 0; k < count; k++) fastest = bf_max(fastest, fabs(real[k]) + fabs(imag[k]));
+    q->unstable = 0;
+    q->neutral = q->continuum = false;
+    for (int k = 0; k < count; k++) {
+        q->unstable += real[k] > 1e-11 * fastest;
+        q->neutral |= fabs(real[k]) <= 1e-11 * fastest;
+        q->continuum |= fabs(real[k]) + fabs(imag[k]) <= 1e-11 * fastest;
+    }
+}
+
+bool bf_equilibrium_is_stable(const bf_equilibrium *q, int species)
+{
+    for (int i = 0; i < species; i++)
+        if (q->x[i] == 0 && !(q->growth[i] < 0)) return false;
+    return !q->unstable && !q->neutral && !q->singular;
+}
+
+bool bf_equilibrium_approach(const bf_equilibria *e, const bf_equilibrium *q, int side, double *x)
+{
+    bf_copy(x, q->x, e->field->n);
+    for (int i = 0; i < e->field->species; i++)
+        if (x[i] == 0) x[i] = e->typical[i] * (side == 1 + i ? 1e-16 : 1e-5);
+    return side == 0 || q->x[side - 1] == 0;
+}
+
+static bool same_point(const bf_equilibria *e, const double *a, const double *b)
+{
+    for (int i = 0; i < e->field->n; i++) {
+        const double gap = e->field->kinds[i] == BF_ANGLE ? bf_wrap(a[i] - b[i]) : a[i] - b[i];
+        if (fabs(gap) > 1e-6 * (fabs(a[i]) + (i < e->field->species ? 0 : e->typical[i]))) return false;
+    }
+    return true;
+}
+
+/* `first` is where this face's equilibria start. */
+static void add(bf_equilibria *e, const bool *present, double *x, int first)
+{
+    const int n = e->field->n;
+    for (int i = e->field->species; i < n; i++) {
+        if (e->field->kinds[i] == BF_ANGLE) x[i] = bf_wrap(x[i]);
+        if (fabs(x[i]) < 1e-14 * e->typical[i]) x[i] = 0;
+    }
+    for (int k = first; k < e->count; k++)
+        if (same_point(e, e->items[k].x, x)) return;
+    if (has_absent_fed(e->field, present) && !stays_absent(e, present, 0, x)) return;
+
+    bf_equilibrium q = {.x = BF_NEW(double, 2 * n)};
+    q.growth = q.x + n;
+    bf_copy(q.x, x, n);
+    bf_equilibrium_classify(e->field, e->parameters, present, &q);
+    bool known = e->count - first >= MOST_A_FACE;
+    for (int k = first; k < e->count; k++) known |= q.continuum && e->items[k].continuum;
+    if (known) {
+        free(q.x);
+        return;
+    }
+    *BF_APPEND(e->items, e->count) = q;
+    for (int i = 0; i < n && !q.continuum; i++) e->largest[i] = bf_max(e->largest[i], fabs(x[i]));
+}
+
+static void search(bf_equilibria *e, const bool *present, int first, int from_trial, int to_trial)
+{
+    double x[e->field->n];
+    int states[e->field->n];
+    const int count = bf_face_states(e->field, present, states);
+    for (int trial = from_trial; trial < (count == 0 || e->linear ? 1 : to_trial); trial++) {
+        trial_point(e, present, trial, x);
+        if (count == 0 || find_root(e, states, count, x)) add(e, present, x, first);
+    }
+}
+
+void bf_equilibria_search(bf_equilibria *e, const bool *present)
+{
+    search(e, present, e->count, 0, 3 * e->effort);
+}
+
+/* Where orbits are bounded, the equilibria of a face and its edges that none of its species can invade
+ * have indices that sum to 1 (Hofbauer's index theorem). If not, one was missed. */
+static bool indices_add_up(const bf_equilibria *e, unsigned face)
+{
+    int sum = 0;
+    BF_EACH (const bf_equilibrium, q, e->items, e->count) {
+        if ((bf_face_of(q->x, e->field->species) & ~face) ||
+            (bf_face_of(q->growth, e->field->species) & face))
+            continue;
+        if (q->continuum) return true;
+        sum += q->unstable % 2 ? -1 : 1;
+    }
+    return sum == 1;
+}
+
+void bf_equilibria_search_all(bf_equilibria *e)
+{
+    const int species = e->field->species;
+    bool present[species + 1];
+    for (int size = 0; size <= species; size++)
+        for (unsigned face = 0; face < 1u << species; face++) {
+            if (__builtin_popcount(face) != size) continue;
+            bf_face_unpack(face, species, present);
+            if (!bf_face_is_invariant(e, present)) continue;
+            const int first = e->count;
+            search(e, present, first, 0, e->effort);
+            if (!e->linear && !indices_add_up(e, face)) search(e, present, first, e->effort, e->effort + 400);
+        }
+}

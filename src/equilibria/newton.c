@@ -1,0 +1,30 @@
+#include "equilibria/newton.h"
+
+#include "linear/matrix.h"
+
+bool bf_newton_step(const bf_newton *s, double shift, double *step)
+{
+    const int n = s->field->n, count = s->count;
+    if (count == 0) return true;
+    double matrix[count * count];
+    for (int a = 0; a < count; a++) {
+        const int i = s->free[a];
+        const double inverse = 1 / s->scale[i];
+        for (int b = 0; b < count; b++)
+            matrix[a * count + b] = -s->jacobian[i * n + s->free[b]] * s->scale[s->free[b]] * inverse;
+        matrix[a * count + a] += shift;
+        step[a] = s->dxdt[i] * inverse;
+    }
+    return bf_solve(count, matrix, step);
+}
+
+double bf_newton_move(bf_newton *s, const double *step)
+{
+    double size = 0;
+    for (int a = 0; a < s->count; a++) {
+        s->x[s->free[a]] += step[a] * s->scale[s->free[a]];
+        size = bf_max(size, fabs(step[a]));
+    }
+    bf_newton_evaluate(s);
+    return size;
+}

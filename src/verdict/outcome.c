@@ -1,0 +1,73 @@
+#include "verdict/outcome.h"
+
+#include "base/memory.h"
+#include "base/numbers.h"
+
+const char *const bf_fate_names[BF_FATES] = {"not_run",       "equilibrium", "cycle",
+                                             "quasiperiodic", "chaos",       "heteroclinic",
+                                             "unbounded",     "undecided",   "failed"};
+
+const char *const bf_reason_names[BF_REASONS] = {
+    "none",         "out_of_time", "out_of_steps", "on_saddle", "removal_pending",
+    "not_periodic", "not_finite",  "singular",     "blow_up",   "endless_growth"};
+
+const char *const bf_reason_advice[BF_REASONS] = {
+    [BF_NO_REASON] = "",
+    [BF_OUT_OF_TIME] = "no evidence in time; raise solve.t_max or leave it out",
+    [BF_OUT_OF_STEPS] = "no evidence within solve.max_steps",
+    [BF_ON_SADDLE] = "the orbit rests on an unstable equilibrium",
+    [BF_REMOVAL_PENDING] = "a species has yet to fall below its threshold",
+    [BF_NOT_PERIODIC] = "the equations use t, but do not repeat with a forcing_period",
+    [BF_NOT_FINITE] = "an equation gave NaN or infinity",
+    [BF_SINGULAR] = "the step size fell to nothing at a singularity",
+    [BF_BLOW_UP] = "a state reaches infinity in finite time",
+    [BF_ENDLESS_GROWTH] = "a state grows without limit",
+};
+
+enum { ATTRACTOR_ARRAYS = 13 };
+
+void bf_outcome_create(bf_outcome *o, int n)
+{
+    double **arrays[ATTRACTOR_ARRAYS + 2] = {&o->point,
+                                             &o->mean,
+                                             &o->min,
+                                             &o->max,
+                                             &o->log10_min,
+                                             &o->growth,
+                                             &o->eigenvalue_real,
+                                             &o->eigenvalue_imag,
+                                             &o->floquet_real,
+                                             &o->floquet_imag,
+                                             &o->lyapunov_spectrum,
+                                             &o->swirl,
+                                             &o->blur,
+                                             &o->final_state,
+                                             &o->extinction_time};
+    double *memory = BF_NEW(double, (ATTRACTOR_ARRAYS + 2) * n);
+    for (int k = 0; k < ATTRACTOR_ARRAYS + 2; k++) *arrays[k] = memory + k * n;
+    o->persists = BF_NEW(int8_t, n);
+}
+
+void bf_outcome_free(bf_outcome *o)
+{
+    free(o->point);
+    free(o->persists);
+}
+
+void bf_outcome_clear(bf_outcome *o, int n)
+{
+    o->fate = BF_NOT_RUN;
+    o->reason = BF_NO_REASON;
+    o->coexist = -1;
+    o->neutral = 0;
+    o->period = o->lyapunov = NAN;
+    memset(o->persists, -1, (size_t)n);
+    bf_fill(o->point, NAN, ATTRACTOR_ARRAYS * n);
+}
+
+unsigned bf_outcome_face(const bf_outcome *o, int species)
+{
+    unsigned face = 0;
+    for (int i = 0; i < species; i++) face |= (unsigned)(o->persists[i] == 1) << i;
+    return face;
+}

@@ -1,0 +1,43 @@
+/* Runs many members at once: tasks go in, outcomes come out in no fixed order. Not collective. */
+#ifndef BF_POOL_H
+#define BF_POOL_H
+
+#include "integrate/kernel.h"
+#include "verdict/outcome.h"
+
+typedef struct bf_task bf_task;
+
+/* Called once a task, with arguments that last until it returns. It may add tasks. */
+typedef void bf_delivery(const bf_task *task, const bf_outcome *outcome);
+
+struct bf_task {
+    const double *inputs; /* the parameters, then the start; copied */
+    const bf_rules *rules;
+    /* With times, in rising order, the task gives no verdict but the states at those times. */
+    const double *times;
+    int time_count;
+    double *states; /* time by time; the pool's own memory */
+
+    bf_delivery *deliver;
+    void *owner;
+    int64_t index;
+};
+
+typedef struct bf_pool bf_pool;
+
+/* PETSc must be running. The caller frees *out, after a failure too. */
+bf_status bf_pool_create(const bf_kernel *kernel, bf_pool **out, bf_error *err);
+void bf_pool_free(bf_pool *pool);
+
+/* Any number of tasks may be added, but those past the pool's appetite only wait. */
+void bf_pool_add(bf_pool *pool, const bf_task *task);
+bool bf_pool_is_hungry(const bf_pool *pool);
+bool bf_pool_is_empty(const bf_pool *pool);
+/* How many members it takes to keep the lanes full. */
+int bf_pool_appetite(const bf_pool *pool);
+
+/* Works for about a millisecond at most, unless a single leg takes longer. */
+bf_status bf_pool_step(bf_pool *pool, bf_error *err);
+bf_status bf_pool_drain(bf_pool *pool, bf_error *err);
+
+#endif
