@@ -1,7 +1,7 @@
 /* The `design` and `starts` sections. */
 #include "study/sections.h"
 
-#include "study/table.h"
+#include "formats/table.h"
 
 #include <errno.h>
 #include <math.h>

@@ -2,7 +2,7 @@
 #include "study/sections.h"
 
 #include "base/system.h"
-#include "study/xpp.h"
+#include "formats/xpp.h"
 
 static bf_status read_entries(const bf_item *map, bf_arena *arena, bf_entries *entries, bf_error *err)
 {

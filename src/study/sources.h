@@ -3,7 +3,7 @@
 #ifndef BF_SOURCES_H
 #define BF_SOURCES_H
 
-#include "base/text.h"
+#include "formats/source.h"
 
 typedef enum {
     BF_STUDY_TEXT,
@@ -17,14 +17,10 @@ typedef enum {
 
 extern const char *const bf_source_names[BF_SOURCE_KINDS];
 
-typedef struct {
-    const char *path, *text; /* NULL where the study has no such part */
-} bf_source;
-
 /* Zeroed, it is empty. It owns its strings. */
 typedef struct {
     bf_arena arena;
-    bf_source parts[BF_SOURCE_KINDS];
+    bf_source parts[BF_SOURCE_KINDS]; /* with NULLs where the study has no such part */
 } bf_sources;
 
 void bf_sources_put(bf_sources *sources, bf_source_kind kind, const char *path, const char *text);

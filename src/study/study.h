@@ -3,8 +3,9 @@
 #define BF_STUDY_H
 
 #include "design/design.h"
+#include "formats/document.h"
 #include "model/model.h"
-#include "study/document.h"
+#include "study/sources.h"
 #include "verdict/outcome.h"
 
 /* An inequality from a paper. In `margin`, input i is the equilibrium's state i. */

@@ -1,5 +1,5 @@
 /* Typed access to a document's tree. */
-#include "study/document.h"
+#include "formats/document.h"
 
 #include <math.h>
 #include <strings.h>

@@ -1,5 +1,5 @@
 /* Sorts an .ode file's statements into a model's parts. */
-#include "study/xpp.h"
+#include "formats/xpp.h"
 
 #include "model/lexer.h"
 

@@ -1,7 +1,7 @@
 /* An .ode file does not say which states are densities. They are taken to be the largest set that starts
  * non-negative and stays so: each one's equation is not negative where it is 0 and the others are not
  * negative. That is tried at many points, with the file's parameter values. */
-#include "study/xpp.h"
+#include "formats/xpp.h"
 
 #include "design/random.h"
 

@@ -2,7 +2,7 @@
 #ifndef BF_TABLE_H
 #define BF_TABLE_H
 
-#include "study/sources.h"
+#include "formats/source.h"
 
 typedef struct {
     bf_names names;               /* what a column may be called */

@@ -2,8 +2,8 @@
 #ifndef BF_DOCUMENT_H
 #define BF_DOCUMENT_H
 
+#include "formats/source.h"
 #include "model/parser.h"
-#include "study/sources.h"
 
 typedef enum { BF_SCALAR, BF_LIST, BF_MAP } bf_shape;
 

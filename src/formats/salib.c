@@ -1,6 +1,6 @@
 /* A SALib parameter file has one factor a line: name, two numbers, then perhaps a group and a distribution.
  */
-#include "study/table.h"
+#include "formats/table.h"
 
 #include "model/lexer.h"
 #include "model/parser.h"

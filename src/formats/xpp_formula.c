@@ -1,6 +1,6 @@
 /* XPPAUT's precedence differs from ours: | binds like +, & like *, and the comparisons like ^, all from
  * left to right. So a formula is parsed by its rules, and written out with the brackets that keep them. */
-#include "study/xpp.h"
+#include "formats/xpp.h"
 
 #include "model/lexer.h"
 

@@ -2,8 +2,8 @@
 #ifndef BF_XPP_H
 #define BF_XPP_H
 
+#include "formats/source.h"
 #include "model/model.h"
-#include "study/sources.h"
 
 typedef struct {
     bf_model_text text; /* with every state under `variables` */

@@ -1,4 +1,4 @@
-#include "study/table.h"
+#include "formats/table.h"
 
 #include "model/lexer.h"
 #include "model/model.h"

@@ -1,5 +1,5 @@
 /* libyaml's events, made into a tree. */
-#include "study/document.h"
+#include "formats/document.h"
 
 #include "model/lexer.h"
 

@@ -1,4 +1,4 @@
-#include "study/xpp.h"
+#include "formats/xpp.h"
 
 #include <ctype.h>
 #include <math.h>
