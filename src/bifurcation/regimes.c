@@ -23,15 +23,6 @@ typedef struct {
     int count;
 } surveyor;
 
-double bf_sweep_value(const bf_sweep *sweep, double share)
-{
-    const double even = sweep->low + share * (sweep->high - sweep->low);
-    if (sweep->low < 0 || sweep->high < 20 * sweep->low) return even;
-    const double base = bf_max(sweep->low, 1e-4 * sweep->high),
-                 by_ratio = sweep->low - base + base * pow((sweep->high - sweep->low) / base + 1, share);
-    return sqrt((even - sweep->low) * bf_max(by_ratio - sweep->low, 0)) + sweep->low;
-}
-
 static bool is_irregular(bf_fate fate)
 {
     return fate == BF_CHAOS || fate == BF_QUASIPERIODIC;
@@ -276,11 +267,4 @@ bf_status bf_sweep_run(bf_sweep *sweep, bf_pool *pool, bf_error *err)
     for (int k = 0; k < s.count; k++) bf_arena_adopt(&sweep->arena, s.stations[k]->survey.attractors);
     free(s.stations);
     return status;
-}
-
-void bf_sweep_free(bf_sweep *sweep)
-{
-    free(sweep->thresholds);
-    free(sweep->regimes);
-    bf_arena_free(&sweep->arena);
 }

@@ -54,7 +54,7 @@ void bf_sweep_free(bf_sweep *sweep);
 
 /* The rest is for this folder. */
 
-/* Values across the range, closer together near 0 if it spans decades. */
+/* sweep.c: values across the range, closer together near 0 if it spans decades. */
 double bf_sweep_value(const bf_sweep *sweep, double share);
 /* continuation.c */
 void bf_follow_branches(bf_sweep *sweep);
