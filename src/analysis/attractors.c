@@ -35,13 +35,13 @@ static bool same_regular(const bf_model *model, const bf_outcome *a, const bf_ou
             difference(model, i, a->max[i], b->max[i]) > slack)
             return false;
         if (a->fate != BF_CYCLE) continue;
-        /* Two cycles may pass through the same values in opposite orders. The swirl's natural size is the
-         * area of a loop in the plane of the two states, once a period. */
+        /* Two cycles may pass through the same values in opposite orders. The circulation's natural size is
+         * the area of a loop in the plane of the two states, once a period. */
         const int j = (i + 1) % n;
         const double height =
             model->kinds[j] == BF_LOGGED ? log(a->max[j]) - M_LN10 * a->log10_min[j] : a->max[j] - a->min[j];
-        if (fabs(a->swirl[i] - b->swirl[i]) >
-            0.01 * fabs(a->swirl[i]) +
+        if (fabs(a->circulation[i] - b->circulation[i]) >
+            0.01 * fabs(a->circulation[i]) +
                 (5 * slack + 1e-4 * size) * (height + 1e-6 * size_of(a, j) + 1e-6) / a->period)
             return false;
     }
@@ -61,7 +61,8 @@ static bool same_irregular(const bf_model *model, const bf_outcome *a, const bf_
                      span = bf_max(a->max[i], b->max[i]) - bf_min(a->min[i], b->min[i]);
         const double shared = bf_min(a->max[i], b->max[i]) - bf_max(a->min[i], b->min[i]);
         if (shared + slack < 0.1 * span ||
-            fabs(a->mean[i] - b->mean[i]) > 8 * hypot(a->blur[i], b->blur[i]) + 0.02 * span + slack)
+            fabs(a->mean[i] - b->mean[i]) >
+                8 * hypot(a->mean_error[i], b->mean_error[i]) + 0.02 * span + slack)
             return false;
     }
     return true;

@@ -130,10 +130,10 @@ void bf_classify_threshold(const bf_field *field, const double *parameters, cons
     const int n = field->n;
     int states[n];
     bool moving[n];
-    /* Fed species may invade as a group. */
+    /* Species with inflow may invade as a group. */
     for (int i = 0; i < field->species; i++)
-        moving[i] =
-            present[i] || i == threshold->invader || (threshold->invader >= 0 && field->kinds[i] == BF_FED);
+        moving[i] = present[i] || i == threshold->invader ||
+                    (threshold->invader >= 0 && field->kinds[i] == BF_INFLOW);
     const frame f = {field, parameters, threshold->state,
                      scale, states,     bf_face_states(field, moving, states)};
     double jacobian[n * n];

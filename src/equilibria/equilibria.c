@@ -97,14 +97,14 @@ static bool stays_absent(const bf_equilibria *e, const bool *present, double t, 
     double rate[e->field->n];
     e->field->rates(t, x, e->parameters, rate);
     for (int i = 0; i < e->field->species; i++)
-        if (!present[i] && e->field->kinds[i] == BF_FED && rate[i] > 0) return false;
+        if (!present[i] && e->field->kinds[i] == BF_INFLOW && rate[i] > 0) return false;
     return true;
 }
 
-static bool has_absent_fed(const bf_field *field, const bool *present)
+static bool has_absent_inflow(const bf_field *field, const bool *present)
 {
     for (int i = 0; i < field->species; i++)
-        if (!present[i] && field->kinds[i] == BF_FED) return true;
+        if (!present[i] && field->kinds[i] == BF_INFLOW) return true;
     return false;
 }
 
@@ -112,7 +112,7 @@ bool bf_face_is_invariant(const bf_equilibria *e, const bool *present)
 {
     double x[e->field->n];
     const double period = e->field->forcing_period(e->parameters);
-    for (int trial = 0; trial < 12 && has_absent_fed(e->field, present); trial++) {
+    for (int trial = 0; trial < 12 && has_absent_inflow(e->field, present); trial++) {
         trial_point(e, present, 2 * trial, x);
         if (!stays_absent(e, present, period * trial / 12, x)) return false;
     }
@@ -151,7 +151,7 @@ static bool newton_step(const bf_equilibria *e, const int *states, int count, co
         const int i = states[a];
         double *row = &matrix[a * count], size = 0;
         for (int b = 0; b < count; b++) row[b] = slope[i * n + states[b]] * scale[b];
-        if (e->field->kinds[i] == BF_FED) row[a] -= rate[i]; /* of rate/x, times x */
+        if (e->field->kinds[i] == BF_INFLOW) row[a] -= rate[i]; /* of rate/x, times x */
         for (int b = 0; b < count; b++) size = bf_max(size, fabs(row[b]));
         const double inverse = 1 / (size + 1e-300);
         for (int b = 0; b < count; b++) row[b] *= inverse;
@@ -255,7 +255,7 @@ static void add(bf_equilibria *e, const bool *present, double *x, int first)
     }
     for (int k = first; k < e->count; k++)
         if (same_point(e, e->items[k].x, x)) return;
-    if (has_absent_fed(e->field, present) && !stays_absent(e, present, 0, x)) return;
+    if (has_absent_inflow(e->field, present) && !stays_absent(e, present, 0, x)) return;
 
     bf_equilibrium q = {.x = BF_NEW(double, 2 * n)};
     q.growth = q.x + n;

@@ -4,7 +4,7 @@
 
 #include "model/field.h"
 
-/* The leading eigenvalue of the block made of species i and all that feed it, among those marked in
+/* The leading eigenvalue of the block made of species i and all that flow into it, among those set in
  * `rare`. For a Jacobian that is i's growth rate while rare; for a monodromy matrix, its multiplier. */
 double bf_invasion_eigenvalue(int n, const double *matrix, const bool *rare, int i);
 

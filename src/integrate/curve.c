@@ -73,7 +73,7 @@ static void add_integrals(const bf_field *field, bf_leg *leg, const bf_step *ste
             const double x = field->kinds[i] == BF_ANGLE ? sin(u[k]) : bf_field_x(field, i, u[k]);
             const double part = step->h * (k == 1 ? 4 : 1) / 6 * x;
             leg->area[i] += part;
-            leg->swirl[i] += part * slope[k];
+            leg->circulation[i] += part * slope[k];
         }
     }
 }

@@ -174,11 +174,11 @@ static PetscErrorCode step(bf_integrator *it)
 {
     PetscFunctionBeginUser;
     if (it->lanes && bf_lanes_pending(it->lanes)) {
-        PetscInt window;
+        PetscInt slice;
         PetscCall(TSStep(it->lanes));
-        PetscCall(TSGetStepNumber(it->lanes, &window));
-        PetscCall(TSMonitor(it->lanes, window, (PetscReal)window, it->block));
-        if (window == 1 << 30) PetscCall(TSSetStepNumber(it->lanes, 0));
+        PetscCall(TSGetStepNumber(it->lanes, &slice));
+        PetscCall(TSMonitor(it->lanes, slice, (PetscReal)slice, it->block));
+        if (slice == 1 << 30) PetscCall(TSSetStepNumber(it->lanes, 0));
     }
     for (const double until = it->job_count ? bf_seconds() + 2e-3 : 0;
          it->job_count && bf_seconds() < until;) {

@@ -9,7 +9,7 @@
 /* Legs that share a sweep pay for the one with most shadows, so they queue by that number:
  * 1, 2, 3, 4, then up to 8, 16 and so on. The first queue is for legs that measure nothing. Stiff legs have a
  * second set of queues. */
-enum { SIZES = 12, QUEUES = 2 * SIZES, SWEEPS_A_WINDOW = 512, LONGEST_WAIT = 64 /* windows */ };
+enum { SIZES = 12, QUEUES = 2 * SIZES, SWEEPS_A_SLICE = 512, LONGEST_WAIT = 64 /* slices */ };
 
 typedef struct {
     const bf_compiled_model *code;
@@ -69,7 +69,7 @@ static void advance_queue(lanes_data *data, int index, bool drain)
     const unsigned mode = _mm_getcsr();
     _mm_setcsr(mode | 0x8040);
 #endif
-    const long long end = queue->sweeps + SWEEPS_A_WINDOW / queue->copies + 1;
+    const long long end = queue->sweeps + SWEEPS_A_SLICE / queue->copies + 1;
     do data->code->advance(workspace + (64 - (uintptr_t)workspace % 64), queue, (int)(end - queue->sweeps));
     while (drain && load_of(queue) && queue->sweeps < end);
 #ifdef __x86_64__

@@ -1,5 +1,5 @@
-/* The TS type "lanes". Its Vec holds the states of a block of members. One TS step is a window in
- * which each waiting leg takes its own adaptive steps in a SIMD lane; TS time counts windows. */
+/* The TS type "lanes". Its Vec holds the states of a block of members. One TS step is a slice of work in
+ * which each waiting leg takes its own adaptive steps in a SIMD lane; TS time counts slices. */
 #ifndef BF_LANES_H
 #define BF_LANES_H
 

@@ -202,10 +202,10 @@ static PetscErrorCode set_tolerances(const bf_stock *s)
     PetscCall(VecGetArrayWrite(s->rtol, &rtol));
     for (int i = 0; i < n; i++) {
         const bf_kind kind = s->field->kinds[i];
-        const bool sized = kind == BF_FED || kind == BF_SIGNED;
-        const double floor = !sized           ? 1
-                             : kind == BF_FED ? leg->floor[i]
-                                              : bf_max(leg->floor[i], 0.1 * (leg->high[i] - leg->low[i]));
+        const bool sized = kind == BF_INFLOW || kind == BF_SIGNED;
+        const double floor = !sized              ? 1
+                             : kind == BF_INFLOW ? leg->floor[i]
+                                                 : bf_max(leg->floor[i], 0.1 * (leg->high[i] - leg->low[i]));
         atol[i] = s->slack * leg->rtol * floor;
         rtol[i] = s->slack * leg->rtol * (sized ? 1 : 1e-4);
         for (int k = n + i; k < s->copies * n; k += n) {
@@ -260,7 +260,7 @@ static PetscErrorCode take_step(const bf_stock *s, bf_leg *leg, bool *sound)
     *sound = *sound && reason >= 0 && bf_all_finite(y, s->copies * n);
     for (int c = s->copies - 1; *sound && c >= 0; c--) unpack(s, y, c, leg->u + c * n);
     for (int k = 0; k < s->copies * n; k++)
-        if (s->field->kinds[k % n] == BF_FED && leg->u[k] < 0 && isfinite(leg->u[k])) leg->u[k] = 0;
+        if (s->field->kinds[k % n] == BF_INFLOW && leg->u[k] < 0 && isfinite(leg->u[k])) leg->u[k] = 0;
     PetscCall(VecRestoreArrayRead(s->solution, &y));
     PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -143,7 +143,7 @@ void bf_emit_scalar(bf_model *model, bf_text *c)
     emit_scalar_function(model->graph, "rates", roots, n, n, c);
     emit_scalar_function(model->graph, "model_slopes", roots, n + n * n, n, c);
     bf_differentiate(model->graph, model->rates, n, bf_leaf(model->graph, BF_TIME, 0), column);
-    emit_scalar_function(model->graph, "model_drift", column, n, n, c);
+    emit_scalar_function(model->graph, "model_time_slopes", column, n, n, c);
     emit_scalar_function(model->graph, "period", &period, 1, 1, c);
     bf_text_printf(c, "static void model_rates(double t, const double *x, const double *p, double *rate)\n"
                       "{\n    rates(t, x, p, rate, 0);\n}\n\n"

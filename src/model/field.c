@@ -7,7 +7,7 @@ void bf_field_state(const bf_field *field, const double *u, double *x)
 
 static bool is_held(const bf_field *field, int i, double u, double rate)
 {
-    return u == -INFINITY || (field->kinds[i] == BF_FED && u <= 0 && rate < 0);
+    return u == -INFINITY || (field->kinds[i] == BF_INFLOW && u <= 0 && rate < 0);
 }
 
 void bf_field_motion(const bf_field *field, double t, const double *u, const double *p, double *motion)

@@ -20,7 +20,7 @@ typedef struct {
 static inline double bf_field_x(const bf_field *field, int i, double u)
 {
     if (field->kinds[i] == BF_LOGGED) return u < -700 ? 0 : exp(u);
-    return field->kinds[i] == BF_FED && u < 0 ? 0 : u;
+    return field->kinds[i] == BF_INFLOW && u < 0 ? 0 : u;
 }
 
 static inline double bf_field_u(const bf_field *field, int i, double x)

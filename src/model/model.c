@@ -175,7 +175,7 @@ static bf_status choose_coordinates(const bf_model_text *text, bf_model *model, 
     for (int i = 0; i < model->states; i++) {
         const int per_head =
             i < model->species ? bf_per_head(model->graph, model->equations[i], i, signs) : -1;
-        model->kinds[i] = per_head >= 0 ? BF_LOGGED : i < model->species ? BF_FED : BF_SIGNED;
+        model->kinds[i] = per_head >= 0 ? BF_LOGGED : i < model->species ? BF_INFLOW : BF_SIGNED;
         model->rates[i] = per_head >= 0 ? per_head : model->equations[i];
     }
     model->has_jumps = has_jumps(model);

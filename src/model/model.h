@@ -30,7 +30,7 @@ typedef struct {
 /* The coordinate in which a state is integrated. */
 typedef enum {
     BF_LOGGED, /* a species whose equation is x*g: log x */
-    BF_FED,    /* any other species: x itself, held at or above 0 */
+    BF_INFLOW, /* any other species: x itself, held at or above 0 */
     BF_SIGNED,
     BF_ANGLE
 } bf_kind;

@@ -15,7 +15,7 @@ static void add_set(bf_permanence *p, unsigned face, bf_fate fate, const double 
     *BF_APPEND(p->sets, p->set_count) = set;
 }
 
-/* Probes finish in no fixed order, but the sets must have one. */
+/* Runs finish in no fixed order, but the sets must have one. */
 static int by_face(const void *a, const void *b)
 {
     const bf_boundary_set *x = a, *y = b;
@@ -25,7 +25,7 @@ static int by_face(const void *a, const void *b)
     return memcmp(x->growth, y->growth, sizeof x->growth); /* NOLINT(bugprone-suspicious-memory-comparison) */
 }
 
-/* Several probes find the same attractor, each with its own small errors. */
+/* Several runs find the same attractor, each with its own small errors. */
 static void drop_repeats(bf_permanence *p)
 {
     int kept = 0;
@@ -74,10 +74,10 @@ typedef struct {
     bf_permanence *p;
     const bf_equilibria *e;
     bf_pool *pool;
-} prober;
+} launcher;
 
 /* Starts from x, with each state that is present multiplied by about the factor. */
-static void probe(const prober *to, unsigned face, const double *x, double factor, const bf_rules *rules)
+static void run_from(const launcher *to, unsigned face, const double *x, double factor, const bf_rules *rules)
 {
     const bf_model *model = to->e->field->model;
     double inputs[model->parameters + model->states], *start = inputs + model->parameters;
@@ -98,7 +98,7 @@ static void probe(const prober *to, unsigned face, const double *x, double facto
 /* Cycles are approached from outside, and from each unstable equilibrium within. On a line there are none,
  * in a plane each surrounds an equilibrium, and under Lotka-Volterra form every orbit averages to one:
  * there a brief run from outside only checks that the face is bounded. */
-static void probe_face(const prober *to, unsigned face)
+static void run_face(const launcher *to, unsigned face)
 {
     const bf_equilibria *e = to->e;
     const int species = to->p->species, dimensions = __builtin_popcount(face) + e->field->n - species;
@@ -107,26 +107,27 @@ static void probe_face(const prober *to, unsigned face)
     BF_EACH (const bf_equilibrium, q, e->items, e->count) inside += bf_face_of(q->x, species) == face;
     const bool may_cycle =
         !interior && (forced || (!e->linear && (dimensions > 2 || (dimensions == 2 && inside))));
-    if (dimensions || forced) probe(to, face, e->largest, 2.5, may_cycle ? &to->p->thorough : &to->p->brief);
+    if (dimensions || forced)
+        run_from(to, face, e->largest, 2.5, may_cycle ? &to->p->thorough : &to->p->brief);
     if (!may_cycle) return;
-    if (forced || dimensions > 2) probe(to, face, e->typical, 0.1, &to->p->thorough);
+    if (forced || dimensions > 2) run_from(to, face, e->typical, 0.1, &to->p->thorough);
     BF_EACH (const bf_equilibrium, q, e->items, e->count)
         if (bf_face_of(q->x, species) == face && (q->unstable > 1 || (q->unstable && dimensions > 2)))
-            probe(to, face, q->x, 1.05, &to->p->thorough);
+            run_from(to, face, q->x, 1.05, &to->p->thorough);
 }
 
-static void probe_singular(const prober *to, const bf_equilibrium *q)
+static void run_singular(const launcher *to, const bf_equilibrium *q)
 {
     double x[to->e->field->n];
     for (int side = 0; side <= to->p->species; side++)
         if (bf_equilibrium_approach(to->e, q, side, x))
-            probe(to, (1u << to->p->species) - 1, x, 1, &to->p->thorough);
+            run_from(to, (1u << to->p->species) - 1, x, 1, &to->p->thorough);
 }
 
 void bf_permanence_begin(bf_permanence *p, const bf_equilibria *e, double rtol, bf_pool *pool)
 {
     const int species = p->species = e->field->species;
-    const prober to = {p, e, pool};
+    const launcher to = {p, e, pool};
     p->resolved = p->provable = true;
     p->field = e->field;
     p->pending = 1;
@@ -137,7 +138,7 @@ void bf_permanence_begin(bf_permanence *p, const bf_equilibria *e, double rtol, 
     BF_EACH (const bf_equilibrium, q, e->items, e->count) {
         const unsigned face = bf_face_of(q->x, species);
         if (face == (1u << species) - 1) continue;
-        if (q->singular) probe_singular(&to, q);
+        if (q->singular) run_singular(&to, q);
         if (q->singular && !bf_face_of(q->growth, species))
             p->provable = false;
         else
@@ -148,7 +149,7 @@ void bf_permanence_begin(bf_permanence *p, const bf_equilibria *e, double rtol, 
     for (unsigned face = 0; face < 1u << species; face++) {
         bool present[BF_MOST_FACE_SPECIES];
         bf_face_unpack(face, species, present);
-        if (bf_face_is_invariant(e, present)) probe_face(&to, face);
+        if (bf_face_is_invariant(e, present)) run_face(&to, face);
     }
     settle_one(p);
 }

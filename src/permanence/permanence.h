@@ -10,7 +10,7 @@
 typedef struct bf_permanence bf_permanence;
 
 struct bf_permanence {
-    /* Set by the caller. `done` is called once, when the pool has run the last probe. */
+    /* Set by the caller. `done` is called once, when the pool has finished the last run. */
     void (*done)(bf_permanence *permanence);
     void *owner;
     int64_t index;
@@ -23,7 +23,7 @@ struct bf_permanence {
     const bf_field *field;
     int species, pending;
     bool resolved;
-    bool provable; /* false if only a probe that loses a species can settle it */
+    bool provable; /* false if only a run that loses a species can settle it */
     bf_rules thorough, brief;
 };
 

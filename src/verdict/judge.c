@@ -151,7 +151,7 @@ static void note_peaks(bf_member *m)
         grew = grew || size > (species ? m->peak[i] + 0.2 : 1.2 * m->peak[i]);
         if (size > m->peak[i]) m->peak[i] = size, m->t_peak[i] = m->round.t;
         if (!species) orbit->floor[i] = bf_max(bf_max(0.1 * size, 1e-4 * m->peak[i]), BF_TINY);
-        if (m->field->kinds[i] == BF_FED && orbit->u[i] > 1e20 * BF_TINY)
+        if (m->field->kinds[i] == BF_INFLOW && orbit->u[i] > 1e20 * BF_TINY)
             m->fading_rate[i] = (log(orbit->u[i]) - m->peak[i]) / (orbit->t - m->t_peak[i]);
     }
     if (orbit->t < m->t_max) m->growing_rounds = grew ? m->growing_rounds + 1 : 0;

@@ -9,7 +9,7 @@ static void observe_turn(bf_member *m, bf_leg *leg, const bf_step *step, int i)
     double terms[BF_CURVE_TERMS];
     step->curve(step, i, terms);
     double value = bf_curve_at(terms, bf_curve_turn(terms));
-    if (m->field->kinds[i] == BF_FED && value <= 0) value = bf_min(step->from[at], step->to[at]);
+    if (m->field->kinds[i] == BF_INFLOW && value <= 0) value = bf_min(step->from[at], step->to[at]);
     leg->low[i] = bf_min(leg->low[i], value);
     leg->high[i] = bf_max(leg->high[i], value);
     if (leg == &m->orbit && i < m->field->species)
@@ -43,7 +43,7 @@ static void create_leg(bf_member *m, bf_leg *leg, double *u)
     *leg = (bf_leg){.parameters = m->inputs, .constants = m->constants, .observe = observe, .owner = m};
     leg->u = u;
     leg->turns = BF_TAKE(&m->arena, bool, m->n);
-    SHARE_OUT(m, &leg->floor, &leg->rise, &leg->fall, &leg->low, &leg->high, &leg->area, &leg->swirl);
+    SHARE_OUT(m, &leg->floor, &leg->rise, &leg->fall, &leg->low, &leg->high, &leg->area, &leg->circulation);
     bf_fill(leg->rise, INFINITY, m->n);
     bf_fill(leg->fall, NAN, m->n);
 }
@@ -65,7 +65,7 @@ void bf_member_create(bf_member *m, const bf_kernel *kernel, double *u)
               &m->anchor.back);
     for (int k = 0; k < 2; k++) {
         bf_epoch *e = k ? &m->watch.later : &m->watch.earlier;
-        SHARE_OUT(m, &e->stretch, &e->gain, &e->area, &e->square_area, &e->swirl, &e->low, &e->high);
+        SHARE_OUT(m, &e->stretch, &e->gain, &e->area, &e->square_area, &e->circulation, &e->low, &e->high);
     }
     m->watch.tangent = BF_TAKE(arena, double, n *n);
     m->watch.excluded = BF_TAKE(arena, bool, n);
@@ -93,7 +93,7 @@ void bf_leg_clear_sums(bf_leg *leg, int n)
 {
     for (int i = 0; i < n; i++) {
         leg->low[i] = leg->high[i] = leg->u[i];
-        leg->area[i] = leg->swirl[i] = 0;
+        leg->area[i] = leg->circulation[i] = 0;
     }
 }
 
@@ -101,8 +101,8 @@ bool bf_member_is_absent(const bf_member *m, int i, double rate)
 {
     const double u = m->orbit.u[i];
     if (u == -INFINITY) return true;
-    /* A fed species may also be 0 because it has underflowed, and then it could return. */
-    return m->field->kinds[i] == BF_FED && u == 0 && (rate < 0 || (rate == 0 && m->peak[i] == -INFINITY));
+    /* A species with inflow may also be 0 because it has underflowed, and then it could return. */
+    return m->field->kinds[i] == BF_INFLOW && u == 0 && (rate < 0 || (rate == 0 && m->peak[i] == -INFINITY));
 }
 
 bool bf_member_is_rare(const bf_member *m, int i)
@@ -113,7 +113,7 @@ bool bf_member_is_rare(const bf_member *m, int i)
 double bf_member_unit(const bf_member *m, int i, double u)
 {
     switch (m->field->kinds[i]) {
-    case BF_FED: return bf_max(u, BF_TINY);
+    case BF_INFLOW: return bf_max(u, BF_TINY);
     case BF_SIGNED: return bf_max(fabs(u), 10 * m->orbit.floor[i]);
     default: return 1;
     }
@@ -123,7 +123,7 @@ double bf_member_change(const bf_member *m, int i, double a, double b)
 {
     if (a == b) return 0;
     switch (m->field->kinds[i]) {
-    case BF_FED: return log(bf_max(a, BF_TINY) / bf_max(b, BF_TINY));
+    case BF_INFLOW: return log(bf_max(a, BF_TINY) / bf_max(b, BF_TINY));
     case BF_SIGNED: return (a - b) / bf_member_unit(m, i, bf_max(fabs(a), fabs(b)));
     case BF_ANGLE: return bf_wrap(a - b);
     default: return a - b;
@@ -135,13 +135,13 @@ double bf_member_spread(const bf_member *m, int i, double low, double high)
     return m->field->kinds[i] == BF_ANGLE ? high - low : bf_member_change(m, i, high, low);
 }
 
-void bf_member_describe(bf_member *m, int i, double low, double high, double mean, double swirl)
+void bf_member_describe(bf_member *m, int i, double low, double high, double mean, double circulation)
 {
     bf_outcome *o = &m->outcome;
     o->min[i] = bf_field_x(m->field, i, low);
     o->max[i] = bf_field_x(m->field, i, high);
     o->mean[i] = mean;
-    o->swirl[i] = swirl;
+    o->circulation[i] = circulation;
     if (i < m->field->species) {
         o->persists[i] = 1;
         o->growth[i] = 0;
@@ -161,7 +161,7 @@ void bf_member_describe_zero(bf_member *m, int i, double growth)
 {
     bf_outcome *o = &m->outcome;
     o->persists[i] = 0;
-    o->point[i] = o->mean[i] = o->min[i] = o->max[i] = o->swirl[i] = 0;
+    o->point[i] = o->mean[i] = o->min[i] = o->max[i] = o->circulation[i] = 0;
     o->log10_min[i] = -INFINITY;
     o->growth[i] = growth < -BF_HUGE ? -INFINITY : growth;
 }

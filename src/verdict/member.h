@@ -9,7 +9,7 @@
 #include "verdict/pool.h"
 
 /* A logged species at this level has density 0, yet its level still sums its growth rate. */
-#define BF_GHOST_LEVEL (-3e4)
+#define BF_INVADER_LEVEL (-3e4)
 
 /* The latest crossings of a Poincare section; under forcing, the states at whole periods. */
 enum { BF_MARKS = 160 };
@@ -75,7 +75,7 @@ typedef struct {
     int rounds;
     double *stretch; /* log growth of each tangent vector */
     double *gain;    /* change of each level */
-    double *area, *square_area, *swirl, *low, *high;
+    double *area, *square_area, *circulation, *low, *high;
 } bf_epoch;
 
 typedef struct {
@@ -120,7 +120,7 @@ struct bf_member {
     bf_reason doubt; /* what to say if no verdict comes */
 
     double *peak, *t_peak; /* a species' highest level so far; a variable's greatest size */
-    double *fading_rate;   /* a fed species' mean growth since its peak, while it could be resolved */
+    double *fading_rate;   /* a species with inflow' mean growth since its peak, while it could be resolved */
     double *halt_state, t_halt;
     bf_role *roles;
     bf_stepping method;
@@ -150,8 +150,8 @@ double bf_member_unit(const bf_member *m, int i, double u);
 double bf_member_spread(const bf_member *m, int i, double low, double high);
 /* a - b: for a species a difference of levels, for a variable in its unit. */
 double bf_member_change(const bf_member *m, int i, double a, double b);
-/* Sets the outcome's extremes, mean and swirl of a surviving state from sums over the attractor. */
-void bf_member_describe(bf_member *m, int i, double low, double high, double mean, double swirl);
+/* Sets the outcome's extremes, mean and circulation of a surviving state from sums over the attractor. */
+void bf_member_describe(bf_member *m, int i, double low, double high, double mean, double circulation);
 void bf_member_describe_zero(bf_member *m, int i, double growth);
 
 static inline double bf_member_level(const bf_member *m, int i, double u)

@@ -39,8 +39,8 @@ void bf_outcome_create(bf_outcome *o, int n)
                                              &o->floquet_real,
                                              &o->floquet_imag,
                                              &o->lyapunov_spectrum,
-                                             &o->swirl,
-                                             &o->blur,
+                                             &o->circulation,
+                                             &o->mean_error,
                                              &o->final_state,
                                              &o->extinction_time};
     double *memory = BF_NEW(double, (ATTRACTOR_ARRAYS + 2) * n);

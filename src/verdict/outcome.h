@@ -53,8 +53,8 @@ typedef struct {
     /* Of the attractor: */
     double *point, *mean, *min, *max, *log10_min, *growth;
     double *eigenvalue_real, *eigenvalue_imag, *floquet_real, *floquet_imag, *lyapunov_spectrum;
-    double *swirl; /* the mean of x[i] du[i + 1]/dt */
-    double *blur;  /* the standard error of `mean` */
+    double *circulation; /* the mean of x[i] du[i + 1]/dt */
+    double *mean_error;  /* the standard error of `mean` */
 } bf_outcome;
 
 void bf_outcome_create(bf_outcome *outcome, int n);

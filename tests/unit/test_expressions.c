@@ -152,7 +152,7 @@ TEST(test_inflow_is_not_mistaken_for_growth_per_head)
                                             "max(0, y - 1e6) - x", "x - a"};
     for (int i = 0; i < BF_COUNT(equations); i++) {
         bf_study *study = model_with(equations[i]);
-        assert_int_equal(study->model->kinds[0], BF_FED);
+        assert_int_equal(study->model->kinds[0], BF_INFLOW);
         bf_study_free(study);
     }
 }

@@ -25,7 +25,7 @@ static void model_slopes(double t, const double *x, const double *p, double *rat
     *slope = -*p;
 }
 
-#define model_drift(t, x, p, drift, unused) (*(drift) = 0)
+#define model_time_slopes(t, x, p, time_slope, unused) (*(time_slope) = 0)
 #define model_rates NULL
 #define model_forcing_period NULL
 #define model_prepare NULL
@@ -68,7 +68,7 @@ TEST(test_vector_functions_have_the_limits_of_the_c_library)
 
 typedef struct {
     bf_leg leg;
-    double rate, u, floor, rise, fall, low, high, area, swirl, crossed;
+    double rate, u, floor, rise, fall, low, high, area, circulation, crossed;
     bool turns;
 } logistic;
 
@@ -95,7 +95,7 @@ static void follow_logistic_curves(bool stiff)
                           .stiff = stiff,
                           .turns = &m->turns,
                           .area = &m->area,
-                          .swirl = &m->swirl,
+                          .circulation = &m->circulation,
                           .u = &m->u,
                           .copies = 1,
                           .h = 0.01,
@@ -129,7 +129,7 @@ static void follow_logistic_curves(bool stiff)
         assert_near(exp(members[k].u), 1 / (1 + 9 * exp(-5 * members[k].rate)), 1e-8);
         assert_near(members[k].crossed * members[k].rate, log(9), 1e-6);
         assert_near(members[k].area * members[k].rate, log(0.9 + 0.1 * exp(5 * members[k].rate)), 1e-7);
-        assert_near(members[k].swirl, exp(members[k].u) - 0.1, 1e-7);
+        assert_near(members[k].circulation, exp(members[k].u) - 0.1, 1e-7);
     }
 }
 

@@ -5,18 +5,18 @@
 
 /* One lane's 1/gamma - h J, and h times the rates' derivative by time. As in bf_field_motion_jacobian, what
  * is held at zero or not finite counts as 0. */
-static void linearise(lanes *w, int lane, const orbit *o, const pack *x, pack *drift)
+static void linearise(lanes *w, int lane, const orbit *o, const pack *x, pack *time_slope)
 {
     static double jacobian[STATES * STATES];
     const double t = LANE(w->t, lane), h = LANE(w->taken, lane), *p = w->legs[lane]->parameters;
     double point[STATES], rate[STATES], change[STATES];
     EACH_STATE (i) point[i] = LANE(x[i], lane);
     model_slopes(t, point, p, rate, jacobian);
-    model_drift(t, point, p, change, 0);
+    model_time_slopes(t, point, p, change, 0);
     EACH_STATE (i) {
         const bool held =
-            LANE(o->u[i], lane) == -INFINITY || (kinds[i] == FED && point[i] == 0 && rate[i] < 0);
-        LANE(drift[i], lane) = held || !isfinite(change[i]) ? 0 : h * change[i];
+            LANE(o->u[i], lane) == -INFINITY || (kinds[i] == INFLOW && point[i] == 0 && rate[i] < 0);
+        LANE(time_slope[i], lane) = held || !isfinite(change[i]) ? 0 : h * change[i];
         for (int j = 0; j < STATES; j++) {
             const double entry = jacobian[i * STATES + j] * (kinds[j] == LOGGED ? point[j] : 1);
             LANE(w->matrix[i][j], lane) =
@@ -110,20 +110,20 @@ static void read_implicit(lanes *w, const vec *one, bool keep_x)
 OUTLINE void try_implicit(lanes *restrict w, orbit *restrict o, bool keep_x)
 {
     const int vectors = VECTORS;
-    pack x[STATES], drift[STATES] = {0}, one;
+    pack x[STATES], time_slope[STATES] = {0}, one;
     EACH_VECTOR (v) one[v] = vec_all(1);
     for (int s = 0; s < ROSENBROCK_STAGES; s++) {
         pack *k = w->k[1 + s];
         find_densities(w, o, rosenbrock_weight[s], s, x);
         if (s == 0) {
             for (lane_set rest = w->busy; rest; rest &= rest - 1)
-                linearise(w, __builtin_ctzll(rest), o, (const pack *)x, drift);
+                linearise(w, __builtin_ctzll(rest), o, (const pack *)x, time_slope);
             factorise(w);
         }
         evaluate_all(w, rosenbrock_time[s], (const pack *)x, k);
         if (w->holding) hold(VECTORS, o, k);
         for (int i = 0; i < STATES; i++)
-            EACH_VECTOR (v) k[i][v] = vec_fma(vec_all(rosenbrock_drift[s]), drift[i][v], k[i][v]);
+            EACH_VECTOR (v) k[i][v] = vec_fma(vec_all(rosenbrock_time_weight[s]), time_slope[i][v], k[i][v]);
         add_stages(w, rosenbrock_carry[s], s, one, (const pack *)k, k);
         solve(w, k);
     }

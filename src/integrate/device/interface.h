@@ -9,7 +9,7 @@
 /* A state past this size has run away. */
 #define BF_HUGE 1e100
 #define BF_HUGE_LEVEL 230.0
-/* Below this a fed species is no longer resolved. */
+/* Below this a species with inflow is no longer resolved. */
 #define BF_TINY 1e-280
 
 /* Shadows start this far from their orbit, in the scale of the error control, and the difference
@@ -55,7 +55,8 @@ typedef struct bf_leg {
     double t_enough; /* or after the first step that passes this; at most t_end */
     int steps_left;  /* or when these are spent, rejected steps included */
     double h_min, h_max, rtol;
-    double *floor; /* errors of a fed or signed state are relative to its size, or to this if larger */
+    double *floor; /* errors of a signed state or one with inflow are relative to its size, or to this if
+                      larger */
 
     /* The observer is called when a state may have risen or fallen through these levels, which it
      * may change, and at the turning points of the states that `turns` marks. */
@@ -63,10 +64,10 @@ typedef struct bf_leg {
     bool *turns;
     void (*observe)(struct bf_leg *leg, const bf_step *step);
 
-    double *low, *high; /* the envelope of u, widened by each step */
-    bool integrals;     /* whether to add to these two: */
-    double *area;       /* the integral of x[i] dt */
-    double *swirl;      /* of x[i] du[i + 1], which tells an orbit from its mirror image */
+    double *low, *high;  /* the envelope of u, widened by each step */
+    bool integrals;      /* whether to add to these two: */
+    double *area;        /* the integral of x[i] dt */
+    double *circulation; /* of x[i] du[i + 1], which tells an orbit from its mirror image */
     bf_leg_end end;
     void *owner;
 } bf_leg;

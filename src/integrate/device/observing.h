@@ -80,16 +80,16 @@ OUTLINE void add_integrals(lanes *w, const reading *method, int v, mask accepted
 {
     for (int i = 0; i < STATES; i++) {
         const int neighbour = (i + 1) % STATES;
-        vec area = vec_all(0), swirl = area;
+        vec area = vec_all(0), circulation = area;
         for (int s = 0; s < STAGES; s++) {
             if (method->quadrature[s] == 0) continue;
             const vec part =
                 method->quadrature[s] * (kinds[i] == ANGLE ? vec_sin(w->x[s][i][v]) : w->x[s][i][v]);
             area += part;
-            swirl = vec_fma(part, w->k[s][neighbour][v], swirl);
+            circulation = vec_fma(part, w->k[s][neighbour][v], circulation);
         }
         w->area[i][v] += vec_select(accepted, w->taken[v] * area, vec_all(0));
-        w->swirl[i][v] += vec_select(accepted, w->taken[v] * swirl, vec_all(0));
+        w->circulation[i][v] += vec_select(accepted, w->taken[v] * circulation, vec_all(0));
     }
 }
 

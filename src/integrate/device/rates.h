@@ -4,17 +4,17 @@
 
 INLINE vec density(int i, vec u)
 {
-    return kinds[i] == LOGGED ? vec_exp(u) : kinds[i] == FED ? vec_max(u, vec_all(0)) : u;
+    return kinds[i] == LOGGED ? vec_exp(u) : kinds[i] == INFLOW ? vec_max(u, vec_all(0)) : u;
 }
 
-/* The rates at x, after this share of the step. A fed species is not pushed below zero. */
+/* The rates at x, after this share of the step. A species with inflow is not pushed below zero. */
 INLINE void evaluate(int vectors, const lanes *w, double share, const pack *x, pack *restrict k)
 {
     pack t;
     EACH_VECTOR (v) t[v] = vec_fma(vec_all(share), w->taken[v], w->t[v]);
     model_vector_rates(vectors, t, x, (const pack *)w->constants, k);
     EACH_STATE (i) {
-        if (kinds[i] != FED) continue;
+        if (kinds[i] != INFLOW) continue;
         EACH_VECTOR (v)
             k[i][v] = vec_select(vec_equal(x[i][v], vec_all(0)), vec_max(vec_all(0), k[i][v]), k[i][v]);
     }

@@ -10,7 +10,7 @@ INLINE vec scale_of(const lanes *w, int i, int v)
     /* The last factor spares a very rare species from round-off in its logarithm. */
     if (kinds[i] == LOGGED) return vec_min(vec_max(u * -1e-4, vec_all(1)), vec_all(BF_HUGE));
     const vec size = vec_max(vec_max(vec_abs(u), vec_abs(next)), w->floor[i][v]);
-    return vec_min(kinds[i] == FED ? size : vec_max(size, 0.1 * (w->high[i][v] - w->low[i][v])),
+    return vec_min(kinds[i] == INFLOW ? size : vec_max(size, 0.1 * (w->high[i][v] - w->low[i][v])),
                    vec_all(1e300));
 }
 
@@ -59,7 +59,7 @@ INLINE mask commit(lanes *w, int copies, int v, mask accepted)
     for (orbit *o = w->orbits; o < w->orbits + copies; o++)
         EACH_STATE (i) {
             vec next = o->next[i][v];
-            if (kinds[i] == FED)
+            if (kinds[i] == INFLOW)
                 next = vec_select(vec_equal(next, vec_all(-INFINITY)), next, vec_max(next, vec_all(0)));
             o->u[i][v] = vec_select(accepted, next, o->u[i][v]);
         }
@@ -71,7 +71,7 @@ INLINE mask commit(lanes *w, int copies, int v, mask accepted)
         if (kinds[i] != ANGLE)
             size = vec_max(size, kinds[i] == LOGGED
                                      ? u
-                                     : (kinds[i] == FED ? u : vec_abs(u)) * (BF_HUGE_LEVEL / BF_HUGE));
+                                     : (kinds[i] == INFLOW ? u : vec_abs(u)) * (BF_HUGE_LEVEL / BF_HUGE));
     }
     return vec_less(vec_all(BF_HUGE_LEVEL), size);
 }

@@ -64,7 +64,7 @@ enum { ROSENBROCK_STAGES = 8 };
 static const double rosenbrock_gamma = 0.21193756319429014;
 static const double rosenbrock_time[ROSENBROCK_STAGES] = {
     0, 0.6358126895828704, 0.4095798393397535, 0.9769306725060716, 0.4288403609558664, 1, 1, 1};
-static const double rosenbrock_drift[ROSENBROCK_STAGES] = {
+static const double rosenbrock_time_weight[ROSENBROCK_STAGES] = {
     0.21193756319429014, -0.42387512638858027, -0.3384627126235924, 1.8046452872882734, 2.325825639765069};
 static const double rosenbrock_weight[ROSENBROCK_STAGES + 1][ROSENBROCK_STAGES] = {
     {0},

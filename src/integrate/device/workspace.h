@@ -2,7 +2,7 @@
 #ifndef BF_DEVICE_WORKSPACE_H
 #define BF_DEVICE_WORKSPACE_H
 
-enum { LOGGED, FED, SIGNED, ANGLE }; /* as bf_kind */
+enum { LOGGED, INFLOW, SIGNED, ANGLE }; /* as bf_kind */
 enum { LANES = WIDTH * VECTORS };
 
 /* Small systems are unrolled over their states, and their sums stay in registers. Large ones are summed in
@@ -39,7 +39,7 @@ typedef struct {
     pack taken;  /* the step being tried: h, cut to reach t_end */
     pack growth; /* the most that h may grow after it */
     pack constants[CONSTANTS], floor[STATES], rise[STATES], fall[STATES];
-    pack low[STATES], high[STATES], area[STATES], swirl[STATES];
+    pack low[STATES], high[STATES], area[STATES], circulation[STATES];
     pack x[STAGES][STATES], k[STAGES][PADDED];
     pack matrix[STATES][STATES]; /* of an implicit step */
     orbit orbits[];
@@ -72,11 +72,11 @@ static void load(lanes *w, int lane, bf_leg *leg, const bf_queue *queue)
         if (leg->u[i] == -INFINITY) w->holding |= bit;
         w->turns[i] = leg->turns[i] ? w->turns[i] | bit : w->turns[i] & ~bit;
         w->turning |= w->turns[i] & bit;
-        if (kinds[i] == FED || kinds[i] == SIGNED) LANE(w->floor[i], lane) = leg->floor[i];
+        if (kinds[i] == INFLOW || kinds[i] == SIGNED) LANE(w->floor[i], lane) = leg->floor[i];
         LANE(w->rise[i], lane) = leg->rise[i];
         LANE(w->fall[i], lane) = leg->fall[i];
         LANE(w->low[i], lane) = LANE(w->high[i], lane) = leg->u[i];
-        if (queue->integrals) LANE(w->area[i], lane) = LANE(w->swirl[i], lane) = 0;
+        if (queue->integrals) LANE(w->area[i], lane) = LANE(w->circulation[i], lane) = 0;
         for (int c = 0; c < w->copies; c++)
             LANE(w->orbits[c].u[i], lane) = leg->u[c < leg->copies ? c * STATES + i : i];
     }
@@ -92,7 +92,7 @@ static void unload(lanes *w, int lane, bf_queue *queue)
         if (LANE(w->low[i], lane) < leg->low[i]) leg->low[i] = LANE(w->low[i], lane);
         if (LANE(w->high[i], lane) > leg->high[i]) leg->high[i] = LANE(w->high[i], lane);
         if (queue->integrals) leg->area[i] += LANE(w->area[i], lane);
-        if (queue->integrals) leg->swirl[i] += LANE(w->swirl[i], lane);
+        if (queue->integrals) leg->circulation[i] += LANE(w->circulation[i], lane);
         for (int c = 0; c < leg->copies; c++) leg->u[c * STATES + i] = LANE(w->orbits[c].u[i], lane);
     }
     w->busy &= ~(1ull << lane);

@@ -114,7 +114,7 @@ bool bf_try_cycle(bf_member *m)
     double motion[m->n];
     for (int i = 0; i < m->field->species; i++)
         if (m->roles[i] != BF_KEPT)
-            shot->point[i] = m->field->kinds[i] == BF_LOGGED ? BF_GHOST_LEVEL
+            shot->point[i] = m->field->kinds[i] == BF_LOGGED ? BF_INVADER_LEVEL
                              : m->orbit.u[i] < 0             ? -INFINITY
                                                              : 0;
     bf_field_motion(m->field, 0, shot->point, m->inputs, motion);

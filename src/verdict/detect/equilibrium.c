@@ -266,7 +266,7 @@ bool bf_try_rest(bf_member *m)
     int free[n];
     bf_newton s = {m->field, m->inputs, x, rate, dxdt, jacobian, scale, free, 0};
     start_at_orbit(m, &s, scale);
-    for (int i = 0; i < n; i++) rate_now[i] = m->field->kinds[i] == BF_FED ? rate[i] / x[i] : rate[i];
+    for (int i = 0; i < n; i++) rate_now[i] = m->field->kinds[i] == BF_INFLOW ? rate[i] / x[i] : rate[i];
     if (!sort_resting(m, scale)) return false;
     hold_lost_at_zero(m, &s);
     if (!settle(m, &s) || !zeros_hold(m, &s)) return false;

@@ -12,7 +12,7 @@ static void clear_epoch(bf_epoch *e, int n)
     e->duration = e->square_stretch = e->jitter = 0;
     e->marks = e->rounds = 0;
     for (int i = 0; i < n; i++) {
-        e->stretch[i] = e->gain[i] = e->area[i] = e->square_area[i] = e->swirl[i] = 0;
+        e->stretch[i] = e->gain[i] = e->area[i] = e->square_area[i] = e->circulation[i] = 0;
         e->low[i] = INFINITY;
         e->high[i] = -INFINITY;
     }
@@ -85,7 +85,7 @@ static void add_round(bf_member *m)
         e->gain[i] += watch->gain[i] + bf_member_change(m, i, orbit->u[i], m->round.u[i]);
         e->area[i] += orbit->area[i];
         e->square_area[i] += orbit->area[i] * orbit->area[i] / duration;
-        e->swirl[i] += orbit->swirl[i];
+        e->circulation[i] += orbit->circulation[i];
         e->low[i] = bf_min(e->low[i], orbit->low[i]);
         e->high[i] = bf_max(e->high[i], orbit->high[i]);
     }
@@ -97,7 +97,7 @@ static double standard_error(const bf_epoch *e, double sum, double squares)
     return sqrt(bf_max(squares - sum * sum / e->duration, 0) / (bf_max(e->rounds - 1, 1) * e->duration));
 }
 
-static double mean_error(const bf_watch *watch, int i)
+static double error_of_mean(const bf_watch *watch, int i)
 {
     const bf_epoch *a = &watch->earlier, *b = &watch->later;
     return hypot(standard_error(a, a->area[i], a->square_area[i]),
@@ -111,12 +111,12 @@ static bool is_stationary(const bf_member *m, int i)
     const double spread = bf_min(bf_member_spread(m, i, b->low[i], b->high[i]), 4);
     const double first = a->area[i] / a->duration, second = b->area[i] / b->duration;
     return fabs(bf_member_change(m, i, a->high[i], b->high[i])) < 0.25 * spread + 1e-5 &&
-           fabs(first - second) <= 5 * mean_error(&m->watch, i) + 1e-6 * fabs(second);
+           fabs(first - second) <= 5 * error_of_mean(&m->watch, i) + 1e-6 * fabs(second);
 }
 
 static bool has_underflowed(const bf_member *m, int i)
 {
-    return m->field->kinds[i] == BF_FED && m->orbit.high[i] < 1e20 * BF_TINY;
+    return m->field->kinds[i] == BF_INFLOW && m->orbit.high[i] < 1e20 * BF_TINY;
 }
 
 static bool is_dying(const bf_member *m, int i)
@@ -183,11 +183,11 @@ static void describe(bf_member *m)
     for (int i = 0; i < n; i++) {
         if (m->roles[i] == BF_KEPT) {
             const bool angle = m->field->kinds[i] == BF_ANGLE;
-            bf_member_describe(m, i, angle ? b->low[i] : bf_min(a->low[i], b->low[i]),
-                               angle ? b->high[i] : bf_max(a->high[i], b->high[i]),
-                               (a->area[i] + b->area[i]) / duration,
-                               m->roles[(i + 1) % n] == BF_KEPT ? (a->swirl[i] + b->swirl[i]) / duration : 0);
-            o->blur[i] = mean_error(&m->watch, i) / 2;
+            bf_member_describe(
+                m, i, angle ? b->low[i] : bf_min(a->low[i], b->low[i]),
+                angle ? b->high[i] : bf_max(a->high[i], b->high[i]), (a->area[i] + b->area[i]) / duration,
+                m->roles[(i + 1) % n] == BF_KEPT ? (a->circulation[i] + b->circulation[i]) / duration : 0);
+            o->mean_error[i] = error_of_mean(&m->watch, i) / 2;
         } else {
             bf_member_describe_zero(
                 m, i, has_underflowed(m, i) ? m->fading_rate[i] : (a->gain[i] + b->gain[i]) / duration);

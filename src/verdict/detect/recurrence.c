@@ -14,7 +14,7 @@ static double change(const bf_member *m, int i, int age, int lag)
  * its fall has more than three e-foldings to go. */
 static bool is_fading(const bf_member *m, int i, int loops)
 {
-    if (m->field->kinds[i] == BF_FED && bf_section_get(m, 0)[1 + i] < 1e-200) return true;
+    if (m->field->kinds[i] == BF_INFLOW && bf_section_get(m, 0)[1 + i] < 1e-200) return true;
     const int most = (bf_section_marks(m) - 1) / (4 * loops), lag = loops * (most < 1   ? 1
                                                                              : most > 8 ? 8
                                                                                         : most);
@@ -132,7 +132,7 @@ bool bf_find_recurrence(bf_member *m)
     bf_field_state(m->field, m->orbit.u, x);
     m->field->rates(m->orbit.t, x, m->inputs, rate);
     for (int i = 0; i < n; i++) {
-        const bool held = m->field->kinds[i] == BF_FED && m->orbit.u[i] == 0 &&
+        const bool held = m->field->kinds[i] == BF_INFLOW && m->orbit.u[i] == 0 &&
                           bf_max(m->orbit.high[i], m->round.high[i]) > 0;
         m->roles[i] = !held && bf_member_is_absent(m, i, rate[i]) ? BF_ABSENT : BF_KEPT;
         spread[i] = bf_min(bf_member_spread(m, i, bf_min(m->orbit.low[i], m->round.low[i]),

@@ -22,7 +22,7 @@ static bool describe_zeros(bf_member *m, double *monodromy)
     for (int i = 0; i < m->field->species; i++) {
         if (m->roles[i] == BF_KEPT) continue;
         const bool lost = m->roles[i] == BF_LOST;
-        double gain = shot->point[i] == -INFINITY ? NAN : end[i] - BF_GHOST_LEVEL;
+        double gain = shot->point[i] == -INFINITY ? NAN : end[i] - BF_INVADER_LEVEL;
         if (seeded[i]) {
             gain = log(bf_invasion_eigenvalue(n, monodromy, seeded, i));
             if (m->probe.high[i] > 0 || (lost && !(gain < 0))) return false;
@@ -55,8 +55,8 @@ bool bf_shot_describe(bf_member *m, int count, double *real, double *imag)
             continue;
         }
         o->point[i] = bf_field_x(m->field, i, m->shot.point[i]);
-        const double swirl = m->roles[(i + 1) % n] == BF_KEPT ? probe->swirl[i] / probe->t : 0;
-        bf_member_describe(m, i, probe->low[i], probe->high[i], probe->area[i] / probe->t, swirl);
+        const double circulation = m->roles[(i + 1) % n] == BF_KEPT ? probe->circulation[i] / probe->t : 0;
+        bf_member_describe(m, i, probe->low[i], probe->high[i], probe->area[i] / probe->t, circulation);
     }
     if (m->shot.pivot >= 0) real[count] = 1, imag[count++] = 0;
     bf_submatrix(n, monodromy, zero_count, zeros, block);

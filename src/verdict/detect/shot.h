@@ -4,12 +4,12 @@
 
 #include "verdict/member.h"
 
-/* The shadow's density of a fed species that is at zero. */
+/* The shadow's density of a species with inflow that is at zero. */
 #define BF_SHOT_SEED 1e-100
 
 static inline bool bf_shot_is_seeded(const bf_member *m, int i)
 {
-    return m->roles[i] != BF_KEPT && m->field->kinds[i] == BF_FED && m->shot.point[i] == 0;
+    return m->roles[i] != BF_KEPT && m->field->kinds[i] == BF_INFLOW && m->shot.point[i] == 0;
 }
 
 static inline bool bf_shot_has_shadow(const bf_member *m, int i)

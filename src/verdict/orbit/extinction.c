@@ -18,7 +18,7 @@ void bf_extinction_start(bf_member *m)
         const bool logged = m->field->kinds[i] == BF_LOGGED;
         orbit->fall[i] = logged ? rules->log_threshold[i] : exp(rules->log_threshold[i]);
         if (orbit->u[i] >= orbit->fall[i] && bf_member_level(m, i, orbit->u[i]) > -INFINITY) continue;
-        /* A fed species that is filling up counts only once it has been above the threshold. */
+        /* A species with inflow that is filling up counts only once it has been above the threshold. */
         double motion[m->n];
         bf_field_motion(m->field, 0, orbit->u, m->inputs, motion);
         if (!logged && (motion[i] > 0 || orbit->u[i] == 0)) continue;

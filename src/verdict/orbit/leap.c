@@ -67,7 +67,7 @@ static void leap_from_mark(bf_member *m, const double *drift, int loops, int lag
     if (leap < 2 * lag || !may_land(m, drift, leap, t)) return;
     for (int i = 0; i < m->n; i++) {
         const double u = mark[1 + i], move = leap * drift[i];
-        m->orbit.u[i] = m->field->kinds[i] == BF_FED ? u * exp(move) : u + move * bf_member_unit(m, i, u);
+        m->orbit.u[i] = m->field->kinds[i] == BF_INFLOW ? u * exp(move) : u + move * bf_member_unit(m, i, u);
     }
     if (section->turning)
         m->orbit.u[section->marker] =

@@ -74,7 +74,7 @@ static void recent_range(const bf_member *m, int i, double *low, double *high)
 static void range_to_cut(const bf_member *m, int i, double *low, double *high)
 {
     recent_range(m, i, low, high);
-    if (m->field->kinds[i] == BF_FED) *low = bf_max(*low, 1e-6 * *high);
+    if (m->field->kinds[i] == BF_INFLOW) *low = bf_max(*low, 1e-6 * *high);
     if (m->field->kinds[i] == BF_LOGGED) *low = bf_max(*low, *high - 400);
 }
 
@@ -89,7 +89,7 @@ static bool still_serves(const bf_member *m)
     const double margin = m->leap.loops ? 0.35 : 0.1, level = m->orbit.rise[i];
     const double spread = bf_member_spread(m, i, low, high);
     const double place =
-        m->field->kinds[i] == BF_FED ? log(level / low) / spread : (level - low) / (high - low);
+        m->field->kinds[i] == BF_INFLOW ? log(level / low) / spread : (level - low) / (high - low);
     return fabs(place - 0.5) < 0.5 - margin && depth_of(m, i) < m->section.depth + 1 + 0.2 * spread;
 }
 
@@ -128,6 +128,6 @@ void bf_section_review(bf_member *m)
         *(section->turning > 0 ? &m->orbit.rise[i] : &m->orbit.fall[i]) =
             m->orbit.u[i] + 1e-3 * section->turning;
     } else {
-        m->orbit.rise[i] = m->field->kinds[i] == BF_FED ? sqrt(high) * sqrt(low) : (low + high) / 2;
+        m->orbit.rise[i] = m->field->kinds[i] == BF_INFLOW ? sqrt(high) * sqrt(low) : (low + high) / 2;
     }
 }

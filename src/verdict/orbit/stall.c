@@ -36,7 +36,7 @@ static void hop_over(bf_member *m, bf_leg *leg, double hop)
         for (int i = 0; i < m->n; i++) {
             const bool above = u[i] >= leg->fall[i];
             u[i] += hop * motion[i];
-            if (m->field->kinds[i] != BF_FED || !(u[i] < 0) || u[i] == -INFINITY) continue;
+            if (m->field->kinds[i] != BF_INFLOW || !(u[i] < 0) || u[i] == -INFINITY) continue;
             u[i] = leg->low[i] = 0;
             if (u != m->orbit.u || !above) continue;
             bf_extinction_note_zero(m, i);

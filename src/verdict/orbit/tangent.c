@@ -4,7 +4,7 @@
 
 static double unit_of(const bf_member *m, int i)
 {
-    return m->field->kinds[i] == BF_FED ? bf_max(m->orbit.u[i], BF_TINY) : m->watch.unit[i];
+    return m->field->kinds[i] == BF_INFLOW ? bf_max(m->orbit.u[i], BF_TINY) : m->watch.unit[i];
 }
 
 /* Gram-Schmidt for vector k; returns its length. */
@@ -55,7 +55,7 @@ void bf_tangent_set_out(bf_member *m)
         if (orbit->u[i] != -INFINITY || m->field->kinds[i] != BF_LOGGED) continue;
         if (!evaluated) bf_field_state(m->field, orbit->u, x), m->field->rates(orbit->t, x, m->inputs, rate);
         evaluated = true;
-        if (fabs(rate[i]) < BF_HUGE) orbit->u[i] = BF_GHOST_LEVEL;
+        if (fabs(rate[i]) < BF_HUGE) orbit->u[i] = BF_INVADER_LEVEL;
     }
     orbit->copies = 1 + m->watch.vectors;
     for (int k = 0; k < m->watch.vectors; k++)
@@ -90,7 +90,7 @@ void bf_tangent_gather(bf_member *m)
 
     for (int i = 0; i < m->field->species; i++) {
         if (m->round.u[i] != -INFINITY || orbit->u[i] == -INFINITY) continue;
-        watch->gain[i] += orbit->u[i] - BF_GHOST_LEVEL;
+        watch->gain[i] += orbit->u[i] - BF_INVADER_LEVEL;
         orbit->u[i] = orbit->low[i] = orbit->high[i] = -INFINITY;
     }
 }
