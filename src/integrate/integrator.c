@@ -8,7 +8,7 @@ struct bf_integrator {
     const bf_kernel *kernel;
     TS lanes; /* NULL with a stock -ts_type */
     Vec block;
-    bf_stock *stock[2][BF_MOST_STATES + 2]; /* by stiffness and copies, made when first needed */
+    bf_stock *stock[BF_SCHEMES][BF_MOST_STATES + 2]; /* by scheme and copies, made when first needed */
     bf_leg **jobs, **finished;
     int job_count, finished_count;
 };
@@ -86,6 +86,24 @@ const char *bf_petsc_version(void)
     return DOTTED(PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR);
 }
 
+/* Unless `all`, a scheme's legs stay in the lanes if no option with its prefix says how a stock type is to
+ * take them. Stock types are made now, so that a mistake in the options shows before any computing. */
+static PetscErrorCode create_stock(bf_integrator *it, bool all)
+{
+    PetscFunctionBeginUser;
+    for (int scheme = BF_SCHEMES - 1; scheme >= 0; scheme--) {
+        const char *prefix = bf_schemes[scheme].option_prefix;
+        char *options, start[64];
+        snprintf(start, sizeof start, "-%s", prefix ? prefix : "");
+        PetscCall(PetscOptionsGetAll(NULL, &options));
+        const bool asked = all || (prefix && strstr(options, start));
+        PetscCall(PetscFree(options));
+        if (asked)
+            PetscCall(bf_stock_create(&it->kernel->field, 1, (bf_scheme)scheme, &it->stock[scheme][1]));
+    }
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
 static PetscErrorCode create(bf_integrator *it, int capacity, double *states, int size)
 {
     static const char *const types[] = {TSLANES, TSRK, TSROSW, TSBDF, TSARKIMEX};
@@ -95,15 +113,9 @@ static PetscErrorCode create(bf_integrator *it, int capacity, double *states, in
     PetscCall(PetscOptionsGetString(NULL, NULL, "-ts_type", type, sizeof type, NULL));
     PetscCheck(bf_names_find((bf_names){types, BF_COUNT(types)}, type) >= 0, PETSC_COMM_SELF, PETSC_ERR_USER,
                "-ts_type must be lanes, rk, rosw, bdf or arkimex, not '%s'", type);
-    /* Stiff legs stay in the lanes unless an option says how a stock method is to take them. Stock methods
-     * are made now, so that a mistake in the options shows before any computing. */
-    char *options;
-    PetscCall(PetscOptionsGetAll(NULL, &options));
-    const bool stock_if_stiff = !bf_same(type, TSLANES) || strstr(options, "-stiff_");
-    PetscCall(PetscFree(options));
-    if (stock_if_stiff) PetscCall(bf_stock_create(&it->kernel->field, 1, true, &it->stock[1][1]));
-    if (!bf_same(type, TSLANES))
-        PetscFunctionReturn(bf_stock_create(&it->kernel->field, 1, false, &it->stock[0][1]));
+    const bool lanes = bf_same(type, TSLANES);
+    PetscCall(create_stock(it, !lanes));
+    if (!lanes) PetscFunctionReturn(PETSC_SUCCESS);
 
     PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, size, states, &it->block));
     PetscCall(TSCreate(PETSC_COMM_SELF, &it->lanes));
@@ -129,14 +141,14 @@ bf_status bf_integrator_create(const bf_kernel *kernel, int capacity, double *st
 
 static PetscErrorCode destroy(bf_integrator *it)
 {
-    bf_stock *shown = it->stock[0][1];
+    bf_stock *shown = it->stock[BF_DOP853][1];
 
     PetscFunctionBeginUser;
     if (it->lanes) PetscCall(TSViewFromOptions(it->lanes, NULL, "-ts_view"));
     if (shown) PetscCall(bf_stock_view(shown));
-    for (int stiff = 0; stiff < 2; stiff++)
+    for (int scheme = 0; scheme < BF_SCHEMES; scheme++)
         for (int copies = 0; copies < BF_COUNT(it->stock[0]); copies++)
-            PetscCall(bf_stock_destroy(it->stock[stiff][copies]));
+            PetscCall(bf_stock_destroy(it->stock[scheme][copies]));
     PetscCall(TSDestroy(&it->lanes));
     PetscCall(VecDestroy(&it->block));
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -164,7 +176,7 @@ bool bf_integrator_is_backed_up(const bf_integrator *it)
 void bf_integrator_add(bf_integrator *it, bf_leg *leg)
 {
     leg->end = BF_LEG_RUNNING;
-    if (it->lanes && !(leg->stiff && it->stock[1][1]))
+    if (it->lanes && !it->stock[leg->scheme][1])
         bf_lanes_add(it->lanes, leg);
     else
         it->jobs[it->job_count++] = leg;
@@ -183,10 +195,10 @@ static PetscErrorCode step(bf_integrator *it)
     for (const double until = it->job_count ? bf_seconds() + 2e-3 : 0;
          it->job_count && bf_seconds() < until;) {
         bf_leg *leg = it->jobs[--it->job_count];
-        bf_stock **stock = &it->stock[leg->stiff][leg->copies];
+        bf_stock **stock = &it->stock[leg->scheme][leg->copies];
         if (!*stock) {
             PetscCall(PetscOptionsPushCreateViewerOff(PETSC_FALSE));
-            PetscCall(bf_stock_create(&it->kernel->field, leg->copies, leg->stiff, stock));
+            PetscCall(bf_stock_create(&it->kernel->field, leg->copies, leg->scheme, stock));
             PetscCall(PetscOptionsPopCreateViewerOff());
         }
         PetscCall(bf_stock_run(*stock, leg));

@@ -1,5 +1,7 @@
 #include "integrate/lanes.h"
 
+#include "integrate/scheme.h"
+
 #include <petsc/private/tsimpl.h>
 
 #ifdef __x86_64__
@@ -7,9 +9,9 @@
 #endif
 
 /* Legs that share a sweep pay for the one with most shadows, so they queue by that number:
- * 1, 2, 3, 4, then up to 8, 16 and so on. The first queue is for legs that measure nothing. Stiff legs have a
- * second set of queues. */
-enum { SIZES = 12, QUEUES = 2 * SIZES, SWEEPS_A_SLICE = 512, LONGEST_WAIT = 64 /* slices */ };
+ * 1, 2, 3, 4, then up to 8, 16 and so on. The first queue is for legs that measure nothing. Each scheme has
+ * its own set of queues. */
+enum { SIZES = 12, QUEUES = BF_SCHEMES * SIZES, SWEEPS_A_SLICE = 512, LONGEST_WAIT = 64 /* slices */ };
 
 typedef struct {
     const bf_compiled_model *code;
@@ -34,13 +36,13 @@ void bf_lanes_add(TS ts, bf_leg *leg)
 {
     lanes_data *data = ts->data;
     int copies;
-    const int size = size_for(leg, &copies), index = leg->stiff * SIZES + size;
+    const int size = size_for(leg, &copies), index = (int)leg->scheme * SIZES + size;
     bf_queue *queue = &data->queues[index];
     if (!queue->waiting) {
         *queue = (bf_queue){.waiting = BF_NEW(bf_leg *, data->capacity),
                             .copies = copies,
                             .integrals = size > 0,
-                            .stiff = leg->stiff};
+                            .scheme = leg->scheme};
         data->workspaces[index] = BF_NEW(char, data->code->workspace_size(copies) + 64);
     }
     queue->waiting[queue->waiting_count++] = leg;
@@ -106,13 +108,18 @@ static PetscErrorCode lanes_view(TS ts, PetscViewer viewer)
     PetscFunctionBeginUser;
     PetscCall(PetscObjectTypeCompare((PetscObject)viewer, PETSCVIEWERASCII, &ascii));
     if (!ascii || !data->code) PetscFunctionReturn(PETSC_SUCCESS);
-    PetscCall(PetscViewerASCIIPrintf(
-        viewer, "  Dormand-Prince 8(5,3) and Rodas5P in %d lanes, over a block of %d members\n",
-        data->code->lanes, data->capacity));
+    char names[256] = "";
+    for (int scheme = 0; scheme < BF_SCHEMES; scheme++) {
+        if (scheme) PetscCall(PetscStrlcat(names, " and ", sizeof names));
+        PetscCall(PetscStrlcat(names, bf_schemes[scheme].name, sizeof names));
+    }
+    PetscCall(PetscViewerASCIIPrintf(viewer, "  %s in %d lanes, over a block of %d members\n", names,
+                                     data->code->lanes, data->capacity));
     BF_EACH (const bf_queue, queue, data->queues, QUEUES)
         if (queue->sweeps)
             PetscCall(PetscViewerASCIIPrintf(viewer, "  %lld %ssteps of all lanes with %d shadows%s\n",
-                                             queue->sweeps, queue->stiff ? "implicit " : "",
+                                             queue->sweeps,
+                                             bf_schemes[queue->scheme].implicit ? "implicit " : "",
                                              queue->copies - 1, queue->integrals ? ", measuring" : ""));
     PetscFunctionReturn(PETSC_SUCCESS);
 }

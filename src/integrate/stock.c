@@ -130,24 +130,24 @@ static PetscErrorCode set_up_implicit(bf_stock *s)
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode choose_method(bf_stock *s, bool stiff)
+static PetscErrorCode choose_type(bf_stock *s, const bf_scheme_traits *scheme)
 {
     char type[64] = TSROSW;
 
     PetscFunctionBeginUser;
-    if (stiff) PetscCall(TSSetOptionsPrefix(s->ts, "stiff_"));
-    PetscCall(PetscOptionsGetString(NULL, stiff ? "stiff_" : NULL, "-ts_type", type, sizeof type, NULL));
+    if (scheme->option_prefix) PetscCall(TSSetOptionsPrefix(s->ts, scheme->option_prefix));
+    PetscCall(PetscOptionsGetString(NULL, scheme->option_prefix, "-ts_type", type, sizeof type, NULL));
     s->explicit = bf_same(type, TSRK) ? PETSC_TRUE : PETSC_FALSE;
     PetscCall(s->explicit ? TSSetRHSFunction(s->ts, NULL, explicit_function, s) : set_up_implicit(s));
     PetscCall(TSSetType(s->ts, type));
     /* The default Rosenbrock method has order 3 and estimates the error of order 2, far above its own. */
-    s->slack = stiff && bf_same(type, TSROSW) ? 8 : 1;
+    s->slack = scheme->implicit && bf_same(type, TSROSW) ? 8 : 1;
     if (s->explicit) PetscCall(TSRKSetType(s->ts, TSRK5DP));
     if (bf_same(type, TSBDF)) PetscCall(TSBDFSetOrder(s->ts, 5));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode bf_stock_create(const bf_field *field, int copies, bool stiff, bf_stock **out)
+PetscErrorCode bf_stock_create(const bf_field *field, int copies, bf_scheme scheme, bf_stock **out)
 {
     bf_stock *s = *out = BF_NEW(bf_stock, 1);
     TSAdapt adapt;
@@ -159,7 +159,7 @@ PetscErrorCode bf_stock_create(const bf_field *field, int copies, bool stiff, bf
     PetscCall(VecDuplicate(s->solution, &s->rtol));
     PetscCall(TSCreate(PETSC_COMM_SELF, &s->ts));
     PetscCall(TSSetSolution(s->ts, s->solution));
-    PetscCall(choose_method(s, stiff));
+    PetscCall(choose_type(s, &bf_schemes[scheme]));
     PetscCall(TSSetErrorIfStepFails(s->ts, PETSC_FALSE));
     PetscCall(TSSetMaxSNESFailures(s->ts, -1));
     PetscCall(TSSetMaxStepRejections(s->ts, 40));

@@ -4,12 +4,13 @@
 
 #include "integrate/kernel.h"
 #include "integrate/petsc_api.h"
+#include "integrate/scheme.h"
 
 typedef struct bf_stock bf_stock;
 
-/* A solver for legs with this many copies. With `stiff` it is implicit and takes the options that start
- * -stiff_ts_; otherwise it is whatever -ts_type says. The caller destroys *out, after a failure too. */
-PetscErrorCode bf_stock_create(const bf_field *field, int copies, bool stiff, bf_stock **out);
+/* A solver for legs with this many copies, in place of this scheme. It takes the options with the scheme's
+ * prefix. The caller destroys *out, after a failure too. */
+PetscErrorCode bf_stock_create(const bf_field *field, int copies, bf_scheme scheme, bf_stock **out);
 PetscErrorCode bf_stock_destroy(bf_stock *stock);
 
 /* Takes a leg to its end. */

@@ -84,7 +84,7 @@ void bf_member_free(bf_member *m)
 void bf_member_request(bf_member *m, bf_leg *leg, int steps, bf_continuation *resume)
 {
     m->leg = leg;
-    leg->stiff = m->method.stiff;
+    leg->scheme = m->method.stiff ? BF_RODAS5P : BF_DOP853;
     m->leg_steps = leg->steps_left = steps;
     m->resume = resume;
 }

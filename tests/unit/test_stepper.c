@@ -79,7 +79,7 @@ static void note_crossing(bf_leg *leg, const bf_step *step)
     ((logistic *)leg)->crossed = step->t + step->h * bf_curve_crossing(terms, *leg->rise, 1);
 }
 
-static void follow_logistic_curves(bool stiff)
+static void follow_logistic_curves(bf_scheme scheme)
 {
     enum { LEGS = 3 * LANES + 1, BROKEN = 5 };
     logistic members[LEGS];
@@ -92,7 +92,7 @@ static void follow_logistic_curves(bool stiff)
                         .fall = NAN};
         m->leg = (bf_leg){.parameters = &m->rate,
                           .constants = &m->rate,
-                          .stiff = stiff,
+                          .scheme = scheme,
                           .turns = &m->turns,
                           .area = &m->area,
                           .circulation = &m->circulation,
@@ -118,7 +118,7 @@ static void follow_logistic_curves(bool stiff)
                       .waiting_count = LEGS,
                       .copies = 1,
                       .integrals = true,
-                      .stiff = stiff};
+                      .scheme = scheme};
     void *workspace = memset(aligned_alloc(64, workspace_size(1)), 0, workspace_size(1));
     while (queue.finished_count < LEGS) basinfate_model.advance(workspace, &queue, 7);
     free(workspace);
@@ -135,12 +135,12 @@ static void follow_logistic_curves(bool stiff)
 
 TEST(test_each_lane_follows_its_own_logistic_curve)
 {
-    follow_logistic_curves(false);
+    follow_logistic_curves(BF_DOP853);
 }
 
 TEST(test_implicit_steps_follow_the_same_curves)
 {
-    follow_logistic_curves(true);
+    follow_logistic_curves(BF_RODAS5P);
 }
 
 int test_stepper(void)

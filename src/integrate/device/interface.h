@@ -21,6 +21,9 @@
 /* Steps shorter than this share of t no longer move the clock reliably. */
 #define BF_TIME_GRAIN 4e-15
 
+/* The ways to step a leg. Each has a row in integrate/scheme.c, and one in stepper.h. */
+typedef enum { BF_DOP853, BF_RODAS5P, BF_SCHEMES } bf_scheme;
+
 typedef enum {
     BF_LEG_RUNNING,
     BF_LEG_DONE,    /* its time or its steps are used up */
@@ -49,7 +52,7 @@ typedef struct bf_leg {
     const double *parameters, *constants;
     double *u; /* the orbit, then each shadow */
     int copies;
-    bool stiff; /* it needs an implicit method */
+    bf_scheme scheme;
     double t, h;
     double t_end;    /* stop exactly here */
     double t_enough; /* or after the first step that passes this; at most t_end */
@@ -78,7 +81,8 @@ typedef struct {
     int waiting_count, finished_count;
     int running; /* legs now in lanes */
     int copies;  /* the most that any leg has */
-    bool integrals, stiff;
+    bf_scheme scheme;
+    bool integrals;
     long long sweeps; /* steps taken by all lanes together */
 } bf_queue;
 

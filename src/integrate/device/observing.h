@@ -48,7 +48,7 @@ INLINE lane_set find_events(lanes *w)
     return any;
 }
 
-OUTLINE void observe(lanes *w, int lane)
+OUTLINE void observe(lanes *w, int lane, void (*curve)(const bf_step *, int, double *))
 {
     bf_leg *leg = w->legs[lane];
     int states[STATES], count = 0;
@@ -66,7 +66,7 @@ OUTLINE void observe(lanes *w, int lane)
                           .states = states,
                           .count = count,
                           .detail = &LANE(w->k, lane),
-                          .curve = leg->stiff ? implicit_curve : explicit_curve};
+                          .curve = curve};
     leave_vectors();
     leg->observe(leg, &step);
     for (const int *i = states; i < states + count; i++) {

@@ -2,6 +2,21 @@
 #ifndef BF_DEVICE_STEPPER_H
 #define BF_DEVICE_STEPPER_H
 
+/* Tries one step of one copy in every lane, and leaves its end and its error in the copy. */
+typedef void attempt(lanes *w, orbit *o, bool keep_x);
+
+typedef struct {
+    attempt *try_all, *try_first; /* for all vectors; for when only the first is busy */
+    int order;
+    const reading *stages; /* how integrals are read from a step */
+    void (*curve)(const bf_step *step, int i, double *terms);
+} stepping;
+
+static const stepping steppings[BF_SCHEMES] = {
+    [BF_DOP853] = {try_explicit, try_explicit_first, 8, &explicit_reading, explicit_curve},
+    [BF_RODAS5P] = {try_implicit, try_implicit, 5, &implicit_reading, implicit_curve},
+};
+
 /* What an error in this state is measured against. An error in a logarithm is already relative. */
 INLINE vec scale_of(const lanes *w, int i, int v)
 {
@@ -81,14 +96,14 @@ typedef struct {
 } endings;
 
 /* Accepts or rejects one vector's steps, and chooses the next. */
-INLINE void control(lanes *w, int copies, int v, vec error, bool stiff, endings *ends)
+INLINE void control(lanes *w, int copies, int v, vec error, int order, endings *ends)
 {
     const mask accepted = vec_at_most(error, vec_all(1));
     const vec t = w->t[v], taken = w->taken[v],
               shortest = vec_fma(vec_abs(t), vec_all(BF_TIME_GRAIN), w->h_min[v]);
     const mask arrives = accepted & vec_at_most(w->t_end[v] - t, taken);
     vec root = vec_rough_root(error);
-    if (stiff) root *= vec_sqrt(root); /* the order is lower */
+    if (order < 8) root *= vec_sqrt(root); /* near the tenth root of the squared error, for order 5 */
     const vec factor = vec_min(vec_max(0.76 * root, vec_all(0.2)), w->growth[v]);
     w->h[v] = vec_select(arrives, w->h[v], vec_min(vec_max(taken * factor, shortest), w->h_max[v]));
     w->t[v] = vec_select(arrives, w->t_end[v], vec_select(accepted, t + taken, t));
@@ -123,21 +138,19 @@ INLINE void sweep(lanes *w, bf_queue *queue)
     lane_set accepted = 0;
     endings ends = {0};
     for (int v = 0; v < vectors; v++) w->taken[v] = vec_min(w->h[v], w->t_end[v] - w->t[v]);
-    void (*const try_copy)(lanes *, orbit *, bool) = queue->stiff         ? try_implicit
-                                                     : vectors == VECTORS ? try_explicit
-                                                                          : try_explicit_first;
+    const stepping *scheme = &steppings[queue->scheme];
+    attempt *const try_copy = vectors == VECTORS ? scheme->try_all : scheme->try_first;
     /* The orbit itself comes last, so that its stages remain. */
     for (int c = copies - 1; c >= 0; c--) try_copy(w, &w->orbits[c], queue->integrals && c == 0);
     for (int v = 0; v < vectors; v++) {
         error[v] = step_error(w, copies, v);
         const mask small = vec_at_most(error[v], vec_all(1));
         accepted |= lanes_of(small, v);
-        if (queue->integrals)
-            add_integrals(w, queue->stiff ? &implicit_reading : &explicit_reading, v, small);
+        if (queue->integrals) add_integrals(w, scheme->stages, v, small);
     }
     for (lane_set seen = find_events(w) & accepted & w->busy; seen; seen &= seen - 1)
-        observe(w, __builtin_ctzll(seen));
-    for (int v = 0; v < vectors; v++) control(w, copies, v, error[v], queue->stiff, &ends);
+        observe(w, __builtin_ctzll(seen), scheme->curve);
+    for (int v = 0; v < vectors; v++) control(w, copies, v, error[v], scheme->order, &ends);
     release(w, queue, ends);
 }
 
