@@ -8,9 +8,12 @@ struct bf_integrator {
     const bf_kernel *kernel;
     TS lanes; /* NULL with a stock -ts_type */
     Vec block;
-    bf_stock *stock[BF_SCHEMES][BF_MOST_STATES + 2]; /* by scheme and copies, made when first needed */
-    bf_leg **jobs, **finished;
-    int job_count, finished_count;
+    bf_stock *(*stock)[BF_SCHEMES]; /* by copies and scheme, made when first needed */
+    int most_copies;
+    bf_leg **arrivals; /* for the lanes, which take them at the next step, where a failure can be reported */
+    bf_leg **jobs;     /* for the stock types */
+    bf_leg **finished;
+    int arrival_count, job_count, finished_count;
 };
 
 /* PETSc's own handler prints a traceback; this one keeps the first line for our single message. */
@@ -99,7 +102,7 @@ static PetscErrorCode create_stock(bf_integrator *it, bool all)
         const bool asked = all || (prefix && strstr(options, start));
         PetscCall(PetscFree(options));
         if (asked)
-            PetscCall(bf_stock_create(&it->kernel->field, 1, (bf_scheme)scheme, &it->stock[scheme][1]));
+            PetscCall(bf_stock_create(&it->kernel->field, 1, (bf_scheme)scheme, &it->stock[1][scheme]));
     }
     PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -125,7 +128,7 @@ static PetscErrorCode create(bf_integrator *it, int capacity, double *states, in
     PetscCall(TSSetTimeStep(it->lanes, 1));
     PetscCall(TSSetMaxTime(it->lanes, 1e300));
     PetscCall(TSSetExactFinalTime(it->lanes, TS_EXACTFINALTIME_STEPOVER));
-    PetscCall(bf_lanes_set_model(it->lanes, it->kernel->code, capacity, it->finished, &it->finished_count));
+    PetscCall(bf_lanes_set_model(it->lanes, it->kernel, capacity, it->finished, &it->finished_count));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -134,6 +137,9 @@ bf_status bf_integrator_create(const bf_kernel *kernel, int capacity, double *st
 {
     bf_integrator *it = *out = BF_NEW(bf_integrator, 1);
     it->kernel = kernel;
+    it->most_copies = kernel->field.n + 1;
+    it->stock = bf_allocate((size_t)it->most_copies + 1, sizeof *it->stock);
+    it->arrivals = BF_NEW(bf_leg *, capacity);
     it->jobs = BF_NEW(bf_leg *, capacity);
     it->finished = BF_NEW(bf_leg *, capacity);
     return convert(create(it, capacity, states, size), err);
@@ -141,14 +147,14 @@ bf_status bf_integrator_create(const bf_kernel *kernel, int capacity, double *st
 
 static PetscErrorCode destroy(bf_integrator *it)
 {
-    bf_stock *shown = it->stock[BF_DOP853][1];
+    bf_stock *shown = it->stock ? it->stock[1][BF_DOP853] : NULL;
 
     PetscFunctionBeginUser;
     if (it->lanes) PetscCall(TSViewFromOptions(it->lanes, NULL, "-ts_view"));
     if (shown) PetscCall(bf_stock_view(shown));
     for (int scheme = 0; scheme < BF_SCHEMES; scheme++)
-        for (int copies = 0; copies < BF_COUNT(it->stock[0]); copies++)
-            PetscCall(bf_stock_destroy(it->stock[scheme][copies]));
+        for (int copies = 0; it->stock && copies <= it->most_copies; copies++)
+            PetscCall(bf_stock_destroy(it->stock[copies][scheme]));
     PetscCall(TSDestroy(&it->lanes));
     PetscCall(VecDestroy(&it->block));
     PetscFunctionReturn(PETSC_SUCCESS);
@@ -158,6 +164,8 @@ void bf_integrator_free(bf_integrator *it)
 {
     if (!it) return;
     (void)!destroy(it);
+    free(it->stock);
+    free(it->arrivals);
     free(it->jobs);
     free(it->finished);
     free(it);
@@ -176,8 +184,8 @@ bool bf_integrator_is_backed_up(const bf_integrator *it)
 void bf_integrator_add(bf_integrator *it, bf_leg *leg)
 {
     leg->end = BF_LEG_RUNNING;
-    if (it->lanes && !it->stock[leg->scheme][1])
-        bf_lanes_add(it->lanes, leg);
+    if (it->lanes && !it->stock[1][leg->scheme])
+        it->arrivals[it->arrival_count++] = leg;
     else
         it->jobs[it->job_count++] = leg;
 }
@@ -185,6 +193,8 @@ void bf_integrator_add(bf_integrator *it, bf_leg *leg)
 static PetscErrorCode step(bf_integrator *it)
 {
     PetscFunctionBeginUser;
+    for (int k = 0; k < it->arrival_count; k++) PetscCall(bf_lanes_add(it->lanes, it->arrivals[k]));
+    it->arrival_count = 0;
     if (it->lanes && bf_lanes_pending(it->lanes)) {
         PetscInt slice;
         PetscCall(TSStep(it->lanes));
@@ -195,7 +205,9 @@ static PetscErrorCode step(bf_integrator *it)
     for (const double until = it->job_count ? bf_seconds() + 2e-3 : 0;
          it->job_count && bf_seconds() < until;) {
         bf_leg *leg = it->jobs[--it->job_count];
-        bf_stock **stock = &it->stock[leg->scheme][leg->copies];
+        PetscCheck(leg->copies <= it->most_copies, PETSC_COMM_SELF, PETSC_ERR_PLIB,
+                   "no solver takes a leg of %d copies", leg->copies);
+        bf_stock **stock = &it->stock[leg->copies][leg->scheme];
         if (!*stock) {
             PetscCall(PetscOptionsPushCreateViewerOff(PETSC_FALSE));
             PetscCall(bf_stock_create(&it->kernel->field, leg->copies, leg->scheme, stock));

@@ -25,6 +25,7 @@ bool bf_integrator_has_lanes(const bf_integrator *integrator);
 /* Whether legs queue for a method that takes them one at a time, so that more would only wait. */
 bool bf_integrator_is_backed_up(const bf_integrator *integrator);
 
+/* A leg may have a shadow for each state, and no more. */
 void bf_integrator_add(bf_integrator *integrator, bf_leg *leg);
 
 /* Works for a moment, and lists the legs that have ended. The list lasts until the next call. */

@@ -11,42 +11,53 @@
 /* Legs that share a sweep pay for the one with most shadows, so they queue by that number:
  * 1, 2, 3, 4, then up to 8, 16 and so on. The first queue is for legs that measure nothing. Each scheme has
  * its own set of queues. */
-enum { SIZES = 12, QUEUES = BF_SCHEMES * SIZES, SWEEPS_A_SLICE = 512, LONGEST_WAIT = 64 /* slices */ };
+enum { EXACT_SIZES = 4 };
+enum { SWEEPS_A_SLICE = 512, LONGEST_WAIT = 64 /* slices */ };
+
+typedef struct {
+    bf_queue legs;
+    char *workspace;
+    int waited;
+} queue_data;
 
 typedef struct {
     const bf_compiled_model *code;
     int capacity, pending;
     bf_leg **finished;
     int *finished_count;
-    bf_queue queues[QUEUES];
-    void *workspaces[QUEUES];
-    int waited[QUEUES];
+    int sizes, queue_count;
+    queue_data *queues; /* by scheme, then size */
 } lanes_data;
 
-static int size_for(const bf_leg *leg, int *copies)
+/* The place among a scheme's queues of a measuring leg, and the copies that this queue has room for. */
+static int size_for(int copies, int *room)
 {
-    *copies = leg->copies;
-    if (leg->copies <= 4) return leg->integrals || leg->copies > 1 ? leg->copies : 0;
-    int index = 5;
-    for (*copies = 8; *copies < leg->copies; *copies *= 2) index++;
-    return index;
+    *room = copies;
+    if (copies <= EXACT_SIZES) return copies;
+    int size = EXACT_SIZES + 1;
+    for (*room = 2 * EXACT_SIZES; *room < copies; *room *= 2) size++;
+    return size;
 }
 
-void bf_lanes_add(TS ts, bf_leg *leg)
+PetscErrorCode bf_lanes_add(TS ts, bf_leg *leg)
 {
     lanes_data *data = ts->data;
-    int copies;
-    const int size = size_for(leg, &copies), index = (int)leg->scheme * SIZES + size;
-    bf_queue *queue = &data->queues[index];
-    if (!queue->waiting) {
-        *queue = (bf_queue){.waiting = BF_NEW(bf_leg *, data->capacity),
-                            .copies = copies,
-                            .integrals = size > 0,
-                            .scheme = leg->scheme};
-        data->workspaces[index] = BF_NEW(char, data->code->workspace_size(copies) + 64);
+    int room = 1;
+    const int size = leg->integrals || leg->copies > 1 ? size_for(leg->copies, &room) : 0;
+
+    PetscFunctionBeginUser;
+    PetscCheck(size < data->sizes, PETSC_COMM_SELF, PETSC_ERR_PLIB, "no queue takes a leg of %d copies",
+               leg->copies);
+    queue_data *queue = &data->queues[(int)leg->scheme * data->sizes + size];
+    if (!queue->legs.waiting) {
+        queue->legs = (bf_queue){.copies = room, .integrals = size > 0, .scheme = leg->scheme};
+        if (!queue->workspace)
+            PetscCall(PetscCalloc1(data->code->workspace_size(room) + 64, &queue->workspace));
+        PetscCall(PetscCalloc1(data->capacity, &queue->legs.waiting));
     }
-    queue->waiting[queue->waiting_count++] = leg;
+    queue->legs.waiting[queue->legs.waiting_count++] = leg;
     data->pending++;
+    PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 int bf_lanes_pending(TS ts)
@@ -62,8 +73,8 @@ static int load_of(const bf_queue *queue)
 /* Until a lane stays free, or with `drain` until all do. */
 static void advance_queue(lanes_data *data, int index, bool drain)
 {
-    bf_queue *queue = &data->queues[index];
-    char *workspace = data->workspaces[index];
+    bf_queue *queue = &data->queues[index].legs;
+    char *workspace = data->queues[index].workspace;
     queue->finished = data->finished + *data->finished_count;
     queue->finished_count = 0;
 #ifdef __x86_64__
@@ -88,12 +99,13 @@ static PetscErrorCode lanes_step(TS ts)
     bool any_full = false;
 
     PetscFunctionBeginUser;
-    for (int q = 0; q < QUEUES; q++) any_full = any_full || load_of(&data->queues[q]) >= data->code->lanes;
-    for (int q = 0; q < QUEUES; q++) {
-        const int load = load_of(&data->queues[q]);
+    for (int q = 0; q < data->queue_count; q++)
+        any_full = any_full || load_of(&data->queues[q].legs) >= data->code->lanes;
+    for (int q = 0; q < data->queue_count; q++) {
+        const int load = load_of(&data->queues[q].legs);
         const bool waits = any_full && load < data->code->lanes;
-        if (load == 0 || (waits && ++data->waited[q] < LONGEST_WAIT)) continue;
-        data->waited[q] = 0;
+        if (load == 0 || (waits && ++data->queues[q].waited < LONGEST_WAIT)) continue;
+        data->queues[q].waited = 0;
         advance_queue(data, q, waits);
     }
     ts->ptime += ts->time_step;
@@ -115,12 +127,14 @@ static PetscErrorCode lanes_view(TS ts, PetscViewer viewer)
     }
     PetscCall(PetscViewerASCIIPrintf(viewer, "  %s in %d lanes, over a block of %d members\n", names,
                                      data->code->lanes, data->capacity));
-    BF_EACH (const bf_queue, queue, data->queues, QUEUES)
+    for (int q = 0; q < data->queue_count; q++) {
+        const bf_queue *queue = &data->queues[q].legs;
         if (queue->sweeps)
             PetscCall(PetscViewerASCIIPrintf(viewer, "  %lld %ssteps of all lanes with %d shadows%s\n",
                                              queue->sweeps,
                                              bf_schemes[queue->scheme].implicit ? "implicit " : "",
                                              queue->copies - 1, queue->integrals ? ", measuring" : ""));
+    }
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -129,19 +143,22 @@ static PetscErrorCode lanes_destroy(TS ts)
     lanes_data *data = ts->data;
 
     PetscFunctionBeginUser;
-    for (int q = 0; q < QUEUES; q++) {
-        free(data->queues[q].waiting);
-        free(data->workspaces[q]);
+    for (int q = 0; q < data->queue_count; q++) {
+        PetscCall(PetscFree(data->queues[q].legs.waiting));
+        PetscCall(PetscFree(data->queues[q].workspace));
     }
-    free(data);
-    ts->data = NULL;
+    PetscCall(PetscFree(data->queues));
+    PetscCall(PetscFree(ts->data));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
 static PetscErrorCode lanes_create(TS ts)
 {
+    lanes_data *data;
+
     PetscFunctionBeginUser;
-    ts->data = BF_NEW(lanes_data, 1);
+    PetscCall(PetscNew(&data));
+    ts->data = data;
     ts->ops->step = lanes_step;
     ts->ops->view = lanes_view;
     ts->ops->destroy = lanes_destroy;
@@ -155,13 +172,16 @@ PetscErrorCode bf_lanes_register(void)
     return TSRegister(TSLANES, lanes_create);
 }
 
-PetscErrorCode bf_lanes_set_model(TS ts, const bf_compiled_model *code, int capacity, bf_leg **finished,
-                                  int *count)
+PetscErrorCode bf_lanes_set_model(TS ts, const bf_kernel *kernel, int capacity, bf_leg **finished, int *count)
 {
     lanes_data *data = ts->data;
 
     PetscFunctionBeginUser;
-    data->code = code;
+    int room;
+    data->sizes = size_for(kernel->field.n + 1, &room) + 1;
+    PetscCall(PetscCalloc1(BF_SCHEMES * data->sizes, &data->queues));
+    data->queue_count = BF_SCHEMES * data->sizes;
+    data->code = kernel->code;
     data->capacity = capacity;
     data->finished = finished;
     data->finished_count = count;

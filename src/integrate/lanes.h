@@ -11,10 +11,11 @@
 PetscErrorCode bf_lanes_register(void);
 
 /* At most `capacity` legs will be in hand at once. Finished legs are added to finished[*count]. */
-PetscErrorCode bf_lanes_set_model(TS ts, const bf_compiled_model *code, int capacity, bf_leg **finished,
+PetscErrorCode bf_lanes_set_model(TS ts, const bf_kernel *kernel, int capacity, bf_leg **finished,
                                   int *count);
 
-void bf_lanes_add(TS ts, bf_leg *leg);
+/* Fails for a leg too large for every queue; they have room for a shadow a state. */
+PetscErrorCode bf_lanes_add(TS ts, bf_leg *leg);
 /* How many legs wait or run. */
 int bf_lanes_pending(TS ts);
 
