@@ -4,6 +4,8 @@ if(CMOCKA_FOUND)
   file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.c)
   add_executable(unit EXCLUDE_FROM_ALL ${unit_sources})
   target_link_libraries(unit PRIVATE core PkgConfig::CMOCKA)
+  # So that test_host.c can make our allocations fail.
+  target_link_options(unit PRIVATE LINKER:--wrap=calloc,--wrap=realloc)
   set_source_files_properties(unit/test_stepper.c PROPERTIES COMPILE_OPTIONS "-march=native;-fno-strict-aliasing")
 endif()
 

@@ -1,7 +1,8 @@
 /* basinfate as a library: read a study, and judge its members one range at a time.
  *
- * Nothing here is collective or thread-safe. The first ensemble starts PETSc, and MPI if the program has
- * not; call bf_shutdown once at the end, before any MPI_Finalize of your own. */
+ * Nothing here is collective or thread-safe. The first ensemble starts MPI and PETSc, unless the program has:
+ * one that uses either itself must start it first. At the end free the ensembles and call bf_shutdown, before
+ * any PetscFinalize or MPI_Finalize of your own. It stops only what the library started. */
 #ifndef BASINFATE_H
 #define BASINFATE_H
 
@@ -28,7 +29,8 @@ int bf_ensemble_states(const bf_ensemble *ensemble);
 /* The ensemble owns the name. */
 const char *bf_ensemble_state_name(const bf_ensemble *ensemble, int state);
 
-/* Integrates members first .. first + count - 1, in place of any range before. */
+/* Integrates members first .. first + count - 1, in place of any range before. After BF_FAILURE, as when
+ * memory runs out, the ensemble holds no range and can run again. */
 bf_status bf_ensemble_run(bf_ensemble *ensemble, int64_t first, int64_t count, bf_error *err);
 
 /* One entry of a per-member or per-sample result variable, such as "fate" or "mean_state", for a member

@@ -1,14 +1,34 @@
 #include "base/memory.h"
 
+#include <setjmp.h>
 #include <stdio.h>
 #include <string.h>
+
+#define OUT_OF_MEMORY "out of memory (%.0f MB more were needed)"
+
+static jmp_buf *guard; /* the innermost, or NULL */
+static double megabytes_wanted;
 
 static void *checked(void *block, size_t count, size_t size)
 {
     if (block) return block;
-    fprintf(stderr, "basinfate: out of memory (%.0f MB more were needed)\n",
-            1e-6 * (double)count * (double)size);
+    megabytes_wanted = 1e-6 * (double)count * (double)size;
+    if (guard) longjmp(*guard, 1);
+    fprintf(stderr, "basinfate: " OUT_OF_MEMORY "\n", megabytes_wanted);
     exit(1);
+}
+
+bf_status bf_memory_guard(bf_status (*work)(void *context, bf_error *err), void *context, bf_error *err)
+{
+    jmp_buf here, *const outer = guard;
+    if (setjmp(here)) {
+        guard = outer;
+        return bf_fail(err, OUT_OF_MEMORY, megabytes_wanted);
+    }
+    guard = &here;
+    const bf_status status = work(context, err);
+    guard = outer;
+    return status;
 }
 
 void *bf_allocate(size_t count, size_t size)

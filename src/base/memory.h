@@ -1,10 +1,17 @@
-/* Allocation. Inputs have stated limits, so exhausted memory is the machine's failure:
- * these functions then print one line and exit with status 1. All memory starts zeroed. */
+/* Allocation. Inputs have stated limits, so exhausted memory is the machine's failure: these functions
+ * then leave by the guard below, or without one print a line and exit with status 1. All memory starts
+ * zeroed. */
 #ifndef BF_MEMORY_H
 #define BF_MEMORY_H
 
+#include "base/error.h"
+
 #include <stddef.h>
 #include <stdlib.h>
+
+/* Runs `work`, and returns BF_FAILURE from wherever it runs out of memory. What it had hung on `context` by
+ * then can be freed as usual; what only its local variables held is lost. */
+bf_status bf_memory_guard(bf_status (*work)(void *context, bf_error *err), void *context, bf_error *err);
 
 void *bf_allocate(size_t count, size_t size) __attribute__((returns_nonnull));
 #define BF_NEW(type, count) ((type *)bf_allocate((size_t)(count), sizeof(type)))

@@ -53,11 +53,17 @@ typedef struct {
     bf_error *err;
 } reader;
 
+static char *copy_of(const char *line)
+{
+    const size_t size = strlen(line) + 1;
+    return memcpy(BF_NEW(char, size), line, size);
+}
+
 /* NumPy starts its header with '#', and Dakota with '%'. */
 static char *split_header(reader *r, const char *line, char delimiter)
 {
-    char *copy = strdup(line + strspn(line, "#%"));
-    if (copy) bf_row_split(copy, delimiter, &r->row);
+    char *copy = copy_of(line + strspn(line, "#%"));
+    bf_row_split(copy, delimiter, &r->row);
     return copy;
 }
 
@@ -147,7 +153,7 @@ static bf_status find_decimal_mark(reader *r, char **lines, int64_t first, int64
     const char *example = NULL;
     for (int64_t i = first; i < count && !r->decimal; i++) {
         if (is_blank_row(lines[i])) continue;
-        char *copy = strdup(lines[i]);
+        char *copy = copy_of(lines[i]);
         bf_row_split(copy, r->delimiter, &r->row);
         for (int k = 0; k < r->row.count && !r->decimal; k++) {
             const char *cell = r->row.cells[k], *mark = strpbrk(cell, ".,");

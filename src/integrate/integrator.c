@@ -8,6 +8,8 @@ struct bf_integrator {
     const bf_kernel *kernel;
     TS lanes; /* NULL with a stock -ts_type */
     Vec block;
+    double *states; /* the block's memory */
+    int size, capacity;
     bf_stock *(*stock)[BF_SCHEMES]; /* by copies and scheme, made when first needed */
     int most_copies;
     bf_leg **arrivals; /* for the lanes, which take them at the next step, where a failure can be reported */
@@ -15,79 +17,6 @@ struct bf_integrator {
     bf_leg **finished;
     int arrival_count, job_count, finished_count;
 };
-
-/* PETSc's own handler prints a traceback; this one keeps the first line for our single message. */
-static char petsc_complaint[512];
-
-static PetscErrorCode remember_error(MPI_Comm comm, int line, const char *function, const char *file,
-                                     PetscErrorCode code, PetscErrorType type, const char *message,
-                                     void *context)
-{
-    (void)comm, (void)line, (void)function, (void)file, (void)context;
-    if (type == PETSC_ERROR_INITIAL)
-        snprintf(petsc_complaint, sizeof petsc_complaint, "%s", message ? message : "");
-    return code;
-}
-
-static bf_status convert(PetscErrorCode code, bf_error *err)
-{
-    if (!code) return BF_OK;
-    bf_error_set(err, BF_NOWHERE, "PETSc: %s", petsc_complaint);
-    return code == PETSC_ERR_ARG_UNKNOWN_TYPE || code == PETSC_ERR_USER || code == PETSC_ERR_ARG_OUTOFRANGE
-               ? BF_BAD_INPUT
-               : BF_FAILURE;
-}
-
-static char unused_option[128];
-
-/* Runs late in PetscFinalize, which reads options of its own. */
-static PetscErrorCode remember_unused_option(void)
-{
-    PetscInt count;
-    char **names, **values;
-
-    PetscFunctionBeginUser;
-    PetscCall(PetscOptionsLeftGet(NULL, &count, &names, &values));
-    if (count) snprintf(unused_option, sizeof unused_option, "%s", names[0]);
-    PetscCall(PetscOptionsLeftRestore(NULL, &count, &names, &values));
-    PetscFunctionReturn(PETSC_SUCCESS);
-}
-
-bf_status bf_petsc_start(bf_names options, bf_error *err)
-{
-    /* PETSc keeps these pointers. Its option files and $PETSC_OPTIONS would change results unrecorded. */
-    static char *words[256] = {"basinfate", "-skip_petscrc", "-no_signal_handler"}, **list = words;
-    static int count;
-    if (count) return BF_OK;
-    if (options.count > 250) return bf_fail_at(err, BF_NOWHERE, "too many PETSc options");
-    for (count = 3; count < 3 + options.count; count++) words[count] = (char *)options.items[count - 3];
-    unsetenv("PETSC_OPTIONS");
-    unsetenv("PETSC_OPTIONS_YAML");
-    PETSC_COMM_WORLD = MPI_COMM_SELF;
-    if (PetscInitialize(&count, &list, NULL, NULL)) return bf_fail(err, "PETSc did not start");
-    BF_TRY(convert(PetscPushErrorHandler(remember_error, NULL), err));
-    BF_TRY(convert(PetscRegisterFinalize(remember_unused_option), err));
-    return convert(bf_lanes_register(), err);
-}
-
-void bf_petsc_stop(void)
-{
-    PetscBool started = PETSC_FALSE;
-    if (!PetscInitialized(&started) && started && !PetscPopErrorHandler()) (void)!PetscFinalize();
-}
-
-const char *bf_petsc_unused_option(void)
-{
-    return *unused_option ? unused_option : NULL;
-}
-
-#define QUOTED(number) #number
-#define DOTTED(a, b, c) QUOTED(a) "." QUOTED(b) "." QUOTED(c)
-
-const char *bf_petsc_version(void)
-{
-    return DOTTED(PETSC_VERSION_MAJOR, PETSC_VERSION_MINOR, PETSC_VERSION_SUBMINOR);
-}
 
 /* Unless `all`, a scheme's legs stay in the lanes if no option with its prefix says how a stock type is to
  * take them. Stock types are made now, so that a mistake in the options shows before any computing. */
@@ -107,8 +36,9 @@ static PetscErrorCode create_stock(bf_integrator *it, bool all)
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode create(bf_integrator *it, int capacity, double *states, int size)
+static PetscErrorCode create(void *context)
 {
+    bf_integrator *it = context;
     static const char *const types[] = {TSLANES, TSRK, TSROSW, TSBDF, TSARKIMEX};
     char type[64] = TSLANES;
 
@@ -120,7 +50,7 @@ static PetscErrorCode create(bf_integrator *it, int capacity, double *states, in
     PetscCall(create_stock(it, !lanes));
     if (!lanes) PetscFunctionReturn(PETSC_SUCCESS);
 
-    PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, size, states, &it->block));
+    PetscCall(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, it->size, it->states, &it->block));
     PetscCall(TSCreate(PETSC_COMM_SELF, &it->lanes));
     PetscCall(TSSetType(it->lanes, TSLANES));
     PetscCall(TSSetSolution(it->lanes, it->block));
@@ -128,7 +58,7 @@ static PetscErrorCode create(bf_integrator *it, int capacity, double *states, in
     PetscCall(TSSetTimeStep(it->lanes, 1));
     PetscCall(TSSetMaxTime(it->lanes, 1e300));
     PetscCall(TSSetExactFinalTime(it->lanes, TS_EXACTFINALTIME_STEPOVER));
-    PetscCall(bf_lanes_set_model(it->lanes, it->kernel, capacity, it->finished, &it->finished_count));
+    PetscCall(bf_lanes_set_model(it->lanes, it->kernel, it->capacity, it->finished, &it->finished_count));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -136,17 +66,18 @@ bf_status bf_integrator_create(const bf_kernel *kernel, int capacity, double *st
                                bf_integrator **out, bf_error *err)
 {
     bf_integrator *it = *out = BF_NEW(bf_integrator, 1);
-    it->kernel = kernel;
+    *it = (bf_integrator){.kernel = kernel, .states = states, .size = size, .capacity = capacity};
     it->most_copies = kernel->field.n + 1;
     it->stock = bf_allocate((size_t)it->most_copies + 1, sizeof *it->stock);
     it->arrivals = BF_NEW(bf_leg *, capacity);
     it->jobs = BF_NEW(bf_leg *, capacity);
     it->finished = BF_NEW(bf_leg *, capacity);
-    return convert(create(it, capacity, states, size), err);
+    return bf_petsc_call(create, it, err);
 }
 
-static PetscErrorCode destroy(bf_integrator *it)
+static PetscErrorCode destroy(void *context)
 {
+    bf_integrator *it = context;
     bf_stock *shown = it->stock ? it->stock[1][BF_DOP853] : NULL;
 
     PetscFunctionBeginUser;
@@ -163,7 +94,8 @@ static PetscErrorCode destroy(bf_integrator *it)
 void bf_integrator_free(bf_integrator *it)
 {
     if (!it) return;
-    (void)!destroy(it);
+    bf_error ignored;
+    bf_petsc_call(destroy, it, &ignored);
     free(it->stock);
     free(it->arrivals);
     free(it->jobs);
@@ -219,14 +151,21 @@ static PetscErrorCode step(bf_integrator *it)
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
+/* Looking for -view options in every solve would take half of an implicit step's time. */
+static PetscErrorCode step_unviewed(void *context)
+{
+    PetscFunctionBeginUser;
+    PetscCall(PetscOptionsPushCreateViewerOff(PETSC_TRUE));
+    const PetscErrorCode code = step(context);
+    PetscCall(PetscOptionsPopCreateViewerOff());
+    PetscFunctionReturn(code);
+}
+
 bf_status bf_integrator_step(bf_integrator *it, bf_leg ***finished, int *count, bf_error *err)
 {
     it->finished_count = 0;
-    /* Looking for -view options in every solve would take half of an implicit step's time. */
-    BF_TRY(convert(PetscOptionsPushCreateViewerOff(PETSC_TRUE), err));
-    const PetscErrorCode code = step(it);
-    BF_TRY(convert(PetscOptionsPopCreateViewerOff(), err));
+    const bf_status status = bf_petsc_call(step_unviewed, it, err);
     *finished = it->finished;
     *count = it->finished_count;
-    return convert(code, err);
+    return status;
 }

@@ -3,13 +3,7 @@
 #define BF_INTEGRATOR_H
 
 #include "integrate/kernel.h"
-
-/* Starts PETSc with these options and no others, unless we have started it before. MPI must be running. */
-bf_status bf_petsc_start(bf_names options, bf_error *err);
-void bf_petsc_stop(void);
-/* After the stop: an option that nothing asked for, without its dash, or NULL. */
-const char *bf_petsc_unused_option(void);
-const char *bf_petsc_version(void);
+#include "integrate/runtime.h"
 
 typedef struct bf_integrator bf_integrator;
 

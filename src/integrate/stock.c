@@ -149,11 +149,13 @@ static PetscErrorCode choose_type(bf_stock *s, const bf_scheme_traits *scheme)
 
 PetscErrorCode bf_stock_create(const bf_field *field, int copies, bf_scheme scheme, bf_stock **out)
 {
-    bf_stock *s = *out = BF_NEW(bf_stock, 1);
     TSAdapt adapt;
 
     PetscFunctionBeginUser;
-    *s = (bf_stock){.field = field, .copies = copies, .blocks = BF_NEW(double, 2 * field->n * field->n)};
+    PetscCall(PetscNew(out));
+    bf_stock *s = *out;
+    *s = (bf_stock){.field = field, .copies = copies};
+    PetscCall(PetscCalloc1(2 * field->n * field->n, &s->blocks));
     PetscCall(VecCreateSeq(PETSC_COMM_SELF, copies * field->n, &s->solution));
     PetscCall(VecDuplicate(s->solution, &s->atol));
     PetscCall(VecDuplicate(s->solution, &s->rtol));
@@ -185,8 +187,8 @@ PetscErrorCode bf_stock_destroy(bf_stock *s)
     PetscCall(VecDestroy(&s->solution));
     PetscCall(VecDestroy(&s->atol));
     PetscCall(VecDestroy(&s->rtol));
-    free(s->blocks);
-    free(s);
+    PetscCall(PetscFree(s->blocks));
+    PetscCall(PetscFree(s));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 

@@ -28,6 +28,7 @@ int test_designs(void);
 int test_numerics(void);
 int test_analysis(void);
 int test_stepper(void);
+int test_host(void);
 int test_lanes(void);
 int test_library(void);
 
