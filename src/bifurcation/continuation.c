@@ -2,14 +2,13 @@
  * a change in the number of unstable eigenvalues, or in who can invade, and is located by bisection. */
 #include "bifurcation/thresholds.h"
 
-#include "linear/matrix.h"
-
 enum { SEED_VALUES = 24, SEED_EFFORT = 80, MOST_STEPS = 20000 };
 static const double longest_step = 0.01;
 
 /* A point of a branch is the full state followed by the parameter. */
 typedef struct {
     bf_sweep *sweep;
+    bf_linear *linear; /* with room for the parameter too */
     double *inputs;
     const bool *present;
     int *states, count; /* those that move, the parameter last */
@@ -30,14 +29,13 @@ static void set_scale(const tracer *t, const double *point)
     t->scale[t->count - 1] = bf_min(range / 2, 3 * fabs(point[n]) + 0.003 * range);
 }
 
-/* The face's equations and their scaled derivatives; the last row is `direction`. */
-static void linearise(const tracer *t, const double *point, const double *direction, double *matrix,
-                      double *residual)
+/* Evaluates the face's equations, and factors their scaled derivatives with `direction` as the last row. */
+static void linearise(const tracer *t, const double *point, const double *direction, double *residual)
 {
     const bf_field *field = t->sweep->field;
     const int n = field->n, m = t->count;
     const double step = 1e-6 * t->scale[m - 1];
-    double rate[n], slope[n * n], above[n];
+    double rate[n], above[n], *slope = bf_linear_borrow(t->linear), *matrix = bf_linear_borrow(t->linear);
     t->inputs[t->sweep->parameter] = point[n] + step;
     field->rates(0, point, t->inputs, above);
     t->inputs[t->sweep->parameter] = point[n];
@@ -50,16 +48,19 @@ static void linearise(const tracer *t, const double *point, const double *direct
     }
     bf_copy(matrix + (m - 1) * m, direction, m);
     residual[m - 1] = 0;
+    bf_linear_factor(t->linear, m, matrix);
+    bf_linear_return(t->linear, matrix);
+    bf_linear_return(t->linear, slope);
 }
 
 /* Turns `direction` into the unit tangent that points the same way. */
 static bool find_tangent(const tracer *t, const double *point, double *direction)
 {
     const int m = t->count;
-    double matrix[m * m], tangent[m];
-    linearise(t, point, direction, matrix, tangent);
+    double tangent[m];
+    linearise(t, point, direction, tangent);
     for (int a = 0; a < m; a++) tangent[a] = a == m - 1;
-    if (!bf_solve(m, matrix, tangent)) return false;
+    if (!bf_linear_solve(t->linear, tangent)) return false;
     const double length = sqrt(bf_dot(tangent, tangent, m));
     for (int a = 0; a < m; a++) direction[a] = tangent[a] / length;
     return true;
@@ -70,12 +71,12 @@ static bool step_along(const tracer *t, const double *from, const double *direct
                        double *to)
 {
     const int m = t->count;
-    double matrix[m * m], step[m], moved = 0;
+    double step[m], moved = 0;
     bf_copy(to, from, t->sweep->field->n + 1);
     for (int a = 0; a < m; a++) to[t->states[a]] += length * direction[a] * t->scale[a];
     for (int iteration = 0; iteration < 12; iteration++) {
-        linearise(t, to, direction, matrix, step);
-        if (!bf_solve(m, matrix, step)) return false;
+        linearise(t, to, direction, step);
+        if (!bf_linear_solve(t->linear, step)) return false;
         for (int a = 0; a < m; a++) to[t->states[a]] += step[a] * t->scale[a];
         const double size = sqrt(bf_dot(step, step, m));
         moved += size;
@@ -91,7 +92,7 @@ static uint64_t signature(const tracer *t, double *point)
     double growth[field->n];
     bf_equilibrium q = {.x = point, .growth = growth};
     t->inputs[t->sweep->parameter] = point[field->n];
-    bf_equilibrium_classify(field, t->inputs, t->present, &q);
+    bf_equilibrium_classify(t->linear, field, t->inputs, t->present, &q);
     return (uint64_t)q.unstable << 32 | bf_face_of(growth, field->species);
 }
 
@@ -242,6 +243,7 @@ void bf_follow_branches(bf_sweep *sweep)
     bf_arena arena = {0};
     bool present[species + 1];
     tracer t = {.sweep = sweep,
+                .linear = bf_linear_create(n + 1),
                 .inputs = BF_TAKE(&arena, double, inputs),
                 .present = present,
                 .states = BF_TAKE(&arena, int, n + 1),
@@ -265,5 +267,6 @@ void bf_follow_branches(bf_sweep *sweep)
         }
     }
     free(all);
+    bf_linear_free(t.linear);
     bf_arena_free(&arena);
 }

@@ -13,18 +13,31 @@ typedef struct {
     const bf_field *field;
     const double *parameters, *x, *scale;
     int *states, count;
+    bf_linear *linear;
+    bf_arena *arena; /* for matrices, which last until the point has its name */
 } frame;
+
+static double *real_matrix(const frame *f)
+{
+    return BF_TAKE(f->arena, double, f->count * f->count);
+}
+
+static double complex *complex_matrix(const frame *f)
+{
+    return BF_TAKE(f->arena, double complex, f->count * f->count);
+}
 
 /* The Jacobian at x + amount*direction. */
 static void jacobian_at(const frame *f, const double *direction, double amount, double *out)
 {
     const int n = f->field->n, m = f->count;
-    double x[n], rate[n], dxdt[n], jacobian[n * n];
+    double x[n], rate[n], dxdt[n], *jacobian = bf_linear_borrow(f->linear);
     bf_copy(x, f->x, n);
     for (int a = 0; direction && a < m; a++)
         x[f->states[a]] += amount * direction[a] * f->scale[f->states[a]];
     bf_field_linearise(f->field, 0, x, f->parameters, rate, dxdt, jacobian);
     bf_submatrix(n, jacobian, m, f->states, out);
+    bf_linear_return(f->linear, jacobian);
     for (int k = 0; k < m * m; k++) out[k] *= f->scale[f->states[k % m]] / f->scale[f->states[k / m]];
 }
 
@@ -32,7 +45,7 @@ static void jacobian_at(const frame *f, const double *direction, double amount, 
 static void differentiate(const frame *f, const double *direction, double *first, double *second)
 {
     const int m = f->count;
-    double above[m * m], middle[m * m], below[m * m];
+    double *above = real_matrix(f), *middle = real_matrix(f), *below = real_matrix(f);
     jacobian_at(f, direction, nudge, above);
     jacobian_at(f, NULL, 0, middle);
     jacobian_at(f, direction, -nudge, below);
@@ -43,19 +56,20 @@ static void differentiate(const frame *f, const double *direction, double *first
 }
 
 /* The eigenvalue nearest the imaginary axis, with its right and left vectors: |q| = 1, p q = 1. */
-static bool critical_mode(int m, const double *jacobian, double complex *value, double complex *q,
+static bool critical_mode(const frame *f, const double *jacobian, double complex *value, double complex *q,
                           double complex *p)
 {
-    double transpose[m * m];
-    double complex values[m], vectors[m * m], product = 0;
+    const int m = f->count;
+    double *transpose = real_matrix(f);
+    double complex values[m], *vectors = complex_matrix(f), product = 0;
     for (int k = 0; k < m * m; k++) transpose[k] = jacobian[k % m * m + k / m];
-    if (!bf_eigenvectors(m, jacobian, values, vectors)) return false;
+    if (!bf_linear_eigenvectors(f->linear, m, jacobian, values, vectors)) return false;
     int best = 0;
     for (int k = 1; k < m; k++)
         if (fabs(creal(values[k])) < fabs(creal(values[best]))) best = k;
     *value = values[best];
     memcpy(q, vectors + best * m, (size_t)m * sizeof *q);
-    if (!bf_eigenvectors(m, transpose, values, vectors)) return false;
+    if (!bf_linear_eigenvectors(f->linear, m, transpose, values, vectors)) return false;
     for (int k = best = 0; k < m; k++)
         if (cabs(values[k] - *value) < cabs(values[best] - *value)) best = k;
     for (int a = 0; a < m; a++) product += vectors[best * m + a] * q[a];
@@ -75,9 +89,11 @@ static void apply(int m, const double complex *matrix, const double complex *vec
 static void multilinear_forms(const frame *f, const double complex *q, double complex *b, double complex *c)
 {
     const int m = f->count;
-    double direction[m], first[3][m * m], second[3][m * m];
+    double direction[m], *first[3], *second[3];
     for (int part = 0; part < 3; part++) {
         for (int a = 0; a < m; a++) direction[a] = (part != 1) * creal(q[a]) + (part != 0) * cimag(q[a]);
+        first[part] = real_matrix(f);
+        second[part] = real_matrix(f);
         differentiate(f, direction, first[part], second[part]);
     }
     for (int k = 0; k < m * m; k++) {
@@ -92,8 +108,8 @@ static double first_lyapunov(const frame *f, const double *jacobian, double omeg
                              const double complex *p)
 {
     const int m = f->count;
-    double complex b[m * m], c[m * m], matrix[m * m], conjugate[m], steady[m], doubled[m], terms[3][m],
-        sum = 0;
+    double complex *b = complex_matrix(f), *c = complex_matrix(f), *matrix = complex_matrix(f);
+    double complex conjugate[m], steady[m], doubled[m], terms[3][m], sum = 0;
     multilinear_forms(f, q, b, c);
     for (int a = 0; a < m; a++) conjugate[a] = conj(q[a]);
     apply(m, b, conjugate, steady);
@@ -116,12 +132,35 @@ static double first_lyapunov(const frame *f, const double *jacobian, double omeg
 static const char *name_crossing(const frame *f, const double complex *q, const double complex *p)
 {
     const int m = f->count;
-    double complex b[m * m], c[m * m], second[m], third[m], quadratic = 0, cubic = 0;
+    double complex *b = complex_matrix(f), *c = complex_matrix(f);
+    double complex second[m], third[m], quadratic = 0, cubic = 0;
     multilinear_forms(f, q, b, c);
     apply(m, b, q, second);
     apply(m, c, q, third);
     for (int a = 0; a < m; a++) quadratic += p[a] * second[a], cubic += p[a] * third[a];
     return cabs(quadratic) < nudge * cabs(cubic) ? "pitchfork" : "transcritical";
+}
+
+static void name_point(const frame *f, bool turns, bf_threshold *threshold)
+{
+    double *jacobian = real_matrix(f);
+    double complex value, q[f->field->n], p[f->field->n];
+    jacobian_at(f, NULL, 0, jacobian);
+    threshold->type = threshold->invader >= 0 ? "transcritical" : "singular";
+    if (!critical_mode(f, jacobian, &value, q, p)) return;
+
+    /* A kink in the equations can move an eigenvalue across the axis at a jump. */
+    double size = 0;
+    for (int k = 0; k < f->count * f->count; k++) size = bf_max(size, fabs(jacobian[k]));
+    if (threshold->invader < 0 && f->count > 1 && fabs(creal(value)) > 1e-4 * size) {
+        threshold->type = "border_collision";
+    } else if (threshold->invader < 0 && fabs(cimag(value)) > 1e3 * fabs(creal(value)) && cimag(value) != 0) {
+        threshold->type = "hopf";
+        threshold->frequency = fabs(cimag(value));
+        threshold->coefficient = first_lyapunov(f, jacobian, cimag(value), q, p);
+    } else {
+        threshold->type = turns && threshold->invader < 0 ? "fold" : name_crossing(f, q, p);
+    }
 }
 
 void bf_classify_threshold(const bf_field *field, const double *parameters, const bool *present,
@@ -134,24 +173,16 @@ void bf_classify_threshold(const bf_field *field, const double *parameters, cons
     for (int i = 0; i < field->species; i++)
         moving[i] = present[i] || i == threshold->invader ||
                     (threshold->invader >= 0 && field->kinds[i] == BF_INFLOW);
-    const frame f = {field, parameters, threshold->state,
-                     scale, states,     bf_face_states(field, moving, states)};
-    double jacobian[n * n];
-    double complex value, q[n], p[n];
-    jacobian_at(&f, NULL, 0, jacobian);
-    threshold->type = threshold->invader >= 0 ? "transcritical" : "singular";
-    if (!critical_mode(f.count, jacobian, &value, q, p)) return;
-
-    /* A kink in the equations can move an eigenvalue across the axis at a jump. */
-    double size = 0;
-    for (int k = 0; k < f.count * f.count; k++) size = bf_max(size, fabs(jacobian[k]));
-    if (threshold->invader < 0 && f.count > 1 && fabs(creal(value)) > 1e-4 * size) {
-        threshold->type = "border_collision";
-    } else if (threshold->invader < 0 && fabs(cimag(value)) > 1e3 * fabs(creal(value)) && cimag(value) != 0) {
-        threshold->type = "hopf";
-        threshold->frequency = fabs(cimag(value));
-        threshold->coefficient = first_lyapunov(&f, jacobian, cimag(value), q, p);
-    } else {
-        threshold->type = turns && threshold->invader < 0 ? "fold" : name_crossing(&f, q, p);
-    }
+    bf_arena arena = {0};
+    const frame f = {field,
+                     parameters,
+                     threshold->state,
+                     scale,
+                     states,
+                     bf_face_states(field, moving, states),
+                     bf_linear_create(n),
+                     &arena};
+    name_point(&f, turns, threshold);
+    bf_linear_free(f.linear);
+    bf_arena_free(&arena);
 }

@@ -23,8 +23,8 @@ static bf_status read_deviation(bf_arguments *arguments, const bf_model *model, 
     return BF_OK;
 }
 
-static void print_motion(bf_printer *p, bf_names states, const double *jacobian, const bf_local *local,
-                         const double *deviation)
+static void print_motion(bf_printer *p, bf_names states, const bf_perturbation *perturbation,
+                         const bf_local *local)
 {
     enum { ROWS = 10 };
     const int n = states.count;
@@ -33,7 +33,7 @@ static void print_motion(bf_printer *p, bf_names states, const double *jacobian,
     bf_print_table(p, "motion", "Linearised motion");
     for (int k = 0; k <= ROWS; k++) {
         const double t = horizon * k * k / (ROWS * ROWS);
-        bf_perturbation_at(n, jacobian, deviation, t, later);
+        bf_perturbation_at(perturbation, t, later);
         bf_print_item(p);
         bf_print_number(p, "time", t);
         bf_print_vector(p, "deviation", states.items, later, n);
@@ -41,7 +41,7 @@ static void print_motion(bf_printer *p, bf_names states, const double *jacobian,
     bf_print_close(p);
 
     int count;
-    bf_overtaking *events = bf_find_overtakings(n, jacobian, deviation, horizon, &count);
+    bf_overtaking *events = bf_find_overtakings(perturbation, horizon, &count);
     bf_print_table(p, "overtakings", "One deviation overtakes another");
     for (int k = 0; k < count; k++) {
         bf_print_item(p);
@@ -70,11 +70,12 @@ static void print_equilibrium(bf_printer *p, const bf_equilibria *e, const bf_eq
     const bf_model *model = e->field->model;
     const int n = model->states;
     const unsigned face = bf_face_of(q->x, model->species);
-    double rate[n], dxdt[n], jacobian[n * n], real[n], imag[n], coefficients[n], hurwitz[n];
+    double rate[n], dxdt[n], real[n], imag[n], coefficients[n], hurwitz[n];
+    double *jacobian = bf_linear_borrow(e->linear);
     bf_local local = {.real = real, .imag = imag, .coefficients = coefficients, .hurwitz = hurwitz};
     bf_field_linearise(e->field, 0, q->x, e->parameters, rate, dxdt, jacobian);
     if (q->singular || q->absorbing) bf_fill(jacobian, NAN, n * n);
-    bf_local_analyse(n, jacobian, &local);
+    bf_local_analyse(e->linear, n, jacobian, &local);
     const bool linear = !isnan(real[0]);
     bf_print_item(p);
     bf_print_vector(p, "state", bf_state_names(model).items, q->x, n);
@@ -95,7 +96,9 @@ static void print_equilibrium(bf_printer *p, const bf_equilibria *e, const bf_eq
     bf_print_vector(p, "routh_hurwitz", NULL, hurwitz, n);
     bf_print_number(p, "return_time", local.return_time);
     bf_print_number(p, "reactivity", local.reactivity);
-    if (deviation && linear) print_motion(p, bf_state_names(model), jacobian, &local, deviation);
+    if (deviation && linear)
+        print_motion(p, bf_state_names(model), &(bf_perturbation){e->linear, n, jacobian, deviation}, &local);
+    bf_linear_return(e->linear, jacobian);
 }
 
 /* Each set of the boundary, and the communities that one invader leads to. */

@@ -1,11 +1,21 @@
 /* Damped Newton from many points. The equations are those per head, whose roots exclude x = 0. */
 #include "equilibria/equilibria.h"
 
+#include "equilibria/criteria.h"
 #include "equilibria/invasion.h"
-#include "linear/matrix.h"
 #include "linear/spectrum.h"
 
 enum { MOST_A_FACE = 200 };
+
+/* A step this many times the residual, squared, comes from a Jacobian that is singular but for round-off. */
+static const double singular_square_gain = 1e22;
+/* A root is where the relative step is below the first; the second tells it from a mere least residual. */
+static const double root_step = 1e-9, root_residual = 1e-7;
+/* Roots this close, relative to their size, are one: a double root is found to about the root of round-off.
+ */
+static const double same_root = 1e-6;
+/* A variable below this share of its typical size is the round-off of a 0. */
+static const double zero_variable = 1e-14;
 
 void bf_face_unpack(unsigned face, int species, bool *present)
 {
@@ -53,21 +63,23 @@ static void trial_point(const bf_equilibria *e, const bool *present, int trial, 
     }
 }
 
-static bool is_linear(const bf_equilibria *e)
+static bool has_lotka_volterra_form(const bf_equilibria *e)
 {
     const int n = e->field->n;
-    double x[n], rate[n], first[n * n], slope[n * n];
-    bool all[n];
+    bool all[n], constant = true;
     for (int i = 0; i < n; i++) {
         all[i] = true;
         if (e->field->kinds[i] != BF_LOGGED) return false;
     }
-    for (int trial = 0; trial < 8; trial++) {
+    double x[n], rate[n], *first = bf_linear_borrow(e->linear), *slope = bf_linear_borrow(e->linear);
+    for (int trial = 0; constant && trial < 8; trial++) {
         trial_point(e, all, trial * 100, x);
         e->field->slopes(0, x, e->parameters, rate, trial ? slope : first);
-        if (trial && memcmp(first, slope, sizeof slope) != 0) return false;
+        constant = !trial || memcmp(first, slope, (size_t)n * (size_t)n * sizeof *slope) == 0;
     }
-    return !e->field->model->has_jumps && !e->field->model->uses_time;
+    bf_linear_return(e->linear, slope);
+    bf_linear_return(e->linear, first);
+    return constant && !e->field->model->has_jumps && !e->field->model->uses_time;
 }
 
 void bf_equilibria_create(bf_equilibria *e, const bf_field *field, const double *inputs, int effort)
@@ -81,7 +93,8 @@ void bf_equilibria_create(bf_equilibria *e, const bf_field *field, const double 
                      usual = fabs(model->defaults[model->parameters + i]);
         e->largest[i] = e->typical[i] = start > 0 ? start : usual > 0 ? usual : 1;
     }
-    e->linear = is_linear(e);
+    e->linear = bf_linear_create(field->n);
+    e->lotka_volterra = has_lotka_volterra_form(e);
 }
 
 void bf_equilibria_free(bf_equilibria *e)
@@ -89,6 +102,7 @@ void bf_equilibria_free(bf_equilibria *e)
     for (int k = 0; k < e->count; k++) free(e->items[k].x);
     free(e->items);
     free(e->typical);
+    bf_linear_free(e->linear);
     *e = (bf_equilibria){0};
 }
 
@@ -120,9 +134,9 @@ bool bf_face_is_invariant(const bf_equilibria *e, const bool *present)
 }
 
 /* Where the Jacobian is singular, as along a line of equilibria: the shortest step that fits. */
-static bool least_step(int count, const double *matrix, double *step)
+static bool least_step(bf_linear *linear, int count, const double *matrix, double *step)
 {
-    double normal[count * count], trace = 0;
+    double *normal = bf_linear_borrow(linear), trace = 0;
     for (int a = 0; a < count; a++) {
         for (int b = 0; b < count; b++)
             normal[a * count + b] = bf_dot(&matrix[a * count], &matrix[b * count], count);
@@ -131,7 +145,9 @@ static bool least_step(int count, const double *matrix, double *step)
     for (int a = 0; a < count; a++) normal[a * count + a] += 1e-13 * trace + 1e-300;
     double weights[count];
     bf_copy(weights, step, count);
-    if (!bf_solve(count, normal, weights)) return false;
+    bf_linear_factor(linear, count, normal);
+    bf_linear_return(linear, normal);
+    if (!bf_linear_solve(linear, weights)) return false;
     for (int b = 0; b < count; b++) {
         step[b] = 0;
         for (int a = 0; a < count; a++) step[b] += matrix[a * count + b] * weights[a];
@@ -144,7 +160,7 @@ static bool newton_step(const bf_equilibria *e, const int *states, int count, co
                         const double *scale, double *step, double *residual)
 {
     const int n = e->field->n;
-    double rate[n], slope[n * n], matrix[count * count], work[count * count], right[count];
+    double rate[n], right[count], *slope = bf_linear_borrow(e->linear), *matrix = bf_linear_borrow(e->linear);
     e->field->slopes(0, x, e->parameters, rate, slope);
     *residual = 0;
     for (int a = 0; a < count; a++) {
@@ -158,10 +174,16 @@ static bool newton_step(const bf_equilibria *e, const int *states, int count, co
         step[a] = right[a] = -rate[i] * inverse;
         *residual = bf_max(*residual, fabs(right[a]));
     }
-    bf_copy(work, matrix, count * count);
-    if (bf_solve(count, work, step) && bf_dot(step, step, count) <= 1e22 * *residual * *residual) return true;
-    bf_copy(step, right, count);
-    return least_step(count, matrix, step);
+    bf_linear_factor(e->linear, count, matrix);
+    bool found = bf_linear_solve(e->linear, step) &&
+                 bf_dot(step, step, count) <= singular_square_gain * *residual * *residual;
+    if (!found) {
+        bf_copy(step, right, count);
+        found = least_step(e->linear, count, matrix, step);
+    }
+    bf_linear_return(e->linear, matrix);
+    bf_linear_return(e->linear, slope);
+    return found;
 }
 
 static bool find_root(const bf_equilibria *e, const int *states, int count, double *x)
@@ -181,43 +203,45 @@ static bool find_root(const bf_equilibria *e, const int *states, int count, doub
         for (int a = 0; a < count; a++) {
             size = bf_max(size, fabs(step[a]));
             if (states[a] < e->field->species && step[a] <= -1 + 1e-9) share = bf_min(share, -0.9 / step[a]);
-            if (!e->linear)
+            if (!e->lotka_volterra)
                 share = bf_min(share, (e->field->kinds[states[a]] == BF_ANGLE ? 1 : 30) / fabs(step[a]));
         }
         blocked += share < 1;
         for (int a = 0; a < count; a++) x[states[a]] += share * step[a] * scale[a];
-        if (size < 1e-9) return residual < 1e-7;
+        if (size < root_step) return residual < root_residual;
     }
     return false;
 }
 
-void bf_equilibrium_classify(const bf_field *field, const double *parameters, const bool *present,
-                             bf_equilibrium *q)
+void bf_equilibrium_classify(bf_linear *linear, const bf_field *field, const double *parameters,
+                             const bool *present, bf_equilibrium *q)
 {
     const int n = field->n;
-    double rate[n], dxdt[n], jacobian[n * n], part[n * n], real[n], imag[n], fastest = 0;
+    double rate[n], dxdt[n], real[n], imag[n], *jacobian = bf_linear_borrow(linear), fastest = 0;
     bool rare[n];
     int states[n];
     bf_field_linearise(field, 0, q->x, parameters, rate, dxdt, jacobian);
     for (int i = 0; i < n; i++) rare[i] = i < field->species && !present[i];
-    q->singular = bf_invasion_is_singular(field, parameters, q->x);
+    q->singular = bf_invasion_is_singular(linear, field, parameters, q->x);
     q->absorbing = false;
     for (int i = 0; i < n; i++) {
-        q->growth[i] = !rare[i] ? 0 : dxdt[i] < 0 ? -INFINITY : bf_invasion_eigenvalue(n, jacobian, rare, i);
+        q->growth[i] = !rare[i]      ? 0
+                       : dxdt[i] < 0 ? -INFINITY
+                                     : bf_invasion_eigenvalue(linear, n, jacobian, rare, i);
         q->absorbing |= rare[i] && dxdt[i] < 0;
         if (rare[i]) q->growth[i] = bf_invasion_limit(field, parameters, q->x, i, q->growth[i]);
     }
 
     const int count = bf_face_states(field, present, states);
-    bf_submatrix(n, jacobian, count, states, part);
-    bf_eigenvalues(count, part, real, imag);
+    bf_linear_part_spectrum(linear, (bf_matrix_part){n, jacobian, count, states}, real, imag);
+    bf_linear_return(linear, jacobian);
     for (int k = 0; k < count; k++) fastest = bf_max(fastest, fabs(real[k]) + fabs(imag[k]));
     q->unstable = 0;
     q->neutral = q->continuum = false;
     for (int k = 0; k < count; k++) {
-        q->unstable += real[k] > 1e-11 * fastest;
-        q->neutral |= fabs(real[k]) <= 1e-11 * fastest;
-        q->continuum |= fabs(real[k]) + fabs(imag[k]) <= 1e-11 * fastest;
+        q->unstable += real[k] > bf_zero_rate * fastest;
+        q->neutral |= fabs(real[k]) <= bf_zero_rate * fastest;
+        q->continuum |= fabs(real[k]) + fabs(imag[k]) <= bf_zero_rate * fastest;
     }
 }
 
@@ -240,7 +264,7 @@ static bool same_point(const bf_equilibria *e, const double *a, const double *b)
 {
     for (int i = 0; i < e->field->n; i++) {
         const double gap = e->field->kinds[i] == BF_ANGLE ? bf_wrap(a[i] - b[i]) : a[i] - b[i];
-        if (fabs(gap) > 1e-6 * (fabs(a[i]) + (i < e->field->species ? 0 : e->typical[i]))) return false;
+        if (fabs(gap) > same_root * (fabs(a[i]) + (i < e->field->species ? 0 : e->typical[i]))) return false;
     }
     return true;
 }
@@ -251,7 +275,7 @@ static void add(bf_equilibria *e, const bool *present, double *x, int first)
     const int n = e->field->n;
     for (int i = e->field->species; i < n; i++) {
         if (e->field->kinds[i] == BF_ANGLE) x[i] = bf_wrap(x[i]);
-        if (fabs(x[i]) < 1e-14 * e->typical[i]) x[i] = 0;
+        if (fabs(x[i]) < zero_variable * e->typical[i]) x[i] = 0;
     }
     for (int k = first; k < e->count; k++)
         if (same_point(e, e->items[k].x, x)) return;
@@ -260,7 +284,7 @@ static void add(bf_equilibria *e, const bool *present, double *x, int first)
     bf_equilibrium q = {.x = BF_NEW(double, 2 * n)};
     q.growth = q.x + n;
     bf_copy(q.x, x, n);
-    bf_equilibrium_classify(e->field, e->parameters, present, &q);
+    bf_equilibrium_classify(e->linear, e->field, e->parameters, present, &q);
     bool known = e->count - first >= MOST_A_FACE;
     for (int k = first; k < e->count; k++) known |= q.continuum && e->items[k].continuum;
     if (known) {
@@ -276,7 +300,7 @@ static void search(bf_equilibria *e, const bool *present, int first, int from_tr
     double x[e->field->n];
     int states[e->field->n];
     const int count = bf_face_states(e->field, present, states);
-    for (int trial = from_trial; trial < (count == 0 || e->linear ? 1 : to_trial); trial++) {
+    for (int trial = from_trial; trial < (count == 0 || e->lotka_volterra ? 1 : to_trial); trial++) {
         trial_point(e, present, trial, x);
         if (count == 0 || find_root(e, states, count, x)) add(e, present, x, first);
     }
@@ -313,6 +337,7 @@ void bf_equilibria_search_all(bf_equilibria *e)
             if (!bf_face_is_invariant(e, present)) continue;
             const int first = e->count;
             search(e, present, first, 0, e->effort);
-            if (!e->linear && !indices_add_up(e, face)) search(e, present, first, e->effort, e->effort + 400);
+            if (!e->lotka_volterra && !indices_add_up(e, face))
+                search(e, present, first, e->effort, e->effort + 400);
         }
 }

@@ -3,6 +3,7 @@
 #ifndef BF_EQUILIBRIA_H
 #define BF_EQUILIBRIA_H
 
+#include "linear/workspace.h"
 #include "model/field.h"
 
 typedef struct {
@@ -21,9 +22,10 @@ enum { BF_QUICK_SEARCH = 12, BF_THOROUGH_SEARCH = 600 };
 typedef struct {
     const bf_field *field;
     const double *parameters;
+    bf_linear *linear; /* its own */
     int effort;
     double *typical, *largest; /* each state's size: at the start, and over the equilibria found */
-    bool linear;               /* Lotka-Volterra form, which has one equilibrium a face */
+    bool lotka_volterra;       /* the equations have that form, which has one equilibrium a face */
     bf_equilibrium *items;
     int count;
 } bf_equilibria;
@@ -53,7 +55,7 @@ bool bf_equilibrium_is_stable(const bf_equilibrium *equilibrium, int species);
 bool bf_equilibrium_approach(const bf_equilibria *e, const bf_equilibrium *equilibrium, int side, double *x);
 
 /* Fills all but x. */
-void bf_equilibrium_classify(const bf_field *field, const double *parameters, const bool *present,
-                             bf_equilibrium *equilibrium);
+void bf_equilibrium_classify(bf_linear *linear, const bf_field *field, const double *parameters,
+                             const bool *present, bf_equilibrium *equilibrium);
 
 #endif

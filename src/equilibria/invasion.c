@@ -1,9 +1,14 @@
 #include "equilibria/invasion.h"
 
-#include "linear/matrix.h"
+#include "equilibria/criteria.h"
 #include "linear/spectrum.h"
 
-double bf_invasion_eigenvalue(int n, const double *matrix, const bool *rare, int i)
+/* A rate with a limit at zero grows by less than this factor from a trace to the square of one. */
+static const double diverging_factor = 1.1;
+/* A trace moves a smooth slope by far less than this share of it, or this amount if it is 0. */
+static const double singular_share = 1e-6, singular_amount = 1e-50;
+
+double bf_invasion_eigenvalue(bf_linear *linear, int n, const double *matrix, const bool *rare, int i)
 {
     int group[n], count = 1;
     bool taken[n];
@@ -17,9 +22,8 @@ double bf_invasion_eigenvalue(int n, const double *matrix, const bool *rare, int
         }
     if (count == 1) return matrix[i * n + i];
 
-    double block[count * count], real[count], imag[count];
-    bf_submatrix(n, matrix, count, group, block);
-    bf_eigenvalues(count, block, real, imag);
+    double real[count], imag[count];
+    bf_linear_part_spectrum(linear, (bf_matrix_part){n, matrix, count, group}, real, imag);
     return real[0];
 }
 
@@ -30,26 +34,37 @@ double bf_invasion_limit(const bf_field *field, const double *parameters, const 
     double near[field->n], rate[2][field->n];
     bf_copy(near, x, field->n);
     for (int k = 0; k < 2; k++) {
-        near[i] = k ? 1e-200 : 1e-100;
+        near[i] = k ? bf_trace_density * bf_trace_density : bf_trace_density;
         field->rates(0, near, parameters, rate[k]);
     }
-    return fabs(rate[1][i]) > 1.1 * fabs(rate[0][i]) ? copysign(INFINITY, rate[1][i]) : growth;
+    return fabs(rate[1][i]) > diverging_factor * fabs(rate[0][i]) ? copysign(INFINITY, rate[1][i]) : growth;
 }
 
-bool bf_invasion_is_singular(const bf_field *field, const double *parameters, const double *x)
+static bool differ_among_absent(int n, const double *x, const double *here, const double *there)
+{
+    for (int k = 0; k < n * n; k++)
+        if (x[k / n] == 0 && x[k % n] == 0 &&
+            fabs(there[k] - here[k]) > singular_share * fabs(here[k]) + singular_amount)
+            return true;
+    return false;
+}
+
+bool bf_invasion_is_singular(bf_linear *linear, const bf_field *field, const double *parameters,
+                             const double *x)
 {
     if (!field->model->has_ratios) return false;
     const int n = field->n;
-    double near[n], rate[n], dxdt[n], here[n * n], there[n * n];
+    double near[n], rate[n], dxdt[n], *here = bf_linear_borrow(linear), *there = bf_linear_borrow(linear);
+    bool singular = false;
     bf_field_linearise(field, 0, x, parameters, rate, dxdt, here);
-    for (int j = 0; j < field->species; j++) {
+    for (int j = 0; !singular && j < field->species; j++) {
         if (x[j] != 0) continue;
         bf_copy(near, x, n);
-        near[j] = 1e-100;
+        near[j] = bf_trace_density;
         bf_field_linearise(field, 0, near, parameters, rate, dxdt, there);
-        for (int k = 0; k < n * n; k++)
-            if (x[k / n] == 0 && x[k % n] == 0 && fabs(there[k] - here[k]) > 1e-6 * fabs(here[k]) + 1e-50)
-                return true;
+        singular = differ_among_absent(n, x, here, there);
     }
-    return false;
+    bf_linear_return(linear, there);
+    bf_linear_return(linear, here);
+    return singular;
 }

@@ -2,11 +2,12 @@
 #ifndef BF_INVASION_H
 #define BF_INVASION_H
 
+#include "linear/workspace.h"
 #include "model/field.h"
 
 /* The leading eigenvalue of the block made of species i and all that flow into it, among those set in
  * `rare`. For a Jacobian that is i's growth rate while rare; for a monodromy matrix, its multiplier. */
-double bf_invasion_eigenvalue(int n, const double *matrix, const bool *rare, int i);
+double bf_invasion_eigenvalue(bf_linear *linear, int n, const double *matrix, const bool *rare, int i);
 
 /* `growth`, the rate of absent species i at x, unless it has no limit there, as log(K/x) has none: the guard
  * in the denominator would then pass for a value. */
@@ -14,6 +15,7 @@ double bf_invasion_limit(const bf_field *field, const double *parameters, const 
                          double growth);
 
 /* Whether the least trace of one absent species changes the rates at x, as with a term like x/(x + y). */
-bool bf_invasion_is_singular(const bf_field *field, const double *parameters, const double *x);
+bool bf_invasion_is_singular(bf_linear *linear, const bf_field *field, const double *parameters,
+                             const double *x);
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef BF_LOCAL_H
 #define BF_LOCAL_H
 
-#include <stdbool.h>
+#include "linear/workspace.h"
 
 /* The caller supplies the arrays, of n entries each. */
 typedef struct {
@@ -14,6 +14,6 @@ typedef struct {
     double reactivity;  /* the fastest that a small deviation can grow (Neubert and Caswell 1997) */
 } bf_local;
 
-void bf_local_analyse(int n, const double *jacobian, bf_local *local);
+void bf_local_analyse(bf_linear *linear, int n, const double *jacobian, bf_local *local);
 
 #endif

@@ -1,12 +1,10 @@
 #include "equilibria/newton.h"
 
-#include "linear/matrix.h"
-
 bool bf_newton_step(const bf_newton *s, double shift, double *step)
 {
     const int n = s->field->n, count = s->count;
     if (count == 0) return true;
-    double matrix[count * count];
+    double *matrix = bf_linear_borrow(s->linear);
     for (int a = 0; a < count; a++) {
         const int i = s->free[a];
         const double inverse = 1 / s->scale[i];
@@ -15,7 +13,9 @@ bool bf_newton_step(const bf_newton *s, double shift, double *step)
         matrix[a * count + a] += shift;
         step[a] = s->dxdt[i] * inverse;
     }
-    return bf_solve(count, matrix, step);
+    bf_linear_factor(s->linear, count, matrix);
+    bf_linear_return(s->linear, matrix);
+    return bf_linear_solve(s->linear, step);
 }
 
 double bf_newton_move(bf_newton *s, const double *step)

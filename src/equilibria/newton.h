@@ -2,12 +2,14 @@
 #ifndef BF_NEWTON_H
 #define BF_NEWTON_H
 
+#include "linear/workspace.h"
 #include "model/field.h"
 
 /* The field and its Jacobian at x. The caller supplies the arrays. */
 typedef struct {
     const bf_field *field;
     const double *parameters;
+    bf_linear *linear;
     double *x, *rate, *dxdt, *jacobian;
     const double *scale; /* each state's size */
     int *free, count;    /* the states that may move */

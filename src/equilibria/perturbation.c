@@ -12,9 +12,11 @@ static void multiply(int n, const double *a, const double *b, double *product)
 }
 
 /* exp(J t) by scaling and squaring, which unlike eigenvectors also serves for repeated eigenvalues. */
-void bf_perturbation_at(int n, const double *jacobian, const double *deviation, double t, double *later)
+void bf_perturbation_at(const bf_perturbation *p, double t, double *later)
 {
-    double exponential[n * n], work[n * n], norm = 0;
+    const int n = p->n;
+    const double *jacobian = p->jacobian;
+    double *exponential = bf_linear_borrow(p->linear), *work = bf_linear_borrow(p->linear), norm = 0;
     for (int k = 0; k < n * n; k++) norm += fabs(jacobian[k] * t);
     const int halvings = norm > 0.25 && isfinite(norm) ? (int)ceil(log2(4 * norm)) : 0;
     for (int k = 0; k < n * n; k++) exponential[k] = k % (n + 1) == 0;
@@ -27,7 +29,9 @@ void bf_perturbation_at(int n, const double *jacobian, const double *deviation, 
         multiply(n, exponential, exponential, work);
         bf_copy(exponential, work, n * n);
     }
-    for (int i = 0; i < n; i++) later[i] = bf_dot(&exponential[i * n], deviation, n);
+    for (int i = 0; i < n; i++) later[i] = bf_dot(&exponential[i * n], p->deviation, n);
+    bf_linear_return(p->linear, work);
+    bf_linear_return(p->linear, exponential);
 }
 
 double bf_perturbation_horizon(int n, const bf_local *local)
@@ -49,25 +53,25 @@ static double lead_of(const double *d, int i, int j, bool in_size)
     return fabs(lead) > 1e-12 * (fabs(d[i]) + fabs(d[j])) ? lead : 0;
 }
 
-bf_overtaking *bf_find_overtakings(int n, const double *jacobian, const double *deviation, double horizon,
-                                   int *count)
+bf_overtaking *bf_find_overtakings(const bf_perturbation *p, double horizon, int *count)
 {
     enum { POINTS = 600 };
+    const int n = p->n;
     bf_overtaking *found = NULL;
     double before[n], now[n], middle[n], earlier = 0;
     *count = 0;
-    bf_copy(before, deviation, n);
+    bf_copy(before, p->deviation, n);
     for (int k = 1; k <= POINTS; k++) {
         /* Closer together at first, where the fast modes act. */
         const double t = horizon * pow((double)k / POINTS, 3);
-        bf_perturbation_at(n, jacobian, deviation, t, now);
+        bf_perturbation_at(p, t, now);
         for (int pair = 0; pair < 2 * n * n; pair++) {
             const int i = pair / 2 / n, j = pair / 2 % n;
             const bool in_size = pair % 2;
             if (!(lead_of(before, i, j, in_size) < 0 && lead_of(now, i, j, in_size) > 0)) continue;
             double low = earlier, high = t;
             for (int step = 0; step < 45; step++) {
-                bf_perturbation_at(n, jacobian, deviation, (low + high) / 2, middle);
+                bf_perturbation_at(p, (low + high) / 2, middle);
                 *(lead_of(middle, i, j, in_size) > 0 ? &high : &low) = (low + high) / 2;
             }
             /* Between two positive deviations the two kinds are one event. */

@@ -4,8 +4,15 @@
 
 #include "equilibria/local.h"
 
-/* The deviation at time t from one at time 0. */
-void bf_perturbation_at(int n, const double *jacobian, const double *deviation, double t, double *later);
+/* A deviation at time 0, and the Jacobian that moves it. */
+typedef struct {
+    bf_linear *linear;
+    int n;
+    const double *jacobian, *deviation;
+} bf_perturbation;
+
+/* The deviation at time t. */
+void bf_perturbation_at(const bf_perturbation *p, double t, double *later);
 /* A time by which the motion has shown all that it does. */
 double bf_perturbation_horizon(int n, const bf_local *local);
 
@@ -16,7 +23,6 @@ typedef struct {
 } bf_overtaking;
 
 /* In the order of time. The caller frees the list. */
-bf_overtaking *bf_find_overtakings(int n, const double *jacobian, const double *deviation, double horizon,
-                                   int *count);
+bf_overtaking *bf_find_overtakings(const bf_perturbation *p, double horizon, int *count);
 
 #endif

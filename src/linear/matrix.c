@@ -8,31 +8,6 @@
 void zgesv_(const int *n, const int *nrhs, double complex *a, const int *lda, int *pivots, double complex *b,
             const int *ldb, int *info);
 
-/* Not LAPACK's, whose overhead is ten times the work at the sizes that matter here. */
-bool bf_solve(int n, double *a, double *b)
-{
-    for (int k = 0; k < n; k++) {
-        int pivot = k;
-        for (int i = k + 1; i < n; i++)
-            if (fabs(a[i * n + k]) > fabs(a[pivot * n + k])) pivot = i;
-        if (pivot != k) {
-            for (int j = k; j < n; j++) bf_swap(&a[k * n + j], &a[pivot * n + j]);
-            bf_swap(&b[k], &b[pivot]);
-        }
-        if (a[k * n + k] == 0) return false;
-        const double inverse = a[k * n + k] = 1 / a[k * n + k];
-        for (int i = k + 1; i < n; i++) {
-            const double factor = a[i * n + k] * inverse;
-            if (factor == 0) continue;
-            for (int j = k + 1; j < n; j++) a[i * n + j] -= factor * a[k * n + j];
-            b[i] -= factor * b[k];
-        }
-    }
-    for (int i = n - 1; i >= 0; i--)
-        b[i] = (b[i] - bf_dot(&a[i * n + i + 1], &b[i + 1], n - i - 1)) * a[i * n + i];
-    return bf_all_finite(b, n);
-}
-
 bool bf_cholesky(int n, double *a)
 {
     for (int i = 0; i < n; i++) {

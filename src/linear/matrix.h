@@ -1,11 +1,8 @@
-/* Small dense linear algebra. Matrices are n by n, stored by rows. */
+/* What needs no workspace. Matrices are n by n, stored by rows. */
 #ifndef BF_MATRIX_H
 #define BF_MATRIX_H
 
 #include <stdbool.h>
-
-/* Solves a x = b in place of b, and destroys a. False if a is singular or not finite. */
-bool bf_solve(int n, double *a, double *b);
 
 /* Replaces a by its lower Cholesky factor. False unless a is positive definite. */
 bool bf_cholesky(int n, double *a);

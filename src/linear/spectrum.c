@@ -1,6 +1,5 @@
 #include "linear/spectrum.h"
 
-#include "base/memory.h"
 #include "base/numbers.h"
 #include "linear/matrix.h"
 
@@ -35,16 +34,17 @@ void bf_sort_by_modulus(int n, double *real, double *imag)
 }
 
 /* `a` must be finite: given a NaN, the reference dgeev ends the process with status 0. */
-static bool lapack_eigen(int n, const double *a, double *real, double *imag, double *vectors)
+static bool lapack_eigen(bf_linear *linear, int n, const double *a, double *real, double *imag,
+                         double *vectors)
 {
     const int size = 8 * n, one = 1;
-    double *columns = BF_NEW(double, n *n + size), unused = 0;
+    double *columns = bf_linear_borrow(linear), work[size], unused = 0;
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++) columns[j * n + i] = a[i * n + j];
     int info = 0;
     dgeev_("N", vectors ? "V" : "N", &n, columns, &n, real, imag, &unused, &one, vectors ? vectors : &unused,
-           &n, columns + n * n, &size, &info, 1, 1);
-    free(columns);
+           &n, work, &size, &info, 1, 1);
+    bf_linear_return(linear, columns);
     return info == 0;
 }
 
@@ -118,7 +118,7 @@ static bool is_decoupled(int n, const double *a, int count, const int *index, in
     return row || column;
 }
 
-bool bf_eigenvalues(int n, const double *a, double *real, double *imag)
+bool bf_linear_spectrum(bf_linear *linear, int n, const double *a, double *real, double *imag)
 {
     if (n == 0) return true;
     bool fine = bf_all_finite(a, n * n);
@@ -133,11 +133,12 @@ bool bf_eigenvalues(int n, const double *a, double *real, double *imag)
         index[k] = index[count];
     }
     if (fine && count > 0) {
-        double core[count * count];
+        double *core = bf_linear_borrow(linear);
         bf_submatrix(n, a, count, index, core);
         fine = (count == 2 && two_eigenvalues(core, real, imag)) ||
                (count == 3 && three_eigenvalues(core, real, imag)) ||
-               lapack_eigen(count, core, real, imag, NULL);
+               lapack_eigen(linear, count, core, real, imag, NULL);
+        bf_linear_return(linear, core);
     }
     if (!fine) {
         bf_fill(real, NAN, n);
@@ -147,16 +148,27 @@ bool bf_eigenvalues(int n, const double *a, double *real, double *imag)
     return fine;
 }
 
-bool bf_eigenvectors(int n, const double *a, double complex *values, double complex *vectors)
+bool bf_linear_part_spectrum(bf_linear *linear, bf_matrix_part part, double *real, double *imag)
 {
-    double real[n], imag[n], packed[n * n];
-    if (!bf_all_finite(a, n * n) || !lapack_eigen(n, a, real, imag, packed)) return false;
-    for (int k = 0; k < n; k++) {
+    double *a = bf_linear_borrow(linear);
+    bf_submatrix(part.n, part.a, part.count, part.index, a);
+    const bool fine = bf_linear_spectrum(linear, part.count, a, real, imag);
+    bf_linear_return(linear, a);
+    return fine;
+}
+
+bool bf_linear_eigenvectors(bf_linear *linear, int n, const double *a, double complex *values,
+                            double complex *vectors)
+{
+    double real[n], imag[n], *packed = bf_linear_borrow(linear);
+    const bool fine = bf_all_finite(a, n * n) && lapack_eigen(linear, n, a, real, imag, packed);
+    for (int k = 0; fine && k < n; k++) {
         values[k] = real[k] + I * imag[k];
         /* LAPACK stores a conjugate pair as one real and one imaginary part. */
         const double *first = &packed[(imag[k] < 0 ? k - 1 : k) * n];
         for (int i = 0; i < n; i++)
             vectors[k * n + i] = imag[k] == 0 ? first[i] : first[i] + I * copysign(1, imag[k]) * first[n + i];
     }
-    return true;
+    bf_linear_return(linear, packed);
+    return fine;
 }

@@ -2,6 +2,14 @@
 
 #include "equilibria/invasion.h"
 
+/* Invasion rates that agree to this share come from one attractor: it is 100 times the solver's usual error.
+ */
+static const double same_rate = 1e-5;
+/* Starts, as multiples of a face's largest densities, of its typical ones, and of an unstable equilibrium. */
+static const double from_outside = 2.5, from_below = 0.1, from_beside = 1.05;
+/* Steps enough to see an orbit run away, on a face that can have no cycle. */
+static const double brief_steps = 300;
+
 static void add_set(bf_permanence *p, unsigned face, bf_fate fate, const double *growth)
 {
     bf_boundary_set set = {face, fate, {0}};
@@ -34,7 +42,7 @@ static void drop_repeats(bf_permanence *p)
         for (int k = kept - 1; k >= 0 && !repeat && p->sets[k].face == set->face; k--) {
             repeat = p->sets[k].fate == set->fate;
             for (int i = 0; i < p->species; i++)
-                repeat &= !(fabs(p->sets[k].growth[i] - set->growth[i]) > 1e-5 * fabs(set->growth[i]));
+                repeat &= !(fabs(p->sets[k].growth[i] - set->growth[i]) > same_rate * fabs(set->growth[i]));
         }
         if (!repeat) p->sets[kept++] = *set;
     }
@@ -64,7 +72,7 @@ static void receive(const bf_task *task, const bf_outcome *o)
      * says nothing of starts with more species. */
     const bool mute =
         o->fate == BF_HETEROCLINIC || (o->fate == BF_EQUILIBRIUM && task->index != (1 << p->species) - 1 &&
-                                       bf_invasion_is_singular(p->field, task->inputs, o->point));
+                                       bf_invasion_is_singular(p->linear, p->field, task->inputs, o->point));
     if (bf_is_verdict(o->fate) && !mute && face != (1u << p->species) - 1)
         add_set(p, face, (bf_fate)o->fate, o->growth);
     settle_one(p);
@@ -106,14 +114,14 @@ static void run_face(const launcher *to, unsigned face)
     int inside = 0;
     BF_EACH (const bf_equilibrium, q, e->items, e->count) inside += bf_face_of(q->x, species) == face;
     const bool may_cycle =
-        !interior && (forced || (!e->linear && (dimensions > 2 || (dimensions == 2 && inside))));
+        !interior && (forced || (!e->lotka_volterra && (dimensions > 2 || (dimensions == 2 && inside))));
     if (dimensions || forced)
-        run_from(to, face, e->largest, 2.5, may_cycle ? &to->p->thorough : &to->p->brief);
+        run_from(to, face, e->largest, from_outside, may_cycle ? &to->p->thorough : &to->p->brief);
     if (!may_cycle) return;
-    if (forced || dimensions > 2) run_from(to, face, e->typical, 0.1, &to->p->thorough);
+    if (forced || dimensions > 2) run_from(to, face, e->typical, from_below, &to->p->thorough);
     BF_EACH (const bf_equilibrium, q, e->items, e->count)
         if (bf_face_of(q->x, species) == face && (q->unstable > 1 || (q->unstable && dimensions > 2)))
-            run_from(to, face, q->x, 1.05, &to->p->thorough);
+            run_from(to, face, q->x, from_beside, &to->p->thorough);
 }
 
 static void run_singular(const launcher *to, const bf_equilibrium *q)
@@ -130,11 +138,12 @@ void bf_permanence_begin(bf_permanence *p, const bf_equilibria *e, double rtol, 
     const launcher to = {p, e, pool};
     p->resolved = p->provable = true;
     p->field = e->field;
+    p->linear = bf_linear_create(e->field->n);
     p->pending = 1;
     p->thorough = BF_DEFAULT_RULES;
     p->thorough.rtol = rtol;
     p->brief = p->thorough;
-    p->brief.max_steps = 300;
+    p->brief.max_steps = brief_steps;
     BF_EACH (const bf_equilibrium, q, e->items, e->count) {
         const unsigned face = bf_face_of(q->x, species);
         if (face == (1u << species) - 1) continue;
@@ -157,5 +166,7 @@ void bf_permanence_begin(bf_permanence *p, const bf_equilibria *e, double rtol, 
 void bf_permanence_free(bf_permanence *p)
 {
     free(p->sets);
+    bf_linear_free(p->linear);
     p->sets = NULL;
+    p->linear = NULL;
 }

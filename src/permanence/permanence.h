@@ -21,6 +21,7 @@ struct bf_permanence {
     int set_count;
 
     const bf_field *field;
+    bf_linear *linear;
     int species, pending;
     bool resolved;
     bool provable; /* false if only a run that loses a species can settle it */

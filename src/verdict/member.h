@@ -6,6 +6,7 @@
 #ifndef BF_MEMBER_H
 #define BF_MEMBER_H
 
+#include "linear/workspace.h"
 #include "verdict/pool.h"
 
 /* A logged species at this level has density 0, yet its level still sums its growth rate. */
@@ -100,6 +101,7 @@ typedef void bf_continuation(bf_member *m);
 
 struct bf_member {
     const bf_field *field;
+    bf_linear *linear;
     int n;
     bf_task task;
     double *inputs, *constants;

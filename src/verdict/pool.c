@@ -6,6 +6,7 @@
 struct bf_pool {
     const bf_kernel *kernel;
     bf_integrator *integrator;
+    bf_linear *linear; /* members take turns with it */
     int capacity, inputs;
     double *block;
     bf_member *members, **idle;
@@ -25,6 +26,7 @@ bf_status bf_pool_create(const bf_kernel *kernel, bf_pool **out, bf_error *err)
     /* Enough to fill each kind of leg's queue; more only spill the cache. */
     const int capacity = 6 * kernel->code->lanes;
     pool->kernel = kernel;
+    pool->linear = bf_linear_create(kernel->field.n);
     pool->inputs = bf_input_names(kernel->field.model).count;
     pool->block = BF_NEW(double, capacity *block_width(pool));
     pool->members = BF_NEW(bf_member, capacity);
@@ -41,6 +43,7 @@ void bf_pool_free(bf_pool *pool)
     bf_integrator_free(pool->integrator);
     for (int i = 0; i < pool->made; i++) bf_member_free(&pool->members[i]);
     for (int i = 0; i < pool->backlog_count; i++) free((double *)pool->backlog[i].inputs);
+    bf_linear_free(pool->linear);
     free(pool->backlog);
     free(pool->members);
     free(pool->idle);
@@ -58,6 +61,7 @@ static void launch(bf_pool *pool, const bf_task *task)
     bf_member *m = pool->idle_count ? pool->idle[--pool->idle_count] : &pool->members[pool->made];
     if (!m->field) bf_member_create(m, pool->kernel, pool->block + pool->made++ * block_width(pool));
     bf_copy(m->inputs, task->inputs, pool->inputs);
+    m->linear = pool->linear;
     m->task = *task;
     m->task.inputs = m->inputs;
     m->task.states = task->times ? BF_NEW(double, task->time_count * m->n) : NULL;

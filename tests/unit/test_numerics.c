@@ -4,13 +4,54 @@
 #include "permanence/invasion_graph.h"
 #include "verdict/member.h"
 
+static bool eigenvalues(int n, const double *a, double *real, double *imag)
+{
+    bf_linear *linear = bf_linear_create(n);
+    const bool found = bf_linear_spectrum(linear, n, a, real, imag);
+    bf_linear_free(linear);
+    return found;
+}
+
+TEST(test_one_factorisation_solves_for_many_right_sides)
+{
+    /* The first pivot is 0, and the second needs an exchange too. */
+    const double a[9] = {0, 2, 1, 4, 1, -1, 2, 8, 3};
+    bf_linear *linear = bf_linear_create(5);
+    bf_linear_factor(linear, 3, a);
+    for (int trial = 0; trial < 10; trial++) {
+        const double x[3] = {next_random(), next_random(), next_random()};
+        double b[3] = {bf_dot(a, x, 3), bf_dot(a + 3, x, 3), bf_dot(a + 6, x, 3)};
+        assert_true(bf_linear_solve(linear, b));
+        for (int i = 0; i < 3; i++) assert_near(b[i], x[i], 1e-13);
+    }
+    bf_linear_factor(linear, 2, (const double[]){1, 2, 2, 4});
+    assert_false(bf_linear_solve(linear, (double[]){1, 1}));
+    bf_linear_free(linear);
+}
+
+/* At 32 MB, four times the usual limit of the stack. The matrix is the second difference, and x[i] = i + 1.
+ */
+TEST(test_a_system_of_two_thousand_states_is_solved)
+{
+    enum { N = 2000 };
+    bf_linear *linear = bf_linear_create(N);
+    double *a = bf_linear_borrow(linear), b[N] = {[N - 1] = N + 1};
+    for (int k = 0; k < N * N; k++) a[k] = k / N == k % N ? 2 : abs(k / N - k % N) == 1 ? -1 : 0;
+    bf_linear_factor(linear, N, a);
+    bf_linear_return(linear, a);
+    assert_true(bf_linear_solve(linear, b));
+    /* Round-off times the condition number, which is about N^2. */
+    for (int i = 0; i < N; i++) assert_near(b[i] / (i + 1), 1, 1e-9);
+    bf_linear_free(linear);
+}
+
 TEST(test_eigenvalues_have_the_traces_of_the_powers)
 {
     for (int trial = 0; trial < 600; trial++) {
         const int n = 1 + trial % 5;
         double a[25], real[5], imag[5], traces[2] = {0, 0};
         for (int k = 0; k < n * n; k++) a[k] = next_random() < 0.3 ? 0 : 2 * next_random() - 1;
-        assert_true(bf_eigenvalues(n, a, real, imag));
+        assert_true(eigenvalues(n, a, real, imag));
         for (int i = 0; i < n; i++) {
             traces[0] += a[i * n + i] - real[i];
             traces[1] -= real[i] * real[i] - imag[i] * imag[i];
@@ -38,7 +79,7 @@ TEST(test_three_eigenvalues_are_found_whether_close_or_far_apart)
             unit[i] = pow(10, 40 * next_random());
         }
         for (int k = 0; k < 9; k++) a[k] *= unit[k / 3] / unit[k % 3];
-        assert_true(bf_eigenvalues(3, a, real, imag));
+        assert_true(eigenvalues(3, a, real, imag));
         /* Close roots go to LAPACK, which loses a few digits to such units; the polynomial would lose half.
          */
         const double within = 1e-10 * (fabs(lone) + fabs(pair) + turn);
@@ -66,7 +107,7 @@ TEST(test_dips_that_grow_by_chance_are_not_heteroclinic)
 TEST(test_a_nan_in_a_matrix_does_not_reach_lapack)
 {
     double real[3], imag[3];
-    assert_false(bf_eigenvalues(3, (const double[]){1, 2, 3, 4, NAN, 6, 7, 8, 9}, real, imag));
+    assert_false(eigenvalues(3, (const double[]){1, 2, 3, 4, NAN, 6, 7, 8, 9}, real, imag));
     assert_true(isnan(real[0]));
 }
 
@@ -88,6 +129,8 @@ TEST(test_games_have_their_known_values)
 int test_numerics(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(test_one_factorisation_solves_for_many_right_sides),
+        cmocka_unit_test(test_a_system_of_two_thousand_states_is_solved),
         cmocka_unit_test(test_eigenvalues_have_the_traces_of_the_powers),
         cmocka_unit_test(test_three_eigenvalues_are_found_whether_close_or_far_apart),
         cmocka_unit_test(test_dips_that_grow_by_chance_are_not_heteroclinic),

@@ -65,7 +65,8 @@ static void filter_flow(const bf_member *m, double t, const double *u, double *f
     for (int pass = 0; pass < 2; pass++) {
         for (int k = 0; k < n * n; k++) matrix[k] = (k % (n + 1) == 0) - 1e-4 * m->shot.period * jacobian[k];
         bf_copy(passed[pass], pass ? passed[0] : flow, n);
-        bf_solve(n, matrix, passed[pass]);
+        bf_linear_factor(m->linear, n, matrix);
+        bf_linear_solve(m->linear, passed[pass]);
     }
     for (int i = 0; i < n; i++) flow[i] = 2 * passed[0][i] - passed[1][i];
 }
@@ -178,13 +179,14 @@ static double size_of(const bf_member *m, const return_map *map, const double *v
 }
 
 /* The small shift keeps the step finite along a conserved quantity. */
-static bool find_correction(const return_map *map, double *correction)
+static bool find_correction(const bf_member *m, const return_map *map, double *correction)
 {
     const int count = map->count;
     double matrix[count * count + 1];
     for (int k = 0; k < count * count; k++) matrix[k] = (k % (count + 1) == 0) * (1 + 1e-5) - map->matrix[k];
     bf_copy(correction, map->residual, count);
-    return bf_solve(count, matrix, correction);
+    bf_linear_factor(m->linear, count, matrix);
+    return bf_linear_solve(m->linear, correction);
 }
 
 /* Returns the change of the period, as a share of one loop. */
@@ -246,7 +248,8 @@ static progress iterate(bf_member *m, const return_map *map, double *real, doubl
 {
     bf_shot *shot = &m->shot;
     double correction[m->n];
-    if (!bf_eigenvalues(map->count, map->matrix, real, imag) || !find_correction(map, correction))
+    if (!bf_linear_spectrum(m->linear, map->count, map->matrix, real, imag) ||
+        !find_correction(m, map, correction))
         return REJECT;
     bf_sort_by_modulus(map->count, real, imag);
     const double largest = map->count ? hypot(real[0], imag[0]) : 0,

@@ -47,10 +47,10 @@ static spectrum_summary describe(bf_member *m, const bf_newton *s)
     for (int i = 0; i < n; i++) {
         const double u = bf_field_u(m->field, i, o->point[i] = s->x[i]);
         if (rare[i]) {
-            bf_member_describe_zero(
-                m, i,
-                s->dxdt[i] < 0 ? -INFINITY
-                               : bf_invasion_eigenvalue(n, s->jacobian, fading[i] ? fading : rare, i));
+            bf_member_describe_zero(m, i,
+                                    s->dxdt[i] < 0 ? -INFINITY
+                                                   : bf_invasion_eigenvalue(m->linear, n, s->jacobian,
+                                                                            fading[i] ? fading : rare, i));
             if (!fading[i]) o->growth[i] = bf_invasion_limit(m->field, m->inputs, s->x, i, o->growth[i]);
         } else {
             bf_member_describe(m, i, u, u, s->x[i], 0);
@@ -60,12 +60,12 @@ static spectrum_summary describe(bf_member *m, const bf_newton *s)
     /* A species that an outflow holds at zero has no eigenvalue. */
     bool finite = true;
     for (int i = 0; i < n; i++) finite = finite && !(rare[i] && s->dxdt[i] < 0);
-    finite = finite && bf_eigenvalues(n, s->jacobian, o->eigenvalue_real, o->eigenvalue_imag);
+    finite = finite && bf_linear_spectrum(m->linear, n, s->jacobian, o->eigenvalue_real, o->eigenvalue_imag);
     if (count == n) return summarise(n, o->eigenvalue_real, o->eigenvalue_imag);
 
     double part[n * n], real[n], imag[n];
     bf_submatrix(n, s->jacobian, count, present, part);
-    bf_eigenvalues(count, part, real, imag);
+    bf_linear_spectrum(m->linear, count, part, real, imag);
     if (!finite) {
         bf_copy(o->eigenvalue_real, real, count);
         bf_copy(o->eigenvalue_imag, imag, count);
@@ -150,7 +150,7 @@ static bool converge(bf_newton *s, double distance, double *miss)
 static bool hides_rates(const bf_member *m, const bf_newton *s)
 {
     for (int i = 0; i < m->field->species; i++)
-        if (m->roles[i] == BF_LOST) return bf_invasion_is_singular(m->field, m->inputs, s->x);
+        if (m->roles[i] == BF_LOST) return bf_invasion_is_singular(m->linear, m->field, m->inputs, s->x);
     return false;
 }
 
@@ -159,7 +159,7 @@ bool bf_try_equilibrium(bf_member *m)
     const int n = m->n;
     double x[n], rate[n], dxdt[n], jacobian[n * n], scale[n], rate_now[n], distance, miss, speed = 0;
     int free[n];
-    bf_newton s = {m->field, m->inputs, x, rate, dxdt, jacobian, scale, free, 0};
+    bf_newton s = {m->field, m->inputs, m->linear, x, rate, dxdt, jacobian, scale, free, 0};
     start_at_orbit(m, &s, scale);
     bf_copy(rate_now, rate, n);
     if (!first_step(m, &s, &distance) || !converge(&s, distance, &miss) || !zeros_hold(m, &s)) return false;
@@ -264,7 +264,7 @@ bool bf_try_rest(bf_member *m)
     }
     double x[n], rate[n], dxdt[n], jacobian[n * n], scale[n], rate_now[n];
     int free[n];
-    bf_newton s = {m->field, m->inputs, x, rate, dxdt, jacobian, scale, free, 0};
+    bf_newton s = {m->field, m->inputs, m->linear, x, rate, dxdt, jacobian, scale, free, 0};
     start_at_orbit(m, &s, scale);
     for (int i = 0; i < n; i++) rate_now[i] = m->field->kinds[i] == BF_INFLOW ? rate[i] / x[i] : rate[i];
     if (!sort_resting(m, scale)) return false;

@@ -24,7 +24,7 @@ static bool describe_zeros(bf_member *m, double *monodromy)
         const bool lost = m->roles[i] == BF_LOST;
         double gain = shot->point[i] == -INFINITY ? NAN : end[i] - BF_INVADER_LEVEL;
         if (seeded[i]) {
-            gain = log(bf_invasion_eigenvalue(n, monodromy, seeded, i));
+            gain = log(bf_invasion_eigenvalue(m->linear, n, monodromy, seeded, i));
             if (m->probe.high[i] > 0 || (lost && !(gain < 0))) return false;
             if (lost && shot->drift[i] < 1.25 * gain) return false;
             /* It falls no faster than a dying species that feeds it. */
@@ -60,7 +60,7 @@ bool bf_shot_describe(bf_member *m, int count, double *real, double *imag)
     }
     if (m->shot.pivot >= 0) real[count] = 1, imag[count++] = 0;
     bf_submatrix(n, monodromy, zero_count, zeros, block);
-    bf_eigenvalues(zero_count, block, real + count, imag + count);
+    bf_linear_spectrum(m->linear, zero_count, block, real + count, imag + count);
     bf_sort_by_modulus(n, real, imag);
     bf_copy(o->floquet_real, real, n);
     bf_copy(o->floquet_imag, imag, n);

@@ -44,7 +44,7 @@ static modes find_modes(const bf_member *m)
     const int n = m->n;
     double jacobian[n * n], real[n], imag[n];
     bf_field_motion_jacobian(m->field, m->orbit.t, m->orbit.u, m->inputs, jacobian);
-    bf_eigenvalues(n, jacobian, real, imag);
+    bf_linear_spectrum(m->linear, n, jacobian, real, imag);
     modes found = {bf_fastest_rate(n, jacobian), 0, real[0], hypot(real[0], imag[0])};
     for (int k = 0; k < n; k++)
         if (fabs(imag[k]) > -3 * real[k]) found.ringing = bf_max(found.ringing, fabs(imag[k]));

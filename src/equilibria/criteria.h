@@ -1,0 +1,10 @@
+/* The criteria that the search, the linear theory and the verdicts share. */
+#ifndef BF_EQUILIBRIA_CRITERIA_H
+#define BF_EQUILIBRIA_CRITERIA_H
+
+/* Rates below this share of the fastest are zero within round-off. */
+static const double bf_zero_rate = 1e-11;
+/* A density that changes no smooth rate, yet whose square does not underflow. */
+static const double bf_trace_density = 1e-100;
+
+#endif
