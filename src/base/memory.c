@@ -53,6 +53,12 @@ void *bf_arena_adopt(bf_arena *arena, void *block)
     return block;
 }
 
+void bf_arena_share(bf_arena *arena, int length, double **const *arrays, int count)
+{
+    double *memory = BF_TAKE(arena, double, count *length);
+    for (int k = 0; k < count; k++) *arrays[k] = memory + k * length;
+}
+
 void bf_arena_free(bf_arena *arena)
 {
     for (size_t i = 0; i < arena->count; i++) free(arena->blocks[i]);

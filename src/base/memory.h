@@ -35,4 +35,10 @@ void *bf_arena_adopt(bf_arena *arena, void *block);
 #define BF_TAKE(arena, type, count) ((type *)bf_arena_adopt(arena, BF_NEW(type, count)))
 void bf_arena_free(bf_arena *arena);
 
+/* Points each of the arrays at `length` doubles of one allocation, which keeps them close in the cache. */
+void bf_arena_share(bf_arena *arena, int length, double **const *arrays, int count);
+#define BF_SHARE(arena, length, ...)                                                                         \
+    bf_arena_share(arena, length, (double **const[]){__VA_ARGS__},                                           \
+                   BF_COUNT(((double **const[]){__VA_ARGS__})))
+
 #endif

@@ -11,8 +11,7 @@ enum { MOST_A_FACE = 200 };
 static const double singular_square_gain = 1e22;
 /* A root is where the relative step is below the first; the second tells it from a mere least residual. */
 static const double root_step = 1e-9, root_residual = 1e-7;
-/* Roots this close, relative to their size, are one: a double root is found to about the root of round-off.
- */
+/* Roots this close for their size are one, since a double root is found to only half the digits. */
 static const double same_root = 1e-6;
 /* A variable below this share of its typical size is the round-off of a 0. */
 static const double zero_variable = 1e-14;

@@ -17,9 +17,12 @@ typedef struct {
     double (*forcing_period)(const double *p); /* 0 without forcing */
 } bf_field;
 
+/* Below this level a logged species has density 0 in the equations; exp would soon give subnormal numbers. */
+#define BF_UNDERFLOW_LEVEL (-700.0)
+
 static inline double bf_field_x(const bf_field *field, int i, double u)
 {
-    if (field->kinds[i] == BF_LOGGED) return u < -700 ? 0 : exp(u);
+    if (field->kinds[i] == BF_LOGGED) return u < BF_UNDERFLOW_LEVEL ? 0 : exp(u);
     return field->kinds[i] == BF_INFLOW && u < 0 ? 0 : u;
 }
 

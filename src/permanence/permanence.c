@@ -2,8 +2,7 @@
 
 #include "equilibria/invasion.h"
 
-/* Invasion rates that agree to this share come from one attractor: it is 100 times the solver's usual error.
- */
+/* Invasion rates that agree to this share, 100 times the usual tolerance, come from one attractor. */
 static const double same_rate = 1e-5;
 /* Starts, as multiples of a face's largest densities, of its typical ones, and of an unstable equilibrium. */
 static const double from_outside = 2.5, from_below = 0.1, from_beside = 1.05;

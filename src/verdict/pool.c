@@ -1,7 +1,7 @@
 #include "verdict/pool.h"
 
 #include "integrate/integrator.h"
-#include "verdict/member.h"
+#include "verdict/judge.h"
 
 struct bf_pool {
     const bf_kernel *kernel;
@@ -59,15 +59,11 @@ static bool has_room(const bf_pool *pool)
 static void launch(bf_pool *pool, const bf_task *task)
 {
     bf_member *m = pool->idle_count ? pool->idle[--pool->idle_count] : &pool->members[pool->made];
-    if (!m->field) bf_member_create(m, pool->kernel, pool->block + pool->made++ * block_width(pool));
-    bf_copy(m->inputs, task->inputs, pool->inputs);
-    m->linear = pool->linear;
-    m->task = *task;
-    m->task.inputs = m->inputs;
-    m->task.states = task->times ? BF_NEW(double, task->time_count * m->n) : NULL;
-    pool->kernel->code->prepare(m->inputs, m->constants);
+    if (!m->orbit.field)
+        bf_member_create(m, pool->kernel, pool->block + pool->made++ * block_width(pool), pool->linear);
+    bf_member_assign(m, pool->kernel, task);
     bf_judge_start(m);
-    bf_integrator_add(pool->integrator, m->leg);
+    bf_integrator_add(pool->integrator, m->request.leg);
 }
 
 void bf_pool_add(bf_pool *pool, const bf_task *task)
@@ -118,8 +114,8 @@ bf_status bf_pool_step(bf_pool *pool, bf_error *err)
     for (int i = 0; i < count; i++) {
         bf_member *m = finished[i]->owner;
         bf_judge_resume(m);
-        if (m->leg)
-            bf_integrator_add(pool->integrator, m->leg);
+        if (m->request.leg)
+            bf_integrator_add(pool->integrator, m->request.leg);
         else
             retire(pool, m);
     }

@@ -3,25 +3,7 @@
 #define BF_POOL_H
 
 #include "integrate/kernel.h"
-#include "verdict/outcome.h"
-
-typedef struct bf_task bf_task;
-
-/* Called once a task, with arguments that last until it returns. It may add tasks. */
-typedef void bf_delivery(const bf_task *task, const bf_outcome *outcome);
-
-struct bf_task {
-    const double *inputs; /* the parameters, then the start; copied */
-    const bf_rules *rules;
-    /* With times, in rising order, the task gives no verdict but the states at those times. */
-    const double *times;
-    int time_count;
-    double *states; /* time by time; the pool's own memory */
-
-    bf_delivery *deliver;
-    void *owner;
-    int64_t index;
-};
+#include "verdict/task.h"
 
 typedef struct bf_pool bf_pool;
 

@@ -2,7 +2,7 @@
 
 #include "linear/spectrum.h"
 #include "permanence/invasion_graph.h"
-#include "verdict/member.h"
+#include "verdict/detect/dips.h"
 
 static bool eigenvalues(int n, const double *a, double *real, double *imag)
 {
@@ -29,8 +29,7 @@ TEST(test_one_factorisation_solves_for_many_right_sides)
     bf_linear_free(linear);
 }
 
-/* At 32 MB, four times the usual limit of the stack. The matrix is the second difference, and x[i] = i + 1.
- */
+/* The second difference, with x[i] = i + 1. At 32 MB it is four times the usual limit of the stack. */
 TEST(test_a_system_of_two_thousand_states_is_solved)
 {
     enum { N = 2000 };

@@ -62,7 +62,7 @@ typedef struct bf_leg {
                       larger */
 
     /* The observer is called when a state may have risen or fallen through these levels, which it
-     * may change, and at the turning points of the states that `turns` marks. */
+     * may change, and at the turning points of the states that `turns` names. */
     double *rise, *fall;
     bool *turns;
     void (*observe)(struct bf_leg *leg, const bf_step *step);

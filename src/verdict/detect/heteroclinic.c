@@ -1,108 +1,107 @@
-/* Evidence for a heteroclinic cycle: species return to the same abundance from ever deeper troughs.
- * Near the boundary the depths obey d' = rho*d + c. With rho < 1 they settle on a large limit cycle, so
- * it is the increments that must grow. */
-#include "verdict/member.h"
+#include "verdict/detect/heteroclinic.h"
 
-/* Ends the dip if the species is back from a deep trough. A `height` of NaN is filled in after the round. */
-static void close_dip(bf_dips *dips, double level, double peak, double height)
+#include "verdict/detect/dips.h"
+
+/* A cycle joins at least two saddles, at each of which another species is missing. */
+enum { LEAST_SPECIES = 2 };
+/* All depths on one cycle grow with the time at its saddles, by at least this share of the slowest pace. */
+static const double least_pace_share = 0.25;
+
+/* Its state is the dips of each species. */
+static void *create(const bf_orbit *orbit, bf_arena *arena)
 {
-    if (level < peak - 20 || dips->trough > level - 10) return;
-    for (int k = BF_DIPS - 1; k > 0; k--) {
-        dips->depth[k] = dips->depth[k - 1];
-        dips->height[k] = dips->height[k - 1];
-    }
-    dips->depth[0] = peak - dips->trough;
-    dips->height[0] = height;
-    dips->records = dips->depth[0] > dips->deepest ? dips->records + 1 : 0;
-    dips->deepest = bf_max(dips->deepest, dips->depth[0]);
-    dips->trough = INFINITY;
-    dips->count++;
+    return BF_TAKE(arena, bf_dips, orbit->field->species);
 }
 
-void bf_dips_observe(bf_dips *dips, double level, double peak, bool trough)
+static void start(void *self, const bf_orbit *orbit)
 {
-    if (trough)
-        dips->trough = bf_min(dips->trough, level);
-    else
-        close_dip(dips, level, peak, level);
+    bf_dips *dips = self;
+    for (int i = 0; i < orbit->field->species; i++) dips[i] = (bf_dips){.trough = INFINITY};
+}
+
+/* The species that go deep, if a heteroclinic cycle could join them. */
+static bool follow(void *self, const bf_orbit *orbit, bool *deep)
+{
+    const bf_dips *dips = self;
+    int count = 0;
+    for (int i = 0; i < orbit->field->species; i++) {
+        const double level = bf_orbit_level(orbit, i, orbit->round.low[i]),
+                     far_down = orbit->peaks.size[i] - bf_dip_depth;
+        count += deep[i] = dips[i].count > 0 || (level > -INFINITY && level < far_down);
+        /* A species that waits on its plateau for a whole round has its last trough still to be closed. */
+        deep[i] |= dips[i].trough < far_down;
+    }
+    return count >= LEAST_SPECIES;
+}
+
+static void observe_turn(void *self, const bf_orbit *orbit, int i, double level, bool trough)
+{
+    bf_dips_observe((bf_dips *)self + i, level, orbit->peaks.size[i], trough);
 }
 
 /* On a plateau the slope is noise, and can change its sign between two steps. */
-void bf_dips_observe_plateaus(bf_member *m, const bf_step *step)
+static void observe_plateaus(void *self, const bf_orbit *orbit, const bf_step *step)
 {
-    for (int i = 0; i < m->field->species; i++)
-        if (m->orbit.turns[i] && m->dips[i].trough < INFINITY && step->slope_from[i * step->stride] < 0)
-            close_dip(&m->dips[i], bf_member_level(m, i, step->from[i * step->stride]), m->peak[i], NAN);
+    bf_dips *dips = self;
+    for (int i = 0; i < orbit->field->species; i++)
+        if (orbit->leg.turns[i] && dips[i].trough < INFINITY && step->slope_from[i * step->stride] < 0)
+            bf_dips_close(&dips[i], bf_orbit_level(orbit, i, step->from[i * step->stride]),
+                          orbit->peaks.size[i], NAN);
 }
 
-/* The envelope gives what no turning point did: a plateau's height, and a trough from before any were asked
- * for. */
-static void complete_dips(bf_member *m, int i)
+/* The envelope gives what no turning point did: a plateau's height, and a trough not yet followed. */
+static void complete_dips(bf_dips *dips, const bf_orbit *orbit, int i)
 {
-    bf_dips *dips = &m->dips[i];
     for (int k = 0; k < dips->count && k < BF_DIPS; k++)
         if (isnan(dips->height[k]))
-            dips->height[k] = bf_member_level(m, i, bf_max(m->orbit.high[i], m->round.high[i]));
-    const double low = m->orbit.low[i];
-    if (m->orbit.turns[i] || dips->count || !(low < m->round.u[i] && low < m->orbit.u[i])) return;
-    const double level = bf_member_level(m, i, low);
-    if (level < m->peak[i] - 10) dips->trough = level;
+            dips->height[k] = bf_orbit_level(orbit, i, bf_orbit_recent_high(orbit, i));
+    const double low = orbit->leg.low[i];
+    if (orbit->leg.turns[i] || dips->count || !(low < orbit->round.u[i] && low < orbit->leg.u[i])) return;
+    const double level = bf_orbit_level(orbit, i, low);
+    if (level < orbit->peaks.size[i] - bf_dip_depth) dips->trough = level;
 }
 
-bool bf_dips_choose(const bf_member *m, bool *deep)
+static double pace_of(const bf_dips *dips)
 {
-    int count = 0;
-    for (int i = 0; i < m->field->species; i++) {
-        const double level = bf_member_level(m, i, m->round.low[i]);
-        count += deep[i] = m->dips[i].count > 0 || (level > -INFINITY && level < m->peak[i] - 10);
-    }
-    /* A species that waits on its plateau for a whole round has its last trough still to be closed. */
-    for (int i = 0; i < m->field->species; i++) deep[i] |= m->dips[i].trough < m->peak[i] - 10;
-    return count >= 2;
+    return log(dips->depth[0] / dips->depth[1]);
 }
 
-/* Among the many dips of a chaotic orbit a few grow by chance, but they are not each the deepest yet. Those
- * of an orbit that spirals outwards grow geometrically too, but so do its peaks. */
-bool bf_dips_deepen(const bf_dips *dips)
+/* False unless each species is on the cycle, plainly common, or plainly gone. */
+static bool describe(const bf_dips *dips, const bf_orbit *orbit, double pace, bf_outcome *o)
 {
-    const double *d = dips->depth, *height = dips->height;
-    if (dips->records < 3 || d[0] < 100 || fabs(height[0] - height[1]) > 1) return false;
-    /* So fast a growth may outrun the clock before a fourth dip. */
-    if (d[0] > 1e4 && d[0] > 3 * d[1] && d[1] > 3 * d[2] && height[0] - height[2] < 1) return true;
-    /* A species on its way out returns ever further short of its height. */
-    const double shortfall = height[1] - height[0], before = height[2] - height[1];
-    if (shortfall > 0.01 && before > 0 && shortfall > before) return false;
-    const double newest = d[0] - d[1], middle = d[1] - d[2], oldest = d[2] - d[3];
-    const double ratio = newest / middle, ratio_before = middle / oldest;
-    return dips->count >= 4 && oldest > 0.1 && ratio_before > 1.0001 &&
-           fabs(ratio - ratio_before) < 0.1 * (ratio_before - 1) && height[0] - height[3] < 0.3 * log(ratio);
-}
-
-bool bf_try_heteroclinic(bf_member *m)
-{
-    int deepening = 0;
-    double pace = INFINITY;
-    for (int i = 0; i < m->field->species; i++) {
-        complete_dips(m, i);
-        if (!bf_dips_deepen(&m->dips[i])) continue;
-        deepening++;
-        pace = bf_min(pace, log(m->dips[i].depth[0] / m->dips[i].depth[1]));
-    }
-    if (deepening < 2) return false;
-
-    bf_outcome *o = &m->outcome;
-    bf_outcome_clear(o, m->n);
-    bf_field_state(m->field, m->orbit.u, o->point);
-    for (int i = 0; i < m->field->species; i++) {
-        const double lowest = bf_member_level(m, i, bf_min(m->orbit.low[i], m->round.low[i]));
-        const bf_dips *dips = &m->dips[i];
-        /* All the depths on one cycle grow with the time spent at its saddles. */
-        const bool cycles = dips->count >= 2 && log(dips->depth[0] / dips->depth[1]) > 0.25 * pace;
-        /* A bystander is judged only if it is plainly common or plainly gone. */
-        o->persists[i] = dips->count == 0 && lowest > m->peak[i] - 20;
-        if (!o->persists[i] && !cycles && lowest > m->peak[i] - 100) return false;
+    bf_outcome_clear(o, orbit->n);
+    bf_field_state(orbit->field, orbit->leg.u, o->point);
+    for (int i = 0; i < orbit->field->species; i++) {
+        const double lowest = bf_orbit_level(orbit, i, bf_orbit_recent_low(orbit, i)),
+                     peak = orbit->peaks.size[i];
+        const bool cycles = dips[i].count >= 2 && pace_of(&dips[i]) > least_pace_share * pace;
+        o->persists[i] = dips[i].count == 0 && lowest > peak - bf_rare_depth;
+        if (!o->persists[i] && !cycles && lowest > peak - bf_boundary_depth) return false;
         o->log10_min[i] = o->persists[i] ? lowest / M_LN10 : -INFINITY;
         if (o->persists[i]) o->growth[i] = 0;
     }
-    return bf_judge_accept(m, BF_HETEROCLINIC, 0);
+    return true;
 }
+
+static bf_finding review(void *self, const bf_review *shown)
+{
+    bf_dips *dips = self;
+    int deepening = 0;
+    double pace = INFINITY;
+    for (int i = 0; i < shown->orbit->field->species; i++) {
+        complete_dips(&dips[i], shown->orbit, i);
+        if (!bf_dips_deepen(&dips[i])) continue;
+        deepening++;
+        pace = bf_min(pace, pace_of(&dips[i]));
+    }
+    if (deepening < LEAST_SPECIES || !describe(dips, shown->orbit, pace, shown->outcome))
+        return BF_NO_FINDING;
+    return (bf_finding){.state = BF_FOUND, .fate = BF_HETEROCLINIC};
+}
+
+const bf_detector bf_heteroclinic_detector = {.create = create,
+                                              .review = review,
+                                              .start = start,
+                                              .follow = follow,
+                                              .observe_step = observe_plateaus,
+                                              .observe_turn = observe_turn};

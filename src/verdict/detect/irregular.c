@@ -1,196 +1,196 @@
-/* Evidence for chaos and for quasiperiodic motion: two long epochs in a row must agree on the Lyapunov
- * exponents, on each state's statistics, and on who is dying out. Each round is one batch of an epoch,
- * and the batches give the standard errors. */
-#include "verdict/member.h"
+#include "verdict/detect/irregular.h"
 
 #include "linear/spectrum.h"
+#include "verdict/detect/describe.h"
+#include "verdict/detect/window.h"
 
-enum { MARKS_BEFORE_WATCHING = 120, LEAST_MARKS = 300, QUIET_MARKS = 1500, LEAST_ROUNDS = 8, FEW_MARKS = 8 };
+/* Shadows double the cost of a step, so a watch waits until most cycles would have closed. */
+enum { LOOPS_BEFORE_WATCHING = 120 };
+/* Crossings that scatter by less, in amplitudes, are a slow spiral or a cycle. */
+static const double least_scatter = 2e-3;
+/* A species this far below its peak is left out: the rare depth, plus room for irregular swings. */
+static const double excluded_depth = 25;
 
-static void clear_epoch(bf_epoch *e, int n)
+/* A window needs these batches for a standard error, or the second number if no more can come. */
+enum { LEAST_ROUNDS = 8, LEAST_LAST_ROUNDS = 4 };
+/* It needs these loops to sample the attractor, and the second number to show that nothing diverges. */
+enum { LEAST_LOOPS = 300, QUIET_LOOPS = 1500 };
+/* Shadows that part by fewer e-foldings in a window have shown no divergence. */
+static const double quiet_expansion = 10;
+/* Weak chaos ends a window after so many quiet ones' loops, since the whole watch might take for ever. */
+enum { WEAK_CHAOS_FACTOR = 10 };
+/* Each window that fails to agree makes the next longer by this factor, to outlast slower swings. */
+static const double patience_growth = 1.3;
+
+/* Standard errors by which a difference is real; batches are correlated, so two would be too few. */
+static const double significance = 5;
+/* Two windows' maxima agree to a share of the spread, itself capped lest dips inflate it, plus an error. */
+static const double same_maximum = 0.25, widest_spread = 4, maximum_error = 1e-5;
+/* A dying species loses these e-foldings in each window, at rates within this ratio; a deep dip does not. */
+static const double least_loss = 5, least_rate_ratio = 0.5;
+
+/* In each window of chaos the shadows part by these e-foldings, which shear alone cannot give. */
+static const double chaotic_expansion = 15;
+/* The two exponents differ by less than this share of their sum. */
+static const double same_exponent = 0.25;
+/* A last round that diverges at less than this share of the exponent may be the end of a transient. */
+static const double least_latest_share = 0.25;
+
+/* On a torus the shadows part at most linearly, and so by fewer e-foldings than this in two windows. */
+static const double torus_expansion = 4;
+/* Its crossings keep tracing one curve, so two windows' scatters agree to this share; a spiral's shrink. */
+static const double same_scatter = 0.02;
+/* The first window holds the approach and the shadows' alignment, so it is not one of the two. */
+enum { TORUS_WINDOWS = 3 };
+
+typedef struct {
+    int windows;     /* completed since the shadows were set */
+    double patience; /* multiplies the length of a window */
+    bool *excluded;
+    bf_role *roles;
+    bf_window earlier, later;
+} watch;
+
+static void *create(const bf_orbit *orbit, bf_arena *arena)
 {
-    e->duration = e->square_stretch = e->jitter = 0;
-    e->marks = e->rounds = 0;
-    for (int i = 0; i < n; i++) {
-        e->stretch[i] = e->gain[i] = e->area[i] = e->square_area[i] = e->circulation[i] = 0;
-        e->low[i] = INFINITY;
-        e->high[i] = -INFINITY;
-    }
+    watch *w = BF_TAKE(arena, watch, 1);
+    w->excluded = BF_TAKE(arena, bool, orbit->n);
+    w->roles = BF_TAKE(arena, bf_role, orbit->n);
+    bf_window_create(&w->earlier, orbit->n, arena);
+    bf_window_create(&w->later, orbit->n, arena);
+    return w;
 }
 
-/* How far the latest marks are from repeating after a few loops, against the orbit's amplitude. */
-static double find_jitter(const bf_member *m)
+static void rewind_angle(void *self, int i, double shift)
 {
-    enum { LAGS = 8 };
-    const int marks = bf_section_marks(m);
-    double amplitude = m->forcing ? 1 : 0, least = marks > LAGS ? INFINITY : 0;
-    for (int i = 0; i < m->n; i++)
-        if (!m->watch.excluded[i])
-            amplitude =
-                bf_max(amplitude, bf_min(bf_member_spread(m, i, m->orbit.low[i], m->orbit.high[i]), 1));
-    for (int lag = 1; lag <= LAGS && least > 0; lag++) {
-        double widest = 0;
-        for (int i = 0; i < m->n && widest < least; i++) {
-            double low = INFINITY, high = -INFINITY;
-            for (int age = 0; !m->watch.excluded[i] && age + lag < marks; age++) {
-                const double change = bf_member_change(m, i, bf_section_get(m, age)[1 + i],
-                                                       bf_section_get(m, age + lag)[1 + i]);
-                low = bf_min(low, change);
-                high = bf_max(high, change);
-            }
-            /* A drift goes one way, and motion on an attractor both, unless it goes round a circle. */
-            const bool turns = m->field->kinds[i] == BF_ANGLE && bf_max(low, -high) > 0.01;
-            widest = bf_max(widest, turns ? bf_max(-low, high) : bf_min(-low, high));
-        }
-        least = bf_min(least, widest);
-    }
-    return least / amplitude;
+    watch *w = self;
+    w->later.low[i] += shift;
+    w->later.high[i] += shift;
 }
 
-static void restart(bf_member *m)
+static bf_finding restart(watch *w, int n)
 {
-    m->watch.epochs = 0;
-    clear_epoch(&m->watch.later, m->n);
-    bf_tangent_start(m);
+    w->windows = 0;
+    bf_window_clear(&w->later, n);
+    return (bf_finding){.state = BF_NEEDS_WATCH, .excluded = w->excluded};
 }
 
 /* A slow spiral repeats itself almost exactly, and is not worth the shadows. */
-static void consider_watching(bf_member *m)
+static bf_finding consider_watching(watch *w, const bf_orbit *orbit)
 {
-    if (m->section.total < MARKS_BEFORE_WATCHING || m->section.total == m->round.marks) return;
-    for (int i = 0; i < m->n; i++)
-        m->watch.excluded[i] =
-            i < m->field->species &&
-            !(bf_member_level(m, i, bf_max(m->orbit.high[i], m->round.high[i])) > m->peak[i] - 25);
-    if (bf_section_marks(m) > FEW_MARKS && !(find_jitter(m) > 2e-3)) return;
-    if (bf_section_marks(m) <= FEW_MARKS && m->leap.loops) return;
-    m->watch.patience = 1;
-    restart(m);
+    if (orbit->crossings.total < LOOPS_BEFORE_WATCHING || bf_orbit_loops(orbit) == 0) return BF_NO_FINDING;
+    for (int i = 0; i < orbit->n; i++)
+        w->excluded[i] =
+            i < orbit->field->species && !(bf_orbit_level(orbit, i, bf_orbit_recent_high(orbit, i)) >
+                                           orbit->peaks.size[i] - excluded_depth);
+    const bool measurable = bf_crossings_kept(&orbit->crossings) > BF_SCATTER_LAGS;
+    if (measurable ? !(bf_scatter_of(orbit, w->excluded) > least_scatter) : orbit->leaping)
+        return BF_NO_FINDING;
+    w->patience = 1;
+    return restart(w, orbit->n);
 }
 
-static void add_round(bf_member *m)
+/* Of the difference between the two windows' means. */
+static double difference_error(const watch *w, int i)
 {
-    bf_watch *watch = &m->watch;
-    bf_epoch *e = &watch->later;
-    const bf_leg *orbit = &m->orbit;
-    const double duration = orbit->t - m->round.t;
-    if (!(duration > 0)) return;
-    e->duration += duration;
-    e->marks += m->section.total - m->round.marks;
-    e->rounds++;
-    e->square_stretch += watch->stretch[0] * watch->stretch[0] / duration;
-    e->jitter = bf_max(find_jitter(m), e->jitter);
-    for (int i = 0; i < m->n; i++) {
-        e->stretch[i] += watch->stretch[i];
-        e->gain[i] += watch->gain[i] + bf_member_change(m, i, orbit->u[i], m->round.u[i]);
-        e->area[i] += orbit->area[i];
-        e->square_area[i] += orbit->area[i] * orbit->area[i] / duration;
-        e->circulation[i] += orbit->circulation[i];
-        e->low[i] = bf_min(e->low[i], orbit->low[i]);
-        e->high[i] = bf_max(e->high[i], orbit->high[i]);
-    }
+    return hypot(bf_window_mean_error(&w->earlier, i), bf_window_mean_error(&w->later, i));
 }
 
-/* Of the rate sum/duration, from the batches' sum of (part^2 / its duration). */
-static double standard_error(const bf_epoch *e, double sum, double squares)
+static bool is_stationary(const watch *w, const bf_orbit *orbit, int i)
 {
-    return sqrt(bf_max(squares - sum * sum / e->duration, 0) / (bf_max(e->rounds - 1, 1) * e->duration));
-}
-
-static double error_of_mean(const bf_watch *watch, int i)
-{
-    const bf_epoch *a = &watch->earlier, *b = &watch->later;
-    return hypot(standard_error(a, a->area[i], a->square_area[i]),
-                 standard_error(b, b->area[i], b->square_area[i]));
-}
-
-static bool is_stationary(const bf_member *m, int i)
-{
-    const bf_epoch *a = &m->watch.earlier, *b = &m->watch.later;
-    if (m->field->kinds[i] == BF_ANGLE) return true;
-    const double spread = bf_min(bf_member_spread(m, i, b->low[i], b->high[i]), 4);
+    const bf_window *a = &w->earlier, *b = &w->later;
+    if (orbit->field->kinds[i] == BF_ANGLE) return true;
+    const double spread = bf_min(bf_orbit_spread(orbit, i, b->low[i], b->high[i]), widest_spread);
     const double first = a->area[i] / a->duration, second = b->area[i] / b->duration;
-    return fabs(bf_member_change(m, i, a->high[i], b->high[i])) < 0.25 * spread + 1e-5 &&
-           fabs(first - second) <= 5 * error_of_mean(&m->watch, i) + 1e-6 * fabs(second);
+    return fabs(bf_orbit_change(orbit, i, a->high[i], b->high[i])) < same_maximum * spread + maximum_error &&
+           fabs(first - second) <= significance * difference_error(w, i) + bf_least_motion * fabs(second);
 }
 
-static bool has_underflowed(const bf_member *m, int i)
+static bool has_underflowed(const bf_orbit *orbit, int i)
 {
-    return m->field->kinds[i] == BF_INFLOW && m->orbit.high[i] < 1e20 * BF_TINY;
+    return orbit->field->kinds[i] == BF_INFLOW && orbit->leg.high[i] < bf_resolved_density;
 }
 
-static bool is_dying(const bf_member *m, int i)
+static bool is_dying(const watch *w, const bf_orbit *orbit, int i)
 {
-    const bf_epoch *a = &m->watch.earlier, *b = &m->watch.later;
-    if (has_underflowed(m, i)) return true;
+    const bf_window *a = &w->earlier, *b = &w->later;
+    if (has_underflowed(orbit, i)) return true;
     const double first = a->gain[i] / a->duration, second = b->gain[i] / b->duration;
-    return a->gain[i] < -5 && b->gain[i] < -5 && first < 0.5 * second && second < 0.5 * first &&
-           bf_member_level(m, i, m->orbit.high[i]) < m->peak[i] - 25;
+    return a->gain[i] < -least_loss && b->gain[i] < -least_loss && first < least_rate_ratio * second &&
+           second < least_rate_ratio * first &&
+           bf_orbit_level(orbit, i, orbit->leg.high[i]) < orbit->peaks.size[i] - excluded_depth;
 }
 
-/* Sets the roles. False if some state is neither settled nor dying, or the tangents span the wrong states. */
-static bool sort_states(bf_member *m)
+/* Returns whether the shadows have spanned the wrong states. */
+static bool assign_roles(watch *w, const bf_orbit *orbit)
 {
-    bool clear = true, changed = false;
-    for (int i = 0; i < m->n; i++) {
-        const bool species = i < m->field->species;
-        m->roles[i] = species && bf_member_is_absent(m, i, 0) ? BF_ABSENT
-                      : species && is_dying(m, i)             ? BF_LOST
-                                                              : BF_KEPT;
-        clear = clear && (m->roles[i] != BF_KEPT || is_stationary(m, i));
-        changed = changed || m->watch.excluded[i] != (m->roles[i] != BF_KEPT);
-        m->watch.excluded[i] = m->roles[i] != BF_KEPT;
+    bool changed = false;
+    for (int i = 0; i < orbit->n; i++) {
+        const bool species = i < orbit->field->species;
+        w->roles[i] = species && bf_orbit_is_absent(orbit, i, 0) ? BF_ABSENT
+                      : species && is_dying(w, orbit, i)         ? BF_LOST
+                                                                 : BF_KEPT;
+        changed = changed || w->excluded[i] != (w->roles[i] != BF_KEPT);
+        w->excluded[i] = w->roles[i] != BF_KEPT;
     }
-    if (changed) restart(m);
-    return clear && !changed;
+    return changed;
 }
 
-static bool is_chaotic(const bf_member *m, double latest_rate, double least_stretch)
+static bool is_chaotic(const watch *w, const bf_review *shown)
 {
-    const bf_epoch *a = &m->watch.earlier, *b = &m->watch.later;
-    const double first = a->stretch[0] / a->duration, second = b->stretch[0] / b->duration;
-    const double error = hypot(standard_error(a, a->stretch[0], a->square_stretch),
-                               standard_error(b, b->stretch[0], b->square_stretch));
-    /* A transient that has just ended shows in the last round. */
-    return bf_min(a->stretch[0], b->stretch[0]) > least_stretch && first + second > 5 * error &&
-           fabs(first - second) < 0.25 * (first + second) && latest_rate > 0.25 * second;
+    const bf_window *a = &w->earlier, *b = &w->later;
+    const double first = a->expansion[0] / a->duration, second = b->expansion[0] / b->duration;
+    const double error = hypot(bf_window_exponent_error(a), bf_window_exponent_error(b));
+    const double latest =
+        shown->last_chance ? INFINITY : shown->orbit->tangents.expansion[0] / bf_orbit_duration(shown->orbit);
+    return bf_min(a->expansion[0], b->expansion[0]) > chaotic_expansion &&
+           first + second > significance * error && fabs(first - second) < same_exponent * (first + second) &&
+           latest > least_latest_share * second;
 }
 
-/* On a torus the tangents grow at most linearly, and the marks keep tracing the same curve. */
-static bool is_quasiperiodic(const bf_member *m)
+static bool is_quasiperiodic(const watch *w, const bf_orbit *orbit)
 {
-    const bf_epoch *a = &m->watch.earlier, *b = &m->watch.later;
-    const int zeros = m->forcing ? 1 : 2;
-    if (m->watch.vectors < zeros || m->watch.epochs < 3 || b->marks < QUIET_MARKS) return false;
+    const bf_window *a = &w->earlier, *b = &w->later;
+    const int zeros = orbit->horizon.forcing ? 1 : 2;
+    if (orbit->tangents.count < zeros || w->windows < TORUS_WINDOWS || b->loops < QUIET_LOOPS) return false;
     double total = 0;
-    for (int k = 0; k < zeros; k++) total += a->stretch[k] + b->stretch[k];
-    return fabs(a->stretch[0] + b->stretch[0]) < 4 && fabs(total) < 4 && b->jitter > 2e-3 &&
-           fabs(a->jitter - b->jitter) < 0.02 * b->jitter;
+    for (int k = 0; k < zeros; k++) total += a->expansion[k] + b->expansion[k];
+    return fabs(a->expansion[0] + b->expansion[0]) < torus_expansion && fabs(total) < torus_expansion &&
+           b->scatter > least_scatter && fabs(a->scatter - b->scatter) < same_scatter * b->scatter;
 }
 
-static void describe(bf_member *m)
+static bf_state_summary summarise(const watch *w, const bf_orbit *orbit, int i)
 {
-    const int n = m->n;
-    const bf_epoch *a = &m->watch.earlier, *b = &m->watch.later;
+    const bf_window *a = &w->earlier, *b = &w->later;
     const double duration = a->duration + b->duration;
-    bf_outcome *o = &m->outcome;
+    const bool angle = orbit->field->kinds[i] == BF_ANGLE,
+               next_kept = w->roles[(i + 1) % orbit->n] == BF_KEPT;
+    return (bf_state_summary){.low = angle ? b->low[i] : bf_min(a->low[i], b->low[i]),
+                              .high = angle ? b->high[i] : bf_max(a->high[i], b->high[i]),
+                              .mean = (a->area[i] + b->area[i]) / duration,
+                              .circulation =
+                                  next_kept ? (a->circulation[i] + b->circulation[i]) / duration : 0};
+}
+
+static void describe(const watch *w, const bf_orbit *orbit, bf_outcome *o)
+{
+    const int n = orbit->n;
+    const bf_window *a = &w->earlier, *b = &w->later;
+    const double duration = a->duration + b->duration;
     bf_outcome_clear(o, n);
-    bf_field_state(m->field, m->orbit.u, o->point);
+    bf_field_state(orbit->field, orbit->leg.u, o->point);
     int exponents = 0;
-    for (; exponents < m->watch.vectors; exponents++)
-        o->lyapunov_spectrum[exponents] = (a->stretch[exponents] + b->stretch[exponents]) / duration;
+    for (; exponents < orbit->tangents.count; exponents++)
+        o->lyapunov_spectrum[exponents] = (a->expansion[exponents] + b->expansion[exponents]) / duration;
     o->lyapunov = o->lyapunov_spectrum[0];
     for (int i = 0; i < n; i++) {
-        if (m->roles[i] == BF_KEPT) {
-            const bool angle = m->field->kinds[i] == BF_ANGLE;
-            bf_member_describe(
-                m, i, angle ? b->low[i] : bf_min(a->low[i], b->low[i]),
-                angle ? b->high[i] : bf_max(a->high[i], b->high[i]), (a->area[i] + b->area[i]) / duration,
-                m->roles[(i + 1) % n] == BF_KEPT ? (a->circulation[i] + b->circulation[i]) / duration : 0);
-            o->mean_error[i] = error_of_mean(&m->watch, i) / 2;
+        if (w->roles[i] == BF_KEPT) {
+            bf_describe_kept(o, orbit->field, i, summarise(w, orbit, i));
+            o->mean_error[i] = difference_error(w, i) / 2;
         } else {
-            bf_member_describe_zero(
-                m, i, has_underflowed(m, i) ? m->fading_rate[i] : (a->gain[i] + b->gain[i]) / duration);
+            bf_describe_zero(o, i,
+                             has_underflowed(orbit, i) ? orbit->peaks.fading_rate[i]
+                                                       : (a->gain[i] + b->gain[i]) / duration);
             o->lyapunov_spectrum[exponents++] = o->growth[i];
         }
     }
@@ -199,43 +199,51 @@ static void describe(bf_member *m)
     bf_sort_by_real_part(exponents, o->lyapunov_spectrum, unused);
 }
 
-static bool epoch_is_over(const bf_member *m)
+static bf_finding compare_windows(const watch *w, const bf_review *shown)
 {
-    const bf_epoch *e = &m->watch.later;
-    const double patience = m->watch.patience, marks = (double)e->marks;
-    /* With a t_max, two epochs must fit before it. */
-    if (m->watch.epochs == 0 && e->duration > m->t_max - m->orbit.t) return true;
-    return e->rounds >= LEAST_ROUNDS && marks >= LEAST_MARKS * patience &&
-           (e->stretch[0] >= patience * m->task.rules->watch / 2 ||
-            (marks >= QUIET_MARKS * patience && e->stretch[0] < 10) ||
-            marks >= 10 * QUIET_MARKS * patience * bf_member_allowance(m));
+    const bf_orbit *orbit = shown->orbit;
+    for (int i = 0; i < orbit->n; i++)
+        if (w->roles[i] == BF_KEPT && !is_stationary(w, orbit, i)) return BF_NO_FINDING;
+    const bool chaotic = is_chaotic(w, shown);
+    if (!chaotic && !is_quasiperiodic(w, orbit)) return BF_NO_FINDING;
+    describe(w, orbit, shown->outcome);
+    return (bf_finding){.state = BF_FOUND, .fate = chaotic ? BF_CHAOS : BF_QUASIPERIODIC};
 }
 
-bool bf_try_irregular(bf_member *m, bool last_chance)
+static bool window_is_over(const watch *w, const bf_review *shown)
 {
-    bf_watch *watch = &m->watch;
-    if (!watch->vectors) {
-        consider_watching(m);
-        return false;
-    }
-    add_round(m);
-    const double latest_rate = watch->stretch[0] / (m->orbit.t - m->round.t);
-    for (int i = 0; i < m->n; i++) watch->stretch[i] = watch->gain[i] = 0;
-    if (!epoch_is_over(m) && !(last_chance && watch->later.rounds >= 4)) return false;
-
-    if (++watch->epochs >= 2) {
-        const bool settled = sort_states(m),
-                   chaotic = settled && is_chaotic(m, last_chance ? INFINITY : latest_rate, 15);
-        if (chaotic || (settled && is_quasiperiodic(m))) {
-            describe(m);
-            if (bf_judge_accept(m, chaotic ? BF_CHAOS : BF_QUASIPERIODIC, 0)) return true;
-        }
-        if (watch->epochs == 0) return false;
-        watch->patience *= 1.3;
-    }
-    const bf_epoch spare = watch->earlier;
-    watch->earlier = watch->later;
-    watch->later = spare;
-    clear_epoch(&watch->later, m->n);
-    return false;
+    const bf_orbit *orbit = shown->orbit;
+    const bf_window *b = &w->later;
+    const double patience = w->patience, loops = (double)b->loops;
+    if (shown->last_chance && b->rounds >= LEAST_LAST_ROUNDS) return true;
+    /* With a t_max, two windows must fit before it. */
+    if (w->windows == 0 && b->duration > orbit->horizon.t_max - orbit->leg.t) return true;
+    return b->rounds >= LEAST_ROUNDS && loops >= LEAST_LOOPS * patience &&
+           (b->expansion[0] >= patience * orbit->rules->watch / 2 ||
+            (loops >= QUIET_LOOPS * patience && b->expansion[0] < quiet_expansion) ||
+            loops >= WEAK_CHAOS_FACTOR * QUIET_LOOPS * patience * bf_orbit_allowance(orbit));
 }
+
+static bf_finding review(void *self, const bf_review *shown)
+{
+    watch *w = self;
+    const bf_orbit *orbit = shown->orbit;
+    if (!bf_orbit_is_watched(orbit)) return consider_watching(w, orbit);
+    bf_window_add(&w->later, orbit);
+    if (!window_is_over(w, shown)) return BF_NO_FINDING;
+
+    bf_finding finding = BF_NO_FINDING;
+    if (++w->windows >= 2) {
+        if (assign_roles(w, orbit)) return restart(w, orbit->n);
+        finding = compare_windows(w, shown);
+        w->patience *= patience_growth;
+    }
+    /* The watch goes on even after a finding, which the judge may decline. */
+    const bf_window spare = w->earlier;
+    w->earlier = w->later;
+    w->later = spare;
+    bf_window_clear(&w->later, orbit->n);
+    return finding;
+}
+
+const bf_detector bf_irregular_detector = {.create = create, .review = review, .rewind = rewind_angle};

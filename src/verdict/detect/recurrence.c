@@ -1,148 +1,192 @@
-/* Reads a candidate cycle off the section's marks: how many loops it has, and who is dying out on it.
- * This only decides what is worth shooting at; cycle.c gives the evidence. */
-#include "verdict/member.h"
+#include "verdict/detect/recurrence.h"
 
-enum { MOST_LOOPS = 64 };
+/* The longest cycle that fits twice among the crossings kept; longer ones are left to the anchor. */
+enum { MOST_LOOPS = 64, FIRST_ANCHOR_LIFETIME = 4 * MOST_LOOPS };
+/* A cycle of more loops would take too long to shoot at. */
+static const double most_anchor_loops = 1e6;
+/* A return to the anchor must be this close, which an irregular orbit seldom is by chance. */
+static const double anchor_closeness = 3e-5;
 
-/* The change of state i over `lag` marks, ending `age` marks ago. */
-static double change(const bf_member *m, int i, int age, int lag)
+/* To lift it above noise, a fall is measured over as many periods as fit four times, up to this number. */
+enum { MOST_FADING_PERIODS = 8, LEAST_LAGS = 4 };
+/* A relative change from one crossing to another that is smaller than this may be the interpolant's error. */
+static const double crossing_error = 1e-5;
+/* A fall is endless if it slows by under this share, and as a geometric series has these e-foldings to go. */
+static const double most_slowing = 0.2, least_fall_to_come = 3;
+
+/* A deep diver is measured against this share of its spread, since its errors grow with the depth. */
+static const double spread_share = 0.1;
+/* Spreads count up to these e-foldings, so that one which starts from zero is finite. */
+static const double widest_spread = 1e4;
+/* The way left to go, in amplitudes, at which a shot is likely to pay: a third of what shooting accepts. */
+static const double worth_a_shot = 0.01;
+/* Chaos nearly repeats now and then, and a shot costs more than a round, so trust is slow to return. */
+static const double trust_loss = 4, trust_recovery = 1.1;
+
+/* Two changes are in a line if their squared cosine is above this. */
+static const double straight_enough = 0.95;
+/* A period's change, squared, has no direction below the first, and needs several shots above the second. */
+static const double least_square_change = 1e-10, rough_square_change = 1e-6;
+
+void bf_recurrence_create(bf_recurrence *r, int n, bf_arena *arena)
 {
-    return bf_member_change(m, i, bf_section_get(m, age)[1 + i], bf_section_get(m, age + lag)[1 + i]);
+    BF_SHARE(arena, n, &r->anchor.u, &r->anchor.back);
 }
 
-/* A level that falls by nearly the same amount twice is not converging: taken as a geometric series,
- * its fall has more than three e-foldings to go. */
-static bool is_fading(const bf_member *m, int i, int loops)
+void bf_recurrence_start(bf_recurrence *r)
 {
-    if (m->field->kinds[i] == BF_INFLOW && bf_section_get(m, 0)[1 + i] < 1e-200) return true;
-    const int most = (bf_section_marks(m) - 1) / (4 * loops), lag = loops * (most < 1   ? 1
-                                                                             : most > 8 ? 8
-                                                                                        : most);
-    const double last = change(m, i, 0, lag), before = change(m, i, lag, lag),
-                 slowing = fabs(1 - last / before);
-    return last < -1e-5 && slowing < 0.2 && -last > 3 * slowing;
+    r->tried = r->anchor.total = r->anchor.lifetime = r->anchor.loops = 0;
+    r->trust = 1;
 }
 
-static void set_scales(bf_member *m, const double *spread)
+void bf_recurrence_distrust(bf_recurrence *r)
 {
-    bf_shot *shot = &m->shot;
-    shot->amplitude = m->forcing ? 1 : 0;
-    for (int i = 0; i < m->n; i++)
-        if (m->roles[i] == BF_KEPT) shot->amplitude = bf_max(shot->amplitude, bf_min(spread[i], 1));
-    for (int i = 0; i < m->n; i++)
-        shot->scale[i] = i < m->field->species ? bf_max(shot->amplitude, 0.1 * spread[i]) : shot->amplitude;
+    r->trust /= trust_loss;
 }
 
-/* Whether the marks, `loops` apart, converge and have little way left to go. */
-static bool closes(bf_member *m, int loops, const double *spread)
+/* A level that falls by nearly the same amount twice is not converging. */
+static bool is_fading(const bf_orbit *orbit, int i, int loops)
 {
-    bf_shot *shot = &m->shot;
-    for (int i = 0; i < m->field->species; i++)
-        if (m->roles[i] != BF_ABSENT) m->roles[i] = is_fading(m, i, loops) ? BF_LOST : BF_KEPT;
-    set_scales(m, spread);
-    if (shot->amplitude < 1e-5) return false;
+    if (orbit->field->kinds[i] == BF_INFLOW &&
+        bf_crossing_at(&orbit->crossings, 0).u[i] < bf_vanishing_density)
+        return true;
+    const int room = (bf_crossings_kept(&orbit->crossings) - 1) / (LEAST_LAGS * loops);
+    const int periods = room < 1                     ? 1
+                        : room > MOST_FADING_PERIODS ? MOST_FADING_PERIODS
+                                                     : room,
+              lag = loops * periods;
+    const double last = bf_orbit_change_over(orbit, i, 0, lag),
+                 before = bf_orbit_change_over(orbit, i, lag, lag);
+    const double slowing = fabs(1 - last / before);
+    return last < -crossing_error && slowing < most_slowing && -last > least_fall_to_come * slowing;
+}
+
+/* False if there is no motion to speak of. */
+static bool set_scales(const bf_orbit *orbit, const double *spread, bf_cycle_guess *guess)
+{
+    guess->amplitude = orbit->horizon.forcing ? 1 : 0;
+    for (int i = 0; i < orbit->n; i++)
+        if (guess->roles[i] == BF_KEPT) guess->amplitude = bf_max(guess->amplitude, bf_min(spread[i], 1));
+    for (int i = 0; i < orbit->n; i++)
+        guess->scale[i] =
+            i < orbit->field->species ? bf_max(guess->amplitude, spread_share * spread[i]) : guess->amplitude;
+    return guess->amplitude >= crossing_error;
+}
+
+/* Whether the crossings, the guess's loops apart, converge and have little way left to go. */
+static bool closes(const bf_orbit *orbit, const double *spread, double trust, bf_cycle_guess *guess)
+{
+    const int loops = guess->loops;
+    for (int i = 0; i < orbit->field->species; i++)
+        if (guess->roles[i] != BF_ABSENT) guess->roles[i] = is_fading(orbit, i, loops) ? BF_LOST : BF_KEPT;
+    if (!set_scales(orbit, spread, guess)) return false;
 
     double last = 0, before = 0;
-    for (int i = 0; i < m->n; i++) {
-        shot->drift[i] = change(m, i, 0, loops);
-        if (m->roles[i] != BF_KEPT) continue;
-        last = bf_max(last, fabs(shot->drift[i]) / shot->scale[i]);
-        before = bf_max(before, fabs(change(m, i, loops, loops)) / shot->scale[i]);
+    for (int i = 0; i < orbit->n; i++) {
+        guess->gain[i] = bf_orbit_change_over(orbit, i, 0, loops);
+        if (guess->roles[i] != BF_KEPT) continue;
+        last = bf_max(last, fabs(guess->gain[i]) / guess->scale[i]);
+        before = bf_max(before, fabs(bf_orbit_change_over(orbit, i, loops, loops)) / guess->scale[i]);
     }
-    const double noise = 1e-5 + 30 * m->orbit.rtol / shot->amplitude;
-    return last < noise || (last < before && last * last < 0.01 * shot->trust * (before - last));
+    const double noise = crossing_error + bf_usual_noise * orbit->leg.rtol / guess->amplitude;
+    return last < noise || (last < before && last * last < worth_a_shot * trust * (before - last));
 }
 
-/* Newton starts where the marks are heading, by Aitken's extrapolation, if they go there in a straight line.
- */
-static void aim(bf_member *m, int loops)
+/* Newton starts where the crossings are heading, by Aitken's extrapolation, if they go there in a line. */
+static void aim(const bf_orbit *orbit, bf_cycle_guess *guess)
 {
-    bf_shot *shot = &m->shot;
-    const double *newest = bf_section_get(m, 0), *middle = bf_section_get(m, loops),
-                 *oldest = bf_section_get(m, 2 * loops);
+    const int loops = guess->loops;
+    const bf_crossing newest = bf_crossing_at(&orbit->crossings, 0),
+                      middle = bf_crossing_at(&orbit->crossings, loops),
+                      oldest = bf_crossing_at(&orbit->crossings, 2 * loops);
     double last = 0, before = 0, both = 0;
-    for (int i = 0; i < m->n; i++) {
-        if (m->roles[i] != BF_KEPT) continue;
-        const double a = shot->drift[i] / shot->scale[i], b = change(m, i, loops, loops) / shot->scale[i];
+    for (int i = 0; i < orbit->n; i++) {
+        if (guess->roles[i] != BF_KEPT) continue;
+        const double a = guess->gain[i] / guess->scale[i],
+                     b = bf_orbit_change_over(orbit, i, loops, loops) / guess->scale[i];
         last += a * a, before += b * b, both += a * b;
     }
-    const bool straight = both * both > 0.95 * last * before && last < before && last > 1e-10;
-    const double ratio = straight ? both / before : 0, ahead = ratio / (1 - ratio);
-    shot->loops = loops;
-    shot->period = m->forcing ? loops * m->forcing
-                              : newest[0] - middle[0] + ahead * (newest[0] - 2 * middle[0] + oldest[0]);
-    shot->rough = last > 1e-6;
-    for (int i = 0; i < m->n; i++) {
-        shot->mark[i] = newest[1 + i];
-        shot->point[i] = newest[1 + i] + ahead * shot->drift[i] * bf_member_unit(m, i, newest[1 + i]);
+    const bool straight =
+        both * both > straight_enough * last * before && last < before && last > least_square_change;
+    const double ratio = straight ? both / before : 0, ahead = ratio / (1 - ratio),
+                 forcing = orbit->horizon.forcing;
+    guess->period =
+        forcing ? loops * forcing : newest.t - middle.t + ahead * (newest.t - 2 * middle.t + oldest.t);
+    guess->rough = last > rough_square_change;
+    for (int i = 0; i < orbit->n; i++) {
+        guess->seen[i] = newest.u[i];
+        guess->point[i] = newest.u[i] + ahead * guess->gain[i] * bf_orbit_unit(orbit, i, newest.u[i]);
     }
 }
 
 /* Each anchor lasts twice as long as the one before (Brent's method), so a period of any length is met. */
-void bf_recurrence_observe(bf_member *m)
+void bf_recurrence_observe(bf_recurrence *r, const bf_orbit *orbit, int age)
 {
-    bf_anchor *anchor = &m->anchor;
-    const double *mark = bf_section_get(m, 0);
-    const int64_t loops = m->section.total - anchor->total;
+    bf_anchor *anchor = &r->anchor;
+    const bf_crossing crossing = bf_crossing_at(&orbit->crossings, age);
+    const int64_t total = orbit->crossings.total - age, loops = total - anchor->total;
     if (anchor->loops > 0) return;
     if (loops > anchor->lifetime) {
-        anchor->lifetime = anchor->lifetime ? 2 * anchor->lifetime : 4 * MOST_LOOPS;
-        anchor->total = m->section.total;
+        anchor->lifetime = anchor->lifetime ? 2 * anchor->lifetime : FIRST_ANCHOR_LIFETIME;
+        anchor->total = total;
         anchor->loops = 0;
-        anchor->t = mark[0];
-        bf_copy(anchor->u, mark + 1, m->n);
+        anchor->t = crossing.t;
+        bf_copy(anchor->u, crossing.u, orbit->n);
         return;
     }
-    if (anchor->loops || loops <= MOST_LOOPS || loops > 1e6) return;
-    for (int i = 0; i < m->n; i++)
-        if (!m->watch.excluded[i] && !(fabs(bf_member_change(m, i, mark[1 + i], anchor->u[i])) < 3e-5))
+    if (anchor->loops || loops <= MOST_LOOPS || (double)loops > most_anchor_loops) return;
+    for (int i = 0; i < orbit->n; i++)
+        if (!orbit->tangents.excluded[i] &&
+            !(fabs(bf_orbit_change(orbit, i, crossing.u[i], anchor->u[i])) < anchor_closeness))
             return;
     anchor->loops = (int)loops;
-    anchor->period = m->forcing ? (double)loops * m->forcing : mark[0] - anchor->t;
-    bf_copy(anchor->back, mark + 1, m->n);
+    anchor->period = orbit->horizon.forcing ? (double)loops * orbit->horizon.forcing : crossing.t - anchor->t;
+    bf_copy(anchor->back, crossing.u, orbit->n);
 }
 
-static bool aim_at_anchor(bf_member *m, const double *spread)
+static bool aim_at_anchor(bf_anchor *anchor, const bf_orbit *orbit, const double *spread,
+                          bf_cycle_guess *guess)
 {
-    bf_anchor *anchor = &m->anchor;
-    bf_shot *shot = &m->shot;
     if (anchor->loops <= 0) return false;
-    shot->loops = anchor->loops;
-    shot->period = anchor->period;
-    shot->rough = false;
+    guess->loops = anchor->loops;
+    guess->period = anchor->period;
+    guess->rough = false;
     anchor->loops = -1;
-    for (int i = 0; i < m->n; i++) {
-        if (m->roles[i] != BF_ABSENT) m->roles[i] = m->watch.excluded[i] ? BF_LOST : BF_KEPT;
-        shot->mark[i] = shot->point[i] = anchor->back[i];
-        shot->drift[i] = bf_member_change(m, i, anchor->back[i], anchor->u[i]);
+    for (int i = 0; i < orbit->n; i++) {
+        if (guess->roles[i] != BF_ABSENT) guess->roles[i] = orbit->tangents.excluded[i] ? BF_LOST : BF_KEPT;
+        guess->seen[i] = guess->point[i] = anchor->back[i];
+        guess->gain[i] = bf_orbit_change(orbit, i, anchor->back[i], anchor->u[i]);
     }
-    set_scales(m, spread);
-    return shot->amplitude >= 1e-5;
+    return set_scales(orbit, spread, guess);
 }
 
-bool bf_find_recurrence(bf_member *m)
+/* Who is absent, and how widely each state has ranged of late. */
+static void survey(const bf_orbit *orbit, bf_role *roles, double *spread)
 {
-    const int n = m->n, marks = bf_section_marks(m);
-    if (marks < 3 || m->shot.tried == m->section.total) return false;
-    m->shot.tried = m->section.total;
-    /* A chaotic orbit nearly repeats itself now and then, and a shot costs more than a round. */
-    m->shot.trust = bf_min(1.1 * m->shot.trust, 1);
-
-    double spread[n], rate[n], x[n];
-    bf_field_state(m->field, m->orbit.u, x);
-    m->field->rates(m->orbit.t, x, m->inputs, rate);
-    for (int i = 0; i < n; i++) {
-        const bool held = m->field->kinds[i] == BF_INFLOW && m->orbit.u[i] == 0 &&
-                          bf_max(m->orbit.high[i], m->round.high[i]) > 0;
-        m->roles[i] = !held && bf_member_is_absent(m, i, rate[i]) ? BF_ABSENT : BF_KEPT;
-        spread[i] = bf_min(bf_member_spread(m, i, bf_min(m->orbit.low[i], m->round.low[i]),
-                                            bf_max(m->orbit.high[i], m->round.high[i])),
-                           1e4);
+    double rate[orbit->n], x[orbit->n];
+    bf_field_state(orbit->field, orbit->leg.u, x);
+    orbit->field->rates(orbit->leg.t, x, orbit->inputs, rate);
+    for (int i = 0; i < orbit->n; i++) {
+        const double low = bf_orbit_recent_low(orbit, i), high = bf_orbit_recent_high(orbit, i);
+        const bool held = orbit->field->kinds[i] == BF_INFLOW && orbit->leg.u[i] == 0 && high > 0;
+        roles[i] = !held && bf_orbit_is_absent(orbit, i, rate[i]) ? BF_ABSENT : BF_KEPT;
+        spread[i] = bf_min(bf_orbit_spread(orbit, i, low, high), widest_spread);
     }
-    for (int loops = 1; loops <= MOST_LOOPS && 2 * loops < marks; loops++) {
-        if (!closes(m, loops, spread)) continue;
-        aim(m, loops);
+}
+
+bool bf_recurrence_find(bf_recurrence *r, const bf_orbit *orbit, bf_cycle_guess *guess)
+{
+    const int crossings = bf_crossings_kept(&orbit->crossings);
+    if (crossings <= 2 || r->tried == orbit->crossings.total) return false;
+    r->tried = orbit->crossings.total;
+    r->trust = bf_min(trust_recovery * r->trust, 1);
+
+    double spread[orbit->n];
+    survey(orbit, guess->roles, spread);
+    for (guess->loops = 1; guess->loops <= MOST_LOOPS && 2 * guess->loops < crossings; guess->loops++) {
+        if (!closes(orbit, spread, r->trust, guess)) continue;
+        aim(orbit, guess);
         return true;
     }
-    return aim_at_anchor(m, spread);
+    return aim_at_anchor(&r->anchor, orbit, spread, guess);
 }

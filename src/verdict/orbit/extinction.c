@@ -1,36 +1,38 @@
-/* The extinction threshold: when a species first falls below it, and its removal if the study asks. */
-#include "verdict/member.h"
+#include "verdict/orbit/extinction.h"
 
 #include "integrate/curve.h"
 
-static void record(bf_member *m, int i, double t)
+/* On its way in, the orbit may dip below the attractor's minimum by this many times its distance from it. */
+static const double overshoot = 3;
+
+static void record(bf_extinction *extinction, bf_orbit *orbit, int i, double t)
 {
-    m->outcome.extinction_time[i] = t;
-    m->orbit.fall[i] = NAN;
+    extinction->times[i] = t;
+    orbit->leg.fall[i] = NAN;
 }
 
-void bf_extinction_start(bf_member *m)
+void bf_extinction_start(bf_extinction *extinction, bf_orbit *orbit)
 {
-    const bf_rules *rules = m->task.rules;
-    bf_leg *orbit = &m->orbit;
-    bf_fill(m->outcome.extinction_time, NAN, m->n);
-    for (int i = 0; rules->log_threshold && i < m->field->species; i++) {
-        const bool logged = m->field->kinds[i] == BF_LOGGED;
-        orbit->fall[i] = logged ? rules->log_threshold[i] : exp(rules->log_threshold[i]);
-        if (orbit->u[i] >= orbit->fall[i] && bf_member_level(m, i, orbit->u[i]) > -INFINITY) continue;
+    const bf_rules *rules = orbit->rules;
+    bf_leg *leg = &orbit->leg;
+    bf_fill(extinction->times, NAN, orbit->n);
+    for (int i = 0; rules->log_threshold && i < orbit->field->species; i++) {
+        const bool logged = orbit->field->kinds[i] == BF_LOGGED;
+        leg->fall[i] = logged ? rules->log_threshold[i] : exp(rules->log_threshold[i]);
+        if (leg->u[i] >= leg->fall[i] && bf_orbit_level(orbit, i, leg->u[i]) > -INFINITY) continue;
         /* A species with inflow that is filling up counts only once it has been above the threshold. */
-        double motion[m->n];
-        bf_field_motion(m->field, 0, orbit->u, m->inputs, motion);
-        if (!logged && (motion[i] > 0 || orbit->u[i] == 0)) continue;
-        record(m, i, 0);
-        if (rules->remove) orbit->u[i] = -INFINITY;
+        double motion[orbit->n];
+        bf_field_motion(orbit->field, 0, leg->u, orbit->inputs, motion);
+        if (!logged && (motion[i] > 0 || leg->u[i] == 0)) continue;
+        record(extinction, orbit, i, 0);
+        if (rules->remove) leg->u[i] = -INFINITY;
     }
 }
 
-void bf_extinction_observe(bf_member *m, const bf_step *step, int i)
+void bf_extinction_observe(bf_extinction *extinction, bf_orbit *orbit, const bf_step *step, int i)
 {
     const int at = i * step->stride;
-    const double level = m->orbit.fall[i], from = step->from[at], to = step->to[at];
+    const double level = orbit->leg.fall[i], from = step->from[at], to = step->to[at];
     const bool dips =
         step->slope_from[at] < 0 && step->slope_to[at] > 0 && from + step->h * step->slope_from[at] < level;
     if (!(from >= level && (to < level || dips))) return;
@@ -40,68 +42,62 @@ void bf_extinction_observe(bf_member *m, const bf_step *step, int i)
     if (to >= level && bf_curve_at(terms, lowest) >= level) return;
 
     const double s = bf_curve_crossing(terms, level, lowest), t = step->t + s * step->h;
-    if (!m->task.rules->remove) {
-        record(m, i, t);
-    } else if (m->orbit.end != BF_LEG_HALTED || t < m->t_halt) {
-        /* Only the first of a step's crossings stands, since the removal changes what follows. */
-        m->orbit.end = BF_LEG_HALTED;
-        m->t_halt = t;
-        bf_step_state(step, m->n, s, m->halt_state);
-        m->halt_state[i] = -INFINITY;
+    if (!orbit->rules->remove) {
+        record(extinction, orbit, i, t);
+    } else if (orbit->leg.end != BF_LEG_HALTED || t < extinction->t_halt) {
+        /* Only the first of a step's falls stands, since the removal changes what follows. */
+        orbit->leg.end = BF_LEG_HALTED;
+        extinction->t_halt = t;
+        bf_step_state(step, orbit->n, s, extinction->halt_state);
+        extinction->halt_state[i] = -INFINITY;
     }
 }
 
-void bf_extinction_remove(bf_member *m)
+void bf_extinction_remove(bf_extinction *extinction, bf_orbit *orbit)
 {
-    bf_leg *orbit = &m->orbit;
-    orbit->t = m->t_halt;
-    bf_copy(orbit->u, m->halt_state, m->n);
-    for (int i = 0; i < m->field->species; i++) {
+    bf_leg *leg = &orbit->leg;
+    leg->t = extinction->t_halt;
+    bf_copy(leg->u, extinction->halt_state, orbit->n);
+    for (int i = 0; i < orbit->field->species; i++) {
         /* A twin that crosses at the same moment may land just below its threshold. */
-        const bool twin = orbit->u[i] < orbit->fall[i] && m->round.high[i] >= orbit->fall[i];
-        if ((orbit->u[i] != -INFINITY && !twin) || isnan(orbit->fall[i])) continue;
-        orbit->u[i] = -INFINITY;
-        record(m, i, orbit->t);
+        const bool twin = leg->u[i] < leg->fall[i] && orbit->round.high[i] >= leg->fall[i];
+        if ((leg->u[i] != -INFINITY && !twin) || isnan(leg->fall[i])) continue;
+        leg->u[i] = -INFINITY;
+        record(extinction, orbit, i, leg->t);
     }
-    /* What was seen belongs to the community before the removal, and so would a verdict. */
-    m->decided = false;
-    m->watch.vectors = m->section.count = 0;
-    bf_leg_clear_sums(orbit, m->n);
+    bf_leg_clear_sums(leg, orbit->n);
 }
 
-void bf_extinction_note_zero(bf_member *m, int i)
+void bf_extinction_note_zero(bf_extinction *extinction, bf_orbit *orbit, int i)
 {
-    if (!isnan(m->orbit.fall[i])) record(m, i, m->orbit.t);
+    if (!isnan(orbit->leg.fall[i])) record(extinction, orbit, i, orbit->leg.t);
 }
 
-static bool is_above_threshold(const bf_member *m, int i)
+static bool is_above_threshold(const bf_orbit *orbit, int i)
 {
-    return m->orbit.u[i] >= m->orbit.fall[i] && m->task.rules->log_threshold[i] > -INFINITY;
+    return orbit->leg.u[i] >= orbit->leg.fall[i] && orbit->rules->log_threshold[i] > -INFINITY;
 }
 
-bool bf_extinction_pending(const bf_member *m, double distance)
+bool bf_extinction_pending(const bf_orbit *orbit, const bf_outcome *attractor, double distance)
 {
-    const bf_rules *rules = m->task.rules;
-    const bf_outcome *o = &m->outcome;
-    if (!rules->remove && m->orbit.t >= m->t_max) return false;
-    for (int i = 0; i < m->field->species; i++) {
-        if (!is_above_threshold(m, i)) continue;
-        /* On its way in, the orbit may still dip below the attractor's minimum. */
-        const double lowest = o->log10_min[i] * M_LN10 - (rules->remove ? 3 * distance : 0);
-        if (o->persists[i] ? lowest < rules->log_threshold[i] : rules->remove) return true;
+    const bf_rules *rules = orbit->rules;
+    if (!rules->remove && orbit->leg.t >= orbit->horizon.t_max) return false;
+    for (int i = 0; i < orbit->field->species; i++) {
+        if (!is_above_threshold(orbit, i)) continue;
+        const double lowest = attractor->log10_min[i] * M_LN10 - (rules->remove ? overshoot * distance : 0);
+        if (attractor->persists[i] ? lowest < rules->log_threshold[i] : rules->remove) return true;
     }
     return false;
 }
 
-void bf_extinction_extrapolate(bf_member *m)
+void bf_extinction_extrapolate(bf_extinction *extinction, bf_orbit *orbit, const bf_outcome *attractor)
 {
-    const bf_outcome *o = &m->outcome;
-    for (int i = 0; i < m->field->species; i++) {
-        if (o->persists[i] || isnan(m->orbit.fall[i])) continue;
-        const double height = bf_member_level(m, i, m->orbit.u[i]) - m->task.rules->log_threshold[i];
-        if (!(m->peak[i] >= m->task.rules->log_threshold[i]))
-            record(m, i, 0);
-        else if (is_above_threshold(m, i) && o->growth[i] < 0)
-            record(m, i, m->orbit.t - height / o->growth[i]);
+    for (int i = 0; i < orbit->field->species; i++) {
+        if (attractor->persists[i] || isnan(orbit->leg.fall[i])) continue;
+        const double height = bf_orbit_level(orbit, i, orbit->leg.u[i]) - orbit->rules->log_threshold[i];
+        if (!(orbit->peaks.size[i] >= orbit->rules->log_threshold[i]))
+            record(extinction, orbit, i, 0);
+        else if (is_above_threshold(orbit, i) && attractor->growth[i] < 0)
+            record(extinction, orbit, i, orbit->leg.t - height / attractor->growth[i]);
     }
 }

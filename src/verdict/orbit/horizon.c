@@ -1,83 +1,103 @@
-/* A member's scales of time, how far it may go, and the short cut there. */
-#include "verdict/member.h"
+#include "verdict/orbit/horizon.h"
 
-static const double horizon = 1e18; /* timescales: only a resting or steadily growing orbit gets so far */
+/* In timescales: */
+static const double default_t_max = 1e18;  /* only a resting or steadily growing orbit gets so far */
+static const double aperiodic_t_max = 100; /* no verdict can come, so this only shows the start */
+static const double first_step = 0.1;      /* short enough to be accepted */
+static const double shortest_step = 1e-14; /* near round-off; a failure at this length is a stall */
+
+/* The least steps in a period, since error control cannot see a pulse between the stages of a long one. */
+static const double steps_a_period = 6, steps_a_period_with_jumps = 50;
+/* For that purpose, an aperiodic run counts as this many periods. */
+static const double aperiodic_periods = 100;
+/* Rates a period apart agree to this share, which lets a period be written with eight digits or so. */
+static const double same_rate = 1e-7;
+/* They are compared at multiples of this phase, which meets no symmetry of the forcing. */
+static const double odd_phase = 0.2718281828;
+enum { PHASES = 3 };
+/* A dying species below this level is so near underflow that its rate cannot be read. */
+static const double unreadable_level = -600;
 
 /* From rates alone, so that it scales with the unit of time and ignores those of the states. */
-static double find_timescale(const bf_member *m)
+static double find_timescale(const bf_orbit *orbit)
 {
-    const int n = m->n;
-    double x[n], rate[n], dxdt[n], jacobian[n * n], fastest = m->forcing ? 1 / m->forcing : 0;
-    bf_field_state(m->field, m->orbit.u, x);
-    bf_field_linearise(m->field, 0, x, m->inputs, rate, dxdt, jacobian);
+    const int n = orbit->n;
+    double x[n], rate[n], dxdt[n], *jacobian = bf_linear_borrow(orbit->linear);
+    double fastest = orbit->horizon.forcing ? 1 / orbit->horizon.forcing : 0;
+    bf_field_state(orbit->field, orbit->leg.u, x);
+    bf_field_linearise(orbit->field, 0, x, orbit->inputs, rate, dxdt, jacobian);
     for (int k = 0; k < n * n; k++)
         if (!isfinite(jacobian[k])) jacobian[k] = 0;
     fastest = bf_max(fastest, bf_fastest_rate(n, jacobian));
+    bf_linear_return(orbit->linear, jacobian);
     for (int i = 0; i < n && !(fastest > 0); i++) fastest = fabs(dxdt[i] / (x[i] == 0 ? 1 : x[i]));
     return fastest > 0 && isfinite(fastest) ? 1 / fastest : 1;
 }
 
 /* A wrong forcing_period would make every cycle look quasiperiodic. */
-static bool repeats_with_forcing(const bf_member *m)
+static bool repeats_with_forcing(const bf_orbit *orbit)
 {
-    const int n = m->n;
+    const int n = orbit->n;
     double x[n], now[n], later[n];
-    for (int i = 0; i < n; i++) x[i] = m->inputs[m->field->model->parameters + i];
-    for (int k = 1; k <= 3; k++) {
-        const double t = m->forcing * 0.2718281828 * k;
-        m->field->rates(t, x, m->inputs, now);
-        m->field->rates(t + m->forcing, x, m->inputs, later);
+    for (int i = 0; i < n; i++) x[i] = orbit->inputs[orbit->field->model->parameters + i];
+    for (int k = 1; k <= PHASES; k++) {
+        const double t = orbit->horizon.forcing * odd_phase * k;
+        orbit->field->rates(t, x, orbit->inputs, now);
+        orbit->field->rates(t + orbit->horizon.forcing, x, orbit->inputs, later);
         for (int i = 0; i < n; i++)
-            if (fabs(now[i] - later[i]) >
-                1e-7 * (fabs(now[i]) + fabs(later[i]) + (i < m->field->species) / m->forcing))
+            if (fabs(now[i] - later[i]) > same_rate * (fabs(now[i]) + fabs(later[i]) +
+                                                       (i < orbit->field->species) / orbit->horizon.forcing))
                 return false;
     }
     return true;
 }
 
-void bf_horizon_choose(bf_member *m)
+void bf_horizon_choose(bf_orbit *orbit, double t_last)
 {
-    const bf_model *model = m->field->model;
-    m->forcing = m->field->forcing_period(m->inputs);
-    m->aperiodic = model->uses_time && !(m->forcing > 0 && isfinite(m->forcing) && repeats_with_forcing(m));
-    if (m->aperiodic) m->forcing = 0;
-    m->doubt = m->aperiodic ? BF_NOT_PERIODIC : BF_NO_REASON;
-    m->timescale = find_timescale(m);
-    m->t_max = m->task.rules->t_max ? m->task.rules->t_max : (m->aperiodic ? 100 : horizon) * m->timescale;
-    if (m->task.times) m->t_max = m->task.times[m->task.time_count - 1];
+    const bf_model *model = orbit->field->model;
+    bf_horizon *h = &orbit->horizon;
+    h->forcing = orbit->field->forcing_period(orbit->inputs);
+    h->aperiodic =
+        model->uses_time && !(h->forcing > 0 && isfinite(h->forcing) && repeats_with_forcing(orbit));
+    if (h->aperiodic) h->forcing = 0;
+    h->timescale = find_timescale(orbit);
+    h->t_max = orbit->rules->t_max ? orbit->rules->t_max
+                                   : (h->aperiodic ? aperiodic_t_max : default_t_max) * h->timescale;
+    if (!isnan(t_last)) h->t_max = t_last;
 
-    /* Error control cannot see a pulse that falls between the stages of a long step. */
-    const double cycle = m->forcing ? m->forcing : m->aperiodic ? m->t_max / 100 : INFINITY;
-    m->h_max = bf_max(cycle / (model->has_jumps ? 50 : 6), BF_TINY);
-    m->orbit.h_min = 1e-14 * m->timescale;
-    m->orbit.h = 0.1 * m->timescale;
+    const double period = h->forcing ? h->forcing : h->aperiodic ? h->t_max / aperiodic_periods : INFINITY;
+    h->h_max = bf_max(period / (model->has_jumps ? steps_a_period_with_jumps : steps_a_period), BF_TINY);
+    orbit->leg.h_min = shortest_step * h->timescale;
+    orbit->leg.h = first_step * h->timescale;
 }
 
-/* With stop_early off, an orbit that has reached its equilibrium to within the tolerance stays there,
- * and each dying species falls at its known rate. The rest of the way needs no steps. */
-bool bf_horizon_skip(bf_member *m)
+bool bf_horizon_can_skip(const bf_orbit *orbit, const bf_outcome *attractor, const bf_role *roles)
 {
-    const bf_outcome *o = &m->outcome;
-    bf_leg *orbit = &m->orbit;
-    if (o->fate != BF_EQUILIBRIUM || m->forcing) return false;
-    double motion[m->n];
-    bf_field_motion(m->field, orbit->t, orbit->u, m->inputs, motion);
-    for (int i = 0; i < m->n; i++) {
-        if (m->roles[i] == BF_KEPT) {
-            const double gap = bf_member_change(m, i, orbit->u[i], bf_field_u(m->field, i, o->point[i]));
-            if (!(fabs(gap) < 30 * orbit->rtol)) return false;
-        } else if (m->roles[i] == BF_LOST && bf_member_level(m, i, orbit->u[i]) > -600) {
-            const double rate = motion[i] / bf_member_unit(m, i, orbit->u[i]);
-            if (!(fabs(rate - o->growth[i]) < 300 * orbit->rtol * -o->growth[i])) return false;
+    const bf_leg *leg = &orbit->leg;
+    if (attractor->fate != BF_EQUILIBRIUM || orbit->horizon.forcing) return false;
+    double motion[orbit->n];
+    bf_field_motion(orbit->field, leg->t, leg->u, orbit->inputs, motion);
+    for (int i = 0; i < orbit->n; i++) {
+        if (roles[i] == BF_KEPT) {
+            const double gap =
+                bf_orbit_change(orbit, i, leg->u[i], bf_field_u(orbit->field, i, attractor->point[i]));
+            if (!(fabs(gap) < bf_usual_noise * leg->rtol)) return false;
+        } else if (roles[i] == BF_LOST && bf_orbit_level(orbit, i, leg->u[i]) > unreadable_level) {
+            const double rate = motion[i] / bf_orbit_unit(orbit, i, leg->u[i]), growth = attractor->growth[i];
+            if (!(fabs(rate - growth) < bf_clear_of_noise * leg->rtol * -growth)) return false;
         }
     }
-    bf_extinction_extrapolate(m);
-    for (int i = 0; i < m->n; i++) {
-        const double fall = o->growth[i] * (m->t_max - orbit->t);
-        if (m->roles[i] == BF_KEPT) orbit->u[i] = bf_field_u(m->field, i, o->point[i]);
-        if (m->roles[i] == BF_LOST)
-            orbit->u[i] = m->field->kinds[i] == BF_LOGGED ? orbit->u[i] + fall : orbit->u[i] * exp(fall);
-    }
-    orbit->t = m->t_max;
     return true;
+}
+
+void bf_horizon_skip(bf_orbit *orbit, const bf_outcome *attractor, const bf_role *roles)
+{
+    bf_leg *leg = &orbit->leg;
+    for (int i = 0; i < orbit->n; i++) {
+        const double fall = attractor->growth[i] * (orbit->horizon.t_max - leg->t);
+        if (roles[i] == BF_KEPT) leg->u[i] = bf_field_u(orbit->field, i, attractor->point[i]);
+        if (roles[i] == BF_LOST)
+            leg->u[i] = orbit->field->kinds[i] == BF_LOGGED ? leg->u[i] + fall : leg->u[i] * exp(fall);
+    }
+    leg->t = orbit->horizon.t_max;
 }

@@ -1,103 +1,143 @@
-/* Near a bifurcation, or beside a much slower species, an orbit repeats itself almost exactly and drifts
- * a little with each loop. Such a drift can be followed many loops at a time (envelope following, Petzold
- * 1981). A leap is so short that the drift hardly changes, so it cannot pass a point where the drift stops.
- */
-#include "verdict/member.h"
+#include "verdict/orbit/leap.h"
 
-enum { MARKS_BEFORE_LEAPING = 30, MARKS_BEFORE_TIGHTENING = 400, MOST_LOOPS = 8 };
+/* Most orbits have a verdict in fewer loops, and need no leap. */
+enum { LOOPS_BEFORE_LEAPING = 30 };
+/* A drift that outlasts these loops would be lost in the usual error, and gets the tolerance below. */
+enum { LOOPS_BEFORE_TIGHTENING = 400 };
+static const double slow_drift_rtol = 1e-10;
+/* The longest pattern of loops that is looked for; a longer one seldom fits among the crossings kept. */
+enum { MOST_LOOPS = 8 };
+/* A drift is steady if two stretches in a row agree to this share. */
+static const double steady_share = 0.05;
+/* Leaps are sized so that the drift changes by this share over one, as a step is by its error. */
+static const double drift_change = 0.2;
+/* From one leap to the next the length changes by a factor between these, lest one estimate mislead. */
+static const double most_shrinking = 0.25, most_growing = 3;
+/* A leap moves the orbit by at most this share of its amplitude, so that the section still cuts it. */
+static const double most_move = 0.1;
+/* A rare species on the rise covers at most this share of its way back, lest it arrive within a leap. */
+static const double most_recovery = 0.5;
+/* A species lands at least these e-foldings above its threshold, so that its fall through it is seen. */
+static const double threshold_margin = 0.05;
+/* The round after a leap has the loops that the next one needs, and these steps to spare. */
+static const double spare_steps = 10;
 
-/* The mean change of each state in a loop, over the latest `lag` marks. Returns the size of the change
- * over all of them, or NaN unless it was the same over the `lag` marks before. */
-static double steady_drift(const bf_member *m, int lag, const bool *rare, double *drift)
+/* A pattern of `loops` loops that drifts, measured over `lag` loops. */
+typedef struct {
+    int loops, lag;
+    const bool *rare;
+    double *drift; /* the mean change of each state in a loop */
+} pattern;
+
+/* Fills in the drift. Returns the size of the change over the lag, or NaN if the lag before differed. */
+static double steady_drift(const bf_orbit *orbit, const pattern *p)
 {
-    const double *newest = bf_section_get(m, 0) + 1, *middle = bf_section_get(m, lag) + 1,
-                 *oldest = bf_section_get(m, 2 * lag) + 1;
-    double size = 0, wobble = 0;
-    for (int i = 0; i < m->n; i++) {
-        const double change = bf_member_change(m, i, newest[i], middle[i]),
-                     before = bf_member_change(m, i, middle[i], oldest[i]);
-        drift[i] = change / lag;
-        if (rare[i] && !(fabs(change - before) <= 0.05 * fabs(change) + 100 * m->orbit.rtol)) return NAN;
-        if (rare[i]) continue;
+    const double rtol = orbit->leg.rtol;
+    double size = 0, difference = 0;
+    for (int i = 0; i < orbit->n; i++) {
+        const double change = bf_orbit_change_over(orbit, i, 0, p->lag),
+                     before = bf_orbit_change_over(orbit, i, p->lag, p->lag);
+        p->drift[i] = change / p->lag;
+        if (p->rare[i] && !(fabs(change - before) <= steady_share * fabs(change) + bf_worst_noise * rtol))
+            return NAN;
+        if (p->rare[i]) continue;
         size = bf_max(size, fabs(change));
-        wobble = bf_max(wobble, fabs(change - before));
+        difference = bf_max(difference, fabs(change - before));
     }
-    return wobble < 0.05 * size + 30 * m->orbit.rtol ? size : NAN;
+    return difference < steady_share * size + bf_usual_noise * rtol ? size : NAN;
 }
 
-/* Leaps grow while the drift stays within a fifth of what it was before the last, and shrink otherwise. */
-static double choose_loops(bf_member *m, const double *drift, const bool *rare, int lag)
+static double choose_loops(bf_leap *leap, const bf_orbit *orbit, const pattern *p)
 {
-    bf_leap *leap = &m->leap;
     const bool first = leap->loops == 0; /* it only arms the stricter choice of section */
-    double size = 0, turn = 0, amplitude = m->forcing ? 1 : 0, most = INFINITY;
-    for (int i = 0; i < m->n; i++) {
-        /* A rare species on the rise must not arrive within a leap. */
-        if (rare[i] && drift[i] > 0)
-            most = bf_min(most, 0.5 * (m->peak[i] - 20 - bf_member_level(m, i, m->orbit.high[i])) / drift[i]);
-        if (rare[i]) continue;
-        size = bf_max(size, fabs(drift[i]));
-        turn = bf_max(turn, fabs(drift[i] - leap->drift[i]));
-        amplitude = bf_max(amplitude, bf_min(bf_member_spread(m, i, m->orbit.low[i], m->orbit.high[i]), 1));
+    double size = 0, change = 0, most = INFINITY;
+    for (int i = 0; i < orbit->n; i++) {
+        if (p->rare[i] && p->drift[i] > 0) {
+            const double way_back =
+                orbit->peaks.size[i] - bf_rare_depth - bf_orbit_level(orbit, i, orbit->leg.high[i]);
+            most = bf_min(most, most_recovery * way_back / p->drift[i]);
+        }
+        if (p->rare[i]) continue;
+        size = bf_max(size, fabs(p->drift[i]));
+        change = bf_max(change, fabs(p->drift[i] - leap->drift[i]));
     }
-    leap->loops = bf_max(leap->loops * bf_min(bf_max(0.2 * size / turn, 0.25), 3), 2 * lag);
-    leap->loops = bf_min(leap->loops, bf_min(most, 0.1 * amplitude / size));
-    bf_copy(leap->drift, drift, m->n);
-    return first ? 0 : lag * floor(leap->loops / lag);
+    const double factor = bf_min(bf_max(drift_change * size / change, most_shrinking), most_growing);
+    leap->loops = bf_max(leap->loops * factor, 2 * p->lag);
+    leap->loops = bf_min(leap->loops, bf_min(most, most_move * bf_orbit_amplitude(orbit, p->rare) / size));
+    bf_copy(leap->drift, p->drift, orbit->n);
+    return first ? 0 : p->lag * floor(leap->loops / p->lag);
 }
 
 /* A fall through a threshold must be seen, and t_max must not be passed. */
-static bool may_land(const bf_member *m, const double *drift, double loops, double t)
+static bool may_land(const bf_orbit *orbit, const double *drift, double loops, double t)
 {
-    for (int i = 0; i < m->field->species; i++) {
-        const double lowest = bf_member_level(m, i, m->orbit.low[i]) + loops * drift[i];
-        if (m->orbit.u[i] >= m->orbit.fall[i] && lowest < m->task.rules->log_threshold[i] + 0.05)
+    const bf_leg *leg = &orbit->leg;
+    for (int i = 0; i < orbit->field->species; i++) {
+        const double lowest = bf_orbit_level(orbit, i, leg->low[i]) + loops * drift[i];
+        if (leg->u[i] >= leg->fall[i] && lowest < orbit->rules->log_threshold[i] + threshold_margin)
             return false;
     }
-    return t < m->t_max && t > m->orbit.t;
+    return t < orbit->horizon.t_max && t > leg->t;
 }
 
-static void leap_from_mark(bf_member *m, const double *drift, int loops, int lag, const bool *rare)
+static void land(bf_orbit *orbit, const double *drift, double loops, double t)
 {
-    const bf_section *section = &m->section;
-    const double *mark = bf_section_get(m, 0), leap = choose_loops(m, drift, rare, lag);
-    const double t = mark[0] + leap * (mark[0] - bf_section_get(m, lag)[0]) / lag;
-    /* Rounds stay short, since the next leap can follow as soon as the orbit has settled again. */
-    const double steps_a_loop = m->round.steps / bf_max(1, (double)(section->total - m->round.marks));
-    if (leap < 2 * lag || !may_land(m, drift, leap, t)) return;
-    for (int i = 0; i < m->n; i++) {
-        const double u = mark[1 + i], move = leap * drift[i];
-        m->orbit.u[i] = m->field->kinds[i] == BF_INFLOW ? u * exp(move) : u + move * bf_member_unit(m, i, u);
+    const double *from = bf_crossing_at(&orbit->crossings, 0).u, forcing = orbit->horizon.forcing;
+    bf_section *section = &orbit->section;
+    bf_leg *leg = &orbit->leg;
+    for (int i = 0; i < orbit->n; i++) {
+        const double u = from[i], move = loops * drift[i];
+        leg->u[i] =
+            orbit->field->kinds[i] == BF_INFLOW ? u * exp(move) : u + move * bf_orbit_unit(orbit, i, u);
     }
     if (section->turning)
-        m->orbit.u[section->marker] =
-            (section->turning > 0 ? m->orbit.rise : m->orbit.fall)[section->marker] -
-            2 * M_PI * section->turning;
-    m->periods += (int64_t)leap;
-    m->orbit.t = m->forcing ? (double)m->periods * m->forcing : t;
-    m->round.budget = (int)bf_min(m->round.budget, (2 * lag + 3 * loops) * steps_a_loop + 10);
-    m->section.count = 0;
+        leg->u[section->state] =
+            (section->turning > 0 ? leg->rise : leg->fall)[section->state] - 2 * M_PI * section->turning;
+    section->periods += (int64_t)loops;
+    leg->t = forcing ? (double)section->periods * forcing : t;
+    orbit->crossings.count = 0;
 }
 
-void bf_try_leap(bf_member *m)
+static void try_leap(bf_leap *leap, bf_orbit *orbit, const pattern *p)
 {
-    const int n = m->n, marks = bf_section_marks(m);
-    if (!m->task.rules->stop_early || m->watch.vectors || m->section.total < MARKS_BEFORE_LEAPING) return;
-    /* So slow a drift would be lost in the solver's usual error. */
-    if (m->section.total > MARKS_BEFORE_TIGHTENING && m->leap.loops)
-        m->orbit.rtol = bf_min(m->orbit.rtol, 1e-10);
+    const double loops = choose_loops(leap, orbit, p), newest = bf_crossing_at(&orbit->crossings, 0).t;
+    const double t = newest + loops * (newest - bf_crossing_at(&orbit->crossings, p->lag).t) / p->lag;
+    orbit->leaping = leap->loops != 0;
+    if (loops < 2 * p->lag || !may_land(orbit, p->drift, loops, t)) return;
+    land(orbit, p->drift, loops, t);
+    /* Rounds stay short, since the next leap can follow as soon as the orbit has settled again. */
+    bf_round *round = &orbit->round;
+    const double steps_a_loop = round->steps / bf_max(1, (double)bf_orbit_loops(orbit));
+    round->budget = (int)bf_min(round->budget, (2 * p->lag + 3 * p->loops) * steps_a_loop + spare_steps);
+}
+
+/* Two lags, after two patterns that are left to the fast modes which the last leap stirred up. */
+static bool fits(int loops, int lag, int crossings)
+{
+    return 2 * lag + 2 * loops < crossings;
+}
+
+void bf_leap_review(bf_leap *leap, bf_orbit *orbit)
+{
+    const int n = orbit->n, crossings = bf_crossings_kept(&orbit->crossings);
+    if (!orbit->rules->stop_early || bf_orbit_is_watched(orbit) ||
+        orbit->crossings.total < LOOPS_BEFORE_LEAPING)
+        return;
+    if (orbit->crossings.total > LOOPS_BEFORE_TIGHTENING && orbit->leaping)
+        orbit->leg.rtol = bf_min(orbit->leg.rtol, slow_drift_rtol);
     double drift[n];
     bool rare[n];
-    for (int i = 0; i < n; i++) rare[i] = bf_member_is_rare(m, i);
+    for (int i = 0; i < n; i++) rare[i] = bf_orbit_is_rare(orbit, i);
 
-    /* The shortest lag over which the drift stands clear of the solver's noise. The first marks are left
-     * to the fast modes that the last leap stirred up. */
-    for (int loops = 1; loops <= MOST_LOOPS && 6 * loops < marks; loops++) {
-        if (isnan(steady_drift(m, loops, rare, drift))) continue;
-        for (int lag = 2 * loops; 2 * lag + 2 * loops < marks; lag *= 2) {
-            const double size = steady_drift(m, lag, rare, drift);
-            if (size > 300 * m->orbit.rtol) leap_from_mark(m, drift, loops, lag, rare);
-            if (!(size <= 300 * m->orbit.rtol)) break;
+    /* The shortest pattern, and the shortest lag over which its drift stands clear of the solver's noise. */
+    const double clear = bf_clear_of_noise * orbit->leg.rtol;
+    for (int loops = 1; loops <= MOST_LOOPS && fits(loops, 2 * loops, crossings); loops++) {
+        pattern p = {loops, loops, rare, drift};
+        if (isnan(steady_drift(orbit, &p))) continue;
+        for (p.lag = 2 * loops; fits(loops, p.lag, crossings); p.lag *= 2) {
+            const double size = steady_drift(orbit, &p);
+            if (size > clear) try_leap(leap, orbit, &p);
+            if (!(size <= clear)) break;
         }
         return;
     }

@@ -1,133 +1,124 @@
-/* The Poincare section: one state rising through the middle of its recent range, or a rotating angle
- * completing a turn. A level, unlike an extremum, is not crossed by the solver's noise. */
-#include "verdict/member.h"
+#include "verdict/orbit/section.h"
 
 #include "integrate/curve.h"
 
-static void drop_marker(bf_member *m)
+/* Radians. A step that turns further has more crossings than are kept, and gives only its first. */
+static const double most_angle_a_step = 1e3;
+/* An angle that turns faster than this, in radians a step over a round, spins too fast to be the section. */
+static const double most_mean_angle = 1e2;
+/* A rotating angle's section lies this far ahead of it, so that the next step crosses it. */
+static const double angle_ahead = 1e-3;
+/* The cut is within this share of the top for a species with inflow, whose troughs are poorly resolved. */
+static const double lowest_inflow_cut = 1e-6;
+/* For a logged one, within these e-foldings: lower, a species that it flows into might underflow. */
+static const double deepest_cut = 400;
+/* The share of the range that a section avoids at each end; leaps are sound only well clear of them. */
+static const double end_margin = 0.1, end_margin_for_leaps = 0.35;
+/* A species may be dying once it has sunk by these e-foldings plus this share of its spread. */
+static const double most_sinking = 1, most_sinking_share = 0.2;
+/* Merit is mainly the overlap of two rounds' ranges; these only favour a wide range and a common species. */
+static const double spread_weight = 0.02, depth_weight = 0.05, most_weighed_depth = 10;
+
+static void drop_section(bf_orbit *orbit)
 {
-    bf_section *section = &m->section;
-    if (section->marker >= 0) m->orbit.rise[section->marker] = INFINITY;
-    if (section->marker >= m->field->species) m->orbit.fall[section->marker] = NAN;
-    section->marker = -1;
-    section->count = section->turning = 0;
+    bf_section *section = &orbit->section;
+    if (section->state >= 0) orbit->leg.rise[section->state] = INFINITY;
+    if (section->state >= orbit->field->species) orbit->leg.fall[section->state] = NAN;
+    section->state = -1;
+    orbit->crossings.count = section->turning = 0;
 }
 
-void bf_section_start(bf_member *m)
+void bf_section_close(bf_orbit *orbit)
 {
-    m->section = (bf_section){.marker = -1, .marks = m->section.marks};
-    m->anchor.total = m->anchor.lifetime = m->anchor.loops = 0;
-    bf_fill(m->orbit.rise, INFINITY, m->n);
-    bf_fill(m->orbit.fall, NAN, m->n);
+    const int species = orbit->field->species;
+    orbit->section.state = -1;
+    bf_fill(orbit->leg.rise, INFINITY, orbit->n);
+    bf_fill(orbit->leg.fall + species, NAN, orbit->n - species);
 }
 
-void bf_section_mark(bf_member *m, double t, const double *u)
+int bf_section_observe(bf_orbit *orbit, const bf_step *step)
 {
-    double *mark = m->section.marks + m->section.count++ % BF_MARKS * (m->n + 1);
-    mark[0] = t;
-    for (int i = 0; i < m->n; i++) mark[1 + i] = u[i];
-    m->section.total++;
-    if (m->watch.vectors) bf_recurrence_observe(m);
-}
-
-const double *bf_section_get(const bf_member *m, int age)
-{
-    return m->section.marks + (m->section.count - 1 - age) % BF_MARKS * (m->n + 1);
-}
-
-int bf_section_marks(const bf_member *m)
-{
-    return m->section.count < BF_MARKS ? m->section.count : BF_MARKS;
-}
-
-void bf_section_observe(bf_member *m, const bf_step *step)
-{
-    const int i = m->section.marker, turning = m->section.turning;
+    const int i = orbit->section.state, turning = orbit->section.turning;
     const double from = step->from[i * step->stride], to = step->to[i * step->stride];
-    double *level = turning < 0 ? &m->orbit.fall[i] : &m->orbit.rise[i];
+    double *level = turning < 0 ? &orbit->leg.fall[i] : &orbit->leg.rise[i];
+    int count = 0;
     while (turning < 0 ? from >= *level && to < *level : from < *level && to >= *level) {
-        double terms[BF_CURVE_TERMS], u[m->n];
+        double terms[BF_CURVE_TERMS], u[orbit->n];
         step->curve(step, i, terms);
         const double s = bf_curve_crossing(terms, *level, 1);
-        bf_step_state(step, m->n, s, u);
-        bf_section_mark(m, step->t + s * step->h, u);
+        bf_step_state(step, orbit->n, s, u);
+        bf_crossings_add(&orbit->crossings, step->t + s * step->h, u);
+        count++;
         *level += 2 * M_PI * turning;
-        if (!turning || to - from > 1e3 || from - to > 1e3) return;
+        if (!turning || fabs(to - from) > most_angle_a_step) break;
     }
+    return count;
 }
 
-static double depth_of(const bf_member *m, int i)
+static double depth_of(const bf_orbit *orbit, int i)
 {
-    if (i >= m->field->species) return 0;
-    return m->peak[i] - bf_member_level(m, i, bf_max(m->orbit.high[i], m->round.high[i]));
+    if (i >= orbit->field->species) return 0;
+    return orbit->peaks.size[i] - bf_orbit_level(orbit, i, bf_orbit_recent_high(orbit, i));
 }
 
-/* Over this round and the last. */
-static void recent_range(const bf_member *m, int i, double *low, double *high)
+/* The part of the recent range in which to cut. */
+static void range_to_cut(const bf_orbit *orbit, int i, double *low, double *high)
 {
-    *low = bf_min(m->orbit.low[i], m->round.low[i]);
-    *high = bf_max(m->orbit.high[i], m->round.high[i]);
+    *low = bf_orbit_recent_low(orbit, i);
+    *high = bf_orbit_recent_high(orbit, i);
+    if (orbit->field->kinds[i] == BF_INFLOW) *low = bf_max(*low, lowest_inflow_cut * *high);
+    if (orbit->field->kinds[i] == BF_LOGGED) *low = bf_max(*low, *high - deepest_cut);
 }
 
-/* The part of that range in which to cut. Further down, a species that this one feeds might have underflowed.
- */
-static void range_to_cut(const bf_member *m, int i, double *low, double *high)
+static bool still_serves(const bf_orbit *orbit)
 {
-    recent_range(m, i, low, high);
-    if (m->field->kinds[i] == BF_INFLOW) *low = bf_max(*low, 1e-6 * *high);
-    if (m->field->kinds[i] == BF_LOGGED) *low = bf_max(*low, *high - 400);
-}
-
-static bool still_serves(const bf_member *m)
-{
-    const int i = m->section.marker;
-    if (i < 0 || m->section.total == m->round.marks_before) return false;
-    if (m->section.turning) return true;
+    const int i = orbit->section.state;
+    if (i < 0 || orbit->crossings.total == orbit->round.crossings_before) return false;
+    if (orbit->section.turning) return true;
     double low, high;
-    range_to_cut(m, i, &low, &high);
-    /* A leap is sound only where the section cuts the loops well clear of their ends. */
-    const double margin = m->leap.loops ? 0.35 : 0.1, level = m->orbit.rise[i];
-    const double spread = bf_member_spread(m, i, low, high);
+    range_to_cut(orbit, i, &low, &high);
+    const double margin = orbit->leaping ? end_margin_for_leaps : end_margin, level = orbit->leg.rise[i];
+    const double spread = bf_orbit_spread(orbit, i, low, high);
     const double place =
-        m->field->kinds[i] == BF_INFLOW ? log(level / low) / spread : (level - low) / (high - low);
-    return fabs(place - 0.5) < 0.5 - margin && depth_of(m, i) < m->section.depth + 1 + 0.2 * spread;
+        orbit->field->kinds[i] == BF_INFLOW ? log(level / low) / spread : (level - low) / (high - low);
+    return fabs(place - 0.5) < 0.5 - margin &&
+           depth_of(orbit, i) < orbit->section.depth + most_sinking + most_sinking_share * spread;
 }
 
 /* Best is a state that covers the same range round after round, unlike a species that is dying out. */
-static double merit(const bf_member *m, int i)
+static double merit(const bf_orbit *orbit, int i)
 {
-    double low, high;
-    recent_range(m, i, &low, &high);
-    const double spread = bf_member_spread(m, i, low, high);
-    if (!(spread > 1e-6 && isfinite(spread))) return -INFINITY;
-    if (m->field->kinds[i] == BF_ANGLE && fabs(m->orbit.u[i] - m->round.u[i]) > 2 * M_PI &&
-        spread < 1e2 * m->round.steps)
+    const double low = bf_orbit_recent_low(orbit, i), high = bf_orbit_recent_high(orbit, i);
+    const double spread = bf_orbit_spread(orbit, i, low, high);
+    if (!(spread > bf_least_motion && isfinite(spread))) return -INFINITY;
+    if (orbit->field->kinds[i] == BF_ANGLE && fabs(orbit->leg.u[i] - orbit->round.u[i]) > 2 * M_PI &&
+        spread < most_mean_angle * orbit->round.steps)
         return INFINITY;
     const double shared =
-        bf_min(m->orbit.high[i], m->round.high[i]) - bf_max(m->orbit.low[i], m->round.low[i]);
-    return bf_max(shared / (high - low), 0) + 0.02 * log(bf_min(spread, 1)) -
-           0.05 * bf_min(depth_of(m, i), 10);
+        bf_min(orbit->leg.high[i], orbit->round.high[i]) - bf_max(orbit->leg.low[i], orbit->round.low[i]);
+    return bf_max(shared / (high - low), 0) + spread_weight * log(bf_min(spread, 1)) -
+           depth_weight * bf_min(depth_of(orbit, i), most_weighed_depth);
 }
 
-void bf_section_review(bf_member *m)
+void bf_section_review(bf_orbit *orbit)
 {
-    if (m->forcing || still_serves(m)) return;
-    drop_marker(m);
-    bf_section *section = &m->section;
+    if (orbit->horizon.forcing || still_serves(orbit)) return;
+    drop_section(orbit);
+    bf_section *section = &orbit->section;
     double best = -INFINITY, low, high;
-    for (int i = 0; i < m->n; i++) {
-        const double value = merit(m, i);
-        if (value > best) best = value, section->marker = i;
+    for (int i = 0; i < orbit->n; i++) {
+        const double value = merit(orbit, i);
+        if (value > best) best = value, section->state = i;
     }
-    const int i = section->marker;
+    const int i = section->state;
     if (i < 0) return;
-    section->depth = depth_of(m, i);
-    range_to_cut(m, i, &low, &high);
+    section->depth = depth_of(orbit, i);
+    range_to_cut(orbit, i, &low, &high);
     if (best == INFINITY) {
-        section->turning = m->orbit.u[i] > m->round.u[i] ? 1 : -1;
-        *(section->turning > 0 ? &m->orbit.rise[i] : &m->orbit.fall[i]) =
-            m->orbit.u[i] + 1e-3 * section->turning;
+        section->turning = orbit->leg.u[i] > orbit->round.u[i] ? 1 : -1;
+        *(section->turning > 0 ? &orbit->leg.rise[i] : &orbit->leg.fall[i]) =
+            orbit->leg.u[i] + angle_ahead * section->turning;
     } else {
-        m->orbit.rise[i] = m->field->kinds[i] == BF_INFLOW ? sqrt(high) * sqrt(low) : (low + high) / 2;
+        orbit->leg.rise[i] = orbit->field->kinds[i] == BF_INFLOW ? sqrt(high) * sqrt(low) : (low + high) / 2;
     }
 }

@@ -1,33 +1,50 @@
-/* The choice between explicit and implicit steps, made afresh after each round. */
-#include "verdict/member.h"
+#include "verdict/orbit/stiffness.h"
 
+#include "integrate/scheme.h"
 #include "linear/spectrum.h"
 
-enum { LEAST_STEPS = 90, CALM_ROUNDS = 3 };
+/* A shorter round says too little about its steps to be worth a spectrum. */
+enum { LEAST_STEPS = 90 };
+/* Implicit steps end after so many rounds in which they did not pay; one may be only the jump of a cycle. */
+enum { CALM_ROUNDS = 3 };
 /* A generous guess at the implicit steps that one e-folding of a state takes. */
 static const double steps_an_e_folding = 80;
+/* The longest explicit step that is surely stable, in units of the fastest mode's time. */
+static const double stable_step = 2;
 
-/* In explicit steps. The Jacobian and its factors dominate in a large system. */
-static double implicit_cost(int n)
-{
-    return 2 + n / 8.0 + n * n / 2000.0;
-}
+/* A mode rings if it turns by this many radians while it decays by one e-folding. */
+static const double ringing_quality = 3;
+/* Steps of more radians than this are held back by the ringing, which implicit ones would damp away. */
+static const double ringing_step = 0.3;
+/* An orbit is all but at rest if over so many steps each moves it by under `resting_pace` times their number,
+ * which counts up to the last. */
+static const double resting_steps = 256, resting_pace = 5e-8, most_resting_steps = 4096;
 
-double bf_step_cost(const bf_member *m)
+/* A mode that grows at less than this share of the fastest rate may be the Jacobian's round-off. */
+static const double least_instability = 1e-9;
+/* An orbit that stays while a mode should have grown by these e-foldings is being held by the steps. */
+static const double overdue_growth = 3;
+/* After these e-foldings round-off would have grown, so the orbit does lie on the stable manifold. */
+static const double conclusive_growth = 100;
+/* In units of the unstable mode's time, a step that is short enough to let it grow. */
+static const double resolving_step = 0.5;
+
+void bf_stiffness_start(bf_stiffness *stiffness, bf_orbit *orbit)
 {
-    return m->method.stiff ? implicit_cost(m->n) : 1;
+    *stiffness = (bf_stiffness){.h_max = INFINITY};
+    orbit->leg.scheme = BF_DOP853;
 }
 
 /* How far the orbit went in this round, in e-foldings. A loop takes some steps however small it is. */
-static double travel(const bf_member *m)
+static double travel(const bf_orbit *orbit)
 {
-    const bf_leg *orbit = &m->orbit;
-    const double loops = (double)(m->section.total - m->round.marks);
+    const bf_leg *leg = &orbit->leg;
+    const double loops = (double)bf_orbit_loops(orbit);
     double widest = 0;
-    for (int i = 0; i < m->n; i++) {
+    for (int i = 0; i < orbit->n; i++) {
         /* The steady fall of a very rare species is no work for any method. */
-        if (bf_member_is_rare(m, i)) continue;
-        widest = bf_max(widest, bf_member_spread(m, i, orbit->low[i], orbit->high[i]));
+        if (bf_orbit_is_rare(orbit, i)) continue;
+        widest = bf_max(widest, bf_orbit_spread(orbit, i, leg->low[i], leg->high[i]));
     }
     return widest * (1 + 2 * loops) + loops / 2;
 }
@@ -39,53 +56,57 @@ typedef struct {
     double growth, unstable; /* the greatest real part, and that mode's modulus */
 } modes;
 
-static modes find_modes(const bf_member *m)
+static modes find_modes(const bf_orbit *orbit)
 {
-    const int n = m->n;
-    double jacobian[n * n], real[n], imag[n];
-    bf_field_motion_jacobian(m->field, m->orbit.t, m->orbit.u, m->inputs, jacobian);
-    bf_linear_spectrum(m->linear, n, jacobian, real, imag);
+    const int n = orbit->n;
+    double real[n], imag[n], *jacobian = bf_linear_borrow(orbit->linear);
+    bf_field_motion_jacobian(orbit->field, orbit->leg.t, orbit->leg.u, orbit->inputs, jacobian);
+    bf_linear_spectrum(orbit->linear, n, jacobian, real, imag);
     modes found = {bf_fastest_rate(n, jacobian), 0, real[0], hypot(real[0], imag[0])};
+    bf_linear_return(orbit->linear, jacobian);
     for (int k = 0; k < n; k++)
-        if (fabs(imag[k]) > -3 * real[k]) found.ringing = bf_max(found.ringing, fabs(imag[k]));
+        if (fabs(imag[k]) > -ringing_quality * real[k]) found.ringing = bf_max(found.ringing, fabs(imag[k]));
     return found;
 }
 
 /* A long implicit step damps an unstable mode too, and would hold the orbit on an equilibrium that it should
- * leave. So the steps are kept short for as long as round-off needs to grow; after that the orbit does lie on
- * the stable manifold. */
-static void resolve_instability(bf_stepping *method, modes found, double duration, bool lingers)
+ * leave. So the steps are kept short for as long as round-off needs to grow. */
+static void resolve_instability(bf_stiffness *stiffness, modes found, double duration, bool lingers)
 {
-    const bool overdue =
-        lingers && found.growth > 1e-9 * found.fastest && (method->growth > 0 || found.growth * duration > 3);
+    const bool overdue = lingers && found.growth > least_instability * found.fastest &&
+                         (stiffness->growth > 0 || found.growth * duration > overdue_growth);
     if (!overdue)
-        method->growth = 0;
+        stiffness->growth = 0;
     else /* the first round only starts the count */
-        method->growth += isfinite(method->h_max) ? found.growth * duration : 1;
-    method->h_max = overdue && method->growth < 100 ? 0.5 / found.unstable : INFINITY;
+        stiffness->growth += isfinite(stiffness->h_max) ? found.growth * duration : 1;
+    stiffness->h_max =
+        overdue && stiffness->growth < conclusive_growth ? resolving_step / found.unstable : INFINITY;
 }
 
 /* An explicit method is held back by stability when its steps are as long as the fastest rate allows. An
  * implicit one pays if the orbit then moves little, and for as long as its steps are longer still. */
-void bf_stiffness_review(bf_member *m)
+void bf_stiffness_review(bf_stiffness *stiffness, bf_orbit *orbit)
 {
-    bf_stepping *method = &m->method;
-    const double steps = bf_max(m->round.steps, 1), duration = m->orbit.t - m->round.t, h = duration / steps;
-    if (!method->stiff && steps < LEAST_STEPS) return;
-    const double way = travel(m), cost = implicit_cost(m->n);
-    if (!method->stiff && way * steps_an_e_folding * cost > steps) return;
+    bool stiff = bf_schemes[orbit->leg.scheme].implicit;
+    const double steps = bf_max(orbit->round.steps, 1), duration = bf_orbit_duration(orbit),
+                 h = duration / steps;
+    if (!stiff && steps < LEAST_STEPS) return;
+    const double way = travel(orbit), cost = bf_schemes[BF_RODAS5P].cost(orbit->n);
+    if (!stiff && way * steps_an_e_folding * cost > steps) return;
 
-    const modes found = find_modes(m);
-    if (method->stiff) {
-        method->calm_rounds = found.fastest * h < 2 * cost ? method->calm_rounds + 1 : 0;
-        method->stiff = method->calm_rounds < CALM_ROUNDS;
+    const modes found = find_modes(orbit);
+    if (stiff) {
+        stiffness->calm_rounds = found.fastest * h < stable_step * cost ? stiffness->calm_rounds + 1 : 0;
+        stiff = stiffness->calm_rounds < CALM_ROUNDS;
     } else {
         /* A focus may be about to lose its stability, so it is passed over only when all but at rest. */
-        const bool at_rest = steps >= 256 && way / steps < 5e-8 * bf_min(steps, 4096);
-        const bool rings = found.ringing * h > 0.3 && !at_rest;
-        method->calm_rounds = 0;
-        method->stiff = found.fastest * h > 1 && !rings;
+        const bool at_rest =
+            steps >= resting_steps && way / steps < resting_pace * bf_min(steps, most_resting_steps);
+        const bool rings = found.ringing * h > ringing_step && !at_rest;
+        stiffness->calm_rounds = 0;
+        stiff = found.fastest * h > 1 && !rings;
     }
-    resolve_instability(method, found, duration, way < 1);
-    if (!method->stiff) method->h_max = INFINITY;
+    resolve_instability(stiffness, found, duration, way < 1);
+    if (!stiff) stiffness->h_max = INFINITY;
+    orbit->leg.scheme = stiff ? BF_RODAS5P : BF_DOP853;
 }

@@ -1,0 +1,11 @@
+/* What the shot that closed a cycle says about it. For this folder alone. */
+#ifndef BF_FLOQUET_H
+#define BF_FLOQUET_H
+
+#include "periodic/shot.h"
+
+/* Fills the cycle's arrays; its multipliers start with the `count` of the return map. False unless every
+ * dying species does die on this cycle, at about the rate that the orbit showed. */
+bool bf_floquet_describe(const bf_shot *shot, int count, bf_cycle *cycle);
+
+#endif

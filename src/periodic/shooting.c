@@ -1,0 +1,150 @@
+#include "periodic/shooting.h"
+
+#include "periodic/closing.h"
+
+/* Amplitudes a loop that mean a relaxation jump, where the least error in time is a large one in state. */
+static const double jump_speed = 200;
+/* The share of a loop that leads away from a jump; it is no simple fraction, which might lead to the next. */
+static const double past_jump = 0.27;
+/* A part of the period is one itself if it returns within these amplitudes, 30 times Newton's error. */
+static const double same_point = 3e-4;
+/* A forced state whose range is below this does not move, but for round-off in a tight shot. */
+static const double resting_range = 1e-8;
+/* A guess that has closed once is past the tests of Newton's first two steps. */
+enum { SETTLED_ITERATIONS = 2 };
+
+/* What the leg that is running is for. */
+typedef enum {
+    LEAVING_JUMP, /* to move the point to a slower part of the cycle; then CLOSING */
+    CLOSING,      /* once round with shadows, for a step of Newton's method; DIVIDING once that is accepted */
+    DIVIDING      /* a part of the period, to see whether it closes too; if so, CLOSING at that period */
+} phase;
+
+struct bf_shooting {
+    phase phase;
+    bf_shot shot;
+    bf_closing closing;
+    int divisor; /* the loops of the part being tried */
+    bool least;  /* the period is known to be the least */
+    bf_cycle cycle;
+};
+
+static const bf_shooting_report no_cycle = {0};
+
+void bf_cycle_guess_create(bf_cycle_guess *guess, int n, bf_arena *arena)
+{
+    guess->roles = BF_TAKE(arena, bf_role, n);
+    BF_SHARE(arena, n, &guess->seen, &guess->point, &guess->scale, &guess->gain);
+}
+
+bf_shooting *bf_shooting_create(int n, bf_arena *arena)
+{
+    bf_shooting *s = BF_TAKE(arena, bf_shooting, 1);
+    bf_cycle *c = &s->cycle;
+    s->shot.n = n;
+    bf_leg_create(&s->shot.leg, n, BF_TAKE(arena, double, (n + 1) * n), arena);
+    BF_SHARE(arena, n, &s->shot.unit, &c->low, &c->high, &c->mean, &c->circulation, &c->growth, &c->real,
+             &c->imag);
+    return s;
+}
+
+static bf_shooting_report enter(bf_shooting *s, phase next, double duration)
+{
+    s->phase = next;
+    bf_shot_launch(&s->shot, duration, next == CLOSING);
+    return (bf_shooting_report){.leg = &s->shot.leg};
+}
+
+static bf_shooting_report found(bf_shooting *s)
+{
+    s->cycle.at_rest = s->shot.setting.forcing && !(bf_shot_range(&s->shot) > resting_range);
+    return (bf_shooting_report){.cycle = &s->cycle};
+}
+
+static bool has_arrived(const bf_leg *leg)
+{
+    return leg->t >= leg->t_end;
+}
+
+bf_shooting_report bf_shooting_begin(bf_shooting *s, const bf_cycle_setting *setting, bf_cycle_guess *guess)
+{
+    bf_shot *shot = &s->shot;
+    shot->setting = *setting;
+    shot->guess = guess;
+    shot->tight = false;
+    s->closing.iterations = 0;
+    s->least = guess->loops == 1;
+    bf_shot_place_zeros(shot);
+    const double speed = bf_shot_choose_pivot(shot);
+    if (!setting->forcing && !(speed > 0)) return no_cycle;
+    if (speed < jump_speed) return enter(s, CLOSING, guess->period);
+    for (int i = 0; i < shot->n; i++)
+        if (guess->roles[i] == BF_KEPT) guess->point[i] = guess->seen[i];
+    return enter(s, LEAVING_JUMP, past_jump * guess->period / guess->loops);
+}
+
+static bf_shooting_report after_leaving_jump(bf_shooting *s)
+{
+    bf_shot *shot = &s->shot;
+    bf_cycle_guess *guess = shot->guess;
+    for (int i = 0; i < shot->n; i++)
+        if (guess->roles[i] == BF_KEPT) guess->seen[i] = guess->point[i] = shot->leg.u[i];
+    return has_arrived(&shot->leg) && bf_shot_choose_pivot(shot) > 0 ? enter(s, CLOSING, guess->period)
+                                                                     : no_cycle;
+}
+
+/* An orbit that spirals in on a cycle can look like a multiple of it, so each divisor is tried. */
+static bf_shooting_report try_next_divisor(bf_shooting *s)
+{
+    const bf_cycle_guess *guess = s->shot.guess;
+    do s->divisor++;
+    while (s->divisor < guess->loops && guess->loops % s->divisor);
+    return s->divisor < guess->loops ? enter(s, DIVIDING, guess->period * s->divisor / guess->loops)
+                                     : found(s);
+}
+
+static bf_shooting_report after_closing(bf_shooting *s, int steps)
+{
+    if (!has_arrived(&s->shot.leg)) return no_cycle;
+    const bf_closing_result result = bf_closing_step(&s->closing, &s->shot, steps, &s->cycle);
+    if (result == BF_REJECTED) return no_cycle;
+    if (result == BF_SHOOT_AGAIN) return enter(s, CLOSING, s->shot.guess->period);
+    s->divisor = 0;
+    return s->least ? found(s) : try_next_divisor(s);
+}
+
+static bool has_returned(const bf_shot *shot)
+{
+    const bf_cycle_guess *guess = shot->guess;
+    for (int i = 0; i < shot->n; i++)
+        if (guess->roles[i] == BF_KEPT &&
+            !(fabs(bf_shot_gap(shot, i, shot->leg.u[i], guess->point[i])) < same_point * guess->scale[i]))
+            return false;
+    return true;
+}
+
+static bf_shooting_report after_dividing(bf_shooting *s)
+{
+    bf_cycle_guess *guess = s->shot.guess;
+    if (!has_returned(&s->shot)) return try_next_divisor(s);
+    for (int i = 0; i < s->shot.n; i++) guess->gain[i] *= (double)s->divisor / guess->loops;
+    guess->period = s->shot.leg.t_end;
+    guess->loops = s->divisor;
+    s->least = true;
+    s->closing.iterations = SETTLED_ITERATIONS;
+    return enter(s, CLOSING, guess->period);
+}
+
+bf_shooting_report bf_shooting_resume(bf_shooting *s, const bf_cycle_setting *setting, int steps)
+{
+    bf_shooting_report report = no_cycle;
+    s->shot.setting = *setting;
+    s->closing.far_off = false;
+    switch (s->phase) {
+    case LEAVING_JUMP: report = after_leaving_jump(s); break;
+    case CLOSING: report = after_closing(s, steps); break;
+    case DIVIDING: report = after_dividing(s); break;
+    }
+    report.far_off = s->closing.far_off;
+    return report;
+}

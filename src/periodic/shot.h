@@ -1,0 +1,48 @@
+/* A shot is one leg from the guessed point, with the dying species at zero. One that measures has a shadow
+ * for each direction across the flow. For this folder alone. */
+#ifndef BF_SHOT_H
+#define BF_SHOT_H
+
+#include "equilibria/criteria.h"
+#include "periodic/cycle.h"
+
+typedef struct {
+    bf_cycle_setting setting;
+    bf_cycle_guess *guess;
+    int n;
+    double *unit; /* of the error control */
+    int pivot;    /* the state that the section holds fixed; -1 under forcing, where time does that */
+    bool tight;   /* at the finest tolerance */
+    bf_leg leg;
+} bf_shot;
+
+/* A species with inflow that is at zero has a shadow with a trace of it, which measures its growth. */
+static inline bool bf_shot_is_seeded(const bf_shot *shot, int i)
+{
+    return shot->guess->roles[i] != BF_KEPT && shot->setting.field->kinds[i] == BF_INFLOW &&
+           shot->guess->point[i] == 0;
+}
+
+static inline bool bf_shot_has_shadow(const bf_shot *shot, int i)
+{
+    return shot->guess->roles[i] == BF_KEPT ? i != shot->pivot : bf_shot_is_seeded(shot, i);
+}
+
+/* a - b, in the shot's unit. */
+static inline double bf_shot_gap(const bf_shot *shot, int i, double a, double b)
+{
+    return shot->setting.field->kinds[i] == BF_ANGLE ? bf_wrap(a - b) : (a - b) / shot->unit[i];
+}
+
+/* Puts the species that are not kept at zero, as invaders where they can be. */
+void bf_shot_place_zeros(bf_shot *shot);
+/* Sets the units and the pivot. Returns the pivot's speed, in amplitudes a loop. */
+double bf_shot_choose_pivot(bf_shot *shot);
+/* Prepares the leg. */
+void bf_shot_launch(bf_shot *shot, double duration, bool measuring);
+/* The flow at u, in the shot's units. */
+void bf_shot_flow(const bf_shot *shot, double t, const double *u, double *flow);
+/* The widest range of a state that is kept, over the last leg. */
+double bf_shot_range(const bf_shot *shot);
+
+#endif

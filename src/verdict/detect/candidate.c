@@ -1,0 +1,143 @@
+#include "verdict/detect/candidate.h"
+
+#include "equilibria/invasion.h"
+#include "linear/spectrum.h"
+#include "verdict/detect/describe.h"
+
+void *bf_candidate_create(const bf_orbit *orbit, bf_arena *arena)
+{
+    bf_candidate *c = BF_TAKE(arena, bf_candidate, 1);
+    bf_newton *s = &c->newton;
+    c->orbit = orbit;
+    c->roles = BF_TAKE(arena, bf_role, orbit->n);
+    *s = (bf_newton){.field = orbit->field,
+                     .parameters = orbit->inputs,
+                     .linear = orbit->linear,
+                     .free = BF_TAKE(arena, int, orbit->n)};
+    BF_SHARE(arena, orbit->n, &s->x, &s->rate, &s->dxdt, &c->scale, &c->orbit_rate);
+    s->scale = c->scale;
+    return c;
+}
+
+static void start_at_orbit(bf_candidate *c)
+{
+    const bf_orbit *orbit = c->orbit;
+    bf_newton *s = &c->newton;
+    bf_field_state(orbit->field, orbit->leg.u, s->x);
+    bf_newton_evaluate(s);
+    s->count = 0;
+    for (int i = 0; i < orbit->n; i++) {
+        const bool species = i < orbit->field->species;
+        c->orbit_rate[i] = s->rate[i];
+        c->scale[i] = species                              ? s->x[i]
+                      : orbit->field->kinds[i] == BF_ANGLE ? 1
+                                                           : bf_max(orbit->peaks.size[i], BF_TINY);
+        c->roles[i] = bf_orbit_is_absent(orbit, i, s->rate[i])    ? BF_ABSENT
+                      : species && s->x[i] < bf_vanishing_density ? BF_LOST
+                                                                  : BF_KEPT;
+        if (c->roles[i] == BF_KEPT) s->free[s->count++] = i;
+    }
+}
+
+bf_finding bf_candidate_examine(bf_candidate *c, bf_candidate_test *test, bf_outcome *outcome)
+{
+    c->newton.jacobian = bf_linear_borrow(c->newton.linear);
+    start_at_orbit(c);
+    const bf_finding finding = test(c, outcome);
+    bf_linear_return(c->newton.linear, c->newton.jacobian);
+    return finding;
+}
+
+void bf_candidate_hold_zeros(bf_candidate *c)
+{
+    bf_newton *s = &c->newton;
+    s->count = 0;
+    for (int i = 0; i < c->orbit->n; i++) {
+        if (c->roles[i] == BF_KEPT)
+            s->free[s->count++] = i;
+        else
+            s->x[i] = 0;
+    }
+    bf_newton_evaluate(s);
+}
+
+bool bf_candidate_zeros_hold(const bf_candidate *c)
+{
+    const bf_newton *s = &c->newton;
+    for (int i = 0; i < s->field->species; i++) {
+        if (c->roles[i] == BF_LOST && s->dxdt[i] != 0) return false;
+        if (c->roles[i] == BF_ABSENT && c->orbit->leg.u[i] != -INFINITY && s->dxdt[i] > 0) return false;
+    }
+    return true;
+}
+
+bool bf_candidate_hides_rates(const bf_candidate *c)
+{
+    const bf_newton *s = &c->newton;
+    for (int i = 0; i < s->field->species; i++)
+        if (c->roles[i] == BF_LOST) return bf_invasion_is_singular(s->linear, s->field, s->parameters, s->x);
+    return false;
+}
+
+static void describe_states(const bf_candidate *c, bf_outcome *o)
+{
+    const bf_newton *s = &c->newton;
+    const int n = c->orbit->n;
+    bool at_zero[n], lost[n];
+    for (int i = 0; i < n; i++) {
+        at_zero[i] = c->roles[i] != BF_KEPT;
+        lost[i] = c->roles[i] == BF_LOST;
+    }
+    for (int i = 0; i < n; i++) {
+        if (at_zero[i]) {
+            const bool *sources = lost[i] ? lost : at_zero;
+            bf_describe_zero(o, i,
+                             s->dxdt[i] < 0 ? -INFINITY
+                                            : bf_invasion_eigenvalue(s->linear, n, s->jacobian, sources, i));
+            if (!lost[i]) o->growth[i] = bf_invasion_limit(s->field, s->parameters, s->x, i, o->growth[i]);
+        } else {
+            const double u = bf_field_u(s->field, i, o->point[i] = s->x[i]);
+            bf_describe_kept(o, s->field, i, (bf_state_summary){u, u, s->x[i], 0});
+            o->min[i] = o->max[i] = o->mean[i];
+        }
+    }
+}
+
+static bf_stability summarise(int count, const double *real, const double *imag)
+{
+    bf_stability s = {count ? real[0] : -INFINITY, 0, 1, INFINITY};
+    for (int k = 0; k < count; k++) {
+        const double modulus = imag[k] == 0 ? fabs(real[k]) : hypot(real[k], imag[k]);
+        s.fastest = bf_max(s.fastest, modulus);
+        if (imag[k] == 0) continue;
+        s.damping = bf_min(s.damping, -real[k] / modulus);
+        s.slowest_turn = bf_min(s.slowest_turn, modulus);
+    }
+    return s;
+}
+
+bf_stability bf_candidate_describe(const bf_candidate *c, bf_outcome *o)
+{
+    const bf_newton *s = &c->newton;
+    const int n = c->orbit->n;
+    bf_outcome_clear(o, n);
+    describe_states(c, o);
+
+    /* A species that an outflow holds at zero has no eigenvalue. */
+    bool finite = true;
+    int present[n], count = 0;
+    for (int i = 0; i < n; i++) {
+        finite = finite && !(c->roles[i] != BF_KEPT && s->dxdt[i] < 0);
+        if (c->roles[i] != BF_ABSENT) present[count++] = i;
+    }
+    finite = finite && bf_linear_spectrum(s->linear, n, s->jacobian, o->eigenvalue_real, o->eigenvalue_imag);
+    if (count == n) return summarise(n, o->eigenvalue_real, o->eigenvalue_imag);
+
+    double real[n], imag[n];
+    bf_linear_part_spectrum(s->linear, (bf_matrix_part){n, s->jacobian, count, present}, real, imag);
+    if (!finite) {
+        bf_copy(o->eigenvalue_real, real, count);
+        bf_copy(o->eigenvalue_imag, imag, count);
+    }
+    return summarise(count, real, imag);
+}

@@ -1,0 +1,45 @@
+/* A point near the orbit that may be an equilibrium: the state of each detector of equilibria. */
+#ifndef BF_CANDIDATE_H
+#define BF_CANDIDATE_H
+
+#include "equilibria/newton.h"
+#include "verdict/detect/detector.h"
+
+typedef struct {
+    const bf_orbit *orbit;
+    bf_newton newton;
+    bf_role *roles;
+    double *scale;
+    double *orbit_rate; /* du/dt at the orbit itself */
+} bf_candidate;
+
+/* Of the states that are not absent. */
+typedef struct {
+    double lead, fastest; /* the greatest real part; the greatest modulus */
+    double damping;       /* the least -Re/modulus of a complex eigenvalue */
+    double slowest_turn;  /* the least modulus of one */
+} bf_stability;
+
+/* A detector's `create`. */
+void *bf_candidate_create(const bf_orbit *orbit, bf_arena *arena);
+
+/* Puts the candidate at the orbit with every state free that is present, and returns what `test` finds. The
+ * Jacobian lasts only so long. */
+typedef bf_finding bf_candidate_test(bf_candidate *candidate, bf_outcome *outcome);
+bf_finding bf_candidate_examine(bf_candidate *candidate, bf_candidate_test *test, bf_outcome *outcome);
+
+/* Sets the species that are not kept to zero, frees the other states, and evaluates there. */
+void bf_candidate_hold_zeros(bf_candidate *candidate);
+/* Nothing may flow into a species that is to stay at zero, unless it has been removed. */
+bool bf_candidate_zeros_hold(const bf_candidate *candidate);
+/* At a singular point the Jacobian does not say whether a species falls on; only its orbit does. */
+bool bf_candidate_hides_rates(const bf_candidate *candidate);
+bf_stability bf_candidate_describe(const bf_candidate *candidate, bf_outcome *outcome);
+
+static inline bf_finding bf_candidate_found(const bf_candidate *candidate, double distance)
+{
+    return (bf_finding){
+        .state = BF_FOUND, .fate = BF_EQUILIBRIUM, .distance = distance, .roles = candidate->roles};
+}
+
+#endif

@@ -1,0 +1,107 @@
+#include "verdict/detect/fixed_point.h"
+
+#include "verdict/detect/candidate.h"
+
+/* Distances are relative to the state. */
+
+/* The farthest that an orbit may be from an equilibrium that is to catch it. */
+static const double reach = 0.03;
+/* A species that Newton's first step takes to within this share of zero is dying out. */
+static const double nearly_zero = 0.1;
+/* Where the equations are nearly linear, the later steps add up to less than this share of the first. */
+static const double most_miss = 0.1;
+/* After a step this small the next would be round-off, since convergence is quadratic. */
+static const double converged = 1e-8;
+/* From within reach it takes three or four. */
+enum { MOST_ITERATIONS = 8 };
+/* A loop about a focus may be this many times wider than the distance at which the orbit happens to be. */
+static const double most_elongation = 100;
+/* At shorter distances the miss is mostly round-off, and gauges nothing. */
+static const double least_gauged_distance = 1e-4;
+/* An unstable cycle may lie where nonlinearity^2 is about the damping; the orbit must be well inside that. */
+static const double basin_share = 0.005;
+
+/* Newton's first step must take each species either nearly to zero or nearly nowhere. */
+static bool first_step(bf_candidate *c, double *distance)
+{
+    bf_newton *s = &c->newton;
+    double step[s->field->n];
+    if (!bf_newton_step(s, 0, step)) return false;
+    *distance = 0;
+    for (int a = 0; a < s->count; a++) {
+        const int i = s->free[a];
+        if (i < s->field->species && fabs(step[a] + 1) < nearly_zero)
+            c->roles[i] = BF_LOST;
+        else
+            *distance = bf_max(*distance, fabs(step[a]));
+    }
+    for (int i = 0; i < s->field->species; i++)
+        if (c->roles[i] == BF_LOST && s->field->kinds[i] == BF_LOGGED && !(s->rate[i] < 0)) return false;
+    if (*distance > reach) return false;
+    for (int a = 0; a < s->count; a++) s->x[s->free[a]] += step[a] * s->scale[s->free[a]];
+    bf_candidate_hold_zeros(c);
+    return true;
+}
+
+/* `miss` is how far the first step fell short: the measure of nonlinearity. */
+static bool converge(bf_newton *s, double distance, double *miss)
+{
+    double step[s->field->n];
+    *miss = 0;
+    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+        if (!bf_newton_step(s, 0, step)) return false;
+        const double size = bf_newton_move(s, step);
+        *miss += size;
+        if (*miss > most_miss * distance + converged) return false;
+        if (size < converged) return true;
+    }
+    return false;
+}
+
+static bool lost_fall_at_final_rates(const bf_candidate *c)
+{
+    const bf_newton *s = &c->newton;
+    for (int i = 0; i < s->field->species; i++)
+        if (c->roles[i] == BF_LOST && s->field->kinds[i] == BF_LOGGED &&
+            !(fabs(c->orbit_rate[i] - s->rate[i]) < -bf_rate_agreement * s->rate[i]))
+            return false;
+    return true;
+}
+
+/* The fastest relative change of a state that is kept. */
+static double orbit_speed(const bf_candidate *c)
+{
+    const bf_field *field = c->orbit->field;
+    double speed = 0;
+    for (int i = 0; i < field->n; i++)
+        if (c->roles[i] == BF_KEPT)
+            speed = bf_max(speed, fabs(c->orbit_rate[i]) / (field->kinds[i] == BF_LOGGED ? 1 : c->scale[i]));
+    return speed;
+}
+
+static bf_finding test_capture(bf_candidate *c, bf_outcome *outcome)
+{
+    double distance, miss;
+    if (!first_step(c, &distance) || !converge(&c->newton, distance, &miss) || !bf_candidate_zeros_hold(c) ||
+        !lost_fall_at_final_rates(c) || bf_candidate_hides_rates(c))
+        return BF_NO_FINDING;
+    const bf_stability stability = bf_candidate_describe(c, outcome);
+    if (!(stability.lead < -bf_zero_rate * stability.fastest)) return BF_NO_FINDING;
+
+    /* About a focus the amplitude r obeys dr/dt = omega r (-damping + c r^2), and an unstable cycle may
+     * lie at r^2 = damping/c. The miss gauges c where it is large. */
+    const double amplitude =
+        bf_max(distance, bf_min(orbit_speed(c) / stability.slowest_turn, most_elongation * distance));
+    const double nonlinearity = bf_max(amplitude, miss / (distance + least_gauged_distance));
+    if (stability.damping < 1 && nonlinearity * nonlinearity > basin_share * stability.damping)
+        return BF_NO_FINDING;
+    return bf_candidate_found(c, amplitude);
+}
+
+static bf_finding review(void *self, const bf_review *shown)
+{
+    return shown->orbit->horizon.forcing ? BF_NO_FINDING
+                                         : bf_candidate_examine(self, test_capture, shown->outcome);
+}
+
+const bf_detector bf_fixed_point_detector = {.create = bf_candidate_create, .review = review};
