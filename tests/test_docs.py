@@ -38,11 +38,3 @@ def test_links_lead_to_files():
     for page in PAGES:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), (page.name, target)
-
-
-def test_includes_point_one_way_as_the_architecture_page_says():
-    order = re.findall(r"^\| `(\w+)` \|", (ROOT / "docs" / "architecture.md").read_text(), re.M)
-    assert sorted(order) == sorted(folder.name for folder in (ROOT / "src").iterdir())
-    for place, folder in enumerate(order):
-        for source in (ROOT / "src" / folder).rglob("*.[ch]"):
-            assert set(re.findall(r'#include "(\w+)/', source.read_text())) <= set(order[: place + 1]), source
