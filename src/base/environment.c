@@ -8,9 +8,9 @@
 bf_environment bf_environment_save(void)
 {
     bf_environment saved = {0};
-    while (environ && environ[saved.count]) saved.count++;
-    saved.entries = BF_TAKE(&saved.arena, char *, saved.count);
-    for (int k = 0; k < saved.count; k++) saved.entries[k] = bf_format(&saved.arena, "%s", environ[k]);
+    for (char **entry = environ; entry && *entry; entry++)
+        *BF_APPEND(saved.entries, saved.count) = bf_format(&saved.arena, "%s", *entry);
+    bf_arena_adopt(&saved.arena, saved.entries);
     return saved;
 }
 

@@ -18,12 +18,17 @@ static void *checked(void *block, size_t count, size_t size)
     exit(1);
 }
 
+static bf_status fail_for_memory(bf_error *err)
+{
+    return bf_fail(err, OUT_OF_MEMORY, megabytes_wanted);
+}
+
 bf_status bf_memory_guard(bf_status (*work)(void *context, bf_error *err), void *context, bf_error *err)
 {
     jmp_buf here, *const outer = guard;
     if (setjmp(here)) {
         guard = outer;
-        return bf_fail(err, OUT_OF_MEMORY, megabytes_wanted);
+        return fail_for_memory(err);
     }
     guard = &here;
     const bf_status status = work(context, err);
