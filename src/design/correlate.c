@@ -2,9 +2,9 @@
  */
 #include "design/design.h"
 
-#include "base/linalg.h"
 #include "base/numbers.h"
 #include "design/random.h"
+#include "linear/matrix.h"
 
 #include <assert.h>
 

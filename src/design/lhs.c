@@ -3,6 +3,7 @@
 
 #include "base/numbers.h"
 #include "design/random.h"
+#include "linear/matrix.h"
 
 int64_t bf_lhs_stratum(const bf_design *design, int64_t row, int k)
 {

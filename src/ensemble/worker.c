@@ -1,8 +1,8 @@
 #include "ensemble/worker.h"
 
 #include "base/system.h"
-#include "dynamics/permanence.h"
 #include "ensemble/conditions.h"
+#include "permanence/permanence.h"
 
 /* A block lasts this long, or this share of the time so far, so that a long run does not need more and more.
  */

@@ -3,13 +3,7 @@
 #define BF_INTEGRATOR_H
 
 #include "integrate/kernel.h"
-
-/* Starts PETSc with these options and no others, unless we have started it before. MPI must be running. */
-bf_status bf_petsc_start(bf_names options, bf_error *err);
-void bf_petsc_stop(void);
-/* After the stop: an option that nothing asked for, without its dash, or NULL. */
-const char *bf_petsc_unused_option(void);
-const char *bf_petsc_version(void);
+#include "integrate/runtime.h"
 
 typedef struct bf_integrator bf_integrator;
 
@@ -25,6 +19,7 @@ bool bf_integrator_has_lanes(const bf_integrator *integrator);
 /* Whether legs queue for a method that takes them one at a time, so that more would only wait. */
 bool bf_integrator_is_backed_up(const bf_integrator *integrator);
 
+/* A leg may have a shadow for each state, and no more. */
 void bf_integrator_add(bf_integrator *integrator, bf_leg *leg);
 
 /* Works for a moment, and lists the legs that have ended. The list lasts until the next call. */

@@ -130,36 +130,38 @@ static PetscErrorCode set_up_implicit(bf_stock *s)
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-static PetscErrorCode choose_method(bf_stock *s, bool stiff)
+static PetscErrorCode choose_type(bf_stock *s, const bf_scheme_traits *scheme)
 {
     char type[64] = TSROSW;
 
     PetscFunctionBeginUser;
-    if (stiff) PetscCall(TSSetOptionsPrefix(s->ts, "stiff_"));
-    PetscCall(PetscOptionsGetString(NULL, stiff ? "stiff_" : NULL, "-ts_type", type, sizeof type, NULL));
+    if (scheme->option_prefix) PetscCall(TSSetOptionsPrefix(s->ts, scheme->option_prefix));
+    PetscCall(PetscOptionsGetString(NULL, scheme->option_prefix, "-ts_type", type, sizeof type, NULL));
     s->explicit = bf_same(type, TSRK) ? PETSC_TRUE : PETSC_FALSE;
     PetscCall(s->explicit ? TSSetRHSFunction(s->ts, NULL, explicit_function, s) : set_up_implicit(s));
     PetscCall(TSSetType(s->ts, type));
     /* The default Rosenbrock method has order 3 and estimates the error of order 2, far above its own. */
-    s->slack = stiff && bf_same(type, TSROSW) ? 8 : 1;
+    s->slack = scheme->implicit && bf_same(type, TSROSW) ? 8 : 1;
     if (s->explicit) PetscCall(TSRKSetType(s->ts, TSRK5DP));
     if (bf_same(type, TSBDF)) PetscCall(TSBDFSetOrder(s->ts, 5));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
-PetscErrorCode bf_stock_create(const bf_field *field, int copies, bool stiff, bf_stock **out)
+PetscErrorCode bf_stock_create(const bf_field *field, int copies, bf_scheme scheme, bf_stock **out)
 {
-    bf_stock *s = *out = BF_NEW(bf_stock, 1);
     TSAdapt adapt;
 
     PetscFunctionBeginUser;
-    *s = (bf_stock){.field = field, .copies = copies, .blocks = BF_NEW(double, 2 * field->n * field->n)};
+    PetscCall(PetscNew(out));
+    bf_stock *s = *out;
+    *s = (bf_stock){.field = field, .copies = copies};
+    PetscCall(PetscCalloc1(2 * field->n * field->n, &s->blocks));
     PetscCall(VecCreateSeq(PETSC_COMM_SELF, copies * field->n, &s->solution));
     PetscCall(VecDuplicate(s->solution, &s->atol));
     PetscCall(VecDuplicate(s->solution, &s->rtol));
     PetscCall(TSCreate(PETSC_COMM_SELF, &s->ts));
     PetscCall(TSSetSolution(s->ts, s->solution));
-    PetscCall(choose_method(s, stiff));
+    PetscCall(choose_type(s, &bf_schemes[scheme]));
     PetscCall(TSSetErrorIfStepFails(s->ts, PETSC_FALSE));
     PetscCall(TSSetMaxSNESFailures(s->ts, -1));
     PetscCall(TSSetMaxStepRejections(s->ts, 40));
@@ -185,8 +187,8 @@ PetscErrorCode bf_stock_destroy(bf_stock *s)
     PetscCall(VecDestroy(&s->solution));
     PetscCall(VecDestroy(&s->atol));
     PetscCall(VecDestroy(&s->rtol));
-    free(s->blocks);
-    free(s);
+    PetscCall(PetscFree(s->blocks));
+    PetscCall(PetscFree(s));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
 
@@ -202,10 +204,10 @@ static PetscErrorCode set_tolerances(const bf_stock *s)
     PetscCall(VecGetArrayWrite(s->rtol, &rtol));
     for (int i = 0; i < n; i++) {
         const bf_kind kind = s->field->kinds[i];
-        const bool sized = kind == BF_FED || kind == BF_SIGNED;
-        const double floor = !sized           ? 1
-                             : kind == BF_FED ? leg->floor[i]
-                                              : bf_max(leg->floor[i], 0.1 * (leg->high[i] - leg->low[i]));
+        const bool sized = kind == BF_INFLOW || kind == BF_SIGNED;
+        const double floor = !sized              ? 1
+                             : kind == BF_INFLOW ? leg->floor[i]
+                                                 : bf_max(leg->floor[i], 0.1 * (leg->high[i] - leg->low[i]));
         atol[i] = s->slack * leg->rtol * floor;
         rtol[i] = s->slack * leg->rtol * (sized ? 1 : 1e-4);
         for (int k = n + i; k < s->copies * n; k += n) {
@@ -260,7 +262,7 @@ static PetscErrorCode take_step(const bf_stock *s, bf_leg *leg, bool *sound)
     *sound = *sound && reason >= 0 && bf_all_finite(y, s->copies * n);
     for (int c = s->copies - 1; *sound && c >= 0; c--) unpack(s, y, c, leg->u + c * n);
     for (int k = 0; k < s->copies * n; k++)
-        if (s->field->kinds[k % n] == BF_FED && leg->u[k] < 0 && isfinite(leg->u[k])) leg->u[k] = 0;
+        if (s->field->kinds[k % n] == BF_INFLOW && leg->u[k] < 0 && isfinite(leg->u[k])) leg->u[k] = 0;
     PetscCall(VecRestoreArrayRead(s->solution, &y));
     PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -3,10 +3,11 @@
 #define BF_STUDY_H
 
 #include "design/design.h"
-#include "dynamics/outcome.h"
+#include "formats/document.h"
 #include "model/model.h"
-#include "study/document.h"
+#include "study/sources.h"
 #include "study/variables.h"
+#include "verdict/outcome.h"
 
 /* An inequality from a paper. In `margin`, input i is the equilibrium's state i. */
 typedef struct {

@@ -1,6 +1,6 @@
 #include "study/variables.h"
 
-#include "dynamics/outcome.h"
+#include "verdict/outcome.h"
 
 #include <math.h>
 
@@ -69,8 +69,8 @@ const bf_variable bf_variables[BF_VARIABLES] = {
     [BF_VAR_LYAPUNOV] = OUTCOME("lyapunov", "", BF_DOUBLE, lyapunov, "largest Lyapunov exponent, where it decided the fate", .presence = BF_ALWAYS, .listed = BF_VAR_BASIN_LYAPUNOV),
     [BF_VAR_LYAPUNOV_SPECTRUM] = OUTCOME("lyapunov_spectrum", " mode", BF_DOUBLE, lyapunov_spectrum, "Lyapunov exponents, falling", .presence = BF_IF_SPECTRUM),
     [BF_VAR_ATTRACTOR_POINT] = OUTCOME("attractor_point", " state", BF_DOUBLE, point, "a point on the attractor", .presence = BF_IF_KEPT_BY_NAME, .listed = BF_VAR_BASIN_ATTRACTOR_POINT),
-    [BF_VAR_SWIRL] = OUTCOME("swirl", " state", BF_DOUBLE, swirl, "mean of a state times the next state's rate", .presence = BF_INTERNAL),
-    [BF_VAR_BLUR] = OUTCOME("blur", " state", BF_DOUBLE, blur, "standard error of mean_state", .presence = BF_INTERNAL),
+    [BF_VAR_CIRCULATION] = OUTCOME("swirl", " state", BF_DOUBLE, circulation, "mean of a state times the next state's rate", .presence = BF_INTERNAL),
+    [BF_VAR_MEAN_ERROR] = OUTCOME("blur", " state", BF_DOUBLE, mean_error, "standard error of mean_state", .presence = BF_INTERNAL),
     [BF_VAR_SNAPSHOT_VALUE] = ROWS("snapshot_value", "sample start snapshot", BF_DOUBLE, BF_FROM_WORKER, "state at the time that an output asks for", BF_ALWAYS),
     [BF_VAR_PERMANENT] = ROWS("permanent", "sample", BF_BYTE, BF_FROM_WORKER, "1 if no positive start loses a species, 0 if some does, -1 if not known", BF_IF_PERMANENCE),
     [BF_VAR_PERMANENCE_MARGIN] = ROWS("permanence_margin", "sample", BF_DOUBLE, BF_FROM_WORKER, "least invasion rate over the boundary's invariant sets", BF_IF_PERMANENCE),

@@ -25,7 +25,7 @@ static void model_slopes(double t, const double *x, const double *p, double *rat
     *slope = -*p;
 }
 
-#define model_drift(t, x, p, drift, unused) (*(drift) = 0)
+#define model_time_slopes(t, x, p, time_slope, unused) (*(time_slope) = 0)
 #define model_rates NULL
 #define model_forcing_period NULL
 #define model_prepare NULL
@@ -68,7 +68,7 @@ TEST(test_vector_functions_have_the_limits_of_the_c_library)
 
 typedef struct {
     bf_leg leg;
-    double rate, u, floor, rise, fall, low, high, area, swirl, crossed;
+    double rate, u, floor, rise, fall, low, high, area, circulation, crossed;
     bool turns;
 } logistic;
 
@@ -79,7 +79,7 @@ static void note_crossing(bf_leg *leg, const bf_step *step)
     ((logistic *)leg)->crossed = step->t + step->h * bf_curve_crossing(terms, *leg->rise, 1);
 }
 
-static void follow_logistic_curves(bool stiff)
+static void follow_logistic_curves(bf_scheme scheme)
 {
     enum { LEGS = 3 * LANES + 1, BROKEN = 5 };
     logistic members[LEGS];
@@ -92,10 +92,10 @@ static void follow_logistic_curves(bool stiff)
                         .fall = NAN};
         m->leg = (bf_leg){.parameters = &m->rate,
                           .constants = &m->rate,
-                          .stiff = stiff,
+                          .scheme = scheme,
                           .turns = &m->turns,
                           .area = &m->area,
-                          .swirl = &m->swirl,
+                          .circulation = &m->circulation,
                           .u = &m->u,
                           .copies = 1,
                           .h = 0.01,
@@ -118,7 +118,7 @@ static void follow_logistic_curves(bool stiff)
                       .waiting_count = LEGS,
                       .copies = 1,
                       .integrals = true,
-                      .stiff = stiff};
+                      .scheme = scheme};
     void *workspace = memset(aligned_alloc(64, workspace_size(1)), 0, workspace_size(1));
     while (queue.finished_count < LEGS) basinfate_model.advance(workspace, &queue, 7);
     free(workspace);
@@ -129,18 +129,18 @@ static void follow_logistic_curves(bool stiff)
         assert_near(exp(members[k].u), 1 / (1 + 9 * exp(-5 * members[k].rate)), 1e-8);
         assert_near(members[k].crossed * members[k].rate, log(9), 1e-6);
         assert_near(members[k].area * members[k].rate, log(0.9 + 0.1 * exp(5 * members[k].rate)), 1e-7);
-        assert_near(members[k].swirl, exp(members[k].u) - 0.1, 1e-7);
+        assert_near(members[k].circulation, exp(members[k].u) - 0.1, 1e-7);
     }
 }
 
 TEST(test_each_lane_follows_its_own_logistic_curve)
 {
-    follow_logistic_curves(false);
+    follow_logistic_curves(BF_DOP853);
 }
 
 TEST(test_implicit_steps_follow_the_same_curves)
 {
-    follow_logistic_curves(true);
+    follow_logistic_curves(BF_RODAS5P);
 }
 
 int test_stepper(void)

@@ -29,6 +29,8 @@ int test_numerics(void);
 int test_analysis(void);
 int test_parallel(void);
 int test_stepper(void);
+int test_host(void);
+int test_lanes(void);
 int test_library(void);
 
 #endif

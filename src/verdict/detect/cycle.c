@@ -1,0 +1,112 @@
+#include "verdict/detect/cycle.h"
+
+#include "periodic/shooting.h"
+#include "verdict/detect/describe.h"
+#include "verdict/detect/recurrence.h"
+
+/* An orbit that ends soon after fewer loops is shot at only at t_max, where it is nearest its cycle. */
+enum { FEW_LOOPS = 16 };
+
+typedef struct {
+    bf_recurrence recurrence;
+    bf_cycle_guess guess;
+    bf_shooting *shooting;
+} state;
+
+static void *create(const bf_orbit *orbit, bf_arena *arena)
+{
+    state *s = BF_TAKE(arena, state, 1);
+    bf_recurrence_create(&s->recurrence, orbit->n, arena);
+    bf_cycle_guess_create(&s->guess, orbit->n, arena);
+    s->shooting = bf_shooting_create(orbit->n, arena);
+    return s;
+}
+
+static void start(void *self, const bf_orbit *orbit)
+{
+    (void)orbit;
+    bf_recurrence_start(&((state *)self)->recurrence);
+}
+
+static void observe_crossings(void *self, const bf_orbit *orbit, int count)
+{
+    for (int age = count - 1; bf_orbit_is_watched(orbit) && age >= 0; age--)
+        bf_recurrence_observe(&((state *)self)->recurrence, orbit, age);
+}
+
+static bf_cycle_setting setting_of(const bf_orbit *orbit)
+{
+    return (bf_cycle_setting){.field = orbit->field,
+                              .linear = orbit->linear,
+                              .orbit = &orbit->leg,
+                              .peak = orbit->peaks.size,
+                              .forcing = orbit->horizon.forcing,
+                              .h_max = orbit->horizon.h_max,
+                              .steps_a_loop = orbit->steps / (double)orbit->crossings.total};
+}
+
+static void describe(const bf_field *field, const bf_cycle_guess *guess, const bf_cycle *cycle, bf_outcome *o)
+{
+    bf_outcome_clear(o, field->n);
+    for (int i = 0; i < field->n; i++) {
+        if (guess->roles[i] == BF_KEPT) {
+            o->point[i] = bf_field_x(field, i, guess->point[i]);
+            bf_describe_kept(
+                o, field, i,
+                (bf_state_summary){cycle->low[i], cycle->high[i], cycle->mean[i], cycle->circulation[i]});
+        } else {
+            bf_describe_zero(o, i, cycle->growth[i]);
+        }
+    }
+    bf_copy(o->floquet_real, cycle->real, field->n);
+    bf_copy(o->floquet_imag, cycle->imag, field->n);
+    o->period = guess->period;
+    o->neutral = cycle->neutral;
+}
+
+/* The eigenvalues of a forced state that does not move are its Floquet exponents. */
+static void describe_as_equilibrium(int n, bf_outcome *o)
+{
+    for (int i = 0; i < n; i++) {
+        o->eigenvalue_real[i] = log(hypot(o->floquet_real[i], o->floquet_imag[i])) / o->period;
+        o->eigenvalue_imag[i] = atan2(o->floquet_imag[i], o->floquet_real[i]) / o->period;
+        o->mean[i] = o->min[i] = o->max[i] = o->point[i];
+    }
+    o->period = NAN;
+}
+
+static bf_finding pass_on(state *s, const bf_review *shown, bf_shooting_report report)
+{
+    const bf_cycle *cycle = report.cycle;
+    if (report.far_off) bf_recurrence_distrust(&s->recurrence);
+    if (report.leg) return (bf_finding){.state = BF_NEEDS_LEG, .leg = report.leg};
+    if (!cycle) return BF_NO_FINDING;
+    describe(shown->orbit->field, &s->guess, cycle, shown->outcome);
+    if (cycle->at_rest) describe_as_equilibrium(shown->orbit->n, shown->outcome);
+    return (bf_finding){.state = BF_FOUND,
+                        .fate = cycle->at_rest ? BF_EQUILIBRIUM : BF_CYCLE,
+                        .distance = cycle->distance,
+                        .roles = s->guess.roles};
+}
+
+static bf_finding review(void *self, const bf_review *shown)
+{
+    state *s = self;
+    if (shown->ends_soon && shown->orbit->crossings.total < FEW_LOOPS) return BF_NO_FINDING;
+    if (!bf_recurrence_find(&s->recurrence, shown->orbit, &s->guess)) return BF_NO_FINDING;
+    const bf_cycle_setting setting = setting_of(shown->orbit);
+    return pass_on(s, shown, bf_shooting_begin(s->shooting, &setting, &s->guess));
+}
+
+static bf_finding resume(void *self, const bf_review *shown, int steps)
+{
+    state *s = self;
+    const bf_cycle_setting setting = setting_of(shown->orbit);
+    return pass_on(s, shown, bf_shooting_resume(s->shooting, &setting, steps));
+}
+
+const bf_detector bf_cycle_detector = {.create = create,
+                                       .review = review,
+                                       .start = start,
+                                       .resume = resume,
+                                       .observe_crossings = observe_crossings};

@@ -1,0 +1,238 @@
+#include "verdict/judge.h"
+
+#include "integrate/scheme.h"
+#include "verdict/orbit/horizon.h"
+#include "verdict/orbit/section.h"
+#include "verdict/orbit/stall.h"
+#include "verdict/orbit/tangent.h"
+#include "verdict/schedule.h"
+
+/* An orbit that reaches the default t_max with a new peak in each of so many rounds grows without end. */
+enum { ENDLESS_ROUNDS = 12 };
+/* The steps that a stall is charged, so that a leg which only stalls comes to an end. */
+enum { STALL_STEPS = 10 };
+/* Where two survivors both fall below this power of ten, the equations have lost their ratio. */
+static const double lost_ratio_log10 = -290;
+
+static void record_times(bf_member *m)
+{
+    for (; m->recorded < m->task.time_count && m->task.times[m->recorded] <= m->orbit.leg.t; m->recorded++)
+        bf_orbit_state(&m->orbit, m->task.states + m->recorded * m->orbit.n);
+}
+
+static void finish(bf_member *m)
+{
+    const int n = m->orbit.n;
+    bf_orbit_state(&m->orbit, m->outcome.final_state);
+    m->outcome.t_final = m->orbit.leg.t;
+    if (m->ruling.decided) bf_extinction_extrapolate(&m->extinction, &m->orbit, &m->outcome);
+    if (m->task.times) bf_fill(m->task.states + m->recorded * n, NAN, (m->task.time_count - m->recorded) * n);
+    m->request.leg = NULL;
+}
+
+static void give_up(bf_member *m, bf_reason reason)
+{
+    const bool unbounded = reason == BF_BLOW_UP || reason == BF_ENDLESS_GROWTH;
+    const bool failed = reason == BF_NOT_FINITE || reason == BF_SINGULAR;
+    if (unbounded || failed) m->ruling.decided = false;
+    if (!m->ruling.decided) {
+        bf_outcome_clear(&m->outcome, m->orbit.n);
+        m->outcome.fate = unbounded ? BF_UNBOUNDED : failed ? BF_FAILED : BF_UNDECIDED;
+        m->outcome.reason = (int8_t)(unbounded || failed || !m->ruling.doubt ? reason : m->ruling.doubt);
+    }
+    finish(m);
+}
+
+static void advance_orbit(bf_member *m)
+{
+    bf_schedule_leg(m);
+    bf_member_request(m, &m->orbit.leg);
+}
+
+static bool is_at_t_max(const bf_orbit *orbit)
+{
+    return orbit->leg.t >= orbit->horizon.t_max;
+}
+
+static void next_round(bf_member *m)
+{
+    bf_orbit *orbit = &m->orbit;
+    if (is_at_t_max(orbit)) {
+        const bool endless = orbit->peaks.growing_rounds >= ENDLESS_ROUNDS && !orbit->rules->t_max &&
+                             !orbit->horizon.aperiodic;
+        give_up(m, endless ? BF_ENDLESS_GROWTH : BF_OUT_OF_TIME);
+    } else if (bf_schedule_is_out_of_steps(m)) {
+        give_up(m, BF_OUT_OF_STEPS);
+    } else {
+        bf_stiffness_review(&m->stiffness, orbit);
+        bf_schedule_next_round(m);
+        advance_orbit(m);
+    }
+}
+
+/* With stop_early off, the orbit goes on to t_max. */
+static void after_verdict(bf_member *m)
+{
+    bf_orbit *orbit = &m->orbit;
+    if (orbit->rules->stop_early || is_at_t_max(orbit)) {
+        finish(m);
+    } else if (bf_horizon_can_skip(orbit, &m->outcome, m->ruling.roles)) {
+        bf_extinction_extrapolate(&m->extinction, orbit, &m->outcome);
+        bf_horizon_skip(orbit, &m->outcome, m->ruling.roles);
+        finish(m);
+    } else {
+        next_round(m);
+    }
+}
+
+static bool rests_on_lost_ratio(const bf_field *field, const bf_outcome *o)
+{
+    int underflowing = 0;
+    for (int i = 0; i < field->species; i++)
+        underflowing += o->persists[i] && o->log10_min[i] < lost_ratio_log10;
+    return field->model->has_ratios && underflowing >= 2;
+}
+
+/* Every verdict is given here. Returns false if the attractor in the outcome is declined. */
+static bool accept(bf_member *m, const bf_finding *finding)
+{
+    bf_orbit *orbit = &m->orbit;
+    bf_outcome *o = &m->outcome;
+    if (rests_on_lost_ratio(orbit->field, o)) return false;
+    if (bf_extinction_pending(orbit, o, finding->distance)) {
+        if (orbit->rules->remove) m->ruling.doubt = BF_REMOVAL_PENDING;
+        return false;
+    }
+    o->fate = (int8_t)finding->fate;
+    o->coexist = orbit->field->species ? 1 : -1;
+    for (int i = 0; i < orbit->field->species; i++)
+        if (!o->persists[i]) o->coexist = 0;
+    m->ruling.decided = true;
+    m->ruling.roles = finding->roles;
+    orbit->tangents.count = 0;
+    bf_section_close(orbit);
+    return true;
+}
+
+/* Returns whether the review stops here, for good or until a leg has run. */
+static bool act_on(bf_member *m, const bf_finding *finding)
+{
+    switch (finding->state) {
+    case BF_NOTHING:
+        if (finding->doubt) m->ruling.doubt = finding->doubt;
+        return false;
+    case BF_NEEDS_WATCH: bf_tangents_start(&m->orbit, finding->excluded); return false;
+    case BF_NEEDS_LEG: bf_member_request(m, finding->leg); return true;
+    case BF_FOUND:
+        if (!accept(m, finding)) return false;
+        after_verdict(m);
+        return true;
+    }
+    return false;
+}
+
+static bf_review review_of(bf_member *m)
+{
+    return (bf_review){.orbit = &m->orbit,
+                       .outcome = &m->outcome,
+                       .last_chance = is_at_t_max(&m->orbit) || bf_schedule_is_out_of_steps(m),
+                       .ends_soon = bf_schedule_ends_soon(&m->orbit)};
+}
+
+/* Hears those that have yet to report in this review. */
+static void hear_detectors(bf_member *m, const bf_review *review)
+{
+    for (bf_finding finding; bf_panel_hear_next(&m->panel, review, &finding);)
+        if (act_on(m, &finding)) return;
+    if (!bf_schedule_defers_section(&m->orbit)) bf_section_review(&m->orbit);
+    bf_leap_review(&m->leap, &m->orbit);
+    next_round(m);
+}
+
+static void after_round(bf_member *m)
+{
+    bf_orbit_note_peaks(&m->orbit);
+    if (m->ruling.decided) {
+        after_verdict(m);
+    } else if (m->task.times || m->orbit.horizon.aperiodic) {
+        next_round(m);
+    } else {
+        const bf_review review = review_of(m);
+        m->ruling.doubt = BF_NO_REASON;
+        bf_panel_begin_review(&m->panel);
+        hear_detectors(m, &review);
+    }
+}
+
+static void after_detectors_leg(bf_member *m, int steps)
+{
+    const bf_review review = review_of(m);
+    const bf_finding finding = bf_panel_resume(&m->panel, &review, steps);
+    if (!act_on(m, &finding)) hear_detectors(m, &review);
+}
+
+/* What was seen belongs to the community before the removal, and so would a verdict. */
+static void remove_species(bf_member *m)
+{
+    bf_extinction_remove(&m->extinction, &m->orbit);
+    m->ruling.decided = false;
+    m->orbit.tangents.count = m->orbit.crossings.count = 0;
+}
+
+static void after_orbits_leg(bf_member *m)
+{
+    bf_orbit *orbit = &m->orbit;
+    if (bf_orbit_is_watched(orbit)) bf_tangents_gather(orbit);
+    if (orbit->leg.end == BF_LEG_HALTED) remove_species(m);
+    record_times(m);
+    if (orbit->leg.t >= bf_schedule_next_period(m)) {
+        orbit->section.periods++;
+        bf_crossings_add(&orbit->crossings, orbit->leg.t, orbit->leg.u);
+        bf_panel_observe_crossings(&m->panel, orbit, 1);
+    }
+    if (bf_schedule_round_is_over(orbit))
+        after_round(m);
+    else
+        advance_orbit(m);
+}
+
+void bf_judge_resume(bf_member *m)
+{
+    bf_orbit *orbit = &m->orbit;
+    bf_leg *leg = m->request.leg;
+    const bool own = leg == &orbit->leg, stalled = leg->end == BF_LEG_STALLED;
+    bf_reason obstacle = leg->end == BF_LEG_ESCAPED ? BF_ENDLESS_GROWTH : BF_NO_REASON;
+    if (stalled) {
+        obstacle = bf_stall_recover(orbit, leg, &m->extinction);
+        leg->steps_left -= STALL_STEPS;
+    }
+    const int steps = m->request.steps - leg->steps_left;
+    orbit->steps += steps * bf_schemes[leg->scheme].cost(orbit->n);
+    if (own) orbit->round.steps += steps;
+
+    if (obstacle && own)
+        give_up(m, obstacle);
+    else if (stalled && !obstacle && leg->steps_left > 0 && leg->t < leg->t_enough)
+        bf_member_request(m, leg);
+    else if (own)
+        after_orbits_leg(m);
+    else
+        after_detectors_leg(m, steps);
+}
+
+void bf_judge_start(bf_member *m)
+{
+    bf_orbit *orbit = &m->orbit;
+    const bf_task *task = &m->task;
+    bf_orbit_start(orbit);
+    orbit->leg.rtol = bf_min(orbit->rules->rtol, task->times ? BF_TRAJECTORY_RTOL : 1);
+    bf_stiffness_start(&m->stiffness, orbit);
+    bf_extinction_start(&m->extinction, orbit);
+    bf_horizon_choose(orbit, task->times ? task->times[task->time_count - 1] : NAN);
+    bf_panel_start(&m->panel, orbit);
+    m->ruling = (bf_ruling){.doubt = orbit->horizon.aperiodic ? BF_NOT_PERIODIC : BF_NO_REASON};
+    m->leap.loops = m->recorded = 0;
+    record_times(m);
+    bf_schedule_first_round(m);
+    advance_orbit(m);
+}

@@ -1,0 +1,69 @@
+#include "verdict/member.h"
+
+#include "verdict/orbit/section.h"
+
+void bf_member_create(bf_member *m, const bf_kernel *kernel, double *u, bf_linear *linear)
+{
+    const bf_field *field = &kernel->field;
+    bf_orbit *orbit = &m->orbit;
+    bf_outcome_create(&m->outcome, field->n);
+    bf_orbit_create(orbit, field, u, &m->arena);
+    orbit->linear = linear;
+    orbit->inputs = orbit->leg.parameters = m->inputs =
+        BF_TAKE(&m->arena, double, bf_input_names(field->model).count);
+    orbit->leg.constants = m->constants = BF_TAKE(&m->arena, double, kernel->code->constants);
+    m->extinction.times = m->outcome.extinction_time;
+    BF_SHARE(&m->arena, field->n, &m->extinction.halt_state, &m->leap.drift);
+    bf_panel_create(&m->panel, orbit, &m->arena);
+}
+
+void bf_member_free(bf_member *m)
+{
+    free(m->task.states);
+    bf_outcome_free(&m->outcome);
+    bf_arena_free(&m->arena);
+}
+
+void bf_member_assign(bf_member *m, const bf_kernel *kernel, const bf_task *task)
+{
+    double *states = task->times ? BF_NEW(double, task->time_count * m->orbit.n) : NULL;
+    bf_copy(m->inputs, task->inputs, bf_input_names(kernel->field.model).count);
+    kernel->code->prepare(m->inputs, m->constants);
+    m->task = *task;
+    m->task.inputs = m->inputs;
+    m->task.states = states;
+    m->orbit.rules = task->rules;
+}
+
+static void observe_orbit(bf_leg *leg, const bf_step *step)
+{
+    bf_member *m = leg->owner;
+    bf_orbit *orbit = &m->orbit;
+    if (m->panel.following) bf_panel_observe_step(&m->panel, orbit, step);
+    for (int k = 0; k < step->count; k++) {
+        const int i = step->states[k];
+        const bool species = i < orbit->field->species;
+        double turn;
+        if (leg->turns[i] && bf_leg_note_turn(orbit->field, leg, step, i, &turn) && species)
+            bf_panel_observe_turn(&m->panel, orbit, i, bf_orbit_level(orbit, i, turn),
+                                  step->slope_from[i * step->stride] < 0);
+        const int crossings = i == orbit->section.state ? bf_section_observe(orbit, step) : 0;
+        if (crossings) bf_panel_observe_crossings(&m->panel, orbit, crossings);
+        if (species) bf_extinction_observe(&m->extinction, orbit, step, i);
+    }
+}
+
+static void observe_detectors_leg(bf_leg *leg, const bf_step *step)
+{
+    const bf_member *m = leg->owner;
+    double turn;
+    for (const int *i = step->states; i < step->states + step->count; i++)
+        if (leg->turns[*i]) bf_leg_note_turn(m->orbit.field, leg, step, *i, &turn);
+}
+
+void bf_member_request(bf_member *m, bf_leg *leg)
+{
+    leg->owner = m;
+    leg->observe = leg == &m->orbit.leg ? observe_orbit : observe_detectors_leg;
+    m->request = (bf_request){leg, leg->steps_left};
+}

@@ -1,0 +1,53 @@
+/* One member on its way to a verdict: its parts, each with its own state. Only the pool, the judge and its
+ * schedule see the whole; a part is handed its own state and the orbit.
+ *
+ * A member never integrates. It asks for a leg and waits, so that many members can share the lanes, and so
+ * that every TS type serves the same verdict code. */
+#ifndef BF_MEMBER_H
+#define BF_MEMBER_H
+
+#include "integrate/kernel.h"
+#include "verdict/detect/panel.h"
+#include "verdict/orbit/extinction.h"
+#include "verdict/orbit/leap.h"
+#include "verdict/orbit/stiffness.h"
+#include "verdict/task.h"
+
+/* The leg that it waits for: the orbit's or a detector's, or NULL once it is finished. */
+typedef struct {
+    bf_leg *leg;
+    int steps; /* that the leg was given */
+} bf_request;
+
+typedef struct {
+    bool decided;         /* the outcome holds a verdict */
+    const bf_role *roles; /* from the finding that gave it */
+    bf_reason doubt;      /* what to say if none comes */
+} bf_ruling;
+
+typedef struct {
+    bf_task task;
+    int recorded; /* of the task's times */
+    bf_outcome outcome;
+    bf_request request;
+    bf_ruling ruling;
+
+    bf_orbit orbit;
+    bf_extinction extinction;
+    bf_stiffness stiffness;
+    bf_leap leap;
+    bf_panel panel;
+
+    double *inputs, *constants;
+    bf_arena arena;
+} bf_member;
+
+/* `m` is zeroed. Borrows `u`, which has room for n + 1 copies of the state, and the workspace. */
+void bf_member_create(bf_member *m, const bf_kernel *kernel, double *u, bf_linear *linear);
+void bf_member_free(bf_member *m);
+/* Gives it a task, for bf_judge_start. */
+void bf_member_assign(bf_member *m, const bf_kernel *kernel, const bf_task *task);
+/* Makes it wait for a leg, and sees that the right parts observe it. */
+void bf_member_request(bf_member *m, bf_leg *leg);
+
+#endif
