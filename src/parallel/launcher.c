@@ -79,8 +79,10 @@ static void prepare_to_be_alone(void)
 
 bf_team bf_mpi_start(void)
 {
-    bf_team team;
-    int running;
+    bf_team team = {.size = 1};
+    int running, ended;
+    MPI_Finalized(&ended);
+    if (ended) return team; /* it cannot start again, as the integrator will say */
     MPI_Initialized(&running);
     if (!running) {
         prepare_to_be_alone();
