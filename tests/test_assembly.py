@@ -4,6 +4,7 @@ import os
 import re
 import signal
 import subprocess
+import tempfile
 from pathlib import Path
 
 import netCDF4
@@ -53,6 +54,12 @@ def test_a_large_hypercube_has_the_strata_counts_and_prcc_of_its_members():
     assert result.claim_refuted == refuting.sum()
     assert f"counterexample-{refuting.argmax()}.nc" in result.claim_counterexample.item()
     assert result.condition_least_margin == (x[:, 0] - x[:, 1]).min()
+
+
+def test_ranks_that_share_a_ram_disk_write_the_same_bits():
+    alone = run(MAPS)
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
+        assert_same_bits(alone, run(MAPS, output=f"{folder}/shared.nc", ranks=3))
 
 
 def test_sobol_indices_are_those_of_the_members():

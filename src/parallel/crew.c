@@ -71,6 +71,11 @@ bool bf_crew_leads(const bf_crew *crew)
     return crew->team.rank == 0;
 }
 
+int bf_crew_size(const bf_crew *crew)
+{
+    return crew->team.size;
+}
+
 void bf_crew_describe(bf_crew *crew, const char *activity)
 {
     crew->activity = activity;

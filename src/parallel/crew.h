@@ -22,6 +22,7 @@ void bf_crew_free(bf_crew *crew);
 void bf_crew_close_files(bf_crew *crew);
 /* Whether this is rank 0, which does what is not worth sharing out. */
 bool bf_crew_leads(const bf_crew *crew);
+int bf_crew_size(const bf_crew *crew);
 /* For "stopped while ...". */
 void bf_crew_describe(bf_crew *crew, const char *activity);
 

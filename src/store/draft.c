@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/magic.h>
+#include <sys/mman.h>
 #include <sys/statfs.h>
 #include <unistd.h>
 
@@ -25,6 +26,7 @@ struct bf_draft {
     bf_target target;
     whereabouts at;
     int descriptor;
+    bool shares_memory; /* it is on a RAM disk, and other ranks write it too */
     bf_range members;
     int64_t first_row[BF_WHOLE], row_bytes[BF_VARIABLES];
     size_t unsent;
@@ -62,11 +64,17 @@ static void settle(void *context)
 }
 
 /* An NFS client that may put a write off widens it to whole pages, over what other nodes have written. */
-static int flags_for(const char *folder)
+static void open_file(bf_draft *d)
 {
-    struct statfs system;
-    return O_WRONLY | O_CLOEXEC |
-           (statfs(folder, &system) == 0 && system.f_type == NFS_SUPER_MAGIC ? O_DSYNC : 0);
+    struct statfs system = {0};
+    statfs(d->folder, &system);
+    d->shares_memory = system.f_type == TMPFS_MAGIC && bf_crew_size(d->crew) > 1;
+    d->path = bf_numbered_path(&d->arena, d->folder, prefix, d->at.number);
+    d->descriptor = open(d->path, (d->shares_memory ? O_RDWR : O_WRONLY) | O_CLOEXEC |
+                                      (system.f_type == NFS_SUPER_MAGIC ? O_DSYNC : 0));
+    if (d->descriptor < 0 ? errno == ENOENT : lseek(d->descriptor, 0, SEEK_END) != d->at.bytes)
+        bf_crew_report_damage(d->crew, d->folder);
+    check(d, d->descriptor >= 0);
 }
 
 bf_draft *bf_draft_open(bf_crew *crew, const char *folder, const bf_skeleton *skeleton)
@@ -87,11 +95,7 @@ bf_draft *bf_draft_open(bf_crew *crew, const char *folder, const bf_skeleton *sk
         if (d->at.offsets[var])
             d->row_bytes[var] = bf_dataset_width(skeleton->dataset, &bf_variables[var]) *
                                 (int64_t)bf_type_size(bf_variables[var].type);
-    d->path = bf_numbered_path(&d->arena, folder, prefix, d->at.number);
-    d->descriptor = open(d->path, flags_for(folder));
-    if (d->descriptor < 0 ? errno == ENOENT : lseek(d->descriptor, 0, SEEK_END) != d->at.bytes)
-        bf_crew_report_damage(crew, folder);
-    check(d, d->descriptor >= 0);
+    open_file(d);
     return d;
 }
 
@@ -117,13 +121,31 @@ bool bf_draft_has(const bf_draft *d, bf_var var)
     return d->at.offsets[var] != 0;
 }
 
+/* Linux lets one process at a time write to a file, which on a RAM disk is all that limits the ranks. Through
+ * a mapping they work side by side. Its pages are claimed first, since a full disk would be a signal. */
+static bool copy_through_mapping(const bf_draft *d, const void *values, size_t bytes, int64_t offset)
+{
+    bool claimed = false;
+#ifdef MADV_POPULATE_WRITE
+    const size_t before = (size_t)(offset % sysconf(_SC_PAGESIZE));
+    char *pages = mmap(NULL, before + bytes, PROT_WRITE, MAP_SHARED, d->descriptor, offset - (int64_t)before);
+    if (pages == MAP_FAILED) return false;
+    claimed = madvise(pages, before + bytes, MADV_POPULATE_WRITE) == 0;
+    if (claimed) memcpy(pages + before, values, bytes);
+    munmap(pages, before + bytes);
+#endif
+    return claimed;
+}
+
 void bf_draft_write(bf_draft *d, bf_var var, bf_range rows, const void *values)
 {
     /* After a failure the values may be anything, and the rows may have been written before. */
     if (!bf_draft_has(d, var) || bf_crew_status(d->crew, NULL)) return;
     const int64_t row = rows.first - d->first_row[bf_variable_scope(&bf_variables[var])];
     const size_t bytes = (size_t)(rows.count * d->row_bytes[var]);
-    check(d, bf_write_all_at(d->descriptor, values, bytes, d->at.offsets[var] + row * d->row_bytes[var]));
+    const int64_t offset = d->at.offsets[var] + row * d->row_bytes[var];
+    if (d->shares_memory && copy_through_mapping(d, values, bytes, offset)) return;
+    check(d, bf_write_all_at(d->descriptor, values, bytes, offset));
     /* The disk works while we do, and settling has little left to wait for. */
     if ((d->unsent += bytes) < 16 << 20) return;
     sync_file_range(d->descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
