@@ -65,19 +65,18 @@ def scaling():
 
 
 def shares():
-    """Linux counts the bytes that each process hands to `write`."""
+    """Linux counts the bytes that each process hands to `write`; on a RAM disk some would pass it by."""
     print("\non 8 ranks, the greatest over the ranks:")
     report = "time -o peak.$OMPI_COMM_WORLD_RANK -f %M \"$@\"; awk '/wchar/ {print $2}' /proc/$$/io >bytes.$OMPI_COMM_WORLD_RANK"
-    with on_ram_disk():
-        for name, sized in STUDIES.items():
-            run(*sized(0.001))
-            run(*sized(0.5), ranks=8, wrapper=["sh", "-c", report, "sh"])
-            written, peaks = (sorted(int(path.read_text()) for path in Path().glob(p)) for p in ("bytes.*", "peak.*"))
-            print(
-                f"  {name}: {8 * written[-1] / sum(written):.2f} of a share of the bytes, {peaks[-1] / peaks[4]:.2f} of "
-                f"the median memory of {peaks[4] / 1000:.0f} MB",
-                flush=True,
-            )
+    for name, sized in STUDIES.items():
+        run(*sized(0.001))
+        run(*sized(0.25), ranks=8, wrapper=["sh", "-c", report, "sh"])
+        written, peaks = (sorted(int(path.read_text()) for path in Path().glob(p)) for p in ("bytes.*", "peak.*"))
+        print(
+            f"  {name}: {8 * written[-1] / sum(written):.2f} of a share of the bytes, {peaks[-1] / peaks[4]:.2f} of "
+            f"the median memory of {peaks[4] / 1000:.0f} MB",
+            flush=True,
+        )
 
 
 def run_and_watch_disk(*study):
