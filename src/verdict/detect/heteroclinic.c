@@ -7,46 +7,77 @@ enum { LEAST_SPECIES = 2 };
 /* All depths on one cycle grow with the time at its saddles, by at least this share of the slowest pace. */
 static const double least_pace_share = 0.25;
 
-/* Its state is the dips of each species. */
+/* A bystander's troughs have settled if they sink by less than this share of the time before. */
+static const double settling_share = 0.5;
+/* The laps over which that is judged. */
+enum { LAPS = 3 };
+
+/* A lap ends whenever some species closes its second dip in it. */
+typedef struct {
+    bf_dips dips;
+    bool closed;             /* a dip, in this lap */
+    double lowest[1 + LAPS]; /* its level in this lap, then in those before; NaN if there was none */
+} track;
+
+/* Its state is a track for each species. */
 static void *create(const bf_orbit *orbit, bf_arena *arena)
 {
-    return BF_TAKE(arena, bf_dips, orbit->field->species);
+    return BF_TAKE(arena, track, orbit->field->species);
 }
 
 static void start(void *self, const bf_orbit *orbit)
 {
-    bf_dips *dips = self;
-    for (int i = 0; i < orbit->field->species; i++) dips[i] = (bf_dips){.trough = INFINITY};
+    track *tracks = self;
+    for (int i = 0; i < orbit->field->species; i++)
+        tracks[i] = (track){.dips.trough = INFINITY, .lowest = {NAN, NAN, NAN, NAN}};
 }
 
-/* The species that go deep, if a heteroclinic cycle could join them. */
-static bool follow(void *self, const bf_orbit *orbit, bool *deep)
+/* All species, if enough of them go deep for a heteroclinic cycle to join them. */
+static bool follow(void *self, const bf_orbit *orbit, bool *followed)
 {
-    const bf_dips *dips = self;
-    int count = 0;
+    const track *tracks = self;
+    int deep = 0;
     for (int i = 0; i < orbit->field->species; i++) {
         const double level = bf_orbit_level(orbit, i, orbit->round.low[i]),
                      far_down = orbit->peaks.size[i] - bf_dip_depth;
-        count += deep[i] = dips[i].count > 0 || (level > -INFINITY && level < far_down);
-        /* A species that waits on its plateau for a whole round has its last trough still to be closed. */
-        deep[i] |= dips[i].trough < far_down;
+        deep += tracks[i].dips.count > 0 || (level > -INFINITY && level < far_down);
+        followed[i] = true;
     }
-    return count >= LEAST_SPECIES;
+    return deep >= LEAST_SPECIES;
+}
+
+static void note_closed(track *tracks, int species, int i)
+{
+    const bool lap_ends = tracks[i].closed;
+    for (track *t = tracks; lap_ends && t < tracks + species; t++) {
+        memmove(t->lowest + 1, t->lowest, LAPS * sizeof *t->lowest);
+        t->lowest[0] = NAN;
+        t->closed = false;
+    }
+    tracks[i].closed = true;
 }
 
 static void observe_turn(void *self, const bf_orbit *orbit, int i, double level, bool trough)
 {
-    bf_dips_observe((bf_dips *)self + i, level, orbit->peaks.size[i], trough);
+    track *t = (track *)self + i;
+    const int count = t->dips.count;
+    t->lowest[0] = bf_min(t->lowest[0], level);
+    bf_dips_observe(&t->dips, level, orbit->peaks.size[i], trough);
+    if (t->dips.count > count) note_closed(self, orbit->field->species, i);
 }
 
 /* On a plateau the slope is noise, and can change its sign between two steps. */
-static void observe_plateaus(void *self, const bf_orbit *orbit, const bf_step *step)
+static void observe_step(void *self, const bf_orbit *orbit, const bf_step *step)
 {
-    bf_dips *dips = self;
-    for (int i = 0; i < orbit->field->species; i++)
-        if (orbit->leg.turns[i] && dips[i].trough < INFINITY && step->slope_from[i * step->stride] < 0)
-            bf_dips_close(&dips[i], bf_orbit_level(orbit, i, step->from[i * step->stride]),
-                          orbit->peaks.size[i], NAN);
+    for (int i = 0; i < orbit->field->species; i++) {
+        track *t = (track *)self + i;
+        const int count = t->dips.count;
+        const double level = bf_orbit_level(orbit, i, step->from[i * step->stride]);
+        t->lowest[0] = bf_min(t->lowest[0], level);
+        if (t->dips.trough < INFINITY && step->slope_from[i * step->stride] < 0)
+            bf_dips_close(&t->dips, level, orbit->peaks.size[i], NAN);
+        if (t->dips.count > count) note_closed(self, orbit->field->species, i);
+    }
 }
 
 /* The envelope gives what no turning point did: a plateau's height, and a trough not yet followed. */
@@ -66,16 +97,24 @@ static double pace_of(const bf_dips *dips)
     return log(dips->depth[0] / dips->depth[1]);
 }
 
+/* A species of the cycle can be shallow still when the others are deep, but it sinks further in each lap. */
+static bool stands_by(const track *t, const bf_orbit *orbit)
+{
+    const double sinking = t->lowest[2] - t->lowest[1], before = t->lowest[3] - t->lowest[2];
+    return t->dips.count == 0 &&
+           (sinking < bf_worst_noise * orbit->leg.rtol || sinking < settling_share * before);
+}
+
 /* False unless each species is on the cycle, plainly common, or plainly gone. */
-static bool describe(const bf_dips *dips, const bf_orbit *orbit, double pace, bf_outcome *o)
+static bool describe(const track *tracks, const bf_orbit *orbit, double pace, bf_outcome *o)
 {
     bf_outcome_clear(o, orbit->n);
     bf_field_state(orbit->field, orbit->leg.u, o->point);
     for (int i = 0; i < orbit->field->species; i++) {
         const double lowest = bf_orbit_level(orbit, i, bf_orbit_recent_low(orbit, i)),
                      peak = orbit->peaks.size[i];
-        const bool cycles = dips[i].count >= 2 && pace_of(&dips[i]) > least_pace_share * pace;
-        o->persists[i] = dips[i].count == 0 && lowest > peak - bf_rare_depth;
+        const bool cycles = tracks[i].dips.count >= 2 && pace_of(&tracks[i].dips) > least_pace_share * pace;
+        o->persists[i] = stands_by(&tracks[i], orbit) && lowest > peak - bf_rare_depth;
         if (!o->persists[i] && !cycles && lowest > peak - bf_boundary_depth) return false;
         o->log10_min[i] = o->persists[i] ? lowest / M_LN10 : -INFINITY;
         if (o->persists[i]) o->growth[i] = 0;
@@ -85,16 +124,16 @@ static bool describe(const bf_dips *dips, const bf_orbit *orbit, double pace, bf
 
 static bf_finding review(void *self, const bf_review *shown)
 {
-    bf_dips *dips = self;
+    track *tracks = self;
     int deepening = 0;
     double pace = INFINITY;
     for (int i = 0; i < shown->orbit->field->species; i++) {
-        complete_dips(&dips[i], shown->orbit, i);
-        if (!bf_dips_deepen(&dips[i])) continue;
+        complete_dips(&tracks[i].dips, shown->orbit, i);
+        if (!bf_dips_deepen(&tracks[i].dips)) continue;
         deepening++;
-        pace = bf_min(pace, pace_of(&dips[i]));
+        pace = bf_min(pace, pace_of(&tracks[i].dips));
     }
-    if (deepening < LEAST_SPECIES || !describe(dips, shown->orbit, pace, shown->outcome))
+    if (deepening < LEAST_SPECIES || !describe(tracks, shown->orbit, pace, shown->outcome))
         return BF_NO_FINDING;
     return (bf_finding){.state = BF_FOUND, .fate = BF_HETEROCLINIC};
 }
@@ -103,5 +142,5 @@ const bf_detector bf_heteroclinic_detector = {.create = create,
                                               .review = review,
                                               .start = start,
                                               .follow = follow,
-                                              .observe_step = observe_plateaus,
+                                              .observe_step = observe_step,
                                               .observe_turn = observe_turn};
