@@ -2,14 +2,15 @@
 #ifndef BF_NEWTON_H
 #define BF_NEWTON_H
 
-#include "linear/workspace.h"
-#include "model/field.h"
+#include "equilibria/totals.h"
 
 /* The field and its Jacobian at x. The caller supplies the arrays. */
 typedef struct {
     const bf_field *field;
     const double *parameters;
     bf_linear *linear;
+    const bf_totals *totals; /* if not NULL, the field is confined to them */
+    bf_confinement confinement;
     double *x, *rate, *dxdt, *jacobian;
     const double *scale; /* each state's size */
     int *free, count;    /* the states that may move */
@@ -18,6 +19,8 @@ typedef struct {
 static inline void bf_newton_evaluate(bf_newton *s)
 {
     bf_field_linearise(s->field, 0, s->x, s->parameters, s->rate, s->dxdt, s->jacobian);
+    if (s->totals)
+        s->confinement = bf_totals_confine(s->totals, s->field, s->linear, s->x, s->dxdt, s->jacobian);
 }
 
 /* Solves (shift*I - J) step = dx/dt for the free states, in units of their scale. With a positive shift

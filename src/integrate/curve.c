@@ -70,7 +70,7 @@ static void add_integrals(const bf_field *field, bf_leg *leg, const bf_step *ste
         const double slope[3] = {step->slope_from[j],
                                  1.5 * (step->to[j] - step->from[j]) / step->h - ends / 4, step->slope_to[j]};
         for (int k = 0; k < 3; k++) {
-            const double x = field->kinds[i] == BF_ANGLE ? sin(u[k]) : bf_field_x(field, i, u[k]);
+            const double x = field->coordinates[i] == BF_ANGLE ? sin(u[k]) : bf_field_x(field, i, u[k]);
             const double part = step->h * (k == 1 ? 4 : 1) / 6 * x;
             leg->area[i] += part;
             leg->circulation[i] += part * slope[k];
@@ -86,7 +86,8 @@ void bf_step_account(const bf_field *field, bf_leg *leg, const bf_step *step)
         const double u = step->to[i];
         leg->low[i] = bf_min(leg->low[i], u);
         leg->high[i] = bf_max(leg->high[i], u);
-        const bool huge = field->kinds[i] == BF_LOGGED ? u > BF_HUGE_LEVEL : isfinite(u) && fabs(u) > BF_HUGE;
+        const bool huge =
+            field->coordinates[i] == BF_LOGGED ? u > BF_HUGE_LEVEL : isfinite(u) && fabs(u) > BF_HUGE;
         if (huge && !leg->end) leg->end = BF_LEG_ESCAPED;
     }
 }

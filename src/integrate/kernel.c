@@ -71,8 +71,9 @@ bf_status bf_kernel_load(const bf_model *model, const bf_text *library, bf_kerne
     const void *symbol;
     BF_TRY(bf_library_load(library, "basinfate_model", &kernel->library, &symbol, err));
     const bf_compiled_model *code = kernel->code = symbol;
-    kernel->field = (bf_field){model,       model->kinds, model->states,       model->species,
-                               code->rates, code->slopes, code->forcing_period};
+    kernel->field =
+        (bf_field){model,       model->kinds, model->coordinates, model->states,       model->species,
+                   code->rates, code->slopes, code->motions,      code->forcing_period};
     return BF_OK;
 }
 

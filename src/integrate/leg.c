@@ -27,7 +27,7 @@ bool bf_leg_note_turn(const bf_field *field, bf_leg *leg, const bf_step *step, i
     double terms[BF_CURVE_TERMS];
     step->curve(step, i, terms);
     *value = bf_curve_at(terms, bf_curve_turn(terms));
-    if (field->kinds[i] == BF_INFLOW && *value <= 0) *value = bf_min(step->from[at], step->to[at]);
+    if (field->coordinates[i] == BF_INFLOW && *value <= 0) *value = bf_min(step->from[at], step->to[at]);
     leg->low[i] = bf_min(leg->low[i], *value);
     leg->high[i] = bf_max(leg->high[i], *value);
     return true;

@@ -203,7 +203,7 @@ static PetscErrorCode set_tolerances(const bf_stock *s)
     PetscCall(VecGetArrayWrite(s->atol, &atol));
     PetscCall(VecGetArrayWrite(s->rtol, &rtol));
     for (int i = 0; i < n; i++) {
-        const bf_kind kind = s->field->kinds[i];
+        const bf_kind kind = s->field->coordinates[i];
         const bool sized = kind == BF_INFLOW || kind == BF_SIGNED;
         const double floor = !sized              ? 1
                              : kind == BF_INFLOW ? leg->floor[i]
@@ -262,7 +262,7 @@ static PetscErrorCode take_step(const bf_stock *s, bf_leg *leg, bool *sound)
     *sound = *sound && reason >= 0 && bf_all_finite(y, s->copies * n);
     for (int c = s->copies - 1; *sound && c >= 0; c--) unpack(s, y, c, leg->u + c * n);
     for (int k = 0; k < s->copies * n; k++)
-        if (s->field->kinds[k % n] == BF_INFLOW && leg->u[k] < 0 && isfinite(leg->u[k])) leg->u[k] = 0;
+        if (s->field->coordinates[k % n] == BF_INFLOW && leg->u[k] < 0 && isfinite(leg->u[k])) leg->u[k] = 0;
     PetscCall(VecRestoreArrayRead(s->solution, &y));
     PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -131,25 +131,46 @@ static void emit_scalar_function(const bf_graph *graph, const char *name, const 
     emitter_free(&e);
 }
 
+/* The rates, then their slopes: by each state, or by each coordinate. */
+static void emit_slopes(bf_model *model, const char *name, const int *rates, bool by_coordinate, bf_text *c)
+{
+    bf_graph *g = model->graph;
+    const int n = model->states;
+    int *roots = BF_NEW(int, n + n * n), column[n], by_level[n];
+    memcpy(roots, rates, (size_t)n * sizeof *roots);
+    for (int j = 0; j < n; j++) {
+        const int x = bf_leaf(g, BF_STATE, j);
+        const bool logged = by_coordinate && model->coordinates[j] == BF_LOGGED;
+        bf_differentiate(g, rates, n, x, column);
+        if (logged) bf_differentiate(g, rates, n, bf_leaf(g, BF_STATE, n + j), by_level);
+        for (int i = 0; i < n; i++)
+            roots[n + i * n + j] =
+                logged ? bf_add(g, bf_apply(g, BF_IF, x, bf_multiply(g, column[i], x), BF_ZERO), by_level[i])
+                       : column[i];
+    }
+    emit_scalar_function(g, name, roots, n + n * n, n, c);
+    free(roots);
+}
+
 void bf_emit_scalar(bf_model *model, bf_text *c)
 {
     const int n = model->states, period = model->forcing_period < 0 ? BF_ZERO : model->forcing_period;
-    int *roots = BF_NEW(int, n + n * n), column[n];
-    memcpy(roots, model->rates, (size_t)n * sizeof *roots);
-    for (int j = 0; j < n; j++) {
-        bf_differentiate(model->graph, model->rates, n, bf_leaf(model->graph, BF_STATE, j), column);
-        for (int i = 0; i < n; i++) roots[n + i * n + j] = column[i];
+    const bool own_motions = memcmp(model->motions, model->rates, (size_t)n * sizeof(int)) != 0;
+    int by_time[n];
+    bf_text_printf(c, "#define OWN_MOTIONS %d\n#define GROUPED %d\n", own_motions, model->has_groups);
+    emit_scalar_function(model->graph, "rates", model->rates, n, n, c);
+    emit_slopes(model, "model_slopes", model->rates, false, c);
+    if (own_motions) {
+        emit_scalar_function(model->graph, "motions", model->motions, n, n, c);
+        emit_slopes(model, "motion_slopes", model->motions, true, c);
     }
-    emit_scalar_function(model->graph, "rates", roots, n, n, c);
-    emit_scalar_function(model->graph, "model_slopes", roots, n + n * n, n, c);
-    bf_differentiate(model->graph, model->rates, n, bf_leaf(model->graph, BF_TIME, 0), column);
-    emit_scalar_function(model->graph, "model_time_slopes", column, n, n, c);
+    bf_differentiate(model->graph, model->motions, n, bf_leaf(model->graph, BF_TIME, 0), by_time);
+    emit_scalar_function(model->graph, "model_time_slopes", by_time, n, n, c);
     emit_scalar_function(model->graph, "period", &period, 1, 1, c);
     bf_text_printf(c, "static void model_rates(double t, const double *x, const double *p, double *rate)\n"
                       "{\n    rates(t, x, p, rate, 0);\n}\n\n"
                       "static double model_forcing_period(const double *p)\n"
                       "{\n    double value;\n    period(0, 0, p, &value, 0);\n    return value;\n}\n\n");
-    free(roots);
 }
 
 /* Whether a node stays the same along an orbit. */
@@ -224,7 +245,7 @@ void bf_emit_vector(bf_model *model, bf_text *c)
 {
     const int n = model->states;
     int roots[n], *constants = NULL, count = 0;
-    memcpy(roots, model->rates, sizeof roots);
+    memcpy(roots, model->motions, sizeof roots);
     bf_rewrite(model->graph, roots, n, regroup, NULL);
     emitter e = emitter_for(model->graph, roots, n, c);
     e.vector = true;
@@ -237,7 +258,7 @@ void bf_emit_vector(bf_model *model, bf_text *c)
     if (count == 0) *BF_APPEND(constants, count) = BF_ZERO; /* C has no empty arrays */
 
     bf_text_printf(c, "enum { STATES = %d, CONSTANTS = %d };\nstatic const int kinds[STATES] = {", n, count);
-    for (int i = 0; i < n; i++) bf_text_printf(c, "%d, ", (int)model->kinds[i]);
+    for (int i = 0; i < n; i++) bf_text_printf(c, "%d, ", (int)model->coordinates[i]);
     bf_text_printf(c, "};\n\n");
     emit_scalar_function(model->graph, "constants", constants, count, count, c);
     bf_text_printf(

@@ -7,14 +7,21 @@ void bf_field_state(const bf_field *field, const double *u, double *x)
 
 static bool is_held(const bf_field *field, int i, double u, double rate)
 {
-    return u == -INFINITY || (field->kinds[i] == BF_INFLOW && u <= 0 && rate < 0);
+    return u == -INFINITY || (field->coordinates[i] == BF_INFLOW && u <= 0 && rate < 0);
+}
+
+static void evaluate_motions(const bf_field *field, double t, const double *u, const double *p,
+                             double *motion, double *slope)
+{
+    double x[2 * field->n];
+    bf_field_state(field, u, x);
+    bf_copy(x + field->n, u, field->n);
+    field->motions(t, x, p, motion, slope);
 }
 
 void bf_field_motion(const bf_field *field, double t, const double *u, const double *p, double *motion)
 {
-    double x[field->n];
-    bf_field_state(field, u, x);
-    field->rates(t, x, p, motion);
+    evaluate_motions(field, t, u, p, motion, NULL);
     for (int i = 0; i < field->n; i++)
         if (is_held(field, i, u[i], motion[i])) motion[i] = 0;
 }
@@ -23,13 +30,11 @@ void bf_field_motion_jacobian(const bf_field *field, double t, const double *u, 
                               double *jacobian)
 {
     const int n = field->n;
-    double x[n], rate[n];
-    bf_field_state(field, u, x);
-    field->slopes(t, x, p, rate, jacobian);
+    double rate[n];
+    evaluate_motions(field, t, u, p, rate, jacobian);
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++) {
             double *entry = &jacobian[i * n + j];
-            if (field->kinds[j] == BF_LOGGED) *entry *= x[j];
             if (!isfinite(*entry) || is_held(field, i, u[i], rate[i]) || u[j] == -INFINITY) *entry = 0;
         }
 }

@@ -1,5 +1,5 @@
 /* A compiled model's vector field, on plain arrays. A state comes in two forms: x, as users see it,
- * and the integrated coordinate u (see bf_kind). A species held at zero has u = -infinity. */
+ * and the integrated coordinate u (see bf_kind). A species held at zero for good has u = -infinity. */
 #ifndef BF_FIELD_H
 #define BF_FIELD_H
 
@@ -8,12 +8,14 @@
 
 typedef struct {
     const bf_model *model;
-    const bf_kind *kinds;
+    const bf_kind *kinds, *coordinates;
     int n, species;
-    /* du/dt at x: the growth rate per head of a logged species. */
+    /* At x: dx/dt, but the growth rate per head where the kind is logged. */
     void (*rates)(double t, const double *x, const double *p, double *rate);
     /* The same, and slope[i*n + j] = d rate[i] / d x[j]. */
     void (*slopes)(double t, const double *x, const double *p, double *rate, double *slope);
+    /* du/dt, and with `slope` its Jacobian by u. After the n states, x holds each one's coordinate. */
+    void (*motions)(double t, const double *x, const double *p, double *motion, double *slope);
     double (*forcing_period)(const double *p); /* 0 without forcing */
 } bf_field;
 
@@ -22,19 +24,27 @@ typedef struct {
 
 static inline double bf_field_x(const bf_field *field, int i, double u)
 {
-    if (field->kinds[i] == BF_LOGGED) return u < BF_UNDERFLOW_LEVEL ? 0 : exp(u);
-    return field->kinds[i] == BF_INFLOW && u < 0 ? 0 : u;
+    if (field->coordinates[i] == BF_LOGGED) return u < BF_UNDERFLOW_LEVEL ? 0 : exp(u);
+    return field->coordinates[i] == BF_INFLOW && u < 0 ? 0 : u;
 }
 
 static inline double bf_field_u(const bf_field *field, int i, double x)
 {
-    return field->kinds[i] == BF_LOGGED ? log(x) : x;
+    if (x == 0 && bf_is_grouped(field->model, i)) return BF_EMPTY_LEVEL;
+    return field->coordinates[i] == BF_LOGGED ? log(x) : x;
 }
 
 /* The logarithm of a species' density, which does not underflow where the species is logged. */
 static inline double bf_field_level(const bf_field *field, int i, double u)
 {
-    return field->kinds[i] == BF_LOGGED ? u : u > 0 ? log(u) : -INFINITY;
+    if (field->coordinates[i] == BF_LOGGED) return u < BF_EMPTY_BELOW ? -INFINITY : u;
+    return u > 0 ? log(u) : -INFINITY;
+}
+
+/* Whether a species with inflow is at zero, from where that inflow could raise it. */
+static inline bool bf_field_is_empty(const bf_field *field, int i, double u)
+{
+    return field->kinds[i] == BF_INFLOW && u > -INFINITY && bf_field_level(field, i, u) == -INFINITY;
 }
 
 void bf_field_state(const bf_field *field, const double *u, double *x);

@@ -1,7 +1,9 @@
 #include "model/model.h"
 
+#include "model/groups.h"
 #include "model/lexer.h"
 #include "model/per_head.h"
+#include "model/simplex.h"
 
 #include <math.h>
 
@@ -156,34 +158,25 @@ static bf_status read_forcing(builder *b, bf_error *err)
 
 static bool has_jumps(const bf_model *model)
 {
-    const bf_program program = bf_program_for(model->graph, model->equations, model->states);
-    bool found = false;
-    for (int i = 0; i < program.count; i++) {
-        const bf_node *node = &model->graph->nodes[program.order[i]];
+    BF_EACH (const int, id, model->program.order, model->program.count) {
+        const bf_node *node = &model->graph->nodes[*id];
         const bool steps = node->op == BF_LESS || node->op == BF_AT_MOST || node->op == BF_FLOOR;
-        found = found || (steps && node->uses != BF_USES_PARAMETER);
+        if (steps && node->uses != BF_USES_PARAMETER) return true;
     }
-    free(program.order);
-    return found;
+    return false;
 }
 
-static bf_status choose_coordinates(const bf_model_text *text, bf_model *model, bf_error *err)
+static bf_status choose_kinds(const bf_model_text *text, bf_model *model, bf_error *err)
 {
     const bf_signs signs = {model->species, model->defaults};
     model->kinds = BF_TAKE(&model->arena, bf_kind, model->states);
     model->rates = BF_TAKE(&model->arena, int, model->states);
     for (int i = 0; i < model->states; i++) {
-        const int per_head =
-            i < model->species ? bf_per_head(model->graph, model->equations[i], i, signs) : -1;
-        model->kinds[i] = per_head >= 0 ? BF_LOGGED : i < model->species ? BF_INFLOW : BF_SIGNED;
-        model->rates[i] = per_head >= 0 ? per_head : model->equations[i];
+        const bf_split split = i < model->species ? bf_split_off(model->graph, model->equations[i], i, signs)
+                                                  : (bf_split){.rest = BF_ONE};
+        model->kinds[i] = split.rest == BF_ZERO ? BF_LOGGED : i < model->species ? BF_INFLOW : BF_SIGNED;
+        model->rates[i] = split.rest == BF_ZERO ? split.quotient : model->equations[i];
     }
-    model->has_jumps = has_jumps(model);
-    int written[model->states];
-    memcpy(written, model->equations, sizeof written);
-    model->has_ratios = bf_guard_ratios(model->graph, written, model->states, signs);
-    bf_guard_ratios(model->graph, model->rates, model->states, signs);
-
     const bf_names variables = {bf_state_names(model).items + model->species, model->states - model->species};
     for (int k = 0, index; k < text->angles.count; k++) {
         const bf_entry *angle = &text->angles.items[k];
@@ -191,6 +184,23 @@ static bf_status choose_coordinates(const bf_model_text *text, bf_model *model, 
         model->kinds[model->species + index] = BF_ANGLE;
     }
     return BF_OK;
+}
+
+static void choose_coordinates(bf_model *model)
+{
+    const int n = model->states;
+    const bf_signs signs = {model->species, model->defaults};
+    int written[n];
+    memcpy(written, model->equations, sizeof written);
+    model->has_ratios = bf_guard_ratios(model->graph, written, n, signs);
+    model->coordinates =
+        memcpy(BF_TAKE(&model->arena, bf_kind, n), model->kinds, (size_t)n * sizeof(bf_kind));
+    model->motions = memcpy(BF_TAKE(&model->arena, int, n), model->rates, sizeof written);
+    bf_find_groups(model);
+    bf_guard_ratios(model->graph, model->rates, n, signs);
+    bf_guard_ratios(model->graph, model->motions, n, signs);
+    bf_find_simplices(model);
+    bf_keep_simplices(model);
 }
 
 static bf_status build(const bf_model_text *text, bf_model *model, bf_error *err)
@@ -208,7 +218,12 @@ static bf_status build(const bf_model_text *text, bf_model *model, bf_error *err
         (bf_scope){.graph = model->graph, .names = model->names, .resolve = resolve_reading, .context = &b};
     BF_TRY(read_equations(&b, err));
     BF_TRY(read_forcing(&b, err));
-    return choose_coordinates(text, model, err);
+    model->program = bf_program_for(model->graph, model->equations, model->states);
+    bf_arena_adopt(&model->arena, model->program.order);
+    model->has_jumps = has_jumps(model);
+    BF_TRY(choose_kinds(text, model, err));
+    choose_coordinates(model);
+    return BF_OK;
 }
 
 bf_status bf_model_build(const bf_model_text *text, bf_model **out, bf_error *err)

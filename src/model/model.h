@@ -27,13 +27,24 @@ typedef struct {
     bf_formula forcing_period; /* NULL text: none */
 } bf_model_text;
 
-/* The coordinate in which a state is integrated. */
+/* The form of a state's equation, and the coordinate in which such a state is integrated. */
 typedef enum {
-    BF_LOGGED, /* a species whose equation is x*g: log x */
+    BF_LOGGED, /* a species whose equation is x*g: its level, log x */
     BF_INFLOW, /* any other species: x itself, held at or above 0 */
     BF_SIGNED,
     BF_ANGLE
 } bf_kind;
+
+/* The level of a grouped species (groups.h) at zero. Unlike one at -infinity, it returns if something flows
+ * in. No step can move it, and any level below the second is taken for it. */
+#define BF_EMPTY_LEVEL (-1e40)
+#define BF_EMPTY_BELOW (-1e37)
+
+/* The species from `first` to before `end` (simplex.h). */
+typedef struct {
+    int first, end;
+    int level; /* a node in the inputs: their sum at the start if that is kept, else 0 */
+} bf_simplex;
 
 typedef struct {
     bf_arena arena;
@@ -44,10 +55,15 @@ typedef struct {
     int *nodes;                      /* what each name stands for */
     double *defaults;                /* parameters, then starts */
     bf_kind *kinds;
+    bf_kind *coordinates; /* the same, but that a grouped species is logged */
     int *equations;
-    int *rates;         /* of the integrated coordinate: g for a logged species, else the equation */
+    bf_program program; /* of the equations */
+    int *rates;         /* g where the kind is logged, else the equation */
+    int *motions; /* the rates of the coordinates. In these, state `states + i` is the level of species i */
+    bf_simplex *simplices;
+    int simplex_count;
     int forcing_period; /* a node, or -1 */
-    bool uses_time;
+    bool uses_time, has_groups;
     bool has_jumps;  /* the equations are discontinuous */
     bool has_ratios; /* a denominator vanishes with the species */
 } bf_model;
@@ -55,6 +71,11 @@ typedef struct {
 /* The caller owns *out, which borrows the strings of `text`. */
 bf_status bf_model_build(const bf_model_text *text, bf_model **out, bf_error *err);
 void bf_model_free(bf_model *model);
+
+static inline bool bf_is_grouped(const bf_model *model, int i)
+{
+    return model->coordinates[i] != model->kinds[i];
+}
 
 static inline bf_names bf_parameter_names(const bf_model *model)
 {

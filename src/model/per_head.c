@@ -11,7 +11,8 @@
 typedef struct {
     bf_graph *graph;
     bf_signs signs;
-    int x;                /* the leaf set to zero, or -1 for all species */
+    int x;                /* the leaf set to zero, or -1 for the species that are `gone` */
+    const bool *gone;     /* NULL: all */
     int *rest, *quotient; /* by node */
     signed char *sign;    /* by node: 1 if never negative, -1 if never positive, else 0 */
     int signed_nodes;
@@ -55,7 +56,9 @@ static int at_zero(bf_graph *g, int original, bf_node node, void *context)
 {
     splitter *s = context;
     const int a = node.arg[0], b = node.arg[1];
-    if (node.op == BF_STATE && (original == s->x || (s->x < 0 && a < s->signs.species))) return BF_ZERO;
+    if (node.op == BF_STATE &&
+        (original == s->x || (s->x < 0 && a < s->signs.species && (!s->gone || s->gone[a]))))
+        return BF_ZERO;
     if (node.op == BF_POWER && a == BF_ZERO && b != BF_ZERO && sign_of(s, b) > 0) return BF_ZERO;
     if ((node.op == BF_MIN || node.op == BF_MAX) && (a == BF_ZERO || b == BF_ZERO) &&
         sign_of(s, a == BF_ZERO ? b : a) == (node.op == BF_MIN ? 1 : -1))
@@ -122,10 +125,10 @@ static int quotient_of(const splitter *s, int id)
     }
 }
 
-int bf_per_head(bf_graph *graph, int equation, int species, bf_signs signs)
+bf_split bf_split_off(bf_graph *graph, int expression, int species, bf_signs signs)
 {
     splitter s = {.graph = graph, .signs = signs, .x = bf_leaf(graph, BF_STATE, species)};
-    const bf_program program = bf_program_for(graph, &equation, 1);
+    const bf_program program = bf_program_for(graph, &expression, 1);
     s.rest = BF_NEW(int, graph->count);
     s.quotient = BF_NEW(int, graph->count);
     for (int i = 0; i < program.count; i++) {
@@ -139,12 +142,27 @@ int bf_per_head(bf_graph *graph, int equation, int species, bf_signs signs)
         s.rest[id] = depends || id == s.x ? at_zero(graph, id, node, &s) : id;
         s.quotient[id] = id == s.x ? BF_ONE : depends ? quotient_of(&s, id) : BF_ZERO;
     }
-    const int per_head = s.rest[equation] == BF_ZERO ? s.quotient[equation] : -1;
+    const bf_split split = {s.rest[expression], s.quotient[expression]};
     free(program.order);
     free(s.rest);
     free(s.quotient);
     free(s.sign);
-    return per_head;
+    return split;
+}
+
+void bf_set_to_zero(bf_graph *graph, int *roots, int count, const bool *gone, bf_signs signs)
+{
+    splitter s = {.graph = graph, .signs = signs, .x = -1, .gone = gone};
+    bf_rewrite(graph, roots, count, at_zero, &s);
+    free(s.sign);
+}
+
+bool bf_is_never_positive(bf_graph *graph, int expression, bf_signs signs)
+{
+    splitter s = {.graph = graph, .signs = signs};
+    const bool never = expression == BF_ZERO || sign_of(&s, expression) < 0;
+    free(s.sign);
+    return never;
 }
 
 static int note_at_zero(bf_graph *g, int original, bf_node node, void *context)

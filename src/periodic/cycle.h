@@ -3,6 +3,7 @@
 #define BF_PERIODIC_CYCLE_H
 
 #include "equilibria/role.h"
+#include "equilibria/totals.h"
 #include "integrate/leg.h"
 #include "linear/workspace.h"
 
@@ -10,9 +11,10 @@
 typedef struct {
     const bf_field *field;
     bf_linear *linear;
-    const bf_leg *orbit; /* shots take its parameters, scheme, step, tolerance and floors */
-    const double *peak;  /* a species' highest level, and a variable's greatest size */
-    double forcing;      /* its period, or 0 */
+    const bf_leg *orbit;     /* shots take its parameters, scheme, step, tolerance and floors */
+    const bf_totals *totals; /* every shot starts on their surface */
+    const double *peak;      /* a species' highest level, and a variable's greatest size */
+    double forcing;          /* its period, or 0 */
     double h_max, steps_a_loop;
 } bf_cycle_setting;
 

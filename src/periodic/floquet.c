@@ -6,25 +6,46 @@
 /* An invader that climbs to within these e-foldings of its peak, as past saddles, is part of the cycle. */
 static const double invader_clearance = 40;
 
-/* The monodromy matrix among the seeded species, and 0 elsewhere. */
-static void read_seeds(const bf_shot *shot, bool *seeded, double *monodromy)
+static double invader_gain(const bf_shot *shot, int i)
+{
+    return shot->guess->point[i] == -INFINITY ? NAN : shot->leg.u[i] - shot->guess->point[i];
+}
+
+/* The monodromy matrix among the seeded species, and 0 elsewhere. The rows of the grouped ones are divided by
+ * exp(shift). They do not mix with the others, since each kind is at zero in the other's shadows. */
+static void read_seeds(const bf_shot *shot, double shift, bool *seeded, double *monodromy)
 {
     const int n = shot->n;
-    const double *shadow = shot->leg.u;
+    const bf_model *model = shot->setting.field->model;
+    const double *end = shot->leg.u, *shadow = end;
     bf_fill(monodromy, 0, n * n);
     for (int j = 0; j < n; j++) {
         if (bf_shot_has_shadow(shot, j)) shadow += n;
         seeded[j] = bf_shot_is_seeded(shot, j);
-        for (int i = 0; seeded[j] && i < n; i++)
-            if (bf_shot_is_seeded(shot, i)) monodromy[i * n + j] = shadow[i] / bf_trace_density;
+        for (int i = 0; seeded[j] && i < n; i++) {
+            if (!bf_shot_is_seeded(shot, i) || bf_is_grouped(model, i) != bf_is_grouped(model, j)) continue;
+            monodromy[i * n + j] = bf_is_grouped(model, i)
+                                       ? exp(bf_min(invader_gain(shot, i) - shift, BF_HUGE_LEVEL)) *
+                                             expm1(shadow[i] - end[i]) / expm1(bf_shot_seed(shot, j))
+                                       : shadow[i] / bf_shot_seed(shot, j);
+        }
     }
+}
+
+/* The logarithm of its multiplier. That of a group may be far beyond the range of a double. */
+static double seed_gain(const bf_shot *shot, int i, double *monodromy)
+{
+    bool seeded[shot->n];
+    const double shift = bf_is_grouped(shot->setting.field->model, i) ? invader_gain(shot, i) : 0;
+    read_seeds(shot, shift, seeded, monodromy);
+    return shift + log(bf_invasion_eigenvalue(shot->setting.linear, shot->n, monodromy, seeded, i));
 }
 
 /* `gain` is the logarithm of its multiplier, and becomes that of its change in a period. */
 static bool seed_stays_out(const bf_shot *shot, int i, double *gain)
 {
     const double shown = shot->guess->gain[i], factor = 1 + bf_rate_agreement;
-    if (shot->leg.high[i] > 0) return false;
+    if (bf_field_x(shot->setting.field, i, shot->leg.high[i]) > 0) return false;
     if (shot->guess->roles[i] != BF_LOST) return true;
     if (!(*gain < 0) || shown < factor * *gain) return false;
     /* It falls no faster than a dying species that flows into it. */
@@ -42,22 +63,19 @@ static bool invader_stays_out(const bf_shot *shot, int i, double gain)
 /* The monodromy matrix among the species at zero, and the growth rate of each. */
 static bool describe_zeros(const bf_shot *shot, double *monodromy, double *growth)
 {
-    const int n = shot->n;
-    bool seeded[n];
-    read_seeds(shot, seeded, monodromy);
-    for (int i = 0; i < shot->setting.field->species; i++) {
+    const int n = shot->n, species = shot->setting.field->species;
+    for (int i = 0; i < species; i++) {
         if (shot->guess->roles[i] == BF_KEPT) continue;
-        double gain;
-        if (seeded[i]) {
-            gain = log(bf_invasion_eigenvalue(shot->setting.linear, n, monodromy, seeded, i));
-            if (!seed_stays_out(shot, i, &gain)) return false;
-        } else {
-            gain = shot->guess->point[i] == -INFINITY ? NAN : shot->leg.u[i] - BF_INVADER_LEVEL;
-            if (!invader_stays_out(shot, i, gain)) return false;
-            monodromy[i * n + i] = isnan(gain) ? 0 : exp(bf_min(gain, -BF_UNDERFLOW_LEVEL));
-        }
+        double gain = bf_shot_is_seeded(shot, i) ? seed_gain(shot, i, monodromy) : invader_gain(shot, i);
+        if (!(bf_shot_is_seeded(shot, i) ? seed_stays_out(shot, i, &gain) : invader_stays_out(shot, i, gain)))
+            return false;
         growth[i] = gain / shot->leg.t;
     }
+    bool seeded[n];
+    read_seeds(shot, 0, seeded, monodromy);
+    for (int i = 0; i < species; i++)
+        if (shot->guess->roles[i] != BF_KEPT && !seeded[i] && !isnan(growth[i]))
+            monodromy[i * n + i] = exp(bf_min(invader_gain(shot, i), -BF_UNDERFLOW_LEVEL));
     return true;
 }
 
@@ -73,13 +91,18 @@ static void describe_kept(const bf_shot *shot, bf_cycle *cycle)
     }
 }
 
-/* Adds the multiplier along the flow, and those of the species at zero. */
+/* Adds the multiplier along the flow, and those of the species at zero. That of a conserved total is 1, where
+ * the shots show 0. */
 static void complete_multipliers(const bf_shot *shot, int count, const double *monodromy, bf_cycle *cycle)
 {
     const int n = shot->n;
     int zeros[n], zero_count = 0;
+    bool kept[n];
     for (int i = 0; i < n; i++)
-        if (shot->guess->roles[i] != BF_KEPT) zeros[zero_count++] = i;
+        if (!(kept[i] = shot->guess->roles[i] == BF_KEPT)) zeros[zero_count++] = i;
+    const int totals =
+        bf_totals_rank(shot->setting.totals, shot->setting.totals->count, kept, shot->setting.linear);
+    for (int k = count - 1; k >= 0 && k >= count - totals; k--) cycle->real[k] = 1, cycle->imag[k] = 0;
     if (shot->pivot >= 0) cycle->real[count] = 1, cycle->imag[count++] = 0;
     bf_linear_part_spectrum(shot->setting.linear, (bf_matrix_part){n, monodromy, zero_count, zeros},
                             cycle->real + count, cycle->imag + count);

@@ -57,6 +57,8 @@ static bf_shooting_report enter(bf_shooting *s, phase next, double duration)
 
 static bf_shooting_report found(bf_shooting *s)
 {
+    const bf_cycle_setting *setting = &s->shot.setting;
+    bf_totals_restore(setting->totals, setting->field, setting->linear, s->shot.guess->point);
     s->cycle.at_rest = s->shot.setting.forcing && !(bf_shot_range(&s->shot) > resting_range);
     return (bf_shooting_report){.cycle = &s->cycle};
 }
@@ -126,7 +128,7 @@ static bool has_returned(const bf_shot *shot)
 static bf_shooting_report after_dividing(bf_shooting *s)
 {
     bf_cycle_guess *guess = s->shot.guess;
-    if (!has_returned(&s->shot)) return try_next_divisor(s);
+    if (!has_arrived(&s->shot.leg) || !has_returned(&s->shot)) return try_next_divisor(s);
     for (int i = 0; i < s->shot.n; i++) guess->gain[i] *= (double)s->divisor / guess->loops;
     guess->period = s->shot.leg.t_end;
     guess->loops = s->divisor;

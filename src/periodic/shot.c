@@ -21,7 +21,9 @@ void bf_shot_place_zeros(bf_shot *shot)
     double motion[shot->n], *point = shot->guess->point;
     for (int i = 0; i < field->species; i++)
         if (roles[i] != BF_KEPT)
-            point[i] = field->kinds[i] == BF_LOGGED ? BF_INVADER_LEVEL : orbit->u[i] < 0 ? -INFINITY : 0;
+            point[i] = field->kinds[i] == BF_INFLOW && orbit->u[i] == -INFINITY ? -INFINITY
+                       : field->coordinates[i] == BF_LOGGED                     ? bf_invader_level(field, i)
+                                                                                : 0;
     bf_field_motion(field, 0, point, orbit->parameters, motion);
     for (int i = 0; i < field->species; i++)
         if (roles[i] != BF_KEPT && !(fabs(motion[i]) < BF_HUGE)) point[i] = -INFINITY;
@@ -61,7 +63,7 @@ double bf_shot_choose_pivot(bf_shot *shot)
     bf_cycle_guess *guess = shot->guess;
     double flow[shot->n], fastest = 0;
     for (int i = 0; i < shot->n; i++) {
-        if (field->kinds[i] == BF_ANGLE)
+        if (field->coordinates[i] == BF_ANGLE)
             guess->seen[i] = bf_wrap(guess->seen[i]), guess->point[i] = bf_wrap(guess->point[i]);
         shot->unit[i] = bf_leg_unit(field, shot->setting.orbit, i, guess->seen[i]);
     }
@@ -93,8 +95,10 @@ void bf_shot_launch(bf_shot *shot, double duration, bool measuring)
         if (!bf_shot_has_shadow(shot, i)) continue;
         double *shadow = leg->u + leg->copies++ * n;
         bf_copy(shadow, guess->point, n);
-        shadow[i] += bf_shot_is_seeded(shot, i) ? bf_trace_density : BF_SHADOW_OFFSET * shot->unit[i];
+        shadow[i] += bf_shot_is_seeded(shot, i) ? bf_shot_seed(shot, i) : BF_SHADOW_OFFSET * shot->unit[i];
     }
+    for (int c = 0; c < leg->copies; c++)
+        bf_totals_restore(shot->setting.totals, shot->setting.field, shot->setting.linear, leg->u + c * n);
     leg->parameters = orbit->parameters;
     leg->constants = orbit->constants;
     leg->scheme = orbit->scheme;
@@ -118,7 +122,7 @@ double bf_shot_range(const bf_shot *shot)
     for (int i = 0; i < shot->n; i++) {
         if (shot->guess->roles[i] != BF_KEPT) continue;
         /* A signed variable that comes to rest at 0 has no size but the one it once had. */
-        const double size = shot->setting.field->kinds[i] == BF_SIGNED
+        const double size = shot->setting.field->coordinates[i] == BF_SIGNED
                                 ? bf_max(shot->setting.peak[i], BF_TINY)
                                 : shot->unit[i];
         widest = bf_max(widest, (shot->leg.high[i] - shot->leg.low[i]) / size);

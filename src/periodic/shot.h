@@ -16,11 +16,17 @@ typedef struct {
     bf_leg leg;
 } bf_shot;
 
-/* A species with inflow that is at zero has a shadow with a trace of it, which measures its growth. */
+/* A species with inflow that is at zero has a shadow with a little more of it, which measures its growth. */
 static inline bool bf_shot_is_seeded(const bf_shot *shot, int i)
 {
     return shot->guess->roles[i] != BF_KEPT && shot->setting.field->kinds[i] == BF_INFLOW &&
-           shot->guess->point[i] == 0;
+           shot->guess->point[i] > -INFINITY;
+}
+
+/* How much more: a trace, or in a group an e-folding, since among invaders the equations are linear. */
+static inline double bf_shot_seed(const bf_shot *shot, int i)
+{
+    return bf_is_grouped(shot->setting.field->model, i) ? 1 : bf_trace_density;
 }
 
 static inline bool bf_shot_has_shadow(const bf_shot *shot, int i)
@@ -31,7 +37,7 @@ static inline bool bf_shot_has_shadow(const bf_shot *shot, int i)
 /* a - b, in the shot's unit. */
 static inline double bf_shot_gap(const bf_shot *shot, int i, double a, double b)
 {
-    return shot->setting.field->kinds[i] == BF_ANGLE ? bf_wrap(a - b) : (a - b) / shot->unit[i];
+    return shot->setting.field->coordinates[i] == BF_ANGLE ? bf_wrap(a - b) : (a - b) / shot->unit[i];
 }
 
 /* Puts the species that are not kept at zero, as invaders where they can be. */

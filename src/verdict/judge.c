@@ -1,14 +1,19 @@
 #include "verdict/judge.h"
 
 #include "integrate/scheme.h"
+#include "verdict/orbit/flood.h"
 #include "verdict/orbit/horizon.h"
 #include "verdict/orbit/section.h"
 #include "verdict/orbit/stall.h"
 #include "verdict/orbit/tangent.h"
 #include "verdict/schedule.h"
 
-/* An orbit that reaches the default t_max with a new peak in each of so many rounds grows without end. */
-enum { ENDLESS_ROUNDS = 12 };
+/* An orbit grows without end if a state has climbed by these e-foldings, unbroken and unslowed, when the
+ * default t_max comes, after which nothing could happen; or by these, when only the default steps are used
+ * up. */
+static const double endless_climb = 2.4, endless_climb_so_far = 10;
+/* Steps this much shorter than the timescale, in equations that jump, are held back by the jump. */
+static const double chattering_step = 1e-3;
 /* The steps that a stall is charged, so that a leg which only stalls comes to an end. */
 enum { STALL_STEPS = 10 };
 /* Where two survivors both fall below this power of ten, the equations have lost their ratio. */
@@ -54,15 +59,29 @@ static bool is_at_t_max(const bf_orbit *orbit)
     return orbit->leg.t >= orbit->horizon.t_max;
 }
 
+static bf_reason reason_at_t_max(const bf_orbit *orbit)
+{
+    if (orbit->rules->t_max || orbit->horizon.aperiodic) return BF_OUT_OF_TIME;
+    return bf_orbit_climbs(orbit, endless_climb) ? BF_ENDLESS_GROWTH : BF_NEVER_SETTLES;
+}
+
+static bf_reason reason_without_steps(const bf_orbit *orbit)
+{
+    if (orbit->steps >= BF_DEFAULT_STEPS && bf_orbit_climbs(orbit, endless_climb_so_far))
+        return BF_ENDLESS_GROWTH;
+    const double step = bf_orbit_duration(orbit) / orbit->round.steps;
+    return orbit->field->model->has_jumps && step < chattering_step * orbit->horizon.timescale
+               ? BF_CHATTERS
+               : BF_OUT_OF_STEPS;
+}
+
 static void next_round(bf_member *m)
 {
     bf_orbit *orbit = &m->orbit;
     if (is_at_t_max(orbit)) {
-        const bool endless = orbit->peaks.growing_rounds >= ENDLESS_ROUNDS && !orbit->rules->t_max &&
-                             !orbit->horizon.aperiodic;
-        give_up(m, endless ? BF_ENDLESS_GROWTH : BF_OUT_OF_TIME);
+        give_up(m, reason_at_t_max(orbit));
     } else if (bf_schedule_is_out_of_steps(m)) {
-        give_up(m, BF_OUT_OF_STEPS);
+        give_up(m, reason_without_steps(orbit));
     } else {
         bf_stiffness_review(&m->stiffness, orbit);
         bf_schedule_next_round(m);
@@ -98,7 +117,10 @@ static bool accept(bf_member *m, const bf_finding *finding)
 {
     bf_orbit *orbit = &m->orbit;
     bf_outcome *o = &m->outcome;
-    if (rests_on_lost_ratio(orbit->field, o)) return false;
+    if (rests_on_lost_ratio(orbit->field, o)) {
+        m->ruling.doubt = BF_LOST_RATIO;
+        return false;
+    }
     if (bf_extinction_pending(orbit, o, finding->distance)) {
         if (orbit->rules->remove) m->ruling.doubt = BF_REMOVAL_PENDING;
         return false;
@@ -182,12 +204,13 @@ static void remove_species(bf_member *m)
 static void after_orbits_leg(bf_member *m)
 {
     bf_orbit *orbit = &m->orbit;
+    if (orbit->leg.end != BF_LEG_HALTED) bf_orbit_keep_totals(orbit);
     if (bf_orbit_is_watched(orbit)) bf_tangents_gather(orbit);
     if (orbit->leg.end == BF_LEG_HALTED) remove_species(m);
     record_times(m);
     if (orbit->leg.t >= bf_schedule_next_period(m)) {
         orbit->section.periods++;
-        bf_crossings_add(&orbit->crossings, orbit->leg.t, orbit->leg.u);
+        bf_orbit_add_crossing(orbit, orbit->leg.t, orbit->leg.u);
         bf_panel_observe_crossings(&m->panel, orbit, 1);
     }
     if (bf_schedule_round_is_over(orbit))
@@ -234,5 +257,8 @@ void bf_judge_start(bf_member *m)
     m->leap.loops = m->recorded = 0;
     record_times(m);
     bf_schedule_first_round(m);
-    advance_orbit(m);
+    bf_schedule_leg(m);
+    /* Only a start at or near zero is flooded within the shortest step. */
+    if (bf_flood_cross(orbit, &orbit->leg, orbit->leg.h_min)) bf_leg_clear_sums(&orbit->leg, orbit->n);
+    bf_member_request(m, &orbit->leg);
 }

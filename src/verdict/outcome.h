@@ -30,6 +30,11 @@ typedef enum {
     BF_SINGULAR,
     BF_BLOW_UP,
     BF_ENDLESS_GROWTH,
+    BF_NEVER_SETTLES,
+    BF_BEYOND_CLOCK,
+    BF_LOST_RATIO,
+    BF_CHATTERS,
+    BF_NEGATIVE_START,
     BF_REASONS
 } bf_reason;
 
@@ -78,6 +83,8 @@ typedef struct {
 
 /* An attractor is described by Newton's method, to its own tolerance, so the way there needs no finer one. */
 #define BF_DEFAULT_WATCH 500
+/* Enough for a watch of weak chaos. */
+#define BF_DEFAULT_STEPS 4e6
 #define BF_DEFAULT_RULES ((bf_rules){.rtol = 1e-7, .watch = BF_DEFAULT_WATCH, .stop_early = true})
 /* Where the orbit itself is the result. */
 #define BF_TRAJECTORY_RTOL 1e-8

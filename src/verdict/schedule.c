@@ -14,10 +14,8 @@ static const double most_time_factor = 3, spare_timescales = 1000;
 /* An orbit that ends soon gets its section at t_max over this: past the transient, with loops to come. */
 static const double section_divisor = 3;
 
-/* Without solve.max_steps: enough for a watch of weak chaos; and the most that a given t_max may cost. */
-static const double default_steps = 4e6, default_steps_to_t_max = 1e9;
-/* Nor does an orbit go on after so many loops, unless it is irregular: only then has it more to show. */
-enum { MOST_REGULAR_LOOPS = 5000 };
+/* Without solve.max_steps, the most that a given t_max may cost. */
+static const double default_steps_to_t_max = 1e9;
 
 /* An angle beyond these radians is rewound, before its round-off grows. */
 static const double widest_angle = 50;
@@ -41,9 +39,7 @@ bool bf_schedule_is_out_of_steps(const bf_member *m)
     const bf_orbit *orbit = &m->orbit;
     const bf_rules *rules = orbit->rules;
     if (rules->max_steps) return orbit->steps >= rules->max_steps;
-    if (!rules->t_max && !bf_orbit_is_watched(orbit) && orbit->crossings.total > MOST_REGULAR_LOOPS)
-        return true;
-    if (orbit->steps < default_steps * bf_orbit_allowance(orbit)) return false;
+    if (orbit->steps < BF_DEFAULT_STEPS * bf_orbit_allowance(orbit)) return false;
     /* A t_max that the user gave is honoured, unless this pace cannot reach it. */
     const double pace =
         bf_orbit_duration(orbit) / (orbit->round.steps * bf_schemes[orbit->leg.scheme].cost(orbit->n));
@@ -122,7 +118,7 @@ static void rewind_angles(bf_member *m)
     const bf_round *round = &m->orbit.round;
     const bf_leg *leg = &m->orbit.leg;
     for (int i = field->species; i < field->n; i++) {
-        if (field->kinds[i] != BF_ANGLE || fabs(leg->u[i]) < widest_angle) continue;
+        if (field->coordinates[i] != BF_ANGLE || fabs(leg->u[i]) < widest_angle) continue;
         const double shift = bf_wrap(leg->u[i]) - leg->u[i];
         double *const arrays[] = {leg->u,    leg->low, leg->high,  leg->rise,
                                   leg->fall, round->u, round->low, round->high};
@@ -139,7 +135,7 @@ static void slow_the_fall(bf_orbit *orbit)
     int falling = 0;
     bf_field_motion(orbit->field, leg->t, leg->u, orbit->inputs, motion);
     for (int i = 0; i < orbit->field->species; i++) {
-        if (orbit->field->kinds[i] != BF_LOGGED || !(leg->u[i] > BF_UNDERFLOW_LEVEL)) continue;
+        if (orbit->field->coordinates[i] != BF_LOGGED || !(leg->u[i] > BF_UNDERFLOW_LEVEL)) continue;
         if (-motion[i] > fastest) fastest = -motion[i];
         falling += leg->u[i] < orbit->round.u[i] - bf_rare_depth;
     }

@@ -22,11 +22,13 @@ INLINE void weigh(int vectors, const lanes *w, int group, const double *weights,
 INLINE void take_stage(int vectors, lanes *restrict w, int stage, const pack *start, const vec *taken2,
                        const pack *slope, bool keep_x)
 {
-    pack x[STATES];
+    pack x[READINGS];
     EACH_STATE (i) {
         EACH_VECTOR (v)
             x[i][v] = kinds[i] == LOGGED ? vec_exp2(vec_fma(taken2[v], slope[i][v], start[i][v]))
                                          : density(i, vec_fma(w->taken[v], slope[i][v], start[i][v]));
+        if (!GROUPED || kinds[i] != LOGGED) continue;
+        EACH_VECTOR (v) x[READINGS - STATES + i][v] = M_LN2 * vec_fma(taken2[v], slope[i][v], start[i][v]);
     }
     if (SMALL_MODEL)
         evaluate(vectors, w, stage_time[stage], (const pack *)x, w->k[stage]);

@@ -9,16 +9,16 @@ static void linearise(lanes *w, int lane, const orbit *o, const pack *x, pack *t
 {
     static double jacobian[STATES * STATES];
     const double t = LANE(w->t, lane), h = LANE(w->taken, lane), *p = w->legs[lane]->parameters;
-    double point[STATES], rate[STATES], change[STATES];
-    EACH_STATE (i) point[i] = LANE(x[i], lane);
-    model_slopes(t, point, p, rate, jacobian);
+    double point[READINGS], rate[STATES], change[STATES];
+    for (int i = 0; i < READINGS; i++) point[i] = LANE(x[i], lane);
+    model_motions(t, point, p, rate, jacobian);
     model_time_slopes(t, point, p, change, 0);
     EACH_STATE (i) {
         const bool held =
             LANE(o->u[i], lane) == -INFINITY || (kinds[i] == INFLOW && point[i] == 0 && rate[i] < 0);
         LANE(time_slope[i], lane) = held || !isfinite(change[i]) ? 0 : h * change[i];
         for (int j = 0; j < STATES; j++) {
-            const double entry = jacobian[i * STATES + j] * (kinds[j] == LOGGED ? point[j] : 1);
+            const double entry = jacobian[i * STATES + j];
             LANE(w->matrix[i][j], lane) =
                 (i == j) / rosenbrock_gamma - (held || !isfinite(entry) ? 0 : h * entry);
         }
@@ -85,6 +85,7 @@ OUTLINE void find_densities(const lanes *w, const orbit *o, const double *weight
 {
     const int vectors = VECTORS;
     add_stages(w, weights, count, w->taken, (const pack *)o->u, x);
+    if (GROUPED) __builtin_memcpy(x + STATES, x, STATES * sizeof *x);
     EACH_STATE (i)
         EACH_VECTOR (v) x[i][v] = density(i, x[i][v]);
 }
@@ -110,7 +111,7 @@ static void read_implicit(lanes *w, const vec *one, bool keep_x)
 OUTLINE void try_implicit(lanes *restrict w, orbit *restrict o, bool keep_x)
 {
     const int vectors = VECTORS;
-    pack x[STATES], time_slope[STATES] = {0}, one;
+    pack x[READINGS], time_slope[STATES] = {0}, one;
     EACH_VECTOR (v) one[v] = vec_all(1);
     for (int s = 0; s < ROSENBROCK_STAGES; s++) {
         pack *k = w->k[1 + s];

@@ -89,6 +89,7 @@ typedef struct {
 typedef struct {
     void (*rates)(double t, const double *x, const double *p, double *rate);
     void (*slopes)(double t, const double *x, const double *p, double *rate, double *slope);
+    void (*motions)(double t, const double *x, const double *p, double *motion, double *slope);
     double (*forcing_period)(const double *p);
     int constants, lanes;
     void (*prepare)(const double *p, double *constants);

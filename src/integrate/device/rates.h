@@ -2,6 +2,19 @@
 #ifndef BF_DEVICE_RATES_H
 #define BF_DEVICE_RATES_H
 
+/* As `motions` in bf_field. Most models' motions are their rates, which saves compiling them twice. */
+static void model_motions(double t, const double *x, const double *p, double *motion, double *slope)
+{
+#if OWN_MOTIONS
+    (slope ? motion_slopes : motions)(t, x, p, motion, slope);
+#else
+    (slope ? model_slopes : rates)(t, x, p, motion, slope);
+    for (int i = 0; slope && i < STATES; i++)
+        EACH_STATE (j)
+            if (kinds[j] == LOGGED) slope[i * STATES + j] *= x[j];
+#endif
+}
+
 INLINE vec density(int i, vec u)
 {
     return kinds[i] == LOGGED ? vec_exp(u) : kinds[i] == INFLOW ? vec_max(u, vec_all(0)) : u;

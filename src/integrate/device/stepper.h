@@ -173,7 +173,8 @@ static void advance(void *workspace, bf_queue *queue, int sweeps)
     leave_vectors();
 }
 
-const bf_compiled_model basinfate_model = {model_rates, model_slopes,  model_forcing_period, CONSTANTS,
-                                           LANES,       model_prepare, workspace_size,       advance};
+const bf_compiled_model basinfate_model = {model_rates,          model_slopes,   model_motions,
+                                           model_forcing_period, CONSTANTS,      LANES,
+                                           model_prepare,        workspace_size, advance};
 
 #endif

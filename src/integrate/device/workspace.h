@@ -1,9 +1,12 @@
-/* Legs laid across the lanes. This follows the generated model, which defines STATES, CONSTANTS and kinds. */
+/* Legs laid across the lanes. This follows the generated model, which defines STATES, CONSTANTS, and as
+ * `kinds` the coordinates. */
 #ifndef BF_DEVICE_WORKSPACE_H
 #define BF_DEVICE_WORKSPACE_H
 
 enum { LOGGED, INFLOW, SIGNED, ANGLE }; /* as bf_kind */
 enum { LANES = WIDTH * VECTORS };
+/* What the equations read: the states, and for groups the coordinates after them. */
+enum { READINGS = GROUPED ? 2 * STATES : STATES };
 
 /* Small systems are unrolled over their states, and their sums stay in registers. Large ones are summed in
  * equal groups of states, for which their arrays are padded. */
@@ -40,7 +43,7 @@ typedef struct {
     pack growth; /* the most that h may grow after it */
     pack constants[CONSTANTS], floor[STATES], rise[STATES], fall[STATES];
     pack low[STATES], high[STATES], area[STATES], circulation[STATES];
-    pack x[STAGES][STATES], k[STAGES][PADDED];
+    pack x[STAGES][READINGS], k[STAGES][PADDED];
     pack matrix[STATES][STATES]; /* of an implicit step */
     orbit orbits[];
 } lanes;

@@ -13,6 +13,7 @@ void *bf_candidate_create(const bf_orbit *orbit, bf_arena *arena)
     *s = (bf_newton){.field = orbit->field,
                      .parameters = orbit->inputs,
                      .linear = orbit->linear,
+                     .totals = &orbit->totals,
                      .free = BF_TAKE(arena, int, orbit->n)};
     BF_SHARE(arena, orbit->n, &s->x, &s->rate, &s->dxdt, &c->scale, &c->orbit_rate);
     s->scale = c->scale;
@@ -122,6 +123,7 @@ bf_stability bf_candidate_describe(const bf_candidate *c, bf_outcome *o)
     const int n = c->orbit->n;
     bf_outcome_clear(o, n);
     describe_states(c, o);
+    o->neutral = bf_orbit_has_continuum(c->orbit, c->roles);
 
     /* A species that an outflow holds at zero has no eigenvalue. */
     bool finite = true;
@@ -131,13 +133,21 @@ bf_stability bf_candidate_describe(const bf_candidate *c, bf_outcome *o)
         if (c->roles[i] != BF_ABSENT) present[count++] = i;
     }
     finite = finite && bf_linear_spectrum(s->linear, n, s->jacobian, o->eigenvalue_real, o->eigenvalue_imag);
-    if (count == n) return summarise(n, o->eigenvalue_real, o->eigenvalue_imag);
-
     double real[n], imag[n];
-    bf_linear_part_spectrum(s->linear, (bf_matrix_part){n, s->jacobian, count, present}, real, imag);
-    if (!finite) {
+    if (count < n)
+        bf_linear_part_spectrum(s->linear, (bf_matrix_part){n, s->jacobian, count, present}, real, imag);
+    const bf_stability stability =
+        count < n ? summarise(count, real, imag) : summarise(n, o->eigenvalue_real, o->eigenvalue_imag);
+    if (count < n && !finite) {
         bf_copy(o->eigenvalue_real, real, count);
         bf_copy(o->eigenvalue_imag, imag, count);
     }
-    return summarise(count, real, imag);
+    if (!isnan(o->eigenvalue_real[0]))
+        bf_confinement_undo(s->confinement, finite ? n : count, o->eigenvalue_real, o->eigenvalue_imag);
+    return stability;
+}
+
+bool bf_stability_is_neutral(const bf_candidate *c, bf_stability stability)
+{
+    return c->newton.count > 0 && stability.lead >= -bf_zero_rate * stability.fastest;
 }

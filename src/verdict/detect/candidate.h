@@ -10,7 +10,7 @@ typedef struct {
     bf_newton newton;
     bf_role *roles;
     double *scale;
-    double *orbit_rate; /* du/dt at the orbit itself */
+    double *orbit_rate; /* the field's rates at the orbit itself */
 } bf_candidate;
 
 /* Of the states that are not absent. */
@@ -35,6 +35,8 @@ bool bf_candidate_zeros_hold(const bf_candidate *candidate);
 /* At a singular point the Jacobian does not say whether a species falls on; only its orbit does. */
 bool bf_candidate_hides_rates(const bf_candidate *candidate);
 bf_stability bf_candidate_describe(const bf_candidate *candidate, bf_outcome *outcome);
+/* Whether some direction neither attracts nor repels, beyond those of conserved totals. */
+bool bf_stability_is_neutral(const bf_candidate *candidate, bf_stability stability);
 
 static inline bf_finding bf_candidate_found(const bf_candidate *candidate, double distance)
 {

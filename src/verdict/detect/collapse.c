@@ -35,8 +35,9 @@ static bf_finding test_collapse(bf_candidate *c, bf_outcome *outcome)
     bf_newton *s = &c->newton;
     const int n = s->field->n;
     double per_head[n];
+    bf_field_motion(s->field, 0, c->orbit->leg.u, s->parameters, per_head);
     for (int i = 0; i < n; i++)
-        per_head[i] = s->field->kinds[i] == BF_INFLOW ? s->rate[i] / s->x[i] : s->rate[i];
+        if (s->field->coordinates[i] == BF_INFLOW) per_head[i] /= s->x[i];
     if (!bf_stillness_settle(c) || !falls_steadily(c, per_head)) return BF_NO_FINDING;
     for (int i = 0; i < s->field->species; i++) {
         if (c->roles[i] != BF_LOST) continue;
@@ -44,6 +45,7 @@ static bf_finding test_collapse(bf_candidate *c, bf_outcome *outcome)
         s->jacobian[i * n + i] = per_head[i];
     }
     const bf_stability stability = bf_candidate_describe(c, outcome);
+    if (bf_stability_is_neutral(c, stability)) outcome->neutral = 1;
     return stability.lead <= bf_zero_rate * stability.fastest ? bf_candidate_found(c, 0) : BF_NO_FINDING;
 }
 

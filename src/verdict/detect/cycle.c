@@ -39,6 +39,7 @@ static bf_cycle_setting setting_of(const bf_orbit *orbit)
     return (bf_cycle_setting){.field = orbit->field,
                               .linear = orbit->linear,
                               .orbit = &orbit->leg,
+                              .totals = &orbit->totals,
                               .peak = orbit->peaks.size,
                               .forcing = orbit->horizon.forcing,
                               .h_max = orbit->horizon.h_max,
@@ -82,6 +83,7 @@ static bf_finding pass_on(state *s, const bf_review *shown, bf_shooting_report r
     if (report.leg) return (bf_finding){.state = BF_NEEDS_LEG, .leg = report.leg};
     if (!cycle) return BF_NO_FINDING;
     describe(shown->orbit->field, &s->guess, cycle, shown->outcome);
+    if (bf_orbit_has_continuum(shown->orbit, s->guess.roles)) shown->outcome->neutral = 1;
     if (cycle->at_rest) describe_as_equilibrium(shown->orbit->n, shown->outcome);
     return (bf_finding){.state = BF_FOUND,
                         .fate = cycle->at_rest ? BF_EQUILIBRIUM : BF_CYCLE,

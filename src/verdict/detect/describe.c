@@ -15,7 +15,7 @@ void bf_describe_kept(bf_outcome *o, const bf_field *field, int i, bf_state_summ
         o->persists[i] = 1;
         o->growth[i] = 0;
         o->log10_min[i] = bf_field_level(field, i, s.low) / M_LN10;
-    } else if (field->kinds[i] == BF_ANGLE) {
+    } else if (field->coordinates[i] == BF_ANGLE) {
         /* An angle has no mean; its extremes are given about a middle in [-pi, pi]. */
         const double middle = (s.low + s.high) / 2, shift = bf_wrap(middle) - middle;
         const bool rotates = s.high - s.low > 2 * M_PI - turn_shortfall;

@@ -99,7 +99,7 @@ static double difference_error(const watch *w, int i)
 static bool is_stationary(const watch *w, const bf_orbit *orbit, int i)
 {
     const bf_window *a = &w->earlier, *b = &w->later;
-    if (orbit->field->kinds[i] == BF_ANGLE) return true;
+    if (orbit->field->coordinates[i] == BF_ANGLE) return true;
     const double spread = bf_min(bf_orbit_spread(orbit, i, b->low[i], b->high[i]), widest_spread);
     const double first = a->area[i] / a->duration, second = b->area[i] / b->duration;
     return fabs(bf_orbit_change(orbit, i, a->high[i], b->high[i])) < same_maximum * spread + maximum_error &&
@@ -108,7 +108,7 @@ static bool is_stationary(const watch *w, const bf_orbit *orbit, int i)
 
 static bool has_underflowed(const bf_orbit *orbit, int i)
 {
-    return orbit->field->kinds[i] == BF_INFLOW && orbit->leg.high[i] < bf_resolved_density;
+    return orbit->field->coordinates[i] == BF_INFLOW && orbit->leg.high[i] < bf_resolved_density;
 }
 
 static bool is_dying(const watch *w, const bf_orbit *orbit, int i)
@@ -163,7 +163,7 @@ static bf_state_summary summarise(const watch *w, const bf_orbit *orbit, int i)
 {
     const bf_window *a = &w->earlier, *b = &w->later;
     const double duration = a->duration + b->duration;
-    const bool angle = orbit->field->kinds[i] == BF_ANGLE,
+    const bool angle = orbit->field->coordinates[i] == BF_ANGLE,
                next_kept = w->roles[(i + 1) % orbit->n] == BF_KEPT;
     return (bf_state_summary){.low = angle ? b->low[i] : bf_min(a->low[i], b->low[i]),
                               .high = angle ? b->high[i] : bf_max(a->high[i], b->high[i]),
@@ -183,6 +183,8 @@ static void describe(const watch *w, const bf_orbit *orbit, bf_outcome *o)
     for (; exponents < orbit->tangents.count; exponents++)
         o->lyapunov_spectrum[exponents] = (a->expansion[exponents] + b->expansion[exponents]) / duration;
     o->lyapunov = o->lyapunov_spectrum[0];
+    for (int k = 0; orbit->rules->whole_spectrum && k < orbit->tangents.totals; k++)
+        o->lyapunov_spectrum[exponents++] = 0;
     for (int i = 0; i < n; i++) {
         if (w->roles[i] == BF_KEPT) {
             bf_describe_kept(o, orbit->field, i, summarise(w, orbit, i));

@@ -47,7 +47,7 @@ void bf_recurrence_distrust(bf_recurrence *r)
 /* A level that falls by nearly the same amount twice is not converging. */
 static bool is_fading(const bf_orbit *orbit, int i, int loops)
 {
-    if (orbit->field->kinds[i] == BF_INFLOW &&
+    if (orbit->field->coordinates[i] == BF_INFLOW &&
         bf_crossing_at(&orbit->crossings, 0).u[i] < bf_vanishing_density)
         return true;
     const int room = (bf_crossings_kept(&orbit->crossings) - 1) / (LEAST_LAGS * loops);
@@ -168,7 +168,8 @@ static void survey(const bf_orbit *orbit, bf_role *roles, double *spread)
     orbit->field->rates(orbit->leg.t, x, orbit->inputs, rate);
     for (int i = 0; i < orbit->n; i++) {
         const double low = bf_orbit_recent_low(orbit, i), high = bf_orbit_recent_high(orbit, i);
-        const bool held = orbit->field->kinds[i] == BF_INFLOW && orbit->leg.u[i] == 0 && high > 0;
+        const bool held =
+            bf_field_is_empty(orbit->field, i, orbit->leg.u[i]) && bf_orbit_level(orbit, i, high) > -INFINITY;
         roles[i] = !held && bf_orbit_is_absent(orbit, i, rate[i]) ? BF_ABSENT : BF_KEPT;
         spread[i] = bf_min(bf_orbit_spread(orbit, i, low, high), widest_spread);
     }

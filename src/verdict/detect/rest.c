@@ -9,7 +9,7 @@ static bf_finding test_rest(bf_candidate *c, bf_outcome *outcome)
     const double zero = bf_zero_rate * stability.fastest;
     if (stability.lead > zero) return (bf_finding){.state = BF_NOTHING, .doubt = BF_ON_SADDLE};
     if (!(stability.lead <= zero)) return BF_NO_FINDING;
-    outcome->neutral = c->newton.count > 0 && stability.lead >= -zero;
+    if (bf_stability_is_neutral(c, stability)) outcome->neutral = 1;
     return bf_candidate_found(c, 0);
 }
 

@@ -19,7 +19,7 @@ bool bf_stillness_is_possible(const bf_orbit *orbit)
     if (orbit->horizon.forcing) return false;
     for (int i = 0; i < orbit->n; i++) {
         const bool common =
-            orbit->field->kinds[i] == BF_LOGGED && leg->u[i] > orbit->peaks.size[i] - bf_rare_depth;
+            orbit->field->coordinates[i] == BF_LOGGED && leg->u[i] > orbit->peaks.size[i] - bf_rare_depth;
         if (common && leg->high[i] - leg->low[i] > bf_least_motion + bf_worst_noise * leg->rtol) return false;
     }
     return true;

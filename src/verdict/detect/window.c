@@ -30,7 +30,7 @@ static double scatter_of_state(const bf_orbit *orbit, int i, int lag, bool exclu
         low = bf_min(low, change);
         high = bf_max(high, change);
     }
-    const bool rotates = orbit->field->kinds[i] == BF_ANGLE && bf_max(low, -high) > least_rotation;
+    const bool rotates = orbit->field->coordinates[i] == BF_ANGLE && bf_max(low, -high) > least_rotation;
     return rotates ? bf_max(-low, high) : bf_min(-low, high);
 }
 

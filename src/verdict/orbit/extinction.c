@@ -11,22 +11,35 @@ static void record(bf_extinction *extinction, bf_orbit *orbit, int i, double t)
     orbit->leg.fall[i] = NAN;
 }
 
+/* What is removed leaves the totals, but a simplex closes over the gap. */
+static void measure_totals(bf_orbit *orbit)
+{
+    double x[orbit->n];
+    bf_totals identical = orbit->totals;
+    identical.count = identical.identical;
+    bf_field_state(orbit->field, orbit->leg.u, x);
+    bf_totals_measure(&identical, x);
+}
+
 void bf_extinction_start(bf_extinction *extinction, bf_orbit *orbit)
 {
     const bf_rules *rules = orbit->rules;
     bf_leg *leg = &orbit->leg;
     bf_fill(extinction->times, NAN, orbit->n);
     for (int i = 0; rules->log_threshold && i < orbit->field->species; i++) {
-        const bool logged = orbit->field->kinds[i] == BF_LOGGED;
+        const bool logged = orbit->field->coordinates[i] == BF_LOGGED;
         leg->fall[i] = logged ? rules->log_threshold[i] : exp(rules->log_threshold[i]);
         if (leg->u[i] >= leg->fall[i] && bf_orbit_level(orbit, i, leg->u[i]) > -INFINITY) continue;
         /* A species with inflow that is filling up counts only once it has been above the threshold. */
         double motion[orbit->n];
         bf_field_motion(orbit->field, 0, leg->u, orbit->inputs, motion);
-        if (!logged && (motion[i] > 0 || leg->u[i] == 0)) continue;
+        if (bf_field_is_empty(orbit->field, i, leg->u[i]) ||
+            (orbit->field->kinds[i] == BF_INFLOW && motion[i] > 0))
+            continue;
         record(extinction, orbit, i, 0);
         if (rules->remove) leg->u[i] = -INFINITY;
     }
+    if (rules->remove) measure_totals(orbit);
 }
 
 void bf_extinction_observe(bf_extinction *extinction, bf_orbit *orbit, const bf_step *step, int i)
@@ -65,6 +78,7 @@ void bf_extinction_remove(bf_extinction *extinction, bf_orbit *orbit)
         leg->u[i] = -INFINITY;
         record(extinction, orbit, i, leg->t);
     }
+    measure_totals(orbit);
     bf_leg_clear_sums(leg, orbit->n);
 }
 

@@ -97,7 +97,7 @@ void bf_horizon_skip(bf_orbit *orbit, const bf_outcome *attractor, const bf_role
         const double fall = attractor->growth[i] * (orbit->horizon.t_max - leg->t);
         if (roles[i] == BF_KEPT) leg->u[i] = bf_field_u(orbit->field, i, attractor->point[i]);
         if (roles[i] == BF_LOST)
-            leg->u[i] = orbit->field->kinds[i] == BF_LOGGED ? leg->u[i] + fall : leg->u[i] * exp(fall);
+            leg->u[i] = orbit->field->coordinates[i] == BF_LOGGED ? leg->u[i] + fall : leg->u[i] * exp(fall);
     }
     leg->t = orbit->horizon.t_max;
 }

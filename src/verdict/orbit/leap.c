@@ -88,8 +88,9 @@ static void land(bf_orbit *orbit, const double *drift, double loops, double t)
     for (int i = 0; i < orbit->n; i++) {
         const double u = from[i], move = loops * drift[i];
         leg->u[i] =
-            orbit->field->kinds[i] == BF_INFLOW ? u * exp(move) : u + move * bf_orbit_unit(orbit, i, u);
+            orbit->field->coordinates[i] == BF_INFLOW ? u * exp(move) : u + move * bf_orbit_unit(orbit, i, u);
     }
+    bf_totals_restore(&orbit->totals, orbit->field, orbit->linear, leg->u);
     if (section->turning)
         leg->u[section->state] =
             (section->turning > 0 ? leg->rise : leg->fall)[section->state] - 2 * M_PI * section->turning;

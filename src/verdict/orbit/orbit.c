@@ -1,7 +1,7 @@
 #include "verdict/orbit/orbit.h"
 
-/* A round raises a peak if it adds this much: in e-foldings for a species, as a share for a variable. */
-static const double least_growth = 0.2;
+/* A climb that is slower than this power of t may be levelling off. */
+static const double least_pace = 0.1;
 /* A variable that decays to 0 is resolved down to this share of its peak; finer steps would show nothing. */
 static const double least_floor = 1e-4;
 
@@ -11,8 +11,10 @@ void bf_orbit_create(bf_orbit *orbit, const bf_field *field, double *u, bf_arena
     bf_tangents *tangents = &orbit->tangents;
     orbit->field = field;
     bf_leg_create(&orbit->leg, n, u, arena);
-    BF_SHARE(arena, n, &orbit->peaks.size, &orbit->peaks.time, &orbit->peaks.fading_rate, &orbit->round.u,
-             &orbit->round.low, &orbit->round.high, &tangents->unit, &tangents->expansion, &tangents->gain);
+    BF_SHARE(arena, n, &orbit->peaks.size, &orbit->peaks.time, &orbit->peaks.fading_rate, &orbit->peaks.climb,
+             &orbit->peaks.pace, &tangents->invaders, &orbit->round.u, &orbit->round.low, &orbit->round.high,
+             &tangents->unit, &tangents->expansion, &tangents->gain);
+    bf_totals_create(&orbit->totals, n, arena);
     tangents->vectors = BF_TAKE(arena, double, (size_t)n *(size_t)n);
     orbit->crossings.ring = BF_TAKE(arena, double, (n + 1) * BF_KEPT_CROSSINGS);
 }
@@ -28,49 +30,104 @@ void bf_orbit_start(bf_orbit *orbit)
         leg->rise[i] = INFINITY;
         leg->fall[i] = NAN;
         peaks->size[i] = i < field->species ? bf_orbit_level(orbit, i, leg->u[i]) : fabs(leg->u[i]);
-        peaks->time[i] = 0;
+        peaks->time[i] = peaks->climb[i] = peaks->pace[i] = 0;
         peaks->fading_rate[i] = NAN;
     }
     leg->t = orbit->steps = 0;
     orbit->leaping = false;
     orbit->section = (bf_section){.state = -1};
     orbit->crossings.total = orbit->round.crossings = 0;
-    orbit->crossings.count = orbit->tangents.count = peaks->growing_rounds = 0;
+    orbit->crossings.count = orbit->tangents.count = 0;
+    bf_totals_find(&orbit->totals, field, orbit->inputs, orbit->linear);
+}
+
+static void note_climb(bf_orbit *orbit, int i, double rise)
+{
+    bf_peaks *peaks = &orbit->peaks;
+    if (!(orbit->round.t > 0 && orbit->leg.t > orbit->round.t) || orbit->leg.t >= orbit->horizon.t_max)
+        return;
+    const bool rises = rise > 0 && isfinite(rise);
+    peaks->climb[i] = rises ? peaks->climb[i] + rise : 0;
+    peaks->pace[i] = rises ? rise / log(orbit->leg.t / orbit->round.t) : 0;
 }
 
 void bf_orbit_note_peaks(bf_orbit *orbit)
 {
     bf_leg *leg = &orbit->leg;
     bf_peaks *peaks = &orbit->peaks;
-    bool grew = false;
     for (int i = 0; i < orbit->n; i++) {
-        if (orbit->field->kinds[i] == BF_ANGLE) continue;
+        if (orbit->field->coordinates[i] == BF_ANGLE) continue;
         const bool species = i < orbit->field->species;
         const double size =
             species ? bf_orbit_level(orbit, i, leg->high[i]) : bf_max(-leg->low[i], leg->high[i]);
-        grew = grew || size > (species ? peaks->size[i] + least_growth : (1 + least_growth) * peaks->size[i]);
+        note_climb(orbit, i, species ? size - peaks->size[i] : log(size / peaks->size[i]));
         if (size > peaks->size[i]) peaks->size[i] = size, peaks->time[i] = orbit->round.t;
         if (!species)
             leg->floor[i] = bf_max(bf_max(BF_FLOOR_SHARE * size, least_floor * peaks->size[i]), BF_TINY);
-        if (orbit->field->kinds[i] == BF_INFLOW && leg->u[i] > bf_resolved_density)
+        if (orbit->field->coordinates[i] == BF_INFLOW && leg->u[i] > bf_resolved_density)
             peaks->fading_rate[i] = (log(leg->u[i]) - peaks->size[i]) / (leg->t - peaks->time[i]);
     }
-    if (leg->t < orbit->horizon.t_max) peaks->growing_rounds = grew ? peaks->growing_rounds + 1 : 0;
+}
+
+bool bf_orbit_climbs(const bf_orbit *orbit, double e_foldings)
+{
+    for (int i = 0; i < orbit->n; i++)
+        if (orbit->peaks.climb[i] > e_foldings && orbit->peaks.pace[i] > least_pace) return true;
+    return false;
+}
+
+/* An outflow that goes on at zero, or an inflow to a species that has been removed, breaks the totals. */
+static bool leaks(const bf_orbit *orbit)
+{
+    const bf_field *field = orbit->field;
+    double x[orbit->n], rate[orbit->n];
+    for (int i = 0; i < field->species; i++) {
+        if (field->kinds[i] != BF_INFLOW || bf_orbit_level(orbit, i, orbit->leg.low[i]) > -INFINITY) continue;
+        bf_field_state(field, orbit->leg.u, x);
+        x[i] = 0;
+        field->rates(orbit->leg.t, x, orbit->inputs, rate);
+        for (int k = 0; k < orbit->totals.count; k++)
+            if (orbit->totals.weights[k * orbit->n + i] != 0 && (rate[i] < 0 || orbit->leg.u[i] == -INFINITY))
+                return true;
+    }
+    return false;
+}
+
+void bf_orbit_keep_totals(bf_orbit *orbit)
+{
+    if (orbit->totals.count && leaks(orbit)) orbit->totals.count = orbit->totals.identical = 0;
+    for (int c = 0; orbit->totals.count && c < orbit->leg.copies; c++)
+        bf_totals_restore(&orbit->totals, orbit->field, orbit->linear, orbit->leg.u + c * orbit->n);
+}
+
+bool bf_orbit_has_continuum(const bf_orbit *orbit, const bf_role *roles)
+{
+    for (int k = 0; k < orbit->totals.identical * orbit->n; k++)
+        if (orbit->totals.weights[k] != 0 && roles[k % orbit->n] == BF_KEPT) return true;
+    return false;
+}
+
+void bf_orbit_add_crossing(bf_orbit *orbit, double t, const double *u)
+{
+    double restored[orbit->n];
+    bf_copy(restored, u, orbit->n);
+    bf_totals_restore(&orbit->totals, orbit->field, orbit->linear, restored);
+    bf_crossings_add(&orbit->crossings, t, restored);
 }
 
 void bf_orbit_state(const bf_orbit *orbit, double *x)
 {
     bf_field_state(orbit->field, orbit->leg.u, x);
     for (int i = orbit->field->species; i < orbit->n; i++)
-        if (orbit->field->kinds[i] == BF_ANGLE) x[i] = bf_wrap(x[i]);
+        if (orbit->field->coordinates[i] == BF_ANGLE) x[i] = bf_wrap(x[i]);
 }
 
 bool bf_orbit_is_absent(const bf_orbit *orbit, int i, double rate)
 {
     const double u = orbit->leg.u[i];
     if (u == -INFINITY) return true;
-    /* A species with inflow may also be 0 because it has underflowed, and then it could return. */
-    return orbit->field->kinds[i] == BF_INFLOW && u == 0 &&
+    /* Unless it is grouped it may also be 0 because it has underflowed, and then it could return. */
+    return bf_field_is_empty(orbit->field, i, u) &&
            (rate < 0 || (rate == 0 && orbit->peaks.size[i] == -INFINITY));
 }
 
@@ -83,7 +140,7 @@ bool bf_orbit_is_rare(const bf_orbit *orbit, int i)
 double bf_orbit_change(const bf_orbit *orbit, int i, double a, double b)
 {
     if (a == b) return 0;
-    switch (orbit->field->kinds[i]) {
+    switch (orbit->field->coordinates[i]) {
     case BF_INFLOW: return log(bf_max(a, BF_TINY) / bf_max(b, BF_TINY));
     case BF_SIGNED: return (a - b) / bf_orbit_unit(orbit, i, bf_max(fabs(a), fabs(b)));
     case BF_ANGLE: return bf_wrap(a - b);
@@ -93,7 +150,7 @@ double bf_orbit_change(const bf_orbit *orbit, int i, double a, double b)
 
 double bf_orbit_spread(const bf_orbit *orbit, int i, double low, double high)
 {
-    return orbit->field->kinds[i] == BF_ANGLE ? high - low : bf_orbit_change(orbit, i, high, low);
+    return orbit->field->coordinates[i] == BF_ANGLE ? high - low : bf_orbit_change(orbit, i, high, low);
 }
 
 double bf_orbit_amplitude(const bf_orbit *orbit, const bool *left_out)

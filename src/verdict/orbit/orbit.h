@@ -3,6 +3,8 @@
 #ifndef BF_ORBIT_H
 #define BF_ORBIT_H
 
+#include "equilibria/role.h"
+#include "equilibria/totals.h"
 #include "integrate/leg.h"
 #include "linear/workspace.h"
 #include "verdict/criteria.h"
@@ -31,8 +33,9 @@ typedef struct {
     double *size; /* a species' highest level; a variable's greatest size */
     double *time; /* when the round began in which it was reached */
     double
-        *fading_rate;   /* of a species with inflow: its mean growth since then, while it could be resolved */
-    int growing_rounds; /* the latest rounds in a row that each raised some peak */
+        *fading_rate; /* of a species with inflow: its mean growth since then, while it could be resolved */
+    double *climb;    /* the e-foldings by which the latest rounds have raised it, each one of them */
+    double *pace;     /* of that climb, in e-foldings for each e-folding of t */
 } bf_peaks;
 
 /* The Poincare section (section.h). */
@@ -49,7 +52,9 @@ typedef struct {
     const bool *excluded; /* the states that they leave out; the detector that asked for them owns this */
     double *expansion;    /* of each in this round, in e-foldings */
     double *gain;         /* in this round, of each absent species as an invader */
+    double *invaders;     /* the level at which each absent species travels */
     double *vectors, *unit;
+    int totals; /* the directions that conserved totals deny them */
     int leg_steps;
 } bf_tangents;
 
@@ -63,6 +68,7 @@ typedef struct {
     bf_leg leg;   /* the present time and state, and this round's envelope and integrals */
     double steps; /* so far, detectors' legs included, in explicit steps */
     bool leaping; /* it has been found to drift (leap.h) */
+    bf_totals totals;
     bf_horizon horizon;
     bf_round round;
     bf_peaks peaks;
@@ -77,6 +83,14 @@ void bf_orbit_create(bf_orbit *orbit, const bf_field *field, double *u, bf_arena
 void bf_orbit_start(bf_orbit *orbit);
 /* Call at the end of a round. */
 void bf_orbit_note_peaks(bf_orbit *orbit);
+/* Whether some state has been climbing by these e-foldings, and shows no sign of levelling off. */
+bool bf_orbit_climbs(const bf_orbit *orbit, double e_foldings);
+/* Takes the solver's error out of the conserved totals, in the orbit and its shadows. */
+void bf_orbit_keep_totals(bf_orbit *orbit);
+/* Whether a conserved total makes an attractor with these roles one of a continuum. */
+bool bf_orbit_has_continuum(const bf_orbit *orbit, const bf_role *roles);
+/* Records a crossing, with the totals restored. */
+void bf_orbit_add_crossing(bf_orbit *orbit, double t, const double *u);
 /* The present state as users see it, with angles in [-pi, pi]. */
 void bf_orbit_state(const bf_orbit *orbit, double *x);
 

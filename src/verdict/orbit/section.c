@@ -8,7 +8,7 @@ static const double most_angle_a_step = 1e3;
 static const double most_mean_angle = 1e2;
 /* A rotating angle's section lies this far ahead of it, so that the next step crosses it. */
 static const double angle_ahead = 1e-3;
-/* The cut is within this share of the top for a species with inflow, whose troughs are poorly resolved. */
+/* The cut is within this share of the top for a species with inflow, whose troughs may end in a hop. */
 static const double lowest_inflow_cut = 1e-6;
 /* For a logged one, within these e-foldings: lower, a species that it flows into might underflow. */
 static const double deepest_cut = 400;
@@ -47,7 +47,7 @@ int bf_section_observe(bf_orbit *orbit, const bf_step *step)
         step->curve(step, i, terms);
         const double s = bf_curve_crossing(terms, *level, 1);
         bf_step_state(step, orbit->n, s, u);
-        bf_crossings_add(&orbit->crossings, step->t + s * step->h, u);
+        bf_orbit_add_crossing(orbit, step->t + s * step->h, u);
         count++;
         *level += 2 * M_PI * turning;
         if (!turning || fabs(to - from) > most_angle_a_step) break;
@@ -66,8 +66,10 @@ static void range_to_cut(const bf_orbit *orbit, int i, double *low, double *high
 {
     *low = bf_orbit_recent_low(orbit, i);
     *high = bf_orbit_recent_high(orbit, i);
-    if (orbit->field->kinds[i] == BF_INFLOW) *low = bf_max(*low, lowest_inflow_cut * *high);
-    if (orbit->field->kinds[i] == BF_LOGGED) *low = bf_max(*low, *high - deepest_cut);
+    if (orbit->field->coordinates[i] == BF_INFLOW) *low = bf_max(*low, lowest_inflow_cut * *high);
+    if (orbit->field->coordinates[i] == BF_LOGGED)
+        *low = bf_max(
+            *low, *high + (bf_is_grouped(orbit->field->model, i) ? log(lowest_inflow_cut) : -deepest_cut));
 }
 
 static bool still_serves(const bf_orbit *orbit)
@@ -80,7 +82,7 @@ static bool still_serves(const bf_orbit *orbit)
     const double margin = orbit->leaping ? end_margin_for_leaps : end_margin, level = orbit->leg.rise[i];
     const double spread = bf_orbit_spread(orbit, i, low, high);
     const double place =
-        orbit->field->kinds[i] == BF_INFLOW ? log(level / low) / spread : (level - low) / (high - low);
+        orbit->field->coordinates[i] == BF_INFLOW ? log(level / low) / spread : (level - low) / (high - low);
     return fabs(place - 0.5) < 0.5 - margin &&
            depth_of(orbit, i) < orbit->section.depth + most_sinking + most_sinking_share * spread;
 }
@@ -91,7 +93,7 @@ static double merit(const bf_orbit *orbit, int i)
     const double low = bf_orbit_recent_low(orbit, i), high = bf_orbit_recent_high(orbit, i);
     const double spread = bf_orbit_spread(orbit, i, low, high);
     if (!(spread > bf_least_motion && isfinite(spread))) return -INFINITY;
-    if (orbit->field->kinds[i] == BF_ANGLE && fabs(orbit->leg.u[i] - orbit->round.u[i]) > 2 * M_PI &&
+    if (orbit->field->coordinates[i] == BF_ANGLE && fabs(orbit->leg.u[i] - orbit->round.u[i]) > 2 * M_PI &&
         spread < most_mean_angle * orbit->round.steps)
         return INFINITY;
     const double shared =
@@ -119,6 +121,7 @@ void bf_section_review(bf_orbit *orbit)
         *(section->turning > 0 ? &orbit->leg.rise[i] : &orbit->leg.fall[i]) =
             orbit->leg.u[i] + angle_ahead * section->turning;
     } else {
-        orbit->leg.rise[i] = orbit->field->kinds[i] == BF_INFLOW ? sqrt(high) * sqrt(low) : (low + high) / 2;
+        orbit->leg.rise[i] =
+            orbit->field->coordinates[i] == BF_INFLOW ? sqrt(high) * sqrt(low) : (low + high) / 2;
     }
 }

@@ -1,5 +1,7 @@
 #include "verdict/orbit/stall.h"
 
+#include "verdict/orbit/flood.h"
+
 /* A hop is this many of the shortest steps, so that it clears the one that failed. */
 static const double hop_steps = 4;
 /* Euler's method makes a relative change this small with no error to speak of; more is a singularity. */
@@ -14,8 +16,8 @@ static const double runaway_factor = 1e30;
 static bool is_blowing_up(const bf_orbit *orbit, const bf_leg *leg, const double *motion, double hop)
 {
     for (int i = 0; i < orbit->n; i++) {
-        if (orbit->field->kinds[i] == BF_ANGLE) continue;
-        const double rate = orbit->field->kinds[i] == BF_LOGGED ? motion[i] : motion[i] / leg->u[i];
+        if (orbit->field->coordinates[i] == BF_ANGLE) continue;
+        const double rate = orbit->field->coordinates[i] == BF_LOGGED ? motion[i] : motion[i] / leg->u[i];
         if (leg->u[i] != 0 && rate * hop > smooth_change) return true;
     }
     return false;
@@ -28,7 +30,7 @@ static bool finish_off_species(bf_orbit *orbit, bf_leg *leg, bf_extinction *exti
     bool any = false;
     for (int i = 0; i < orbit->field->species; i++) {
         if (!(motion[i] * hop < -smooth_change * bf_orbit_unit(orbit, i, leg->u[i]))) continue;
-        const double zero = orbit->field->kinds[i] == BF_LOGGED ? -INFINITY : 0;
+        const double zero = bf_field_u(orbit->field, i, 0);
         for (int c = 0; c < leg->copies; c++) leg->u[c * orbit->n + i] = zero;
         leg->low[i] = zero;
         if (leg == &orbit->leg) bf_extinction_note_zero(extinction, orbit, i);
@@ -46,7 +48,7 @@ static void hop_over(bf_orbit *orbit, bf_leg *leg, bf_extinction *extinction, do
         for (int i = 0; i < orbit->n; i++) {
             const bool above = u[i] >= leg->fall[i];
             u[i] += hop * motion[i];
-            if (orbit->field->kinds[i] != BF_INFLOW || !(u[i] < 0) || u[i] == -INFINITY) continue;
+            if (orbit->field->coordinates[i] != BF_INFLOW || !(u[i] < 0) || u[i] == -INFINITY) continue;
             u[i] = leg->low[i] = 0;
             if (u != orbit->leg.u || !above) continue;
             bf_extinction_note_zero(extinction, orbit, i);
@@ -73,6 +75,7 @@ bf_reason bf_stall_recover(bf_orbit *orbit, bf_leg *leg, bf_extinction *extincti
     bf_field_motion(orbit->field, leg->t, leg->u, orbit->inputs, motion);
     if (has_run_away(orbit, leg)) return BF_ENDLESS_GROWTH;
     if (!bf_all_finite(motion, n)) return BF_NOT_FINITE;
+    if (bf_flood_cross(orbit, leg, hop)) return BF_NO_REASON;
 
     double *jacobian = bf_linear_borrow(orbit->linear);
     bf_field_motion_jacobian(orbit->field, leg->t, leg->u, orbit->inputs, jacobian);
@@ -83,7 +86,7 @@ bf_reason bf_stall_recover(bf_orbit *orbit, bf_leg *leg, bf_extinction *extincti
         hop_over(orbit, leg, extinction, hop);
         return BF_NO_REASON;
     }
-    if (fastest * orbit->horizon.timescale < ordinary_speed_up) return BF_OUT_OF_TIME;
+    if (fastest * orbit->horizon.timescale < ordinary_speed_up) return BF_BEYOND_CLOCK;
     if (is_blowing_up(orbit, leg, motion, hop)) return BF_BLOW_UP;
     return finish_off_species(orbit, leg, extinction, motion, hop) ? BF_NO_REASON : BF_SINGULAR;
 }

@@ -9,7 +9,8 @@ enum { FIRST_LEG = 4, SHORTEST_LEG = 2, LONGEST_LEG = 64 };
 
 static double unit_of(const bf_orbit *orbit, int i)
 {
-    return orbit->field->kinds[i] == BF_INFLOW ? bf_max(orbit->leg.u[i], BF_TINY) : orbit->tangents.unit[i];
+    return orbit->field->coordinates[i] == BF_INFLOW ? bf_max(orbit->leg.u[i], BF_TINY)
+                                                     : orbit->tangents.unit[i];
 }
 
 /* Gram-Schmidt for vector k; returns its length. */
@@ -44,16 +45,47 @@ void bf_tangents_start(bf_orbit *orbit, const bool *excluded)
 {
     bf_tangents *tangents = &orbit->tangents;
     int active = 0;
+    bool spanned[orbit->n];
     tangents->excluded = excluded;
     for (int i = 0; i < orbit->n; i++) {
-        active += !tangents->excluded[i];
+        active += spanned[i] = !tangents->excluded[i];
         tangents->unit[i] = bf_orbit_unit(orbit, i, 0);
+        tangents->invaders[i] = bf_invader_level(orbit->field, i);
     }
+    tangents->totals = bf_totals_rank(&orbit->totals, orbit->totals.count, spanned, orbit->linear);
+    active -= tangents->totals;
     /* A flow has one zero exponent along itself, so a torus shows only in the second. */
     const int wanted = orbit->rules->whole_spectrum ? active : orbit->horizon.forcing ? 1 : 2;
     tangents->count = wanted < active ? wanted : active;
     tangents->leg_steps = FIRST_LEG;
     for (int k = 0; k < tangents->count; k++) point_anywhere(orbit, k);
+}
+
+static bool can_invade(const bf_orbit *orbit, int i, double u)
+{
+    if (!bf_is_grouped(orbit->field->model, i)) return u == -INFINITY && orbit->field->kinds[i] == BF_LOGGED;
+    return bf_field_is_empty(orbit->field, i, u) && orbit->peaks.size[i] == -INFINITY;
+}
+
+/* Grouped ones keep their ratios for the next leg, since a group's rate shows only once those have settled.
+ */
+static void gather_invaders(bf_orbit *orbit)
+{
+    bf_tangents *tangents = &orbit->tangents;
+    bf_leg *leg = &orbit->leg;
+    double highest = -INFINITY;
+    bool grouped[orbit->n];
+    for (int i = 0; i < orbit->field->species; i++) {
+        const bool invades = can_invade(orbit, i, orbit->round.u[i]) && leg->u[i] > -INFINITY &&
+                             leg->u[i] < BF_UNDERFLOW_LEVEL;
+        grouped[i] = invades && bf_is_grouped(orbit->field->model, i);
+        if (!invades) continue;
+        tangents->gain[i] += leg->u[i] - tangents->invaders[i];
+        if (grouped[i]) highest = bf_max(highest, tangents->invaders[i] = leg->u[i]);
+        leg->u[i] = leg->low[i] = leg->high[i] = orbit->round.u[i];
+    }
+    for (int i = 0; i < orbit->field->species; i++)
+        if (grouped[i]) tangents->invaders[i] += bf_invader_level(orbit->field, i) - highest;
 }
 
 void bf_tangents_set_out(bf_orbit *orbit)
@@ -64,17 +96,18 @@ void bf_tangents_set_out(bf_orbit *orbit)
     bool evaluated = false;
     for (int i = 0; i < orbit->field->species; i++) {
         /* An absent species travels as an invader, which measures its growth rate. */
-        if (leg->u[i] != -INFINITY || orbit->field->kinds[i] != BF_LOGGED) continue;
+        if (!can_invade(orbit, i, leg->u[i])) continue;
         if (!evaluated)
             bf_field_state(orbit->field, leg->u, x), orbit->field->rates(leg->t, x, orbit->inputs, rate);
         evaluated = true;
-        if (fabs(rate[i]) < BF_HUGE) leg->u[i] = BF_INVADER_LEVEL;
+        if (fabs(rate[i]) < BF_HUGE) leg->u[i] = orbit->tangents.invaders[i];
     }
     leg->copies = 1 + orbit->tangents.count;
     for (int k = 0; k < orbit->tangents.count; k++)
         for (int i = 0; i < n; i++)
             leg->u[(k + 1) * n + i] =
                 leg->u[i] + BF_SHADOW_OFFSET * orbit->tangents.vectors[k * n + i] * unit_of(orbit, i);
+    bf_orbit_keep_totals(orbit);
 }
 
 void bf_tangents_gather(bf_orbit *orbit)
@@ -101,9 +134,5 @@ void bf_tangents_gather(bf_orbit *orbit)
         tangents->leg_steps -= tangents->leg_steps / 3;
     if (strongest < least_expansion && tangents->leg_steps < LONGEST_LEG) tangents->leg_steps++;
 
-    for (int i = 0; i < orbit->field->species; i++) {
-        if (orbit->round.u[i] != -INFINITY || leg->u[i] == -INFINITY) continue;
-        tangents->gain[i] += leg->u[i] - BF_INVADER_LEVEL;
-        leg->u[i] = leg->low[i] = leg->high[i] = -INFINITY;
-    }
+    gather_invaders(orbit);
 }

@@ -1,0 +1,155 @@
+#include "model/simplex.h"
+
+#include "base/numbers.h"
+#include "model/conserved.h"
+
+/* The rate of a sum is zero if it is below this share of its terms. A start of 0.3333333333 is near enough.
+ */
+static const double round_off = 1e-9;
+/* The relative change of the sum by which its own rate of return is measured, and the error of that rate. */
+static const double nudge = 1e-5, same_return = 1e-3;
+enum { TRIALS = 4 };
+
+static double share_at(int trial, int i)
+{
+    return 1.1 + sin((trial + 1.7) * (i + 1.3) * (i + 2.9));
+}
+
+static double time_at(int trial)
+{
+    return 0.83 * (trial + 1);
+}
+
+typedef struct {
+    bf_model *model;
+    bf_simplex run;
+    double *values; /* by node */
+} search;
+
+/* The rate of the run's sum where that is `level`, and the size of its terms. */
+static double rate_of_sum(const search *s, int trial, double level, double *size)
+{
+    const bf_model *model = s->model;
+    double x[model->states], shares = 0, sum = 0;
+    bf_typical_state(model, model->defaults, x);
+    for (int i = s->run.first; i < s->run.end; i++) shares += share_at(trial, i);
+    for (int i = s->run.first; i < s->run.end; i++) x[i] = level * share_at(trial, i) / shares;
+    bf_program_run(model->graph, model->program,
+                   &(bf_point){.parameters = model->defaults, .state = x, .time = time_at(trial)}, s->values);
+    *size = 0;
+    for (int i = s->run.first; i < s->run.end; i++)
+        sum += s->values[model->equations[i]], *size += fabs(s->values[model->equations[i]]);
+    return sum;
+}
+
+static bool needs_keeping(const search *s, double level)
+{
+    double size, least = INFINITY, most = -INFINITY;
+    for (int trial = 0; trial < TRIALS; trial++) {
+        if (!(fabs(rate_of_sum(s, trial, level, &size)) < round_off * size)) return false;
+        const double off = rate_of_sum(s, trial, level * (1 + nudge), &size);
+        if (fabs(off) < round_off * nudge * size) return false; /* it is conserved at any value */
+        least = bf_min(least, off), most = bf_max(most, off);
+    }
+    return most > 0 || most - least > same_return * -least;
+}
+
+static int start_of(const bf_model *model, int i)
+{
+    return bf_leaf(model->graph, BF_PARAMETER, model->parameters + i);
+}
+
+typedef struct {
+    const bf_model *model;
+    const bf_simplex *simplex;
+    int factor;
+} scaling;
+
+static int at_trial_point(bf_graph *g, int original, bf_node node, void *context)
+{
+    const scaling *s = context;
+    const int i = node.arg[0];
+    if (node.op == BF_TIME) return bf_constant(g, time_at(0));
+    if (node.op != BF_STATE) return bf_rebuild(g, original, node);
+    const int share = bf_constant(g, share_at(0, i));
+    return i >= s->simplex->first && i < s->simplex->end ? bf_multiply(g, share, s->factor)
+                                                         : bf_add(g, share, start_of(s->model, i));
+}
+
+/* Other parameters and starts than the model's own may leave the simplex, so each member tests it anew. */
+static void write_level(bf_model *model, bf_simplex *simplex)
+{
+    bf_graph *g = model->graph;
+    const int count = simplex->end - simplex->first;
+    int level = BF_ZERO, sum = BF_ZERO, size = BF_ZERO, rates[count];
+    double shares = 0;
+    for (int i = simplex->first; i < simplex->end; i++)
+        level = bf_add(g, level, start_of(model, i)), shares += share_at(0, i);
+    memcpy(rates, model->equations + simplex->first, sizeof rates);
+    bf_rewrite(g, rates, count, at_trial_point,
+               &(scaling){model, simplex, bf_divide(g, level, bf_constant(g, shares))});
+    for (int k = 0; k < count; k++)
+        sum = bf_add(g, sum, rates[k]), size = bf_add(g, size, bf_unary(g, BF_ABS, rates[k]));
+    const int holds = bf_binary(g, BF_AT_MOST, bf_unary(g, BF_ABS, sum),
+                                bf_multiply(g, bf_constant(g, 100 * round_off), size));
+    simplex->level = bf_apply(g, BF_IF, holds, level, BF_ZERO);
+}
+
+/* The shortest run that begins with this species; one that ends where it begins if there is none. */
+static bf_simplex simplex_from(search *s, int first)
+{
+    const double *start = s->model->defaults + s->model->parameters;
+    double sum = start[first];
+    for (s->run = (bf_simplex){.first = first, .end = first + 2}; s->run.end <= s->model->species;
+         s->run.end++) {
+        sum += start[s->run.end - 1];
+        if (needs_keeping(s, 1) || (sum != 1 && needs_keeping(s, sum))) return s->run;
+    }
+    return (bf_simplex){.first = first, .end = first};
+}
+
+void bf_find_simplices(bf_model *model)
+{
+    /* Trying every run of a large model would take minutes, so there they must begin with the first species,
+     * or follow another. */
+    const bool small = (double)model->species * model->species * model->program.count < 2e7;
+    search s = {.model = model, .values = BF_NEW(double, model->graph->count)};
+    model->simplices = BF_TAKE(&model->arena, bf_simplex, model->species);
+    for (int first = 0; first < model->species;) {
+        bf_simplex found = simplex_from(&s, first);
+        if (found.end == first && !small) break;
+        if (found.end > first) write_level(model, &found), model->simplices[model->simplex_count++] = found;
+        first = found.end > first ? found.end : first + 1;
+    }
+    free(s.values);
+}
+
+bool bf_simplex_holds(const bf_model *model, const bf_simplex *simplex, const double *inputs)
+{
+    return bf_value_of(model->graph, simplex->level, &(bf_point){.parameters = inputs}) > 0;
+}
+
+static int on_simplex(bf_graph *g, int original, bf_node node, void *context)
+{
+    const scaling *s = context;
+    const int n = s->model->states, i = node.arg[0] % n;
+    if (node.op != BF_STATE || i < s->simplex->first || i >= s->simplex->end)
+        return bf_rebuild(g, original, node);
+    return node.arg[0] < n ? bf_multiply(g, original, s->factor)
+                           : bf_add(g, original, bf_unary(g, BF_LOG, s->factor));
+}
+
+void bf_keep_simplices(bf_model *model)
+{
+    bf_graph *g = model->graph;
+    BF_EACH (const bf_simplex, simplex, model->simplices, model->simplex_count) {
+        int sum = bf_constant(g, 1e-300);
+        for (int i = simplex->first; i < simplex->end; i++) sum = bf_add(g, sum, bf_leaf(g, BF_STATE, i));
+        scaling s = {model, simplex,
+                     bf_apply(g, BF_IF, simplex->level, bf_divide(g, simplex->level, sum), BF_ONE)};
+        bf_rewrite(g, model->motions, model->states, on_simplex, &s);
+        for (int i = simplex->first; i < simplex->end; i++)
+            if (model->coordinates[i] != BF_LOGGED)
+                model->motions[i] = bf_divide(g, model->motions[i], s.factor);
+    }
+}
