@@ -4,6 +4,10 @@
 #include "linear/spectrum.h"
 #include "verdict/detect/describe.h"
 
+/* From a good guess Newton's method needs a few steps, and after one this small only round-off is left. */
+enum { MOST_ITERATIONS = 20 };
+static const double converged = 1e-9;
+
 void *bf_candidate_create(const bf_orbit *orbit, bf_arena *arena)
 {
     bf_candidate *c = BF_TAKE(arena, bf_candidate, 1);
@@ -145,6 +149,28 @@ bf_stability bf_candidate_describe(const bf_candidate *c, bf_outcome *o)
     if (!isnan(o->eigenvalue_real[0]))
         bf_confinement_undo(s->confinement, finite ? n : count, o->eigenvalue_real, o->eigenvalue_imag);
     return stability;
+}
+
+bool bf_candidate_solve_near(bf_candidate *c, const double *x, const bf_role *roles, bf_outcome *outcome,
+                             bf_stability *stability)
+{
+    bf_newton *s = &c->newton;
+    const int n = c->orbit->n;
+    double step[n], size = INFINITY;
+    s->jacobian = bf_linear_borrow(s->linear);
+    start_at_orbit(c);
+    memcpy(c->roles, roles, (size_t)n * sizeof *roles);
+    bf_copy(s->x, x, n);
+    bf_copy(c->scale, x, s->field->species);
+    bf_candidate_hold_zeros(c);
+    for (int k = 0; k < MOST_ITERATIONS && size > converged && bf_newton_step(s, 0, step); k++)
+        size = bf_newton_move(s, step);
+    bool found = size <= converged;
+    for (int i = 0; i < s->field->species; i++)
+        found = found && (roles[i] != BF_KEPT || s->x[i] > converged * x[i]);
+    if (found) *stability = bf_candidate_describe(c, outcome);
+    bf_linear_return(s->linear, s->jacobian);
+    return found;
 }
 
 bool bf_stability_is_neutral(const bf_candidate *c, bf_stability stability)

@@ -35,6 +35,10 @@ bool bf_candidate_zeros_hold(const bf_candidate *candidate);
 /* At a singular point the Jacobian does not say whether a species falls on; only its orbit does. */
 bool bf_candidate_hides_rates(const bf_candidate *candidate);
 bf_stability bf_candidate_describe(const bf_candidate *candidate, bf_outcome *outcome);
+/* Newton's method from x, wherever the orbit is. If it ends at an equilibrium with these roles, describes
+ * that. */
+bool bf_candidate_solve_near(bf_candidate *candidate, const double *x, const bf_role *roles,
+                             bf_outcome *outcome, bf_stability *stability);
 /* Whether some direction neither attracts nor repels, beyond those of conserved totals. */
 bool bf_stability_is_neutral(const bf_candidate *candidate, bf_stability stability);
 

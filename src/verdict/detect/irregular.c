@@ -1,6 +1,7 @@
 #include "verdict/detect/irregular.h"
 
 #include "linear/spectrum.h"
+#include "verdict/detect/candidate.h"
 #include "verdict/detect/describe.h"
 #include "verdict/detect/window.h"
 
@@ -42,6 +43,8 @@ static const double torus_expansion = 4;
 static const double same_scatter = 0.02;
 /* The first window holds the approach and the shadows' alignment, so it is not one of the two. */
 enum { TORUS_WINDOWS = 3 };
+/* A spiral that loses fewer e-foldings than this in two windows could pass all those tests. */
+static const double unseen_damping = 0.5;
 
 typedef struct {
     int windows;     /* completed since the shadows were set */
@@ -49,6 +52,7 @@ typedef struct {
     bool *excluded;
     bf_role *roles;
     bf_window earlier, later;
+    bf_candidate *centre;
 } watch;
 
 static void *create(const bf_orbit *orbit, bf_arena *arena)
@@ -56,6 +60,7 @@ static void *create(const bf_orbit *orbit, bf_arena *arena)
     watch *w = BF_TAKE(arena, watch, 1);
     w->excluded = BF_TAKE(arena, bool, orbit->n);
     w->roles = BF_TAKE(arena, bf_role, orbit->n);
+    w->centre = bf_candidate_create(orbit, arena);
     bf_window_create(&w->earlier, orbit->n, arena);
     bf_window_create(&w->later, orbit->n, arena);
     return w;
@@ -159,6 +164,20 @@ static bool is_quasiperiodic(const watch *w, const bf_orbit *orbit)
            b->scatter > least_scatter && fabs(a->scatter - b->scatter) < same_scatter * b->scatter;
 }
 
+/* Whether the orbit goes round an equilibrium that attracts, but too weakly for the windows to show it. */
+static bool may_be_spiral(const watch *w, const bf_review *shown)
+{
+    const bf_orbit *orbit = shown->orbit;
+    double mean[orbit->n];
+    bf_stability stability;
+    for (int i = 0; i < orbit->n; i++) mean[i] = w->later.area[i] / w->later.duration;
+    if (orbit->horizon.forcing ||
+        !bf_candidate_solve_near(w->centre, mean, w->roles, shown->outcome, &stability))
+        return false;
+    return stability.lead < -bf_zero_rate * stability.fastest &&
+           -stability.lead * (w->earlier.duration + w->later.duration) < unseen_damping;
+}
+
 static bf_state_summary summarise(const watch *w, const bf_orbit *orbit, int i)
 {
     const bf_window *a = &w->earlier, *b = &w->later;
@@ -207,7 +226,7 @@ static bf_finding compare_windows(const watch *w, const bf_review *shown)
     for (int i = 0; i < orbit->n; i++)
         if (w->roles[i] == BF_KEPT && !is_stationary(w, orbit, i)) return BF_NO_FINDING;
     const bool chaotic = is_chaotic(w, shown);
-    if (!chaotic && !is_quasiperiodic(w, orbit)) return BF_NO_FINDING;
+    if (!chaotic && (!is_quasiperiodic(w, orbit) || may_be_spiral(w, shown))) return BF_NO_FINDING;
     describe(w, orbit, shown->outcome);
     return (bf_finding){.state = BF_FOUND, .fate = chaotic ? BF_CHAOS : BF_QUASIPERIODIC};
 }

@@ -6,12 +6,13 @@
 #include "verdict/detect/heteroclinic.h"
 #include "verdict/detect/irregular.h"
 #include "verdict/detect/rest.h"
+#include "verdict/detect/volterra.h"
 
 /* In the order in which they are heard. The first finding that the judge accepts stands, so simpler
  * attractors come first: a point also repeats like a cycle, and a cycle is also stationary like a torus. */
 static const bf_detector *const detectors[] = {
-    &bf_fixed_point_detector, &bf_collapse_detector,     &bf_rest_detector,
-    &bf_cycle_detector,       &bf_heteroclinic_detector, &bf_irregular_detector,
+    &bf_fixed_point_detector,  &bf_collapse_detector, &bf_rest_detector,      &bf_cycle_detector,
+    &bf_heteroclinic_detector, &bf_volterra_detector, &bf_irregular_detector,
 };
 
 enum { ROWS = BF_COUNT(detectors) };
