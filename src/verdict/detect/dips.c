@@ -11,6 +11,8 @@ enum { LEAST_RECORDS = 3 };
 static const double same_height = 1;
 /* Dips this deep that grow by this factor may outrun the clock before a fourth, and count without it. */
 static const double runaway_depth = 1e4, runaway_factor = 3;
+/* Only dips that grow by more than this factor outrun it before a third. */
+static const double exploding_factor = 100;
 /* A species that returns short by more than this, and by more each time, is on its way out. */
 static const double least_shortfall = 0.01;
 /* A smaller increment of depth, or a ratio of increments nearer to 1, may be the solver's error. */
@@ -59,4 +61,13 @@ bool bf_dips_deepen(const bf_dips *dips)
     return dips->count >= BF_DIPS && oldest > least_increment && ratio_before > least_ratio &&
            fabs(ratio - ratio_before) < ratio_agreement * (ratio_before - 1) &&
            height[0] - height[3] < most_height_growth * log(ratio);
+}
+
+bool bf_dips_explode(const bf_dips *dips, double peak)
+{
+    const double *d = dips->depth, open = peak - dips->trough;
+    if (dips->count == 0 || dips->records < dips->count || peak - dips->height[0] > bf_dip_depth)
+        return false;
+    return bf_max(open, d[0]) > runaway_depth &&
+           (open > exploding_factor * d[0] || (dips->count > 1 && d[0] > exploding_factor * d[1]));
 }

@@ -7,16 +7,18 @@ enum { LEAST_SPECIES = 2 };
 /* All depths on one cycle grow with the time at its saddles, by at least this share of the slowest pace. */
 static const double least_pace_share = 0.25;
 
-/* A bystander's troughs have settled if they sink by less than this share of the time before. */
-static const double settling_share = 0.5;
-/* The laps over which that is judged. */
-enum { LAPS = 3 };
+/* A bystander's trough repeats to these e-foldings, and to this share of what the cycle's pace would add. */
+static const double same_trough = 1e-3, bystander_pace_share = 0.1;
+/* Past these timescales the clock may not resolve another saddle. Exploding dips count then, if so many
+ * species show them that they cannot be the first swings of a predator and its prey. */
+static const double late_timescales = 1e10;
+enum { LEAST_EXPLODING = 3 };
 
 /* A lap ends whenever some species closes its second dip in it. */
 typedef struct {
     bf_dips dips;
-    bool closed;             /* a dip, in this lap */
-    double lowest[1 + LAPS]; /* its level in this lap, then in those before; NaN if there was none */
+    bool closed;      /* a dip, in this lap */
+    double lowest[3]; /* its level in this lap, then in the two before; NaN if there was none */
 } track;
 
 /* Its state is a track for each species. */
@@ -29,7 +31,7 @@ static void start(void *self, const bf_orbit *orbit)
 {
     track *tracks = self;
     for (int i = 0; i < orbit->field->species; i++)
-        tracks[i] = (track){.dips.trough = INFINITY, .lowest = {NAN, NAN, NAN, NAN}};
+        tracks[i] = (track){.dips.trough = INFINITY, .lowest = {NAN, NAN, NAN}};
 }
 
 /* All species, if enough of them go deep for a heteroclinic cycle to join them. */
@@ -50,7 +52,8 @@ static void note_closed(track *tracks, int species, int i)
 {
     const bool lap_ends = tracks[i].closed;
     for (track *t = tracks; lap_ends && t < tracks + species; t++) {
-        memmove(t->lowest + 1, t->lowest, LAPS * sizeof *t->lowest);
+        t->lowest[2] = t->lowest[1];
+        t->lowest[1] = t->lowest[0];
         t->lowest[0] = NAN;
         t->closed = false;
     }
@@ -97,12 +100,25 @@ static double pace_of(const bf_dips *dips)
     return log(dips->depth[0] / dips->depth[1]);
 }
 
-/* A species of the cycle can be shallow still when the others are deep, but it sinks further in each lap. */
-static bool stands_by(const track *t, const bf_orbit *orbit)
+static bool is_late(const bf_orbit *orbit)
 {
-    const double sinking = t->lowest[2] - t->lowest[1], before = t->lowest[3] - t->lowest[2];
-    return t->dips.count == 0 &&
-           (sinking < bf_worst_noise * orbit->leg.rtol || sinking < settling_share * before);
+    return orbit->leg.t > late_timescales * orbit->horizon.timescale;
+}
+
+/* A species of the cycle can be shallow still when the others are deep, but it sinks further in each lap. So
+ * late, the least sinking would have made a dip. */
+static bool stands_by(const track *t, const bf_orbit *orbit, int i, double pace)
+{
+    const double depth = bf_orbit_level(orbit, i, bf_orbit_recent_high(orbit, i)) - t->lowest[1];
+    if (t->dips.count > 0) return false;
+    return is_late(orbit) ||
+           fabs(t->lowest[2] - t->lowest[1]) <
+               bf_min(bystander_pace_share * pace * depth, same_trough) + bf_usual_noise * orbit->leg.rtol;
+}
+
+static bool explodes(const track *tracks, const bf_orbit *orbit, int i)
+{
+    return is_late(orbit) && bf_dips_explode(&tracks[i].dips, orbit->peaks.size[i]);
 }
 
 /* False unless each species is on the cycle, plainly common, or plainly gone. */
@@ -113,8 +129,9 @@ static bool describe(const track *tracks, const bf_orbit *orbit, double pace, bf
     for (int i = 0; i < orbit->field->species; i++) {
         const double lowest = bf_orbit_level(orbit, i, bf_orbit_recent_low(orbit, i)),
                      peak = orbit->peaks.size[i];
-        const bool cycles = tracks[i].dips.count >= 2 && pace_of(&tracks[i].dips) > least_pace_share * pace;
-        o->persists[i] = stands_by(&tracks[i], orbit) && lowest > peak - bf_rare_depth;
+        const bool cycles = explodes(tracks, orbit, i) ||
+                            (tracks[i].dips.count >= 2 && pace_of(&tracks[i].dips) > least_pace_share * pace);
+        o->persists[i] = stands_by(&tracks[i], orbit, i, pace) && lowest > peak - bf_rare_depth;
         if (!o->persists[i] && !cycles && lowest > peak - bf_boundary_depth) return false;
         o->log10_min[i] = o->persists[i] ? lowest / M_LN10 : -INFINITY;
         if (o->persists[i]) o->growth[i] = 0;
@@ -125,15 +142,17 @@ static bool describe(const track *tracks, const bf_orbit *orbit, double pace, bf
 static bf_finding review(void *self, const bf_review *shown)
 {
     track *tracks = self;
-    int deepening = 0;
+    int deepening = 0, exploding = 0;
     double pace = INFINITY;
     for (int i = 0; i < shown->orbit->field->species; i++) {
         complete_dips(&tracks[i].dips, shown->orbit, i);
+        exploding += explodes(tracks, shown->orbit, i);
         if (!bf_dips_deepen(&tracks[i].dips)) continue;
         deepening++;
         pace = bf_min(pace, pace_of(&tracks[i].dips));
     }
-    if (deepening < LEAST_SPECIES || !describe(tracks, shown->orbit, pace, shown->outcome))
+    if ((deepening < LEAST_SPECIES && exploding < LEAST_EXPLODING) ||
+        !describe(tracks, shown->orbit, pace, shown->outcome))
         return BF_NO_FINDING;
     return (bf_finding){.state = BF_FOUND, .fate = BF_HETEROCLINIC};
 }
