@@ -20,6 +20,29 @@ static const double most_elongation = 100;
 static const double least_gauged_distance = 1e-4;
 /* An unstable cycle may lie where nonlinearity^2 is about the damping; the orbit must be well inside that. */
 static const double basin_share = 0.005;
+/* Or it must have spiralled in by this factor, at the focus's own rate to within the same factor. */
+static const double seen_shrinking = 2;
+/* A round's envelope is the spiral's width only if it has these loops. */
+enum { LEAST_LOOPS = 2 };
+
+/* The candidate comes first, so that its tests can find the rest. */
+typedef struct {
+    bf_candidate candidate;
+    double t, width; /* of the spiral, when it was first within reach; 0 before that */
+} state;
+
+static void *create(const bf_orbit *orbit, bf_arena *arena)
+{
+    state *s = BF_TAKE(arena, state, 1);
+    s->candidate = *(bf_candidate *)bf_candidate_create(orbit, arena);
+    return s;
+}
+
+static void start(void *self, const bf_orbit *orbit)
+{
+    (void)orbit;
+    ((state *)self)->width = 0;
+}
 
 /* Newton's first step must take each species either nearly to zero or nearly nowhere. */
 static bool first_step(bf_candidate *c, double *distance)
@@ -79,6 +102,26 @@ static double orbit_speed(const bf_candidate *c)
     return speed;
 }
 
+/* The rate shows that the damping is the model's and not the solver's, and leaves no room for a cycle within.
+ */
+static bool is_seen_to_spiral_in(state *s, double lead)
+{
+    const bf_orbit *orbit = s->candidate.orbit;
+    if (bf_orbit_loops(orbit) < LEAST_LOOPS) return false;
+    double width = 0;
+    for (int i = 0; i < orbit->n; i++) {
+        const bool species = i < orbit->field->species;
+        if (s->candidate.roles[i] == BF_KEPT)
+            width = bf_max(width, species ? bf_orbit_spread(orbit, i, orbit->leg.low[i], orbit->leg.high[i])
+                                          : (orbit->leg.high[i] - orbit->leg.low[i]) / s->candidate.scale[i]);
+    }
+    if (width < s->width && width * seen_shrinking > s->width) return false;
+    const double share = log(width / s->width) / (lead * (orbit->round.t - s->t));
+    s->t = orbit->round.t;
+    s->width = width;
+    return share > 1 / seen_shrinking && share < seen_shrinking;
+}
+
 static bf_finding test_capture(bf_candidate *c, bf_outcome *outcome)
 {
     double distance, miss;
@@ -93,7 +136,8 @@ static bf_finding test_capture(bf_candidate *c, bf_outcome *outcome)
     const double amplitude =
         bf_max(distance, bf_min(orbit_speed(c) / stability.slowest_turn, most_elongation * distance));
     const double nonlinearity = bf_max(amplitude, miss / (distance + least_gauged_distance));
-    if (stability.damping < 1 && nonlinearity * nonlinearity > basin_share * stability.damping)
+    if (stability.damping < 1 && nonlinearity * nonlinearity > basin_share * stability.damping &&
+        !is_seen_to_spiral_in((state *)c, stability.lead))
         return BF_NO_FINDING;
     return bf_candidate_found(c, amplitude);
 }
@@ -104,4 +148,4 @@ static bf_finding review(void *self, const bf_review *shown)
                                          : bf_candidate_examine(self, test_capture, shown->outcome);
 }
 
-const bf_detector bf_fixed_point_detector = {.create = bf_candidate_create, .review = review};
+const bf_detector bf_fixed_point_detector = {.create = create, .start = start, .review = review};

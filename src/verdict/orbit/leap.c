@@ -15,6 +15,8 @@ static const double drift_change = 0.2;
 static const double most_shrinking = 0.25, most_growing = 3;
 /* A leap moves the orbit by at most this share of its amplitude, so that the section still cuts it. */
 static const double most_move = 0.1;
+/* For a deep diver the amplitude is this share of its own spread, if that is more. */
+static const double spread_share = 0.1;
 /* A rare species on the rise covers at most this share of its way back, lest it arrive within a leap. */
 static const double most_recovery = 0.5;
 /* A species lands at least these e-foldings above its threshold, so that its fall through it is seen. */
@@ -50,6 +52,7 @@ static double steady_drift(const bf_orbit *orbit, const pattern *p)
 static double choose_loops(bf_leap *leap, const bf_orbit *orbit, const pattern *p)
 {
     const bool first = leap->loops == 0; /* it only arms the stricter choice of section */
+    const double amplitude = bf_orbit_amplitude(orbit, p->rare);
     double size = 0, change = 0, most = INFINITY;
     for (int i = 0; i < orbit->n; i++) {
         if (p->rare[i] && p->drift[i] > 0) {
@@ -58,12 +61,15 @@ static double choose_loops(bf_leap *leap, const bf_orbit *orbit, const pattern *
             most = bf_min(most, most_recovery * way_back / p->drift[i]);
         }
         if (p->rare[i]) continue;
+        const double spread =
+            orbit->field->kinds[i] == BF_LOGGED ? orbit->leg.high[i] - orbit->leg.low[i] : 0;
+        most = bf_min(most_move * bf_max(amplitude, spread_share * spread) / fabs(p->drift[i]), most);
         size = bf_max(size, fabs(p->drift[i]));
         change = bf_max(change, fabs(p->drift[i] - leap->drift[i]));
     }
     const double factor = bf_min(bf_max(drift_change * size / change, most_shrinking), most_growing);
     leap->loops = bf_max(leap->loops * factor, 2 * p->lag);
-    leap->loops = bf_min(leap->loops, bf_min(most, most_move * bf_orbit_amplitude(orbit, p->rare) / size));
+    leap->loops = bf_min(leap->loops, most);
     bf_copy(leap->drift, p->drift, orbit->n);
     return first ? 0 : p->lag * floor(leap->loops / p->lag);
 }
