@@ -23,11 +23,13 @@ static double time_at(int trial)
 typedef struct {
     bf_model *model;
     bf_simplex run;
-    double *values; /* by node */
+    const double
+        *parameters[2]; /* the defaults; and others, since those may be special, as a zero-sum game is */
+    double *values;     /* by node */
 } search;
 
 /* The rate of the run's sum where that is `level`, and the size of its terms. */
-static double rate_of_sum(const search *s, int trial, double level, double *size)
+static double rate_of_sum(const search *s, const double *parameters, int trial, double level, double *size)
 {
     const bf_model *model = s->model;
     double x[model->states], shares = 0, sum = 0;
@@ -35,23 +37,28 @@ static double rate_of_sum(const search *s, int trial, double level, double *size
     for (int i = s->run.first; i < s->run.end; i++) shares += share_at(trial, i);
     for (int i = s->run.first; i < s->run.end; i++) x[i] = level * share_at(trial, i) / shares;
     bf_program_run(model->graph, model->program,
-                   &(bf_point){.parameters = model->defaults, .state = x, .time = time_at(trial)}, s->values);
+                   &(bf_point){.parameters = parameters, .state = x, .time = time_at(trial)}, s->values);
     *size = 0;
     for (int i = s->run.first; i < s->run.end; i++)
         sum += s->values[model->equations[i]], *size += fabs(s->values[model->equations[i]]);
     return sum;
 }
 
-static bool needs_keeping(const search *s, double level)
+static bool may_run_off(const search *s, const double *parameters, double level)
 {
     double size, least = INFINITY, most = -INFINITY;
     for (int trial = 0; trial < TRIALS; trial++) {
-        if (!(fabs(rate_of_sum(s, trial, level, &size)) < round_off * size)) return false;
-        const double off = rate_of_sum(s, trial, level * (1 + nudge), &size);
+        if (!(fabs(rate_of_sum(s, parameters, trial, level, &size)) < round_off * size)) return false;
+        const double off = rate_of_sum(s, parameters, trial, level * (1 + nudge), &size);
         if (fabs(off) < round_off * nudge * size) return false; /* it is conserved at any value */
         least = bf_min(least, off), most = bf_max(most, off);
     }
     return most > 0 || most - least > same_return * -least;
+}
+
+static bool needs_keeping(const search *s, double level)
+{
+    return may_run_off(s, s->parameters[0], level) || may_run_off(s, s->parameters[1], level);
 }
 
 static int start_of(const bf_model *model, int i)
@@ -113,7 +120,12 @@ void bf_find_simplices(bf_model *model)
     /* Trying every run of a large model would take minutes, so there they must begin with the first species,
      * or follow another. */
     const bool small = (double)model->species * model->species * model->program.count < 2e7;
-    search s = {.model = model, .values = BF_NEW(double, model->graph->count)};
+    double *others = BF_NEW(double, model->parameters + 1);
+    for (int j = 0; j < model->parameters; j++)
+        others[j] = (model->defaults[j] != 0 ? model->defaults[j] : 0.1) * (0.6 + 0.15 * share_at(TRIALS, j));
+    search s = {.model = model,
+                .parameters = {model->defaults, others},
+                .values = BF_NEW(double, model->graph->count)};
     model->simplices = BF_TAKE(&model->arena, bf_simplex, model->species);
     for (int first = 0; first < model->species;) {
         bf_simplex found = simplex_from(&s, first);
@@ -122,6 +134,7 @@ void bf_find_simplices(bf_model *model)
         first = found.end > first ? found.end : first + 1;
     }
     free(s.values);
+    free(others);
 }
 
 bool bf_simplex_holds(const bf_model *model, const bf_simplex *simplex, const double *inputs)
