@@ -25,6 +25,18 @@ static void unpack(const bf_stock *s, const double *y, int copy, double *u)
         u[i] = s->leg->u[i] == -INFINITY ? -INFINITY : copy ? y[i] + y[copy * n + i] : y[i];
 }
 
+/* PETSc takes a rejected step back by subtraction, in which a flooded species' rate would wipe out its level.
+ * So that rate is cut to one that still spoils the step. */
+static void limit_floods(const bf_stock *s, double time, const double *u, double *rate)
+{
+    PetscReal h = 1;
+    if (!s->field->model->has_groups || TSGetTimeStep(s->ts, &h)) return;
+    for (int i = 0; i < s->field->species; i++) {
+        const double most = 1e3 * bf_max(1, -1e-4 * u[i]) / h;
+        if (bf_is_grouped(s->field->model, i) && rate[i] > most) rate[i] = most * (2 + sin(1e3 * time / h));
+    }
+}
+
 static void motion(const bf_stock *s, double time, const double *y, double *f)
 {
     const int n = s->field->n;
@@ -32,6 +44,7 @@ static void motion(const bf_stock *s, double time, const double *y, double *f)
     for (int c = 0; c < s->copies; c++) {
         unpack(s, y, c, u);
         bf_field_motion(s->field, s->t_start + time, u, s->leg->parameters, f + c * n);
+        limit_floods(s, time, u, f + c * n);
         for (int i = 0; c && i < n; i++) f[c * n + i] -= f[i];
     }
     /* Each stock type meets a NaN in its own way. A huge rate makes all of them reject the step. */

@@ -9,6 +9,8 @@
 #include "integrate/device/functions.h"
 
 #define SMALL_MODEL 1
+#define OWN_MOTIONS 0
+#define GROUPED 0
 enum { STATES = 1, CONSTANTS = 1 };
 static const int kinds[STATES] = {0};
 
@@ -22,10 +24,11 @@ static void model_slopes(double t, const double *x, const double *p, double *rat
 {
     (void)t;
     *rate = *p * (1 - *x);
-    *slope = -*p;
+    if (slope) *slope = -*p;
 }
 
 #define model_time_slopes(t, x, p, time_slope, unused) (*(time_slope) = 0)
+#define rates model_slopes
 #define model_rates NULL
 #define model_forcing_period NULL
 #define model_prepare NULL
