@@ -11,8 +11,9 @@ import pytest
 import xarray as xr
 
 ROOT = Path(__file__).resolve().parent.parent
+FAULTS = ROOT / "tests" / "faults"
 PROGRAM = os.environ.get("BASINFATE", str(ROOT / "build" / "basinfate"))
-sys.path[:0] = [str(ROOT / "postprocess"), str(ROOT / "tests" / "reference")]
+sys.path[:0] = [str(ROOT / "postprocess"), str(ROOT / "tests" / "reference"), str(ROOT / "tests" / "theorems")]
 os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_rmaps_base_oversubscribe="1")
 # One machine needs no network, and mpirun need not wait a second before it kills.
 os.environ.update(

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from conftest import fate, member, near, reason, run
+from conftest import FAULTS, fate, member, near, reason, run
 
 
 def one_species(equation, start=1, more=""):
@@ -152,6 +152,7 @@ def test_the_lorenz_exponents_sum_to_the_divergence():
     assert spectrum == near([0.906, 0, -14.572], abs=0.03) and spectrum.sum() == near(-41 / 3, abs=0.01)
 
 
+@pytest.mark.slow
 def test_weak_chaos_is_watched_for_as_long_as_asked():
     values = "mu: 0.016376, alpha: 32.4016, gamma: 112.1733, beta0: 1481.424, beta1: 0.221221"
     one = member(
@@ -229,3 +230,32 @@ def test_an_absent_species_has_its_invasion_rate_on_the_others_cycle():
     model = "{species: {x: 1, y: 1, z: 0}, equations: {x: x*(1.5 - 0.5*y), y: y*(0.25*x - 0.75), z: z*(x - 1)}}"
     one = member(f"model: {model}")
     assert fate(one) == "cycle" and one.growth_rate.values[2] == near(2, rel=1e-6)  # x averages to 3
+
+
+def test_a_ring_has_no_survivor_however_shallow_its_troughs():
+    one = member(str(FAULTS / "ring-survivor.yaml"))
+    assert fate(one) == "heteroclinic" and not one.persists.any()
+
+
+def test_a_chain_that_spirals_in_for_ages_is_no_torus():
+    one = member(str(FAULTS / "slow-chain.yaml"))
+    assert fate(one) == "equilibrium"
+    assert one.mean_state.values == near([0.0893026, 2.749519, 0.00151761, 0.0658611, 0], rel=1e-5)
+
+
+@pytest.mark.slow
+def test_nor_is_one_whose_rates_are_not_linear():
+    chain = (FAULTS / "slow-chain.yaml").read_text().replace("a1*x1", "a1*x1^1.01")
+    assert fate(member(chain)) != "quasiperiodic"
+
+
+@pytest.mark.slow
+def test_growth_is_seen_though_the_steps_run_out_first():
+    one = member(str(FAULTS / "spiral-escape.yaml"))
+    assert (fate(one), reason(one)) == ("unbounded", "endless_growth")
+
+
+@pytest.mark.slow
+def test_the_reason_for_no_verdict_names_the_cause():
+    one = member(one_species("if(x > 0.5, -1, 1)"))
+    assert (fate(one), reason(one)) == ("undecided", "chatters")
