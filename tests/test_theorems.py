@@ -1,6 +1,7 @@
 """A small seeded draw of each model whose survivors are a theorem. theorems/trial.py runs them at full size."""
 
 import pytest
+
 import trial
 from theorems import THEOREMS
 

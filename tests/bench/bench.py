@@ -49,19 +49,6 @@ def start():
     print(f"one member of a new 50-species web, compiling included: {run(food_web(50)).seconds:.1f} s")
 
 
-def basins():
-    def grid(side):
-        axes = f"starts.vary.N1=linspace(1, 40, {side})", f"starts.vary.N3=linspace(0.25, 10, {side})"
-        return run("competitor-basin", *axes, ranks=2)
-
-    grid(2)
-    small, large = typical(3, partial(grid, 512), partial(grid, 2048))
-    print(
-        f"\nbasin maps on two ranks, us a member: {small.seconds / 0.512**2:.2f} of 512 x 512, {large.seconds / 2.048**2:.2f} of 2048 x 2048"
-    )
-    print(f"  ratio {large.seconds / 16 / small.seconds:.2f}; peak of a rank {large.megabytes:.0f} MB")
-
-
 def permanence():
     run("holling4-survival", "design.samples=10")
     plain, tested = typical(3, partial(run, "holling4-survival"), partial(run, "holling4-survival", ".permanence=true"))
@@ -116,7 +103,7 @@ def on_one_core(benchmark, *arguments):
 
 BENCHMARKS = {work.name: partial(on_one_core, compare, work) for work in WORKLOADS}
 BENCHMARKS |= {
-    function.__name__: function for function in (scaling, shares, forecast, start, basins, permanence, stiff, analysis)
+    function.__name__: function for function in (scaling, shares, forecast, start, permanence, stiff, analysis)
 }
 BENCHMARKS["size"] = partial(on_one_core, size)
 

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import netCDF4
 import numpy as np
+
 from theorems import THEOREMS
 
 PROGRAM = os.environ.get("BASINFATE", str(Path(__file__).resolve().parents[2] / "build" / "basinfate"))
