@@ -52,6 +52,11 @@ bf_status bf_session_compile_for_faces(bf_session *session, bf_error *err)
         return bf_fail_at(err, ((bf_where){session->study->sources.parts[BF_STUDY_TEXT].path, 0}),
                           "this visits all 2^n communities, so the limit is %d species; the model has %d",
                           BF_MOST_FACE_SPECIES, model->species);
+    const int state = bf_impossible_start(model, session->study->inputs);
+    if (state >= 0)
+        return bf_fail_at(err, session->study->start_texts[state].where,
+                          "%s cannot start at %g, which its formula gives; set another start",
+                          bf_state_names(model).items[state], session->study->inputs[model->parameters + state]);
     return bf_kernel_open(model, &session->kernel, err);
 }
 

@@ -37,7 +37,7 @@ static void evaluate_at(bf_conditions *c, int k, const double *inputs, const dou
                             equilibrium, 0};
     bf_copy(own, inputs, model->parameters + model->states);
     for (int64_t start = 0; start < (condition->over_starts ? study->starts.rows : 1); start++) {
-        if (condition->over_starts) bf_design_apply(&study->starts, start, own);
+        if (condition->over_starts) bf_study_start(study, start, own);
         bf_program_run(model->graph, c->programs[k], &point, c->values);
         const double margin = c->values[condition->margin];
         if (isnan(margin)) continue;

@@ -206,7 +206,7 @@ static void start_member(bf_worker *w, open_block *b)
     int8_t *pending = &b->pending[b->started++];
     w->unstarted--;
     if (sample != w->sample || member == b->block.members.first) start_sample(w, b, sample);
-    bf_design_apply(&study->starts, start, w->inputs);
+    bf_study_start(study, start, w->inputs);
     put(b, w->column.start, member, w->inputs + study->model->parameters);
     bf_task task = {
         .inputs = w->inputs, .rules = &study->rules, .deliver = receive_outcome, .owner = b, .index = member};

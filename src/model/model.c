@@ -4,6 +4,7 @@
 #include "model/lexer.h"
 #include "model/per_head.h"
 #include "model/simplex.h"
+#include "model/starts.h"
 
 #include <math.h>
 
@@ -75,13 +76,6 @@ static bf_status check_name(const bf_entry *entry, bf_names earlier, bf_error *e
     return BF_OK;
 }
 
-bf_status bf_check_density(const char *name, double value, bf_where where, bf_error *err)
-{
-    return value < 0
-               ? bf_fail_at(err, where, "%s: a species cannot start at the negative density %g", name, value)
-               : BF_OK;
-}
-
 static bf_status declare_names(const bf_model_text *text, bf_model *model, bf_error *err)
 {
     const bf_entries groups[] = {text->parameters, text->species, text->variables, text->defines};
@@ -100,14 +94,34 @@ static bf_status declare_names(const bf_model_text *text, bf_model *model, bf_er
             model->nodes[id] = id < model->parameters
                                    ? bf_leaf(model->graph, BF_PARAMETER, id)
                                    : bf_leaf(model->graph, BF_STATE, id - model->parameters);
-            BF_TRY(bf_parse_number(entry->formula, &model->defaults[id], err));
-            if (bf_input_is_density(model, id))
-                BF_TRY(bf_check_density(entry->name, model->defaults[id], entry->formula.where, err));
+            if (id < model->parameters) BF_TRY(bf_parse_number(entry->formula, &model->defaults[id], err));
         }
     names[id] = "t";
     model->nodes[id] = bf_leaf(model->graph, BF_TIME, 0);
     model->names = (bf_names){names, total};
     return BF_OK;
+}
+
+static const bf_entry *state_entry(const bf_model_text *text, int i)
+{
+    return i < text->species.count ? &text->species.items[i] : &text->variables.items[i - text->species.count];
+}
+
+static bf_status read_starts(const bf_model_text *text, bf_model *model, bf_error *err)
+{
+    model->starts = BF_TAKE(&model->arena, bf_formula, model->states);
+    model->defines = BF_TAKE(&model->arena, bf_formula, text->defines.count);
+    for (int k = 0; k < text->defines.count; k++) model->defines[k] = text->defines.items[k].formula;
+    for (int i = 0; i < model->states; i++)
+        BF_TRY(bf_start_read(model, i, state_entry(text, i)->formula, model->defaults, &model->starts[i], err));
+    bf_start_formulas formulas;
+    const bf_status status = bf_start_formulas_read(model, model->starts, &formulas, err);
+    if (!status) bf_start_formulas_apply(&formulas, model->defaults);
+    bf_start_formulas_free(&formulas);
+    /* A study may mend such a start by other values. Until then the defaults must be a state to analyse. */
+    for (int i; (i = bf_impossible_start(model, model->defaults)) >= 0;)
+        model->defaults[model->parameters + i] = 0;
+    return status;
 }
 
 static bf_status read_equations(builder *b, bf_error *err)
@@ -129,8 +143,7 @@ static bf_status read_equations(builder *b, bf_error *err)
         BF_TRY(bf_parse(&b->scope, entry->formula, &model->equations[state], err));
     }
     for (int i = 0; i < model->states; i++) {
-        const bf_entry *entry =
-            i < model->species ? &text->species.items[i] : &text->variables.items[i - model->species];
+        const bf_entry *entry = state_entry(text, i);
         if (model->equations[i] == UNREAD)
             return bf_fail_at(err, entry->formula.where, "'%s' has no equation; add one under 'equations'",
                               entry->name);
@@ -217,6 +230,7 @@ static bf_status build(const bf_model_text *text, bf_model *model, bf_error *err
     b.scope =
         (bf_scope){.graph = model->graph, .names = model->names, .resolve = resolve_reading, .context = &b};
     BF_TRY(read_equations(&b, err));
+    BF_TRY(read_starts(text, model, err));
     BF_TRY(read_forcing(&b, err));
     model->program = bf_program_for(model->graph, model->equations, model->states);
     bf_arena_adopt(&model->arena, model->program.order);

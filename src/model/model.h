@@ -54,6 +54,7 @@ typedef struct {
     bf_names names;                  /* parameters, states, defines, then t */
     int *nodes;                      /* what each name stands for */
     double *defaults;                /* parameters, then starts */
+    bf_formula *starts, *defines;    /* as written; a start that is a plain number has no text */
     bf_kind *kinds;
     bf_kind *coordinates; /* the same, but that a grouped species is logged */
     int *equations;
@@ -102,9 +103,6 @@ static inline bool bf_input_is_density(const bf_model *model, int input)
 {
     return input >= model->parameters && input < model->parameters + model->species;
 }
-
-/* Refuses a negative start. */
-bf_status bf_check_density(const char *name, double value, bf_where where, bf_error *err);
 
 /* The scope in which the model's own names can be used. */
 bf_scope bf_model_scope(bf_model *model);

@@ -282,14 +282,25 @@ static bf_status parse_product(parser *p, term *out)
     return BF_OK;
 }
 
+static int zero_if_below(bf_graph *g, int sum, int least)
+{
+    return bf_apply(g, BF_IF, bf_binary(g, BF_LESS, bf_unary(g, BF_ABS, sum), least), BF_ZERO, sum);
+}
+
 static bf_status parse_sum(parser *p, term *out)
 {
+    bf_graph *g = p->graph;
+    const double round_off = p->scope->round_off;
+    int size = -1; /* of the terms so far, if that is needed */
     BF_TRY(parse_product(p, out));
     for (bool plus; (plus = accept(p, "+")) || accept(p, "-");) {
         term right;
         BF_TRY(parse_product(p, &right));
-        *out = number(bf_binary(p->graph, plus ? BF_ADD : BF_SUBTRACT, out->node, right.node));
+        if (round_off)
+            size = bf_add(g, size < 0 ? bf_unary(g, BF_ABS, out->node) : size, bf_unary(g, BF_ABS, right.node));
+        *out = number(bf_binary(g, plus ? BF_ADD : BF_SUBTRACT, out->node, right.node));
     }
+    if (size >= 0) out->node = zero_if_below(g, out->node, bf_multiply(g, bf_constant(g, round_off), size));
     return BF_OK;
 }
 

@@ -26,6 +26,7 @@ typedef struct {
     bf_status (*resolve)(void *context, int name, bf_where where, int *node, bf_error *err);
     bf_status (*call)(void *context, const bf_call *call, int *node, bf_error *err);
     void *context;
+    double round_off; /* a sum below this share of its terms' sizes is 0 */
 } bf_scope;
 
 bf_status bf_parse(const bf_scope *scope, bf_formula formula, int *node, bf_error *err);

@@ -55,7 +55,7 @@ static void lower_distances(const map_reader *r, bf_range starts, const bf_label
         for (int64_t k = 0; labels[i] != BF_NO_LABEL && k < read->places.count; k++) {
             if (labels[i] == k || outcomes[k].fate != BF_EQUILIBRIUM || outcomes[k].neutral) continue;
             if (!has_sample) bf_study_sample(study, r->sample, inputs);
-            if (!has_start) bf_design_apply(&study->starts, starts.first + i, inputs);
+            if (!has_start) bf_study_start(study, starts.first + i, inputs);
             has_sample = has_start = true;
             double *least = &squares[read->places.first + k];
             *least = bf_min(

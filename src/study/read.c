@@ -10,10 +10,19 @@ static bf_status set_input(bf_study *study, const char *name, bf_formula value, 
     int input;
     BF_TRY(
         bf_names_choose(bf_input_names(study->model), name, "parameter or state", value.where, &input, err));
-    BF_TRY(bf_parse_number(value, &study->inputs[input], err));
-    if (bf_input_is_density(study->model, input))
-        BF_TRY(bf_check_density(name, study->inputs[input], value.where, err));
     uses[input] = use;
+    const int state = input - study->model->parameters;
+    return state < 0 ? bf_parse_number(value, &study->inputs[input], err)
+                     : bf_start_read(study->model, state, value, study->inputs, &study->start_texts[state], err);
+}
+
+static bf_status read_start_formulas(bf_study *study, const bf_input_use *uses, bf_error *err)
+{
+    const bf_model *model = study->model;
+    for (int i = 0; i < model->states; i++)
+        if (uses[model->parameters + i] == BF_FREE) study->start_texts[i] = model->starts[i];
+    BF_TRY(bf_start_formulas_read(model, study->start_texts, &study->start_formulas, err));
+    bf_start_formulas_apply(&study->start_formulas, study->inputs);
     return BF_OK;
 }
 
@@ -46,6 +55,7 @@ static bf_status read_inputs(bf_study *study, const bf_item *root, bf_entries pi
     bf_input_use *uses = BF_TAKE(&study->arena, bf_input_use, count);
     study->inputs = BF_TAKE(&study->arena, double, count);
     bf_copy(study->inputs, study->model->defaults, count);
+    study->start_texts = BF_TAKE(&study->arena, bf_formula, study->model->states);
     BF_TRY(bf_item_map(set, NULL, err));
     for (int i = 0; set && i < set->count; i++) {
         bf_formula value;
@@ -57,6 +67,7 @@ static bf_status read_inputs(bf_study *study, const bf_item *root, bf_entries pi
 
     BF_TRY(bf_read_design(study, bf_item_find(root, "design"), &study->samples, uses, err));
     BF_TRY(bf_read_design(study, bf_item_find(root, "starts"), &study->starts, uses, err));
+    BF_TRY(read_start_formulas(study, uses, err));
     const double members = (double)study->samples.rows * (double)study->starts.rows;
     if (members > (double)BF_MOST_MEMBERS)
         return bf_fail_at(err, study->samples.where, "the study has %g members; the limit is %g", members,

@@ -99,8 +99,12 @@ bf_status bf_study_parse_output(bf_study *study, bf_formula formula, int *node, 
 {
     const char *names[BF_COUNT(functions)];
     for (int i = 0; i < BF_COUNT(functions); i++) names[i] = functions[i].name;
-    const bf_scope scope = {study->model->graph, study->model->names, {names, BF_COUNT(functions)},
-                            resolve_parameter,   call_function,       study};
+    const bf_scope scope = {.graph = study->model->graph,
+                            .names = study->model->names,
+                            .functions = {names, BF_COUNT(functions)},
+                            .resolve = resolve_parameter,
+                            .call = call_function,
+                            .context = study};
     return bf_parse(&scope, formula, node, err);
 }
 

@@ -14,6 +14,7 @@ void bf_study_free(bf_study *study)
 {
     if (!study) return;
     bf_model_free(study->model);
+    bf_start_formulas_free(&study->start_formulas);
     free(study->conditions);
     free(study->outputs);
     free(study->measures);
@@ -27,12 +28,19 @@ void bf_study_sample(const bf_study *study, int64_t sample, double *inputs)
 {
     bf_copy(inputs, study->inputs, bf_input_names(study->model).count);
     bf_design_apply(&study->samples, sample, inputs);
+    bf_start_formulas_apply(&study->start_formulas, inputs);
+}
+
+void bf_study_start(const bf_study *study, int64_t start, double *inputs)
+{
+    bf_design_apply(&study->starts, start, inputs);
+    bf_start_formulas_apply(&study->start_formulas, inputs);
 }
 
 void bf_study_member(const bf_study *study, int64_t member, double *inputs)
 {
     bf_study_sample(study, member / study->starts.rows, inputs);
-    bf_design_apply(&study->starts, member % study->starts.rows, inputs);
+    bf_study_start(study, member % study->starts.rows, inputs);
 }
 
 __extension__ typedef __int128 wide;

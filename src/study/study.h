@@ -4,7 +4,7 @@
 
 #include "design/design.h"
 #include "formats/document.h"
-#include "model/model.h"
+#include "model/starts.h"
 #include "study/sources.h"
 #include "study/variables.h"
 #include "verdict/outcome.h"
@@ -47,6 +47,8 @@ typedef struct bf_study {
     const char *identity; /* all that bears on the results, one item a line */
     bf_model *model;
     double *inputs; /* the parameters and the start, before the designs vary them */
+    bf_formula *start_texts; /* by state; no text where the start is a number, or is varied */
+    bf_start_formulas start_formulas;
     bf_design samples, starts;
     int64_t members;
     bf_rules rules;
@@ -94,6 +96,8 @@ static inline void bf_study_correlate(bf_study *study, bf_crew *crew)
 
 /* A sample's parameters, with the start that it has before `starts` applies. */
 void bf_study_sample(const bf_study *study, int64_t sample, double *inputs);
+/* Turns the inputs of a sample, or of another of its members, into those of this start. */
+void bf_study_start(const bf_study *study, int64_t start, double *inputs);
 void bf_study_member(const bf_study *study, int64_t member, double *inputs);
 
 /* The kept members are spread evenly. The first of these counts those before a member. */

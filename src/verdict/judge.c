@@ -1,6 +1,7 @@
 #include "verdict/judge.h"
 
 #include "integrate/scheme.h"
+#include "model/starts.h"
 #include "verdict/orbit/flood.h"
 #include "verdict/orbit/horizon.h"
 #include "verdict/orbit/section.h"
@@ -243,10 +244,28 @@ void bf_judge_resume(bf_member *m)
         after_detectors_leg(m, steps);
 }
 
+static void refuse_start(bf_member *m)
+{
+    const int n = m->orbit.n;
+    bf_outcome *o = &m->outcome;
+    bf_outcome_clear(o, n);
+    o->fate = BF_FAILED;
+    o->reason = BF_NEGATIVE_START;
+    o->t_final = 0;
+    bf_fill(o->final_state, NAN, n);
+    bf_fill(o->extinction_time, NAN, n);
+    if (m->task.times) bf_fill(m->task.states, NAN, m->task.time_count * n);
+    m->request.leg = NULL;
+}
+
 void bf_judge_start(bf_member *m)
 {
     bf_orbit *orbit = &m->orbit;
     const bf_task *task = &m->task;
+    if (bf_impossible_start(orbit->field->model, task->inputs) >= 0) {
+        refuse_start(m);
+        return;
+    }
     bf_orbit_start(orbit);
     orbit->leg.rtol = bf_min(orbit->rules->rtol, task->times ? BF_TRAJECTORY_RTOL : 1);
     bf_stiffness_start(&m->stiffness, orbit);

@@ -10,6 +10,8 @@ struct bf_pool {
     int capacity, inputs;
     double *block;
     bf_member *members, **idle;
+    bf_member **refused; /* those that cannot start; the next step delivers them */
+    int refused_count;
     int idle_count, made; /* members are made when first needed */
     bf_task *backlog;     /* each owns its inputs */
     int backlog_count;
@@ -31,6 +33,7 @@ bf_status bf_pool_create(const bf_kernel *kernel, bf_pool **out, bf_error *err)
     pool->block = BF_NEW(double, capacity *block_width(pool));
     pool->members = BF_NEW(bf_member, capacity);
     pool->idle = BF_NEW(bf_member *, capacity);
+    pool->refused = BF_NEW(bf_member *, capacity);
     BF_TRY(bf_integrator_create(kernel, capacity, pool->block, capacity * block_width(pool),
                                 &pool->integrator, err));
     pool->capacity = bf_integrator_has_lanes(pool->integrator) ? capacity : 1;
@@ -47,6 +50,7 @@ void bf_pool_free(bf_pool *pool)
     free(pool->backlog);
     free(pool->members);
     free(pool->idle);
+    free(pool->refused);
     free(pool->block);
     free(pool);
 }
@@ -63,7 +67,10 @@ static void launch(bf_pool *pool, const bf_task *task)
         bf_member_create(m, pool->kernel, pool->block + pool->made++ * block_width(pool), pool->linear);
     bf_member_assign(m, pool->kernel, task);
     bf_judge_start(m);
-    bf_integrator_add(pool->integrator, m->request.leg);
+    if (m->request.leg)
+        bf_integrator_add(pool->integrator, m->request.leg);
+    else
+        pool->refused[pool->refused_count++] = m;
 }
 
 void bf_pool_add(bf_pool *pool, const bf_task *task)
@@ -110,6 +117,7 @@ bf_status bf_pool_step(bf_pool *pool, bf_error *err)
 {
     bf_leg **finished;
     int count;
+    while (pool->refused_count) retire(pool, pool->refused[--pool->refused_count]);
     BF_TRY(bf_integrator_step(pool->integrator, &finished, &count, err));
     for (int i = 0; i < count; i++) {
         bf_member *m = finished[i]->owner;

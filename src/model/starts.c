@@ -1,0 +1,135 @@
+#include "model/starts.h"
+
+#include <float.h>
+#include <math.h>
+
+/* A sum below this share of its terms is their round-off, as in 1 - 0.7 - 0.3, and must not seed a species. */
+static const double round_off = 4 * DBL_EPSILON;
+
+enum { UNREAD = -1, BEING_READ = -2, LONGEST_CHAIN = 100 };
+
+typedef struct {
+    const bf_model *model;
+    const bf_formula *texts; /* by state, or NULL to take every start as given */
+    bf_scope scope;
+    int *nodes;                       /* by name */
+    const char *chain[LONGEST_CHAIN]; /* the names being read, outermost first */
+    int depth;
+} reader;
+
+static bf_status report_circle(const reader *r, const char *name, bf_where where, bf_error *err)
+{
+    bf_text circle = {0};
+    for (int i = bf_names_find((bf_names){r->chain, r->depth}, name); i >= 0 && i < r->depth; i++)
+        bf_text_printf(&circle, "%s -> ", r->chain[i]);
+    const bf_status status =
+        bf_fail_at(err, where, "circular start: %s%s; give one of them a number", circle.data, name);
+    free(circle.data);
+    return status;
+}
+
+/* The text that a name stands for, or NULL for an input that is given. */
+static const bf_formula *formula_of(const reader *r, int name)
+{
+    const int state = name - r->model->parameters, define = state - r->model->states;
+    if (define >= 0) return &r->model->defines[define];
+    return state >= 0 && r->texts && r->texts[state].text ? &r->texts[state] : NULL;
+}
+
+/* Defines are taken at the start, where t, the last name, is 0. */
+static bf_status resolve(void *context, int name, bf_where where, int *node, bf_error *err)
+{
+    reader *r = context;
+    const bf_names names = r->model->names;
+    const bool is_time = name == names.count - 1;
+    const bf_formula *formula = is_time ? NULL : formula_of(r, name);
+    int *meaning = &r->nodes[name];
+    if (!formula) *meaning = is_time ? BF_ZERO : bf_leaf(r->scope.graph, BF_PARAMETER, name);
+    if (*meaning == BEING_READ) return report_circle(r, names.items[name], where, err);
+    if (formula && *meaning == UNREAD) {
+        if (r->depth == LONGEST_CHAIN)
+            return bf_fail_at(err, where, "starts depend on one another more than %d deep", LONGEST_CHAIN);
+        *meaning = BEING_READ;
+        r->chain[r->depth++] = names.items[name];
+        BF_TRY(bf_parse(&r->scope, *formula, meaning, err));
+        r->depth--;
+    }
+    *node = *meaning;
+    return BF_OK;
+}
+
+/* The caller frees the graph and the nodes. */
+static void begin_reading(reader *r, const bf_model *model, const bf_formula *texts)
+{
+    *r = (reader){.model = model, .texts = texts, .nodes = BF_NEW(int, model->names.count)};
+    r->scope = (bf_scope){.graph = bf_graph_new(),
+                          .names = model->names,
+                          .resolve = resolve,
+                          .context = r,
+                          .round_off = round_off};
+    for (int i = 0; i < model->names.count; i++) r->nodes[i] = UNREAD;
+}
+
+bf_status bf_start_read(const bf_model *model, int state, bf_formula formula, double *inputs,
+                        bf_formula *kept, bf_error *err)
+{
+    reader r;
+    int root = BF_ZERO;
+    begin_reading(&r, model, NULL);
+    const bf_status status = bf_parse(&r.scope, formula, &root, err);
+    const bf_node node = r.scope.graph->nodes[status ? BF_ZERO : root];
+    bf_graph_free(r.scope.graph);
+    free(r.nodes);
+    *kept = node.op == BF_CONSTANT ? (bf_formula){0} : formula;
+    if (status || kept->text) return status;
+    if (!isfinite(node.value))
+        return bf_fail_at(err, formula.where, "'%.200s' is not a finite number", formula.text);
+    if (state < model->species && node.value < 0)
+        return bf_fail_at(err, formula.where, "%s: a species cannot start at the negative density %g",
+                          bf_state_names(model).items[state], node.value);
+    inputs[model->parameters + state] = node.value;
+    return BF_OK;
+}
+
+bf_status bf_start_formulas_read(const bf_model *model, const bf_formula *texts, bf_start_formulas *out,
+                                 bf_error *err)
+{
+    reader r;
+    int roots[model->states], count = 0;
+    bf_status status = BF_OK;
+    begin_reading(&r, model, texts);
+    *out = (bf_start_formulas){
+        .graph = r.scope.graph, .nodes = r.nodes, .inputs = bf_input_names(model).count};
+    for (int i = 0; !status && i < model->states; i++)
+        if (texts[i].text) status = resolve(&r, model->parameters + i, texts[i].where, &roots[count++], err);
+    for (int i = 0; i < out->inputs; i++)
+        if (!formula_of(&r, i)) out->nodes[i] = -1;
+    if (!status && count) out->program = bf_program_for(out->graph, roots, count);
+    return status;
+}
+
+void bf_start_formulas_free(bf_start_formulas *formulas)
+{
+    bf_graph_free(formulas->graph);
+    free(formulas->nodes);
+    free(formulas->program.order);
+    *formulas = (bf_start_formulas){0};
+}
+
+void bf_start_formulas_apply(const bf_start_formulas *formulas, double *inputs)
+{
+    if (!formulas->program.count) return;
+    double *values = BF_NEW(double, formulas->graph->count);
+    bf_program_run(formulas->graph, formulas->program, &(bf_point){.parameters = inputs}, values);
+    for (int i = 0; i < formulas->inputs; i++)
+        if (formulas->nodes[i] >= 0) inputs[i] = values[formulas->nodes[i]];
+    free(values);
+}
+
+int bf_impossible_start(const bf_model *model, const double *inputs)
+{
+    const double *start = inputs + model->parameters;
+    for (int i = 0; i < model->states; i++)
+        if (!isfinite(start[i]) || (i < model->species && start[i] < 0)) return i;
+    return -1;
+}
