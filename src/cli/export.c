@@ -5,6 +5,12 @@
 #include <errno.h>
 #include <stdio.h>
 
+static bool is_free(const char *name)
+{
+    const bf_variable *ours = bf_variable_find(name);
+    return ours ? ours->yields : !bf_same(name, "sample") && !bf_same(name, "start");
+}
+
 /* Such as persists_x or eigenvalue_real_0. A parameter goes by its own name, unless that is taken. */
 static const char *column_name(bf_result *result, const bf_column *column, int64_t entry)
 {
@@ -17,9 +23,7 @@ static const char *column_name(bf_result *result, const bf_column *column, int64
         const bf_variable *coordinate = bf_variable_find(dimensions.names[k]);
         const char *label =
             coordinate ? bf_dataset_names(&result->header, bf_var_of(coordinate)).items[index] : NULL;
-        const bool is_free =
-            label && !bf_variable_find(label) && !bf_same(label, "sample") && !bf_same(label, "start");
-        if (is_free && bf_var_of(column->variable) == BF_VAR_PARAMETER_VALUE) name.length = 0;
+        if (label && is_free(label) && bf_var_of(column->variable) == BF_VAR_PARAMETER_VALUE) name.length = 0;
         if (label)
             bf_text_printf(&name, "%s%s", name.length ? "_" : "", label);
         else

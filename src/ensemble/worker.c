@@ -209,8 +209,9 @@ static void start_member(bf_worker *w, open_block *b)
     bf_study_start(study, start, w->inputs);
     put(b, w->column.start, member, w->inputs + study->model->parameters);
     bf_task task = {
-        .inputs = w->inputs, .rules = &study->rules, .deliver = receive_outcome, .owner = b, .index = member};
+        .inputs = w->inputs, .rules = &study->rules, .deliver = receive_outcome, .owner = b, .index = member, .extremes = study->extremes};
     bf_pool_add(w->pool, &task);
+    task.extremes = false;
     if (study->snapshot_count) {
         task.times = w->snapshot_times, task.time_count = study->snapshot_count,
         task.deliver = receive_snapshots;

@@ -31,6 +31,7 @@ static bool applies(const bf_study *study, const bf_variable *variable)
     case BF_IF_PERMANENCE: return study->permanence;
     case BF_IF_OVER_STARTS: return over_starts;
     case BF_IF_SPECTRUM: return study->rules.whole_spectrum;
+    case BF_IF_EXTREMES: return study->extremes;
     default:
         return variable->origin <= BF_FROM_TILES &&
                (bf_variable_scope(variable) != BF_PER_KEPT || study->kept);

@@ -12,12 +12,16 @@ static const struct {
     {"mean", BF_VAR_MEAN_STATE, OF_STATE},
     {"lowest", BF_VAR_MIN_STATE, OF_STATE},
     {"highest", BF_VAR_MAX_STATE, OF_STATE},
+    {"peak", BF_VAR_PEAK_STATE, OF_STATE},
+    {"trough", BF_VAR_TROUGH_STATE, OF_STATE},
+    {"peak_time", BF_VAR_PEAK_TIME, OF_STATE},
     {"final", BF_VAR_FINAL_STATE, OF_STATE},
     {"start", BF_VAR_INITIAL_STATE, OF_STATE},
     {"at", BF_VAR_SNAPSHOT_VALUE, OF_STATE_AND_TIME},
     {"growth", BF_VAR_GROWTH_RATE, OF_SPECIES},
     {"extinction_time", BF_VAR_EXTINCTION_TIME, OF_SPECIES},
     {"coexist", BF_VAR_COEXIST, OF_NOTHING},
+    {"richness", BF_VAR_PERSISTS, OF_NOTHING},
     {"period", BF_VAR_PERIOD, OF_NOTHING},
     {"lead_real", BF_VAR_EIGENVALUE_REAL, OF_NOTHING},
     {"lyapunov", BF_VAR_LYAPUNOV, OF_NOTHING},
@@ -35,6 +39,14 @@ static int measure_node(bf_study *study, bf_var variable, int column)
     if (index == study->measure_count)
         *BF_APPEND(study->measures, study->measure_count) = (bf_measure){variable, column};
     return bf_leaf(study->model->graph, BF_INPUT, index);
+}
+
+static int count_survivors(bf_study *study)
+{
+    int sum = BF_ZERO;
+    for (int i = 0; i < study->model->species; i++)
+        sum = bf_add(study->model->graph, sum, measure_node(study, BF_VAR_PERSISTS, i));
+    return sum;
 }
 
 static bf_status find_condition(bf_study *study, const char *name, bf_where where, int *index, bf_error *err)
@@ -80,7 +92,13 @@ static bf_status call_function(void *context, const bf_call *call, int *node, bf
                                call->arguments[0], of_species ? "species" : "state", call->where, &column,
                                err));
     if (takes == OF_STATE_AND_TIME) BF_TRY(find_snapshot(study, call, &column, err));
-    *node = measure_node(study, functions[call->function].variable, column);
+    const bf_var variable = functions[call->function].variable;
+    if (bf_variables[variable].presence == BF_IF_EXTREMES) {
+        if (study->model->kinds[column] == BF_ANGLE)
+            return bf_fail_at(err, call->where, "%s() does not take an angle, which has no greatest value", name);
+        study->extremes = true;
+    }
+    *node = bf_same(name, "richness") ? count_survivors(study) : measure_node(study, variable, column);
     return BF_OK;
 }
 

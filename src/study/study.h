@@ -58,6 +58,7 @@ typedef struct bf_study {
     double t_end;
 
     bool permanence;
+    bool extremes; /* an output or a claim needs the peaks or troughs of the whole orbit */
     bool allow_missing; /* give sensitivity indices however many samples lack an output */
     bf_condition *conditions;
     bf_claim *claims;

@@ -23,7 +23,7 @@ typedef enum {
     BF_VAR_LOG10_MIN, BF_VAR_GROWTH_RATE, BF_VAR_EXTINCTION_TIME, BF_VAR_EIGENVALUE_REAL,
     BF_VAR_EIGENVALUE_IMAG, BF_VAR_PERIOD, BF_VAR_FLOQUET_REAL, BF_VAR_FLOQUET_IMAG, BF_VAR_LYAPUNOV,
     BF_VAR_LYAPUNOV_SPECTRUM, BF_VAR_ATTRACTOR_POINT, BF_VAR_CIRCULATION, BF_VAR_MEAN_ERROR,
-    BF_VAR_SNAPSHOT_VALUE,
+    BF_VAR_SNAPSHOT_VALUE, BF_VAR_PEAK_STATE, BF_VAR_TROUGH_STATE, BF_VAR_PEAK_TIME,
     BF_VAR_PERMANENT, BF_VAR_PERMANENCE_MARGIN, BF_VAR_LIMITING_COMMUNITY, BF_VAR_LIMITING_FATE,
     BF_VAR_CONDITION_MARGIN, BF_VAR_CONDITION_SHARE, BF_VAR_CONDITION_WORST, BF_VAR_TRAJECTORY,
     BF_VAR_KEPT_SAMPLE, BF_VAR_KEPT_START, BF_VAR_ATTRACTOR, BF_VAR_OUTPUT_VALUE,
@@ -73,6 +73,7 @@ typedef enum {
     BF_IF_PERMANENCE,
     BF_IF_OVER_STARTS,
     BF_IF_SPECTRUM,
+    BF_IF_EXTREMES,
     BF_IF_KEPT_BY_NAME,
     BF_INTERNAL
 } bf_presence;
@@ -86,6 +87,7 @@ typedef struct {
     bf_presence presence;
     bf_names flags; /* the meanings of 0, 1, ... */
     bf_var listed;  /* its copy in the list of attractors, or 0 */
+    bool yields;    /* a user's parameter of the same name keeps its column in the export */
 } bf_variable;
 
 extern const bf_variable bf_variables[BF_VARIABLES];

@@ -36,6 +36,12 @@ static void finish(bf_member *m)
     m->request.leg = NULL;
 }
 
+static void finish_retracing(bf_member *m)
+{
+    bf_extremes_end(&m->extremes, &m->orbit);
+    m->request.leg = NULL;
+}
+
 static void give_up(bf_member *m, bf_reason reason)
 {
     const bool unbounded = reason == BF_BLOW_UP || reason == BF_ENDLESS_GROWTH;
@@ -76,6 +82,13 @@ static bf_reason reason_without_steps(const bf_orbit *orbit)
                : BF_OUT_OF_STEPS;
 }
 
+static void begin_next_round(bf_member *m)
+{
+    bf_stiffness_review(&m->stiffness, &m->orbit);
+    bf_schedule_next_round(m);
+    advance_orbit(m);
+}
+
 static void next_round(bf_member *m)
 {
     bf_orbit *orbit = &m->orbit;
@@ -84,9 +97,7 @@ static void next_round(bf_member *m)
     } else if (bf_schedule_is_out_of_steps(m)) {
         give_up(m, reason_without_steps(orbit));
     } else {
-        bf_stiffness_review(&m->stiffness, orbit);
-        bf_schedule_next_round(m);
-        advance_orbit(m);
+        begin_next_round(m);
     }
 }
 
@@ -131,6 +142,7 @@ static bool accept(bf_member *m, const bf_finding *finding)
     for (int i = 0; i < orbit->field->species; i++)
         if (!o->persists[i]) o->coexist = 0;
     m->ruling.decided = true;
+    m->ruling.t = orbit->leg.t;
     m->ruling.roles = finding->roles;
     orbit->tangents.count = 0;
     bf_section_close(orbit);
@@ -172,10 +184,24 @@ static void hear_detectors(bf_member *m, const bf_review *review)
     next_round(m);
 }
 
+static void after_retraced_round(bf_member *m)
+{
+    const bool may_leap = !bf_extremes_forbid_leap(&m->extremes, &m->orbit);
+    if (!bf_extremes_review(&m->extremes, &m->orbit)) {
+        finish_retracing(m);
+        return;
+    }
+    bf_section_review(&m->orbit);
+    if (may_leap) bf_leap_review(&m->leap, &m->orbit);
+    begin_next_round(m);
+}
+
 static void after_round(bf_member *m)
 {
     bf_orbit_note_peaks(&m->orbit);
-    if (m->ruling.decided) {
+    if (m->extremes.retracing) {
+        after_retraced_round(m);
+    } else if (m->ruling.decided) {
         after_verdict(m);
     } else if (m->task.times || m->orbit.horizon.aperiodic) {
         next_round(m);
@@ -208,6 +234,7 @@ static void after_orbits_leg(bf_member *m)
     if (orbit->leg.end != BF_LEG_HALTED) bf_orbit_keep_totals(orbit);
     if (bf_orbit_is_watched(orbit)) bf_tangents_gather(orbit);
     if (orbit->leg.end == BF_LEG_HALTED) remove_species(m);
+    if (m->extremes.retracing) bf_extremes_note_leg(&m->extremes, orbit);
     record_times(m);
     if (orbit->leg.t >= bf_schedule_next_period(m)) {
         orbit->section.periods++;
@@ -220,7 +247,7 @@ static void after_orbits_leg(bf_member *m)
         advance_orbit(m);
 }
 
-void bf_judge_resume(bf_member *m)
+static void after_leg(bf_member *m)
 {
     bf_orbit *orbit = &m->orbit;
     bf_leg *leg = m->request.leg;
@@ -234,7 +261,9 @@ void bf_judge_resume(bf_member *m)
     orbit->steps += steps * bf_schemes[leg->scheme].cost(orbit->n);
     if (own) orbit->round.steps += steps;
 
-    if (obstacle && own)
+    if (obstacle && m->extremes.retracing)
+        finish_retracing(m);
+    else if (obstacle && own)
         give_up(m, obstacle);
     else if (stalled && !obstacle && leg->steps_left > 0 && leg->t < leg->t_enough)
         bf_member_request(m, leg);
@@ -258,19 +287,16 @@ static void refuse_start(bf_member *m)
     m->request.leg = NULL;
 }
 
-void bf_judge_start(bf_member *m)
+/* With a time `t_last`, the orbit itself is wanted up to there. With NaN, its fate is. */
+static void start_orbit(bf_member *m, double t_last, double *extinction_times)
 {
     bf_orbit *orbit = &m->orbit;
-    const bf_task *task = &m->task;
-    if (bf_impossible_start(orbit->field->model, task->inputs) >= 0) {
-        refuse_start(m);
-        return;
-    }
+    m->extinction.times = extinction_times;
     bf_orbit_start(orbit);
-    orbit->leg.rtol = bf_min(orbit->rules->rtol, task->times ? BF_TRAJECTORY_RTOL : 1);
+    orbit->leg.rtol = bf_min(orbit->rules->rtol, isnan(t_last) ? 1 : BF_TRAJECTORY_RTOL);
     bf_stiffness_start(&m->stiffness, orbit);
     bf_extinction_start(&m->extinction, orbit);
-    bf_horizon_choose(orbit, task->times ? task->times[task->time_count - 1] : NAN);
+    bf_horizon_choose(orbit, t_last);
     bf_panel_start(&m->panel, orbit);
     m->ruling = (bf_ruling){.doubt = orbit->horizon.aperiodic ? BF_NOT_PERIODIC : BF_NO_REASON};
     m->leap.loops = m->recorded = 0;
@@ -280,4 +306,22 @@ void bf_judge_start(bf_member *m)
     /* Only a start at or near zero is flooded within the shortest step. */
     if (bf_flood_cross(orbit, &orbit->leg, orbit->leg.h_min)) bf_leg_clear_sums(&orbit->leg, orbit->n);
     bf_member_request(m, &orbit->leg);
+}
+
+void bf_judge_start(bf_member *m)
+{
+    const bf_task *task = &m->task;
+    if (bf_impossible_start(m->orbit.field->model, task->inputs) >= 0)
+        refuse_start(m);
+    else
+        start_orbit(m, task->times ? task->times[task->time_count - 1] : NAN, m->outcome.extinction_time);
+}
+
+void bf_judge_resume(bf_member *m)
+{
+    bf_extremes *extremes = &m->extremes;
+    const bool owes_extremes = m->task.extremes && !extremes->retracing;
+    after_leg(m);
+    if (m->request.leg || !owes_extremes || !bf_extremes_begin(extremes, &m->orbit, m->ruling.t)) return;
+    start_orbit(m, extremes->t_last, extremes->extinction_times);
 }

@@ -12,7 +12,7 @@ void bf_member_create(bf_member *m, const bf_kernel *kernel, double *u, bf_linea
     orbit->inputs = orbit->leg.parameters = m->inputs =
         BF_TAKE(&m->arena, double, bf_input_names(field->model).count);
     orbit->leg.constants = m->constants = BF_TAKE(&m->arena, double, kernel->code->constants);
-    m->extinction.times = m->outcome.extinction_time;
+    bf_extremes_create(&m->extremes, &m->outcome, field->n, &m->arena);
     BF_SHARE(&m->arena, field->n, &m->extinction.halt_state, &m->leap.drift);
     bf_panel_create(&m->panel, orbit, &m->arena);
 }
@@ -53,6 +53,15 @@ static void observe_orbit(bf_leg *leg, const bf_step *step)
     }
 }
 
+/* What follows a removal within its step does not happen. */
+static void observe_retraced_orbit(bf_leg *leg, const bf_step *step)
+{
+    bf_member *m = leg->owner;
+    observe_orbit(leg, step);
+    bf_extremes_observe(&m->extremes, &m->orbit, step,
+                        leg->end == BF_LEG_HALTED ? m->extinction.t_halt : INFINITY);
+}
+
 static void observe_detectors_leg(bf_leg *leg, const bf_step *step)
 {
     const bf_member *m = leg->owner;
@@ -65,5 +74,9 @@ void bf_member_request(bf_member *m, bf_leg *leg)
 {
     leg->owner = m;
     leg->observe = leg == &m->orbit.leg ? observe_orbit : observe_detectors_leg;
+    if (m->extremes.retracing) {
+        leg->observe = observe_retraced_orbit;
+        memset(leg->turns, true, (size_t)m->orbit.n);
+    }
     m->request = (bf_request){leg, leg->steps_left};
 }

@@ -8,6 +8,7 @@
 
 #include "integrate/kernel.h"
 #include "verdict/detect/panel.h"
+#include "verdict/extremes.h"
 #include "verdict/orbit/extinction.h"
 #include "verdict/orbit/leap.h"
 #include "verdict/orbit/stiffness.h"
@@ -21,6 +22,7 @@ typedef struct {
 
 typedef struct {
     bool decided;         /* the outcome holds a verdict */
+    double t;             /* when that came */
     const bf_role *roles; /* from the finding that gave it */
     bf_reason doubt;      /* what to say if none comes */
 } bf_ruling;
@@ -37,6 +39,7 @@ typedef struct {
     bf_stiffness stiffness;
     bf_leap leap;
     bf_panel panel;
+    bf_extremes extremes;
 
     double *inputs, *constants;
     bf_arena arena;

@@ -32,11 +32,11 @@ const char *const bf_reason_advice[BF_REASONS] = {
     [BF_NEGATIVE_START] = "a formula starts a species below 0, or a state at no number; narrow the ranges",
 };
 
-enum { ATTRACTOR_ARRAYS = 13 };
+enum { CLEARED_ARRAYS = 16 };
 
 void bf_outcome_create(bf_outcome *o, int n)
 {
-    double **arrays[ATTRACTOR_ARRAYS + 2] = {&o->point,
+    double **arrays[CLEARED_ARRAYS + 2] = {&o->point,
                                              &o->mean,
                                              &o->min,
                                              &o->max,
@@ -48,11 +48,11 @@ void bf_outcome_create(bf_outcome *o, int n)
                                              &o->floquet_imag,
                                              &o->lyapunov_spectrum,
                                              &o->circulation,
-                                             &o->mean_error,
+                                             &o->mean_error, &o->peak, &o->trough, &o->peak_time,
                                              &o->final_state,
                                              &o->extinction_time};
-    double *memory = BF_NEW(double, (ATTRACTOR_ARRAYS + 2) * n);
-    for (int k = 0; k < ATTRACTOR_ARRAYS + 2; k++) *arrays[k] = memory + k * n;
+    double *memory = BF_NEW(double, (CLEARED_ARRAYS + 2) * n);
+    for (int k = 0; k < CLEARED_ARRAYS + 2; k++) *arrays[k] = memory + k * n;
     o->persists = BF_NEW(int8_t, n);
 }
 
@@ -70,7 +70,7 @@ void bf_outcome_clear(bf_outcome *o, int n)
     o->neutral = 0;
     o->period = o->lyapunov = NAN;
     memset(o->persists, -1, (size_t)n);
-    bf_fill(o->point, NAN, ATTRACTOR_ARRAYS * n);
+    bf_fill(o->point, NAN, CLEARED_ARRAYS * n);
 }
 
 unsigned bf_outcome_face(const bf_outcome *o, int species)

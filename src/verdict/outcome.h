@@ -55,6 +55,7 @@ typedef struct {
     double t_final, period, lyapunov;
     int8_t *persists;
     double *final_state, *extinction_time;
+    double *peak, *trough, *peak_time; /* of the whole orbit, if the task asks for them */
     /* Of the attractor: */
     double *point, *mean, *min, *max, *log10_min, *growth;
     double *eigenvalue_real, *eigenvalue_imag, *floquet_real, *floquet_imag, *lyapunov_spectrum;
@@ -64,7 +65,7 @@ typedef struct {
 
 void bf_outcome_create(bf_outcome *outcome, int n);
 void bf_outcome_free(bf_outcome *outcome);
-/* Forgets the fate and the attractor. */
+/* Forgets the fate, the attractor and the extremes. */
 void bf_outcome_clear(bf_outcome *outcome, int n);
 
 /* The survivors as a bit set, species i being bit i. */
