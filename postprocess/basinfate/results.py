@@ -14,6 +14,8 @@ from xarray.core import indexing
 
 Array = NDArray[Any]
 FORMAT_VERSION = 1
+# A grid's factor keeps a name that it shares with one of these, which then gains a trailing underscore.
+YIELDING = {"peak_state", "trough_state", "peak_time", "trace", "trace_value"}
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,8 @@ class _Reshaped(xr.backends.BackendArray):
         return self.variable.values.reshape(self.shape)[key]
 
 
-def _unfold(result: xr.Dataset) -> xr.Dataset:
+def _unfold(stored: xr.Dataset) -> xr.Dataset:
+    result = stored.rename({name: f"{name}_" for name in YIELDING & {*names(stored, "axis")} if name in stored})
     grids = {of: axes for of in ("sample", "start") if (axes := axes_of(result, of))}
     variables = {}
     for name, array in result.data_vars.items():
@@ -94,7 +97,7 @@ def _unfold(result: xr.Dataset) -> xr.Dataset:
     coordinates = {axis.dimension: axis.values for axes in grids.values() for axis in axes}
     own_names = " ".join(map(str, [*result.variables, *result.dims]))
     unfolded = xr.Dataset(variables, {**result.coords, **coordinates}, {**result.attrs, "own_names": own_names})
-    unfolded.set_close(result.close)
+    unfolded.set_close(stored.close)
     return unfolded
 
 

@@ -2,6 +2,7 @@
 
 #include "base/system.h"
 #include "ensemble/conditions.h"
+#include "ensemble/traces.h"
 #include "permanence/permanence.h"
 
 /* A block lasts this long, or this share of the time so far, so that a long run does not need more and more.
@@ -35,7 +36,7 @@ struct bf_worker {
     open_block *blocks;  /* oldest first */
     permanence_job jobs; /* the head of a ring */
     struct {
-        int parameters, start, snapshots, trajectory, kept_sample, kept_start;
+        int parameters, start, snapshots, trajectory, traces, kept_sample, kept_start;
     } column;
     double *inputs, *times, *snapshot_times;
     int64_t sample; /* whose parameters are in `inputs` */
@@ -54,6 +55,7 @@ bf_status bf_worker_create(const bf_layout *layout, const bf_kernel *kernel, bf_
     w->column.start = bf_layout_find(layout, BF_VAR_INITIAL_STATE);
     w->column.snapshots = bf_layout_find(layout, BF_VAR_SNAPSHOT_VALUE);
     w->column.trajectory = bf_layout_find(layout, BF_VAR_TRAJECTORY);
+    w->column.traces = bf_layout_find(layout, BF_VAR_TRACE_VALUE);
     w->column.kept_sample = bf_layout_find(layout, BF_VAR_KEPT_SAMPLE);
     w->column.kept_start = bf_layout_find(layout, BF_VAR_KEPT_START);
     w->inputs = BF_NEW(double, bf_input_names(study->model).count);
@@ -129,8 +131,12 @@ static void receive_outcome(const bf_task *task, const bf_outcome *outcome)
 static void receive_trajectory(const bf_task *task, const bf_outcome *outcome)
 {
     open_block *b = task->owner;
+    const bf_worker *w = b->worker;
+    const int64_t kept = bf_study_kept_before(w->study, task->index);
     (void)outcome;
-    put(b, b->worker->column.trajectory, bf_study_kept_before(b->worker->study, task->index), task->states);
+    put(b, w->column.trajectory, kept, task->states);
+    if (w->column.traces >= 0)
+        bf_traces_evaluate(w->study, task->inputs, task->states, bf_block_row(&b->block, w->column.traces, kept));
     task_done(b, task->index);
 }
 

@@ -31,6 +31,8 @@ static void describe_names(bf_dataset *dataset, const bf_study *study)
         names[i] = bf_format(arena, "%s", study->conditions[i].name);
     names = name_dimension(dataset, BF_VAR_CLAIM, study->claim_count);
     for (int i = 0; i < study->claim_count; i++) names[i] = bf_format(arena, "%s", study->claims[i].name);
+    names = name_dimension(dataset, BF_VAR_TRACE, study->trace_count);
+    for (int i = 0; i < study->trace_count; i++) names[i] = bf_format(arena, "%s", study->traces[i].name);
     names = name_dimension(dataset, BF_VAR_SNAPSHOT, study->snapshot_count);
     for (int i = 0; i < study->snapshot_count; i++)
         names[i] = bf_format(arena, "%s at %s", bf_state_names(model).items[study->snapshots[i].state],

@@ -53,9 +53,25 @@ static bf_status read_extinction(bf_study *study, const bf_item *extinction, bf_
     return bf_item_flag(bf_item_find(extinction, "remove"), &study->rules.remove, err);
 }
 
+static bf_status read_traces(bf_study *study, const bf_item *traces, bf_error *err)
+{
+    const bf_scope scope = bf_model_scope(study->model);
+    BF_TRY(bf_item_map(traces, NULL, err));
+    if (!traces) return BF_OK;
+    study->traces = BF_TAKE(&study->arena, bf_output, traces->count);
+    BF_EACH (const bf_item, item, traces->items, traces->count) {
+        bf_formula formula;
+        int node;
+        BF_TRY(bf_item_formula(item, &formula, err));
+        BF_TRY(bf_parse(&scope, formula, &node, err));
+        study->traces[study->trace_count++] = (bf_output){item->key, formula.text, node};
+    }
+    return BF_OK;
+}
+
 static bf_status read_trajectories(bf_study *study, const bf_item *item, double duration, bf_error *err)
 {
-    static const char *const keys[] = {"members", "points", "t_end", NULL};
+    static const char *const keys[] = {"members", "points", "t_end", "traces", NULL};
     if (!item) return BF_OK;
     const bf_item *members = bf_item_find(item, "members");
     int64_t points = 501;
@@ -69,6 +85,7 @@ static bf_status read_trajectories(bf_study *study, const bf_item *item, double 
     if (study->kept > study->members) study->kept = study->members;
     BF_TRY(bf_item_whole(bf_item_find(item, "points"), 2, MOST_POINTS, &points, err));
     study->points = (int)points;
+    BF_TRY(read_traces(study, bf_item_find(item, "traces"), err));
     return bf_item_positive(bf_item_find(item, "t_end"), &study->t_end, err);
 }
 

@@ -56,6 +56,8 @@ typedef struct bf_study {
     int64_t kept; /* members whose trajectories are stored */
     int points;
     double t_end;
+    bf_output *traces; /* expressions in the parameters, the state and t, kept beside the trajectories */
+    int trace_count;
 
     bool permanence;
     bool extremes; /* an output or a claim needs the peaks or troughs of the whole orbit */
