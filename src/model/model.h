@@ -104,6 +104,14 @@ static inline bool bf_input_is_density(const bf_model *model, int input)
     return input >= model->parameters && input < model->parameters + model->species;
 }
 
+/* Refuses a negative start. */
+static inline bf_status bf_check_density(const char *name, double value, bf_where where, bf_error *err)
+{
+    return value < 0
+               ? bf_fail_at(err, where, "%s: a species cannot start at the negative density %g", name, value)
+               : BF_OK;
+}
+
 /* The scope in which the model's own names can be used. */
 bf_scope bf_model_scope(bf_model *model);
 

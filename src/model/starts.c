@@ -84,9 +84,8 @@ bf_status bf_start_read(const bf_model *model, int state, bf_formula formula, do
     if (status || kept->text) return status;
     if (!isfinite(node.value))
         return bf_fail_at(err, formula.where, "'%.200s' is not a finite number", formula.text);
-    if (state < model->species && node.value < 0)
-        return bf_fail_at(err, formula.where, "%s: a species cannot start at the negative density %g",
-                          bf_state_names(model).items[state], node.value);
+    if (state < model->species)
+        BF_TRY(bf_check_density(bf_state_names(model).items[state], node.value, formula.where, err));
     inputs[model->parameters + state] = node.value;
     return BF_OK;
 }

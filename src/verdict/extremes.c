@@ -6,7 +6,7 @@
 static const double most_overshoot = 10;
 /* An orbit that has stopped changing this near the attractor is on it; the rest is the verdict's own error. */
 static const double same_attractor = 0.01;
-/* An irregular attractor's extremes are only sampled, so a peak must clear them by this share of its range. */
+/* An irregular attractor's extremes are only sampled, so a peak must clear them by this share of the range. */
 static const double sampling_share = 0.1;
 /* A start this near the limit is at it, but for the error of Newton's method. */
 static const double round_off = 1e-12;
@@ -134,6 +134,8 @@ static void note_turn(bf_extremes *e, const bf_orbit *orbit, const bf_step *step
     height = fmax(height, height_of(orbit, side, step->from[at]));
     if (step->t + step->h <= until) height = fmax(height, height_of(orbit, side, step->to[at]));
     note(s, height, t);
+    s->last_turn = height;
+    s->turns++;
     if (isnan(s->first_at_limit) && excess(e, orbit, side, s->limit, height) < e->noise) s->first_at_limit = t;
 }
 
@@ -233,12 +235,14 @@ static bool stands_out(const bf_extremes *e, const bf_orbit *orbit, int side)
 {
     const bf_extreme *s = &e->sides[side];
     const bf_outcome *o = e->outcome;
-    const int i = state_of(side);
     if (!bf_is_verdict(o->fate)) return s->time < e->t_last;
     if (converges(o) && is_lost(e, side)) return s->record >= s->limit;
     if (converges(o)) return excess(e, orbit, side, s->record, fmax(s->limit, s->before)) > e->noise;
-    const double lead = value_of(orbit, side, s->record) - value_of(orbit, side, fmax(s->limit, s->window));
-    return sign_of(side) * lead > sampling_share * (o->max[i] - o->min[i]);
+    /* A heteroclinic orbit may spend the whole window waiting for its next turn. */
+    const double later = fmax(fmax(s->limit, s->window), s->turns > 1 ? s->last_turn : -INFINITY),
+                 record = value_of(orbit, side, s->record),
+                 range = fabs(record - value_of(orbit, side ^ 1, e->sides[side ^ 1].record));
+    return sign_of(side) * (record - value_of(orbit, side, later)) >= sampling_share * range;
 }
 
 /* The time is NaN if the extreme is only approached. */
