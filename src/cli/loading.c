@@ -56,7 +56,8 @@ bf_status bf_session_compile_for_faces(bf_session *session, bf_error *err)
     if (state >= 0)
         return bf_fail_at(err, session->study->start_texts[state].where,
                           "%s cannot start at %g, which its formula gives; set another start",
-                          bf_state_names(model).items[state], session->study->inputs[model->parameters + state]);
+                          bf_state_names(model).items[state],
+                          session->study->inputs[model->parameters + state]);
     return bf_kernel_open(model, &session->kernel, err);
 }
 

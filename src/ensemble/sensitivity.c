@@ -21,7 +21,9 @@ static bf_status choose_columns(bf_result *result, const bf_dataset *header, bf_
         const bf_variable *variable = &bf_variables[study->measures[node->arg[0]].variable];
         const bf_where where = {result->path, 0};
         if (variable->presence == BF_IF_EXTREMES && !bf_file_has(result->file, variable))
-            return bf_fail_at(err, where, "the result has no %s; add this output to the study's 'outputs' and run again", variable->name);
+            return bf_fail_at(err, where,
+                              "the result has no %s; add this output to the study's 'outputs' and run again",
+                              variable->name);
         if (!bf_file_has(result->file, variable) ||
             bf_dataset_width(header, variable) != bf_dataset_width(&result->dataset, variable))
             return bf_var_of(variable) == BF_VAR_SNAPSHOT_VALUE

@@ -136,7 +136,8 @@ static void receive_trajectory(const bf_task *task, const bf_outcome *outcome)
     (void)outcome;
     put(b, w->column.trajectory, kept, task->states);
     if (w->column.traces >= 0)
-        bf_traces_evaluate(w->study, task->inputs, task->states, bf_block_row(&b->block, w->column.traces, kept));
+        bf_traces_evaluate(w->study, task->inputs, task->states,
+                           bf_block_row(&b->block, w->column.traces, kept));
     task_done(b, task->index);
 }
 
@@ -214,8 +215,12 @@ static void start_member(bf_worker *w, open_block *b)
     if (sample != w->sample || member == b->block.members.first) start_sample(w, b, sample);
     bf_study_start(study, start, w->inputs);
     put(b, w->column.start, member, w->inputs + study->model->parameters);
-    bf_task task = {
-        .inputs = w->inputs, .rules = &study->rules, .deliver = receive_outcome, .owner = b, .index = member, .extremes = study->extremes};
+    bf_task task = {.inputs = w->inputs,
+                    .rules = &study->rules,
+                    .deliver = receive_outcome,
+                    .owner = b,
+                    .index = member,
+                    .extremes = study->extremes};
     bf_pool_add(w->pool, &task);
     task.extremes = false;
     if (study->snapshot_count) {

@@ -104,7 +104,8 @@ static bf_status declare_names(const bf_model_text *text, bf_model *model, bf_er
 
 static const bf_entry *state_entry(const bf_model_text *text, int i)
 {
-    return i < text->species.count ? &text->species.items[i] : &text->variables.items[i - text->species.count];
+    return i < text->species.count ? &text->species.items[i]
+                                   : &text->variables.items[i - text->species.count];
 }
 
 static bf_status read_starts(const bf_model_text *text, bf_model *model, bf_error *err)
@@ -113,7 +114,8 @@ static bf_status read_starts(const bf_model_text *text, bf_model *model, bf_erro
     model->defines = BF_TAKE(&model->arena, bf_formula, text->defines.count);
     for (int k = 0; k < text->defines.count; k++) model->defines[k] = text->defines.items[k].formula;
     for (int i = 0; i < model->states; i++)
-        BF_TRY(bf_start_read(model, i, state_entry(text, i)->formula, model->defaults, &model->starts[i], err));
+        BF_TRY(
+            bf_start_read(model, i, state_entry(text, i)->formula, model->defaults, &model->starts[i], err));
     bf_start_formulas formulas;
     const bf_status status = bf_start_formulas_read(model, model->starts, &formulas, err);
     if (!status) bf_start_formulas_apply(&formulas, model->defaults);

@@ -297,7 +297,8 @@ static bf_status parse_sum(parser *p, term *out)
         term right;
         BF_TRY(parse_product(p, &right));
         if (round_off)
-            size = bf_add(g, size < 0 ? bf_unary(g, BF_ABS, out->node) : size, bf_unary(g, BF_ABS, right.node));
+            size =
+                bf_add(g, size < 0 ? bf_unary(g, BF_ABS, out->node) : size, bf_unary(g, BF_ABS, right.node));
         *out = number(bf_binary(g, plus ? BF_ADD : BF_SUBTRACT, out->node, right.node));
     }
     if (size >= 0) out->node = zero_if_below(g, out->node, bf_multiply(g, bf_constant(g, round_off), size));

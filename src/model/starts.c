@@ -3,7 +3,8 @@
 #include <float.h>
 #include <math.h>
 
-/* A sum below this share of its terms is their round-off, as in 1 - 0.7 - 0.3, and must not seed a species. */
+/* A sum below this share of its terms is their round-off, as in 1 - 0.7 - 0.3, and must not seed a species.
+ */
 static const double round_off = 4 * DBL_EPSILON;
 
 enum { UNREAD = -1, BEING_READ = -2, LONGEST_CHAIN = 100 };
@@ -97,8 +98,8 @@ bf_status bf_start_formulas_read(const bf_model *model, const bf_formula *texts,
     int roots[model->states], count = 0;
     bf_status status = BF_OK;
     begin_reading(&r, model, texts);
-    *out = (bf_start_formulas){
-        .graph = r.scope.graph, .nodes = r.nodes, .inputs = bf_input_names(model).count};
+    *out =
+        (bf_start_formulas){.graph = r.scope.graph, .nodes = r.nodes, .inputs = bf_input_names(model).count};
     for (int i = 0; !status && i < model->states; i++)
         if (texts[i].text) status = resolve(&r, model->parameters + i, texts[i].where, &roots[count++], err);
     for (int i = 0; i < out->inputs; i++)

@@ -26,7 +26,8 @@ void bf_start_formulas_free(bf_start_formulas *formulas);
 /* Brings the starts that have formulas up to date with the other inputs: the parameters, then the starts. */
 void bf_start_formulas_apply(const bf_start_formulas *formulas, double *inputs);
 
-/* The first state from which no orbit can start, being no number or a negative density; -1 if there is none. */
+/* The first state from which no orbit can start, being no number or a negative density; -1 if there is none.
+ */
 int bf_impossible_start(const bf_model *model, const double *inputs);
 
 #endif

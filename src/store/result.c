@@ -46,8 +46,8 @@ bf_status bf_result_open(const char *path, bf_result *result, bf_error *err)
     bf_dataset_describe_study(&result->header, result->study);
     BF_TRY(bf_layout_create(result->study, &result->header, &result->layout, err));
 
-    static const char *const inner[] = {"parameter", "state",  "mode",   "condition", "snapshot",
-                                        "time",      "output", "factor", "claim",     "fate_kind", "trace"};
+    static const char *const inner[] = {"parameter", "state",  "mode",  "condition", "snapshot", "time",
+                                        "output",    "factor", "claim", "fate_kind", "trace"};
     const char *shard = bf_dataset_text(&result->dataset, "shard");
     bool sound = !*shard || bf_shard_parse(shard, &result->shard);
     for (int k = 0; k < BF_COUNT(inner); k++) {

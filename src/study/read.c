@@ -12,8 +12,9 @@ static bf_status set_input(bf_study *study, const char *name, bf_formula value, 
         bf_names_choose(bf_input_names(study->model), name, "parameter or state", value.where, &input, err));
     uses[input] = use;
     const int state = input - study->model->parameters;
-    return state < 0 ? bf_parse_number(value, &study->inputs[input], err)
-                     : bf_start_read(study->model, state, value, study->inputs, &study->start_texts[state], err);
+    return state < 0
+               ? bf_parse_number(value, &study->inputs[input], err)
+               : bf_start_read(study->model, state, value, study->inputs, &study->start_texts[state], err);
 }
 
 static bf_status read_start_formulas(bf_study *study, const bf_input_use *uses, bf_error *err)

@@ -95,7 +95,8 @@ static bf_status call_function(void *context, const bf_call *call, int *node, bf
     const bf_var variable = functions[call->function].variable;
     if (bf_variables[variable].presence == BF_IF_EXTREMES) {
         if (study->model->kinds[column] == BF_ANGLE)
-            return bf_fail_at(err, call->where, "%s() does not take an angle, which has no greatest value", name);
+            return bf_fail_at(err, call->where, "%s() does not take an angle, which has no greatest value",
+                              name);
         study->extremes = true;
     }
     *node = bf_same(name, "richness") ? count_survivors(study) : measure_node(study, variable, column);

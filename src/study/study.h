@@ -46,7 +46,7 @@ typedef struct bf_study {
     const char *description, *model_name;
     const char *identity; /* all that bears on the results, one item a line */
     bf_model *model;
-    double *inputs; /* the parameters and the start, before the designs vary them */
+    double *inputs;          /* the parameters and the start, before the designs vary them */
     bf_formula *start_texts; /* by state; no text where the start is a number, or is varied */
     bf_start_formulas start_formulas;
     bf_design samples, starts;
@@ -60,7 +60,7 @@ typedef struct bf_study {
     int trace_count;
 
     bool permanence;
-    bool extremes; /* an output or a claim needs the peaks or troughs of the whole orbit */
+    bool extremes;      /* an output or a claim needs the peaks or troughs of the whole orbit */
     bool allow_missing; /* give sensitivity indices however many samples lack an output */
     bf_condition *conditions;
     bf_claim *claims;

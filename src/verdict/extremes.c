@@ -4,9 +4,11 @@
 
 /* Near its attractor, no state strays by more than this many times the orbit's present distance from it. */
 static const double most_overshoot = 10;
-/* An orbit that has stopped changing this near the attractor is on it; the rest is the verdict's own error. */
+/* An orbit that has stopped changing this near the attractor is on it; the rest is the verdict's own error.
+ */
 static const double same_attractor = 0.01;
-/* An irregular attractor's extremes are only sampled, so a peak must clear them by this share of the range. */
+/* An irregular attractor's extremes are only sampled, so a peak must clear them by this share of the range.
+ */
 static const double sampling_share = 0.1;
 /* A start this near the limit is at it, but for the error of Newton's method. */
 static const double round_off = 1e-12;
@@ -136,7 +138,8 @@ static void note_turn(bf_extremes *e, const bf_orbit *orbit, const bf_step *step
     note(s, height, t);
     s->last_turn = height;
     s->turns++;
-    if (isnan(s->first_at_limit) && excess(e, orbit, side, s->limit, height) < e->noise) s->first_at_limit = t;
+    if (isnan(s->first_at_limit) && excess(e, orbit, side, s->limit, height) < e->noise)
+        s->first_at_limit = t;
 }
 
 void bf_extremes_observe(bf_extremes *e, const bf_orbit *orbit, const bf_step *step, double until)
@@ -146,7 +149,8 @@ void bf_extremes_observe(bf_extremes *e, const bf_orbit *orbit, const bf_step *s
         /* The slopes of a stock method are estimates, and may change their sign between two steps. */
         for (int side = 2 * *i; side < 2 * *i + 2; side++)
             note(&e->sides[side], height_of(orbit, side, step->from[at]), step->t);
-        if (step->slope_from[at] * step->slope_to[at] < 0 && height_of(orbit, 2 * *i, step->from[at]) > -INFINITY)
+        if (step->slope_from[at] * step->slope_to[at] < 0 &&
+            height_of(orbit, 2 * *i, step->from[at]) > -INFINITY)
             note_turn(e, orbit, step, *i, until);
     }
 }
@@ -170,7 +174,8 @@ bool bf_extremes_forbid_leap(const bf_extremes *e, const bf_orbit *orbit)
     /* A record beyond the limit that still advances has yet to turn back. */
     for (int side = 0; side < 2 * orbit->n; side++) {
         const bf_extreme *s = &e->sides[side];
-        if (s->advancing && !is_angle(orbit, side) && !(excess(e, orbit, side, s->record, s->limit) < e->noise))
+        if (s->advancing && !is_angle(orbit, side) &&
+            !(excess(e, orbit, side, s->record, s->limit) < e->noise))
             return true;
     }
     return false;

@@ -16,8 +16,8 @@ typedef struct {
     double window, before; /* the greatest in this window of time, and in the last */
     double last_turn;      /* the height of the latest of these turns */
     int64_t turns;
-    bool advancing;        /* the record is of this round */
-    bool settled;          /* no later time can beat both the record and the limit */
+    bool advancing; /* the record is of this round */
+    bool settled;   /* no later time can beat both the record and the limit */
 } bf_extreme;
 
 typedef struct {

@@ -37,20 +37,23 @@ enum { CLEARED_ARRAYS = 16 };
 void bf_outcome_create(bf_outcome *o, int n)
 {
     double **arrays[CLEARED_ARRAYS + 2] = {&o->point,
-                                             &o->mean,
-                                             &o->min,
-                                             &o->max,
-                                             &o->log10_min,
-                                             &o->growth,
-                                             &o->eigenvalue_real,
-                                             &o->eigenvalue_imag,
-                                             &o->floquet_real,
-                                             &o->floquet_imag,
-                                             &o->lyapunov_spectrum,
-                                             &o->circulation,
-                                             &o->mean_error, &o->peak, &o->trough, &o->peak_time,
-                                             &o->final_state,
-                                             &o->extinction_time};
+                                           &o->mean,
+                                           &o->min,
+                                           &o->max,
+                                           &o->log10_min,
+                                           &o->growth,
+                                           &o->eigenvalue_real,
+                                           &o->eigenvalue_imag,
+                                           &o->floquet_real,
+                                           &o->floquet_imag,
+                                           &o->lyapunov_spectrum,
+                                           &o->circulation,
+                                           &o->mean_error,
+                                           &o->peak,
+                                           &o->trough,
+                                           &o->peak_time,
+                                           &o->final_state,
+                                           &o->extinction_time};
     double *memory = BF_NEW(double, (CLEARED_ARRAYS + 2) * n);
     for (int k = 0; k < CLEARED_ARRAYS + 2; k++) *arrays[k] = memory + k * n;
     o->persists = BF_NEW(int8_t, n);
