@@ -107,7 +107,8 @@ bool bf_extremes_begin(bf_extremes *e, const bf_orbit *orbit, double t_verdict)
     const bool exact = o->fate == BF_EQUILIBRIUM && !o->neutral;
     e->noise = (exact ? bf_usual_noise : bf_clear_of_noise) * rules->rtol;
     e->t_last = cut_short ? rules->t_max : converges(o) ? time_factor * t_verdict : t_verdict;
-    e->window_end = converges(o) ? t_verdict : e->t_last / 2;
+    e->window_start = 0;
+    e->window_end = (cut_short ? e->t_last : t_verdict) / 2;
     e->most_steps = fmax(fmax(rules->max_steps, BF_DEFAULT_STEPS), step_factor * orbit->steps);
     start_sides(e, orbit);
     return e->retracing = cut_short || bf_is_verdict(o->fate);
@@ -193,6 +194,20 @@ static void measure_window(const bf_extremes *e, const bf_orbit *orbit, double *
     }
 }
 
+/* Whether this state has stayed at its equilibrium while the slowest mode decayed, and so feels none. */
+static bool is_at_rest(const bf_extremes *e, const bf_orbit *orbit, int side)
+{
+    const bf_extreme *s = &e->sides[side], *other = &e->sides[side ^ 1];
+    return -e->outcome->eigenvalue_real[0] * (orbit->leg.t - e->window_start) > 1 &&
+           fabs(excess(e, orbit, side, s->window, s->limit)) < e->noise &&
+           fabs(excess(e, orbit, side, other->window, other->limit)) < e->noise;
+}
+
+static bool is_fading(const bf_extreme *s, double height)
+{
+    return height == -INFINITY || (height < s->window && s->window < s->before);
+}
+
 static void settle_near_attractor(bf_extremes *e, const bf_orbit *orbit)
 {
     double distance, change;
@@ -203,9 +218,10 @@ static void settle_near_attractor(bf_extremes *e, const bf_orbit *orbit)
         if (s->limit == INFINITY || s->record == INFINITY || is_angle(orbit, side))
             s->settled = true;
         else if (is_lost(e, side))
-            s->settled = s->window == -INFINITY || s->window < s->before;
+            s->settled = is_fading(s, height_of(orbit, side, orbit->leg.u[state_of(side)]));
         else
-            s->settled = arrived || excess(e, orbit, side, s->record, s->limit) > most_overshoot * distance;
+            s->settled = arrived || is_at_rest(e, orbit, side) ||
+                         excess(e, orbit, side, s->record, s->limit) > most_overshoot * distance;
     }
 }
 
@@ -220,7 +236,8 @@ static bool close_window(bf_extremes *e, const bf_orbit *orbit)
         s->before = s->window;
         s->window = -INFINITY;
     }
-    e->window_end = converges(e->outcome) ? orbit->leg.t + fmax(orbit->leg.t, e->outcome->period) : INFINITY;
+    const double t = e->window_start = orbit->leg.t;
+    e->window_end = converges(e->outcome) ? t + fmax(t, e->outcome->period) : INFINITY;
     return all;
 }
 

@@ -23,12 +23,12 @@ typedef struct {
 typedef struct {
     bool retracing;
     bf_outcome *outcome;
-    bf_extreme *sides;        /* the top of state i at 2i, and then its bottom */
-    double noise;             /* the share by which two heights may differ and be the same */
-    double t_last;            /* where the retracing ends at the latest */
-    double window_end;        /* windows double in length */
-    double most_steps;        /* after which what has not settled is NaN */
-    double *extinction_times; /* for the retracing to write in, so that those of the verdict stand */
+    bf_extreme *sides;               /* the top of state i at 2i, and then its bottom */
+    double noise;                    /* the share by which two heights may differ and be the same */
+    double t_last;                   /* where the retracing ends at the latest */
+    double window_start, window_end; /* windows double in length */
+    double most_steps;               /* after which what has not settled is NaN */
+    double *extinction_times;        /* for the retracing to write in, so that those of the verdict stand */
 } bf_extremes;
 
 void bf_extremes_create(bf_extremes *extremes, bf_outcome *outcome, int n, bf_arena *arena);
