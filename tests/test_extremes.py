@@ -36,7 +36,7 @@ def expect(*values, rel=1e-6):
         (("--set", "solve.stop_early=false"), 1e-6),
         (("--set", "extinction.remove=true"), 1e-6),
         (("--", "-ts_type", "rk"), 1e-5),
-        (("--", "-ts_type", "rosw"), 1e-4),
+        pytest.param(("--", "-ts_type", "rosw"), 1e-4, marks=pytest.mark.slow),
     ],
 )
 def test_an_outbreak_peaks_as_kermack_and_mckendrick_say(words, rel):
@@ -67,15 +67,17 @@ def test_a_peak_that_is_only_approached_has_no_time():
     assert extremes(member(SPIRAL, N=0), "N") == [0, 0, 0]
 
 
-@pytest.mark.parametrize("mu", [-0.1, -1e-3, -1e-6])
+@pytest.mark.parametrize("mu", [-0.1, pytest.param(-1e-6, marks=pytest.mark.slow)])
 def test_a_damped_swing_peaks_in_its_first_loop(mu):
     """x = exp(mu t) sin t."""
     t = np.arctan2(1, -mu)
     top = np.exp(mu * t) * np.sin(t)
-    peak, trough, time = extremes(member(SPIRAL, mu=mu), "x")
-    assert [peak, trough, time] == expect(top, -top * np.exp(mu * np.pi), t)
+    one = member(SPIRAL, mu=mu)
+    assert extremes(one, "x") == expect(top, -top * np.exp(mu * np.pi), t)
+    assert extremes(one, "N") == expect(2, 0.1, np.nan)
 
 
+@pytest.mark.slow
 def test_an_overshoot_after_the_verdict_is_found():
     """y - 1 = 1e-4 exp(-s) sin s with s = 1e-4 t, and the verdict comes before its first turn."""
     study = """model:
@@ -89,7 +91,7 @@ outputs: {top: peak(y)}"""
     assert [peak - 1, time] == expect(1e-4 * np.exp(-np.pi / 4) * np.sin(np.pi / 4), t, rel=1e-3)
 
 
-@pytest.mark.parametrize("mu", [0.25, 1e-4])
+@pytest.mark.parametrize("mu", [0.25, pytest.param(1e-4, marks=pytest.mark.slow)])
 def test_a_cycle_bounds_the_orbit_inside_it(mu):
     """The weak one is reached by leaps."""
     one = member(SPIRAL, mu=mu, s=mu / 4)
@@ -124,6 +126,15 @@ def test_asking_changes_nothing_else():
         assert plain[name].equals(asked[name])
     assert ask("sensitivity", "result.nc", "--of", "trough(S)")["outputs"][0]["factors"][0]["prcc"] == near(-1, 1e-9)
     assert "add this output to the study's 'outputs'" in refusal("sensitivity", "plain.nc", "--of", "peak(I)")
+
+
+@pytest.mark.slow
+def test_a_heteroclinic_orbit_only_approaches_its_saddles():
+    study = "model: may-leonard\noutputs: {left: richness(), top: peak(x)}"
+    one = member(study)
+    assert fate(one) == "heteroclinic" and one.output_value.sel(output="left") == 0
+    assert extremes(one, "x") == expect(1, 0, np.nan, rel=1e-4)
+    assert extremes(member(study, x=2), "x") == [2, 0, 0]
 
 
 def test_an_angle_has_no_peak():

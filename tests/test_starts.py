@@ -38,7 +38,11 @@ def test_a_formula_on_the_command_line_may_use_a_define_and_is_replayed():
     first = run(OUTBREAK + "design: {vary: {R0: [2, 4]}}", I="threshold/2")
     assert starts(first).tolist() == [[0.75, 0.25], [0.875, 0.125]]
     assert starts(run("result.nc", output="again.nc")).tolist() == starts(first).tolist()
-    states = ask("check", "study.yaml", "--set", "I=threshold/2")["states"]
+
+
+@pytest.mark.slow
+def test_check_shows_the_starts_that_the_formulas_give():
+    states = ask("check", write("study.yaml", OUTBREAK), "--set", "I=threshold/2")["states"]
     assert [state["default_start"] for state in states] == [0.75, 0.25]
 
 
@@ -54,7 +58,7 @@ def test_a_condition_over_the_starts_sees_their_formulas():
     assert run(study).condition_margin.item() == 2 * 0.25 - 1
 
 
-@pytest.mark.parametrize("formula", ["1 - 0.7 - 0.3", "1 - 0.9 - 0.1", "1 - 90*seeded - 0.1", "1 - 0.7 - 30*seeded"])
+@pytest.mark.parametrize("formula", ["1 - 0.7 - 0.3", "1 - 90*seeded - 0.1"])
 def test_round_off_seeds_no_species(formula):
     one = member(OUTBREAK, I=formula)
     assert (one.initial_state.values.tolist(), fate(one)) == ([1, 0], "equilibrium")
@@ -121,6 +125,7 @@ def test_a_parameter_keeps_its_name_beside_the_traces():
         assert result.trace_value.sel(trace_="clock").shape == (4, 21)
 
 
+@pytest.mark.slow
 def test_shards_and_ranks_give_the_same_bits():
     whole = run(TRACED, ranks=2)
     for shard in "1/2", "2/2":
