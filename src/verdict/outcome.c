@@ -25,8 +25,8 @@ const char *const bf_reason_advice[BF_REASONS] = {
     [BF_ENDLESS_GROWTH] = "a state grows without limit",
     [BF_NEVER_SETTLES] =
         "the approach is slower than any exponential, as exactly at a bifurcation; move a parameter",
-    [BF_BEYOND_CLOCK] = "t has grown too large to resolve a step, as after a trough of 1e12 timescales; set "
-                        "extinction.remove",
+    [BF_BEYOND_CLOCK] = ("t has grown too large to resolve a step, as after a trough of 1e12 timescales; set "
+                         "extinction.remove"),
     [BF_LOST_RATIO] = "two species in a ratio have both underflowed; add a small constant to the denominator",
     [BF_CHATTERS] = "the orbit slides along a jump in the equations; smooth the jump, as with tanh",
     [BF_NEGATIVE_START] = "a formula starts a species below 0, or a state at no number; narrow the ranges",
