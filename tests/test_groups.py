@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
-from conftest import FAULTS, fate, member, near, run
+from conftest import FAULTS, fate, member, near, reason, run
 
 # Births come in the first half of the year only, and deaths swing with it. While rare, the stages are linear.
 STAGES = """model:
@@ -39,6 +39,11 @@ def test_a_host_and_its_infection_collapse_together():
     prevalence = 1 - 0.698091 / (68.4368 - 0.322084)
     assert fate(one) == "equilibrium" and not one.persists.any()
     assert one.growth_rate.values == near([0.698091 - 0.380562 - 0.322084 * prevalence] * 2, rel=1e-4)
+
+
+def test_a_ratio_that_underflows_before_it_settles_is_named_as_the_reason():
+    one = member(str(FAULTS / "steady-collapse.yaml"), b=0.04, d=0.0175, beta=4.042, alpha=3.9893, S=0.002, I=0.02)
+    assert (fate(one), reason(one)) == ("undecided", "lost_ratio")
 
 
 def test_stages_return_from_a_winter_deeper_than_any_double():

@@ -66,16 +66,28 @@ static bool is_at_t_max(const bf_orbit *orbit)
     return orbit->leg.t >= orbit->horizon.t_max;
 }
 
+static bool has_lost_ratio(const bf_orbit *orbit)
+{
+    int underflowing = 0;
+    for (int i = 0; i < orbit->field->species; i++) {
+        const double level = bf_orbit_level(orbit, i, bf_orbit_recent_low(orbit, i));
+        underflowing += level > -INFINITY && level < lost_ratio_log10 * M_LN10;
+    }
+    return orbit->field->model->has_ratios && underflowing >= 2;
+}
+
 static bf_reason reason_at_t_max(const bf_orbit *orbit)
 {
     if (orbit->rules->t_max || orbit->horizon.aperiodic) return BF_OUT_OF_TIME;
-    return bf_orbit_climbs(orbit, endless_climb) ? BF_ENDLESS_GROWTH : BF_NEVER_SETTLES;
+    if (bf_orbit_climbs(orbit, endless_climb)) return BF_ENDLESS_GROWTH;
+    return has_lost_ratio(orbit) ? BF_LOST_RATIO : BF_NEVER_SETTLES;
 }
 
 static bf_reason reason_without_steps(const bf_orbit *orbit)
 {
     if (orbit->steps >= BF_DEFAULT_STEPS && bf_orbit_climbs(orbit, endless_climb_so_far))
         return BF_ENDLESS_GROWTH;
+    if (has_lost_ratio(orbit)) return BF_LOST_RATIO;
     const double step = bf_orbit_duration(orbit) / orbit->round.steps;
     return orbit->field->model->has_jumps && step < chattering_step * orbit->horizon.timescale
                ? BF_CHATTERS
@@ -226,6 +238,7 @@ static void remove_species(bf_member *m)
     bf_extinction_remove(&m->extinction, &m->orbit);
     m->ruling.decided = false;
     m->orbit.tangents.count = m->orbit.crossings.count = 0;
+    bf_panel_start(&m->panel, &m->orbit);
 }
 
 static void after_orbits_leg(bf_member *m)
