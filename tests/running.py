@@ -85,7 +85,9 @@ def survive_kills(study, wanted, dice):
     while kills < wanted:
         ranks = dice.choice([0, 0, 2, 3, 5])
         process = start(ranks, env=slow_draft(0.0005))
-        pattern, longest = dice.choice([(None, 0.5), ("blocks-*", 0.3), ("parts-*", 0.05), ("parts-*", 0.5)])
+        pattern, longest = dice.choice(
+            [(None, 0.5), ("blocks-*", 0.3), ("parts-*", 0.05), ("parts-*", 0.5), ("draft-*", 0.05)]
+        )
         if pattern:
             wait_for(pattern, process)
         time.sleep(dice.uniform(0, longest))
