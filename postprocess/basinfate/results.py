@@ -111,7 +111,8 @@ def _open_dataset(path: str | PathLike[str]) -> xr.Dataset:
                 mapped = netCDF4.Dataset(path, memory=mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
         except (OSError, ValueError):
             raise refusal from None
-        return xr.open_dataset(xr.backends.NetCDF4DataStore(mapped), decode_times=False, decode_timedelta=False)
+        store = xr.backends.NetCDF4DataStore(mapped)  # type: ignore[no-untyped-call]
+        return xr.open_dataset(store, decode_times=False, decode_timedelta=False)
 
 
 def open(path: str | PathLike[str], unfold: bool = True) -> xr.Dataset:

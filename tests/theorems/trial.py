@@ -18,7 +18,7 @@ PROGRAM = os.environ.get("BASINFATE", str(Path(__file__).resolve().parents[2] / 
 NEAR_A_THRESHOLD = 1e-6
 MOST_UNDECIDED = 2e-4
 # A member that needs more steps than these is run again alone, with the default limit, and timed.
-QUICK_STEPS = 500_000
+QUICK_STEPS = 2_000_000
 
 
 @dataclass
