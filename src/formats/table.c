@@ -109,17 +109,16 @@ static bool is_ignored(const reader *r, const char *name, int place)
            strncmp(name, "response_fn", 11) == 0;
 }
 
-static bf_status read_header(reader *r, const char *line, int64_t most_rows)
+static bf_status name_columns(reader *r, bf_names header, int64_t most_rows)
 {
     bf_table *table = r->table;
-    bf_arena_adopt(r->arena, split_header(r, line, r->delimiter));
-    r->width = r->row.count;
+    r->width = header.count;
     r->target = BF_TAKE(r->arena, int, r->width);
     *table = (bf_table){.header = r->where,
                         .names = BF_TAKE(r->arena, const char *, r->width),
                         .values = BF_TAKE(r->arena, double *, r->width)};
     for (int k = 0; k < r->width; k++) {
-        const char *name = bf_name_spelling(r->arena, r->row.cells[k]);
+        const char *name = bf_name_spelling(r->arena, header.items[k]);
         r->target[k] = is_ignored(r, name, k) ? -1 : table->columns;
         if (r->target[k] < 0) continue;
         if (bf_names_find(r->request->names, name) < 0)
@@ -204,11 +203,13 @@ static bf_status read_row(reader *r, char *line)
     /* A bare number before a comma could be the first half of a decimal, and is not taken for a row's name.
      */
     const bool numbered = r->delimiter != ',' && (bf_same(row->cells[0], "0") || bf_same(row->cells[0], "1"));
-    if (r->table->rows == 0)
+    const bool has_header = !r->request->columns.count;
+    if (r->table->rows == 0 && has_header)
         r->offset =
             row->count == r->width + 1 && (row->first_quoted || numbered) && !strpbrk(row->cells[0], ".,");
     if (row->count > r->width + r->offset || (r->delimiter == ' ' && row->count < r->width + r->offset))
-        return bf_fail_at(r->err, r->where, "this row has %d cells and the header %d%s", row->count, r->width,
+        return bf_fail_at(r->err, r->where, "this row has %d cells and %s %d%s", row->count,
+                          has_header ? "the header" : "'columns' names", r->width,
                           r->delimiter == ',' ? "; with decimal commas, separate the columns by semicolons"
                                               : "");
     for (int k = 0; k < r->width; k++) {
@@ -219,7 +220,8 @@ static bf_status read_row(reader *r, char *line)
     return BF_OK;
 }
 
-static bf_status read_lines(reader *r, char **lines, int64_t count)
+/* This and the next name the columns, and find the delimiter and the first line of data. */
+static bf_status read_header(reader *r, char **lines, int64_t count, int64_t *data)
 {
     int64_t header = find_header(r, lines, count), first = 0;
     if (header < 0) {
@@ -227,8 +229,10 @@ static bf_status read_lines(reader *r, char **lines, int64_t count)
         if (first == count) return bf_fail_at(r->err, r->where, "the table is empty");
         const char *found = strpbrk(lines[header = first], "\t;,");
         r->delimiter = (char)(found ? *found : ' ');
-        if (strchr("0123456789-.", *lines[header]))
-            return bf_fail_at(r->err, r->where, "the table needs a header that names its columns");
+        if (strchr("0123456789+-.", lines[header][strspn(lines[header], " \t\"")]))
+            return bf_fail_at(
+                r->err, r->where,
+                "the table needs a header that names its columns, or 'columns: [a, b]' beside 'file'");
     }
     for (first = header + 1; first < count && is_blank_row(lines[first]);) first++;
     /* A lone name shows no delimiter, but a row with a name of its own does. */
@@ -237,8 +241,51 @@ static bf_status read_lines(reader *r, char **lines, int64_t count)
                        : *lines[first] == '"' && strstr(lines[first], "\",") ? ','
                                                                              : ' ';
     r->where.line = (int)header + 1;
-    BF_TRY(read_header(r, lines[header], count));
+    *data = first;
+    bf_arena_adopt(r->arena, split_header(r, lines[header], r->delimiter));
+    return name_columns(r, (bf_names){(const char *const *)r->row.cells, r->row.count}, count);
+}
+
+/* The first delimiter that gives the line a cell for each column; failing that, the first that it holds. */
+static char delimiter_for(reader *r, const char *line, int columns)
+{
+    /* Blanks come before commas, which may be decimal, unless a comma ends a cell. */
+    const char *delimiters = strstr(line, ", ") || strstr(line, " ,") ? "\t;|, " : "\t;| ,";
+    for (const char *delimiter = delimiters; *delimiter; delimiter++) {
+        char *copy = copy_of(line);
+        bf_row_split(copy, *delimiter, &r->row);
+        free(copy);
+        if (r->row.count == columns && (columns > 1 || *delimiter == ' ')) return *delimiter;
+    }
+    while (delimiters[1] && !strchr(line, *delimiters)) delimiters++;
+    return *delimiters;
+}
+
+static bf_status take_given_columns(reader *r, char **lines, int64_t count, int64_t *data)
+{
+    const int header = find_header(r, lines, count);
+    if (header >= 0 && !is_blank_row(lines[header]))
+        return bf_fail_at(r->err, ((bf_where){r->where.file, header + 1}),
+                          "this line is a header, and 'columns' is for a table without one");
+    while (*data < count && is_blank_row(lines[*data])) ++*data;
+    if (*data == count) return bf_fail_at(r->err, r->where, "the table is empty");
+    r->delimiter = delimiter_for(r, lines[*data], r->request->columns.count);
+    const bf_where file = r->where;
+    r->where = r->request->columns_where;
+    BF_TRY(name_columns(r, r->request->columns, count));
+    r->where = file;
+    return BF_OK;
+}
+
+static bf_status read_lines(reader *r, char **lines, int64_t count)
+{
+    int64_t first = 0;
+    BF_TRY(r->request->columns.count ? take_given_columns(r, lines, count, &first)
+                                     : read_header(r, lines, count, &first));
     BF_TRY(find_decimal_mark(r, lines, first, count));
+    if (r->request->columns.count == 1 && r->decimal == ',' && !r->request->decimal)
+        return bf_fail_at(r->err, r->request->columns_where,
+                          "the table's commas may separate columns: name them all, or say 'decimal: comma'");
     for (int64_t i = first; i < count; i++) {
         r->where.line = (int)i + 1;
         if (!is_blank_row(lines[i])) BF_TRY(read_row(r, lines[i]));

@@ -5,8 +5,10 @@
 #include "formats/source.h"
 
 typedef struct {
-    bf_names names;               /* what a column may be called */
-    bf_names ignored;             /* columns to pass over */
+    bf_names names;   /* what a column may be called */
+    bf_names ignored; /* columns to pass over */
+    bf_names columns; /* of a table with no header; else empty */
+    bf_where columns_where;
     int first_density, densities; /* those of the names that cannot be negative */
     char decimal;                 /* '.' or ',', or 0 to find out */
 } bf_table_request;

@@ -112,11 +112,22 @@ static bf_status read_vary(reader *r, const bf_item *vary, bf_error *err)
     return BF_OK;
 }
 
+static bf_status read_column_names(const reader *r, const bf_item *list, bf_names *names, bf_error *err)
+{
+    const bf_item *items;
+    BF_TRY(bf_item_list(list, &items, &names->count, err));
+    const char **texts = BF_TAKE(&r->study->arena, const char *, names->count);
+    for (int i = 0; i < names->count; i++) texts[i] = items[i].text;
+    names->items = texts;
+    return BF_OK;
+}
+
 static bf_status read_table(reader *r, const bf_item *item, bf_error *err)
 {
     static const char *const marks[] = {"point", "comma"};
     const bf_model *model = r->study->model;
-    const bf_item *file = bf_item_find(item, "file"), *decimal = bf_item_find(item, "decimal"), *ignored;
+    const bf_item *file = bf_item_find(item, "file"), *decimal = bf_item_find(item, "decimal"),
+                  *columns = bf_item_find(item, "columns");
     bf_table_request request = {
         .names = bf_input_names(model), .first_density = model->parameters, .densities = model->species};
     bf_source source;
@@ -128,10 +139,9 @@ static bf_status read_table(reader *r, const bf_item *item, bf_error *err)
             bf_names_choose((bf_names){marks, 2}, decimal->text, "decimal mark", decimal->where, &mark, err));
         request.decimal = mark ? ',' : '.';
     }
-    BF_TRY(bf_item_list(bf_item_find(item, "ignore"), &ignored, &request.ignored.count, err));
-    const char **names = BF_TAKE(&r->study->arena, const char *, request.ignored.count);
-    for (int i = 0; i < request.ignored.count; i++) names[i] = ignored[i].text;
-    request.ignored.items = names;
+    BF_TRY(read_column_names(r, bf_item_find(item, "ignore"), &request.ignored, err));
+    BF_TRY(read_column_names(r, columns, &request.columns, err));
+    if (columns) request.columns_where = columns->where;
 
     BF_TRY(read_file(r, file, &source, err));
     BF_TRY(bf_table_read(source, &request, &r->study->arena, &table, err));
@@ -220,6 +230,7 @@ static bf_status read_method(const reader *r, const bf_item *item, bf_error *err
                    {"vary", "lhs grid sobol morris"},
                    {"file", "table"},
                    {"ignore", "table"},
+                   {"columns", "table"},
                    {"decimal", "table"},
                    {"groups", "sobol morris"},
                    {"second_order", "sobol"},
@@ -264,9 +275,9 @@ static bf_status read_seed(const bf_item *item, uint64_t *seed, bf_error *err)
 bf_status bf_read_design(bf_study *study, const bf_item *item, bf_design *design, bf_input_use *uses,
                          bf_error *err)
 {
-    static const char *const keys[] = {"method",       "samples", "seed",         "vary",
-                                       "file",         "ignore",  "decimal",      "groups",
-                                       "second_order", "levels",  "correlations", NULL};
+    static const char *const keys[] = {"method",       "samples", "seed",   "vary",         "file",
+                                       "ignore",       "decimal", "groups", "second_order", "levels",
+                                       "correlations", "columns", NULL};
     const int inputs = bf_input_names(study->model).count;
     reader r = {study, design, NULL, design == &study->starts, BF_TAKE(&study->arena, const char *, inputs),
                 0};
