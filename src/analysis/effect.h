@@ -12,6 +12,7 @@ typedef struct {
     bf_estimate prcc, first, ks;
     double p_value;
     bool monotone;
+    bool masked; /* other factors fix the ranks too closely for this one to show in them */
     bf_estimate response[BF_RESPONSE_BINS];
 } bf_effect;
 
@@ -25,6 +26,7 @@ typedef struct {
     double power[5];
 } bf_bin;
 
-void bf_binned_effect(const bf_bin *bins, bf_moments moments, bf_effect *effect);
+/* `factors` are tested for monotony in all, and share the chance of a false alarm. */
+void bf_binned_effect(const bf_bin *bins, bf_moments moments, int factors, bf_effect *effect);
 
 #endif

@@ -90,7 +90,7 @@ void bf_given_finish(const bf_given *g, const double *sums, bf_effect *effects)
     bf_partial_correlations(sums, g->factors, g->outputs, g->moments[0].bundles, effects);
     for (int o = 0; o < g->outputs; o++)
         for (int j = 0; j < g->factors; j++)
-            bf_binned_effect((const bf_bin *)(sums + bins_at(g, j, o)), g->moments[o],
+            bf_binned_effect((const bf_bin *)(sums + bins_at(g, j, o)), g->moments[o], g->factors,
                              &effects[o * g->factors + j]);
 }
 

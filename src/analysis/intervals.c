@@ -27,3 +27,18 @@ double bf_student_p_value(double t, double degrees)
 {
     return incomplete_beta(degrees / 2, 0.5, degrees / (degrees + t * t));
 }
+
+double bf_student_reach(double degrees)
+{
+    /* It lies between the normal distribution's and that of one degree of freedom. */
+    double low = BF_Z95, high = 12.71;
+    if (!(degrees >= 1)) return NAN;
+    while (high - low > 1e-9) {
+        const double middle = (low + high) / 2;
+        if (bf_student_p_value(middle, degrees) > 0.05)
+            low = middle;
+        else
+            high = middle;
+    }
+    return low;
+}

@@ -1,4 +1,4 @@
-/* The mean and spread of an output, over the bundles of rows that have no value missing. */
+/* The mean, spread and kurtosis of an output, over the bundles of rows that have no value missing. */
 #ifndef BF_MOMENTS_H
 #define BF_MOMENTS_H
 
@@ -8,7 +8,7 @@
 typedef struct {
     int64_t bundles, values;
     int64_t graded; /* values, in any bundle, that are neither 0 nor 1 */
-    double origin, sum, squares;
+    double origin, sum, squares, cubes, fourths;
 } bf_moment_sums;
 
 void bf_moments_add(bf_moment_sums *sums, const double *values, int64_t count, int bundle);
@@ -16,7 +16,7 @@ void bf_moments_merge(bf_moment_sums *sums, const bf_moment_sums *more);
 
 typedef struct {
     int64_t bundles;
-    double mean, sd;
+    double mean, sd, kurtosis;
     bool binary;
 } bf_moments;
 

@@ -174,7 +174,7 @@ static void store_effects(const bf_analysis *a, int o, const bf_effect *effects)
 {
     const int factors = a->design->factor_count;
     bf_dataset *dataset = a->dataset;
-    bool any_prcc = false;
+    bool any_prcc = false, any_masked = false;
     for (int j = 0; j < factors; j++) {
         const int at = o * factors + j;
         bf_dataset_set_estimate(dataset, BF_VAR_PRCC, at, effects[j].prcc);
@@ -191,7 +191,13 @@ static void store_effects(const bf_analysis *a, int o, const bf_effect *effects)
                 "The response to %s is not monotone, so its PRCC misleads; go by the first-order index.",
                 a->design->factors[j].name);
         any_prcc |= !isnan(effects[j].prcc.value);
+        any_masked |= effects[j].masked;
     }
+    if (any_masked)
+        bf_add_note(
+            dataset, o,
+            "The leading factors fix the output's ranks so closely that a weak factor's PRCC may lie beyond "
+            "its interval.");
     if (!any_prcc)
         bf_add_note(dataset, o, "There is no PRCC: the ranks of some factors follow from those of others.");
     if (a->design->correlation)

@@ -7,6 +7,15 @@
 
 static const double most_missing = 0.01; /* of the bundles */
 enum { WITNESSES = 500 };                /* missing rows that show where the missing lie */
+/* Beyond one for each factor: a PRCC's interval needs two degrees of freedom, and the mean takes one. */
+enum { SPARE_ROWS = 3 };
+/* An interval rests on a variance that a few large values decide, and a sample that lacks them looks too
+ * sure. On products of log-uniform factors, coverage reached 95% with this many samples for each unit of
+ * kurtosis beyond the normal distribution's. */
+static const double samples_per_kurtosis = 15, normal_kurtosis = 3;
+/* Below these, intervals cover less than they state: base samples of Sobol' indices, and sightings of an
+ * outcome. */
+enum { FEWEST_BASE_SAMPLES = 64, FEWEST_OF_AN_OUTCOME = 30 };
 
 void bf_add_note(bf_dataset *dataset, int output, const char *format, ...)
 {
@@ -113,6 +122,26 @@ static void locate_missing(const bf_design *design, const findings *found, int o
                     design->factors[best].name, range[0], range[1]);
 }
 
+static void doubt_intervals(const bf_design *design, bf_moments moments, int o, bf_dataset *dataset)
+{
+    const double samples = (double)moments.bundles,
+                 wanted = samples_per_kurtosis * (moments.kurtosis - normal_kurtosis);
+    if (moments.binary && bf_min(moments.mean, 1 - moments.mean) * samples < FEWEST_OF_AN_OUTCOME)
+        bf_add_note(dataset, o,
+                    "The rarer outcome is seen so seldom that the intervals are unreliable; more samples are "
+                    "needed.");
+    else if (!moments.binary && samples < wanted)
+        bf_add_note(
+            dataset, o,
+            "The output is too skewed for %.0f samples (kurtosis %.3g), so intervals%s may be too narrow; "
+            "analyse its logarithm, or use design.samples = %.0f or more.",
+            samples, moments.kurtosis, design->bundle == 1 ? " other than the PRCC's" : "",
+            exp2(ceil(log2(wanted))));
+    else if (design->method == BF_SOBOL && samples < FEWEST_BASE_SAMPLES)
+        bf_add_note(dataset, o, "With fewer than %d base samples the intervals may be too narrow.",
+                    FEWEST_BASE_SAMPLES);
+}
+
 static bf_output_state screen(const bf_analysis *a, int o, const findings *found, double noise)
 {
     const bf_study *study = a->study;
@@ -143,7 +172,7 @@ static bf_output_state screen(const bf_analysis *a, int o, const findings *found
                           "'sensitivity: {allow_missing: true}' in the study.");
         if (!study->allow_missing) return BF_TOO_MANY_MISSING;
     }
-    if (moments.bundles < (design->bundle == 1 ? design->factor_count + 10 : 2)) {
+    if (moments.bundles < (design->bundle == 1 ? design->factor_count + SPARE_ROWS : 2)) {
         bf_add_note(dataset, o, "Too few samples for any index; more samples are needed.");
         return BF_TOO_FEW_SAMPLES;
     }
@@ -151,11 +180,7 @@ static bf_output_state screen(const bf_analysis *a, int o, const findings *found
         bf_add_note(dataset, o, "The output is constant (%.6g), so it has no indices.", moments.mean);
         return BF_CONSTANT_OUTPUT;
     }
-    const double rarer = bf_min(moments.mean, 1 - moments.mean) * (double)moments.bundles;
-    if (moments.binary && rarer < 30)
-        bf_add_note(dataset, o,
-                    "The rarer outcome is seen so seldom that the intervals are unreliable; more samples are "
-                    "needed.");
+    doubt_intervals(design, moments, o, dataset);
     return BF_ANALYSED;
 }
 
