@@ -10,12 +10,18 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from conftest import PROGRAM, ROOT, ask, call, load
+from conftest import PROGRAM, ROOT, ask, call, load, refusal
 
 STUDIES = ["lone.ode", "map.yaml", "sweep.yaml", "lhs.yaml", "sobol.yaml", "morris.yaml", "table.yaml"]
 NAMES = [Path(study).stem for study in STUDIES]
 # Where an orbit happened to be when its verdict came is not promised from release to release.
 INCIDENTAL = {"final_state", "t_final", "attractor_point", "basin_attractor_point"}
+# Release 0.1 made these intervals too narrow, and saw turns in monotone responses; its notes quote both.
+# They may only move this way. test_stated_rates.py holds them to their rates.
+WIDER = {
+    f"{name}_{end}": way for name in ("prcc", "sobol_first", "response") for end, way in (("low", -1), ("high", 1))
+}
+MENDED = WIDER | {"monotone": 1}
 
 
 @pytest.fixture(autouse=True, params=[folder.name for folder in (ROOT / "tests/released").iterdir() if folder.is_dir()])
@@ -36,13 +42,23 @@ def assert_holds(new, old, rel=0.0):
         assert new == (pytest.approx(old, rel=rel, abs=rel) if isinstance(old, float) else old)
 
 
+def lasting_notes(text):
+    return {line for line in text.splitlines() if "widest interval" not in line and "not monotone" not in line}
+
+
 def assert_has_the_variables(new, old, tolerance, but=()):
     for name, variable in old.variables.items():
         assert (new[name].dims, new[name].dtype.kind) == (variable.dims, variable.dtype.kind), name
         if name in but:
             continue
         common = new[name].values[tuple(map(slice, variable.shape))] if "_kind" in str(variable.dims) else new[name]
-        if variable.dtype.kind == "f":
+        if name in MENDED and "prcc" in old:
+            assert not (MENDED[name] * (common - variable) < -tolerance).any(), name
+            assert not (common.isnull() & variable.notnull()).any(), name
+        elif name == "output_note":
+            for now, then in zip(common.values, variable.values, strict=True):
+                assert lasting_notes(then) <= lasting_notes(now)
+        elif variable.dtype.kind == "f":
             np.testing.assert_allclose(common, variable, rtol=tolerance, atol=tolerance, err_msg=name)
         else:
             np.testing.assert_array_equal(common, variable, err_msg=name)
@@ -121,3 +137,31 @@ def test_the_work_of_two_versions_is_joined_and_recorded(release):
         both = f"basinfate {release}, {ours}"
         assert f"several versions ({both})" in call(*words).stderr
         assert load(result).source == ask("summary", result)["versions"] == both
+
+
+def assert_keeps_the_old_species(result):
+    """Today s would be a species too, and come first. The means follow from b'/b = 2 s - 1 and from symmetry."""
+    assert result.state.values.tolist() == list("bsuv") and result.is_species.values.tolist() == [1, 0, 0, 0]
+    assert (result.initial_state.sel(state="s") == 1).all()
+    np.testing.assert_allclose(result.mean_state.sel(state="s"), 0.5, atol=1e-3)
+
+
+def test_shards_of_an_ode_model_keep_their_species():
+    call("merge", "driven.1.nc", "driven.2.nc", "-o", "merged.nc")
+    assert_keeps_the_old_species(load("merged.nc"))
+    assert [row["species"] for row in ask("summary", "merged.nc")["survival"]] == ["b", "all coexist"]
+
+
+@pytest.mark.slow
+def test_a_shard_with_other_species_is_refused_and_can_be_made_again():
+    call("run", "driven.yaml", "--shard", "2/2", "--overwrite")
+    assert "basinfate run driven.1.nc --shard 2/2" in refusal("merge", "driven.1.nc", "driven.2.nc", "-o", "merged.nc")
+    call("run", "driven.1.nc", "--shard", "2/2", "-o", "again.nc")
+    call("merge", "driven.1.nc", *Path().glob("again*.nc"), "-o", "merged.nc")
+    assert_keeps_the_old_species(load("merged.nc"))
+
+
+def test_a_stopped_run_of_an_ode_model_keeps_its_species():
+    assert [row["species"] for row in ask("summary", "driven-stopped.nc")["survival"]] == ["b", "all coexist"]
+    assert "continuing" in call("run", "driven.yaml", "-o", "driven-stopped.nc", ranks=2).stderr
+    assert_keeps_the_old_species(load("driven-stopped.nc"))

@@ -13,6 +13,13 @@ typedef struct {
     int64_t open_shard;
 } shard_set;
 
+static bool have_the_same_species(const bf_study *a, const bf_study *b)
+{
+    const char *ours = a->sources.parts[BF_SPECIES_LIST].text,
+               *theirs = b->sources.parts[BF_SPECIES_LIST].text;
+    return !ours || !theirs || bf_same(ours, theirs);
+}
+
 /* Appends three strings, each ending in NUL: the shard's number and its provenance. */
 static bf_status examine(const bf_result *first, const char *path, bf_text *findings, bf_error *err)
 {
@@ -25,6 +32,12 @@ static bf_status examine(const bf_result *first, const char *path, bf_text *find
     if (*change.text)
         status =
             bf_fail_at(err, where, "this is not from the same study as %s: %s", first->path, change.text);
+    if (!status && !have_the_same_species(first->study, shard.study))
+        status =
+            bf_fail_at(err, where,
+                       "other states are species here than in %s; make this shard again from that one, with "
+                       "'basinfate run %s --shard %s'",
+                       first->path, first->path, bf_shard_text(shard.shard).text);
     if (!status && shard.shard.count != first->shard.count)
         status = bf_fail_at(err, where, "this is one of %lld shards, but %s is one of %lld",
                             (long long)shard.shard.count, first->path, (long long)first->shard.count);

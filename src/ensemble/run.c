@@ -34,6 +34,21 @@ static bf_status read_study(run *r, bf_sources *sources, bf_error *err)
     return bf_layout_create(r->study, &r->header, &r->layout, err);
 }
 
+/* The journal's blocks hold the states in the order that the species of an .ode model had when it began. */
+static bf_status adopt_species(run *r, const bf_sources *old, bf_error *err)
+{
+    const bf_source species = old->parts[BF_SPECIES_LIST];
+    if (!r->study->sources.parts[BF_SPECIES_LIST].text) return BF_OK;
+    bf_sources sources = {.predates_species_list = old->predates_species_list};
+    for (int kind = 0; kind < BF_SOURCE_KINDS; kind++) {
+        const bf_source part = kind == BF_SPECIES_LIST ? species : r->study->sources.parts[kind];
+        if (part.text) bf_sources_put(&sources, (bf_source_kind)kind, part.path, part.text);
+    }
+    bf_dataset_free(&r->header);
+    bf_study_free(r->study);
+    return read_study(r, &sources, err);
+}
+
 /* A continuation must be the same study. If it can, it keeps to the least instructions used so far, so as to
  * give the same bits. */
 static bf_status match_journal(run *r, const bf_journal_header *old, bf_error *err)
@@ -48,6 +63,7 @@ static bf_status match_journal(run *r, const bf_journal_header *old, bf_error *e
     if (old->shard.index != r->request->shard.index || old->shard.count != r->request->shard.count)
         return bf_fail_at(err, where, "this run began as shard %lld/%lld. %s", (long long)old->shard.index,
                           (long long)old->shard.count, advice);
+    BF_TRY(adopt_species(r, &old->sources, err));
     for (int set = (int)r->instructions; set >= 0; set--)
         if (strstr(old->provenance.instructions, bf_instruction_names[set]))
             r->instructions = (bf_instructions)set;

@@ -27,16 +27,16 @@ static void add(bf_entries *entries, const char *name, const char *text, bf_wher
     *BF_APPEND(entries->items, entries->count) = (bf_entry){name, {text, where}};
 }
 
-/* "a=1, b = 2 c": commas or blanks separate them, and a name alone means 0. */
+/* "a=1, b = 2 c": commas, semicolons or blanks separate them, and a name alone means 0. */
 static void read_assignments(const reader *r, const char *text, bf_where where, bf_entries *entries)
 {
-    while (*(text += strspn(text, ", \t"))) {
-        const size_t length = strcspn(text, "=, \t");
+    while (*(text += strspn(text, ",; \t"))) {
+        const size_t length = strcspn(text, "=,; \t");
         const char *name = bf_trimmed(r->arena, text, length), *value = "0";
         text += length + strspn(text + length, " \t");
         if (*text == '=') {
             text += 1 + strspn(text + 1, " \t");
-            value = bf_trimmed(r->arena, text, strcspn(text, ", \t"));
+            value = bf_trimmed(r->arena, text, strcspn(text, ",; \t"));
             text += strlen(value);
         }
         add(entries, name, value, where);

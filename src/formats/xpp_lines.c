@@ -112,6 +112,7 @@ static bf_status join_lines(bf_source source, const expander *e, bf_formula **li
         bf_text_append(&joined, line, length);
         if (line[length] && *rest && joined.length <= LONGEST_STATEMENT) continue;
 
+        while (joined.length && strchr("; \t", joined.data[joined.length - 1])) joined.length--;
         const char *text = bf_trimmed(e->arena, joined.data, joined.length);
         free(joined.data);
         joined = (bf_text){0};

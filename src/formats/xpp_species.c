@@ -1,57 +1,120 @@
 /* An .ode file does not say which states are densities. They are taken to be the largest set that starts
  * non-negative and stays so: each one's equation is not negative where it is 0 and the others are not
- * negative. That is tried at many points, with the file's parameter values. */
+ * negative. That is tried at many points, with the file's parameter values: first at states of any size, and
+ * for those that fail, at the sizes that the file's own orbit reaches. Shares of a whole, and supplies that
+ * an oscillator drives, pass only the second. */
 #include "formats/xpp.h"
 
 #include "design/random.h"
 
 #include <math.h>
 
-enum { TRIALS = 400 };
+enum { TRIALS_AT_ANY_SIZE = 400, TRIALS_A_POINT = 4 };
+/* A velocity has the rate 0 where the orbit comes to rest, and shows its sign only a little beyond. */
+static const double overreach = 1.01;
+/* An oscillator may just stop a supply, as in 1 + u, and the orbit's error must not reverse it. */
+static const double underreach = 0.999;
+/* The size at which a state is tried where the orbit has none of it. */
+static const double trace = 1e-3;
 
-static bool can_go_negative(const bf_model *model, const bool *is_species, int i, double *values)
+typedef struct {
+    const bf_model *model;
+    const bf_xpp_orbit *orbit; /* NULL: states of any size */
+    bool *is_species;
+    double *values; /* of the graph's nodes */
+} trials;
+
+/* Both set the states of a trial, and return its time. */
+static double point_of_any_size(const trials *t, int trial, double *x)
 {
+    for (int j = 0; j < t->model->states; j++) {
+        const uint64_t random = bf_random(0, BF_FOR_JITTER, (uint32_t)j, (uint64_t)trial);
+        const double size = pow(trial % 2 ? 10 : 1e6, 2 * bf_unit(random) - 1);
+        x[j] = t->is_species[j] || random & 1 ? size : -size;
+    }
+    return 0.37 * trial;
+}
+
+/* Every other trial has the orbit's full sizes, and the rest have any part of them. */
+static double point_within_orbit(const trials *t, int trial, double *x)
+{
+    const int point = trial / TRIALS_A_POINT, n = t->model->states;
+    for (int j = 0; j < n; j++) {
+        const uint64_t random = bf_random(0, BF_FOR_JITTER, (uint32_t)j, (uint64_t)trial);
+        const double reached = fabs(t->orbit->states[point * n + j]),
+                     size = (reached > 0 ? reached : trace) * (trial % 2 ? bf_unit(random) : 1);
+        x[j] = size * (t->is_species[j] ? overreach : random & 1 ? underreach : -underreach);
+    }
+    return t->orbit->times[point];
+}
+
+static bool can_go_negative(const trials *t, int i)
+{
+    const bf_model *model = t->model;
     const bf_program program = bf_program_for(model->graph, &model->equations[i], 1);
+    const int count = t->orbit ? TRIALS_A_POINT * t->orbit->points : TRIALS_AT_ANY_SIZE;
     double x[model->states];
     bool found = false;
-    for (uint64_t trial = 0; trial < TRIALS && !found; trial++) {
-        for (int j = 0; j < model->states; j++) {
-            const uint64_t random = bf_random(0, BF_FOR_JITTER, (uint32_t)j, trial);
-            const double size = pow(trial % 2 ? 10 : 1e6, 2 * bf_unit(random) - 1);
-            x[j] = j == i ? 0 : is_species[j] || random & 1 ? size : -size;
-        }
+    for (int trial = 0; trial < count && !found; trial++) {
+        const double time = t->orbit ? point_within_orbit(t, trial, x) : point_of_any_size(t, trial, x);
+        x[i] = 0;
         bf_program_run(model->graph, program,
-                       &(bf_point){.parameters = model->defaults, .state = x, .time = 0.37 * (double)trial},
-                       values);
-        found = values[model->equations[i]] < 0;
+                       &(bf_point){.parameters = model->defaults, .state = x, .time = time}, t->values);
+        found = t->values[model->equations[i]] < 0;
     }
     free(program.order);
     return found;
 }
 
-static void find_species(const bf_model *model, bool *is_species)
+static bool is_candidate(const trials *t, int i)
 {
-    double *values = BF_NEW(double, model->graph->count);
-    for (int i = 0; i < model->states; i++)
-        is_species[i] = model->defaults[model->parameters + i] >= 0 && model->kinds[i] != BF_ANGLE;
+    const bf_model *model = t->model;
+    for (int point = 0; t->orbit && point < t->orbit->points; point++)
+        if (t->orbit->states[point * model->states + i] < 0) return false;
+    return model->defaults[model->parameters + i] >= 0 && model->kinds[i] != BF_ANGLE;
+}
+
+/* Adds to the species the largest set of other states that passes the trials. */
+static void add_species(const trials *t)
+{
+    const int n = t->model->states;
+    bool on_trial[n];
+    for (int i = 0; i < n; i++) {
+        on_trial[i] = !t->is_species[i] && is_candidate(t, i);
+        t->is_species[i] |= on_trial[i];
+    }
     for (bool changed = true; changed;) {
         changed = false;
-        for (int i = 0; i < model->states; i++) {
-            if (!is_species[i] || !can_go_negative(model, is_species, i, values)) continue;
-            is_species[i] = false;
+        for (int i = 0; i < n; i++) {
+            if (!on_trial[i] || !can_go_negative(t, i)) continue;
+            t->is_species[i] = on_trial[i] = false;
             changed = true;
         }
     }
-    free(values);
 }
 
-static bf_status choose_species(const bf_xpp_model *xpp, const bf_entries *named, bool *is_species,
+static void find_species(const bf_model *model, bool by_orbit, bool *is_species)
+{
+    bf_arena arena = {0};
+    trials t = {.model = model, .values = BF_TAKE(&arena, double, model->graph->count)};
+    t.is_species = is_species;
+    add_species(&t);
+    if (by_orbit && memchr(is_species, false, (size_t)model->states)) {
+        const bf_xpp_orbit orbit = bf_xpp_follow(model, &arena);
+        t.orbit = &orbit;
+        add_species(&t);
+    }
+    bf_arena_free(&arena);
+}
+
+static bf_status choose_species(const bf_xpp_model *xpp, bf_xpp_species choice, bool *is_species,
                                 bf_error *err)
 {
+    const bf_entries *named = choice.named;
     bf_model *draft;
     BF_TRY(bf_model_build(&xpp->text, &draft, err));
     bf_status status = BF_OK;
-    if (!named) find_species(draft, is_species);
+    if (!named) find_species(draft, choice.by_orbit, is_species);
     for (int k = 0, state; named && !status && k < named->count; k++) {
         status = bf_names_choose(bf_state_names(draft), named->items[k].name, "state",
                                  named->items[k].formula.where, &state, err);
@@ -61,7 +124,7 @@ static bf_status choose_species(const bf_xpp_model *xpp, const bf_entries *named
     return status;
 }
 
-bf_status bf_xpp_build(const bf_xpp_model *xpp, const bf_entries *species, bf_arena *arena, bf_model **out,
+bf_status bf_xpp_build(const bf_xpp_model *xpp, bf_xpp_species species, bf_arena *arena, bf_model **out,
                        bf_error *err)
 {
     const bf_entries states = xpp->text.variables;

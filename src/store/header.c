@@ -56,9 +56,10 @@ static void describe_grids(bf_dataset *dataset, const bf_study *study)
     bf_dataset_set_size(dataset, "axis_point", points);
 }
 
+/* The species need no attribute: they are in is_species. */
 static void describe_sources(bf_dataset *dataset, const bf_study *study)
 {
-    for (int kind = 0; kind < BF_SOURCE_KINDS; kind++) {
+    for (int kind = 0; kind < BF_SPECIES_LIST; kind++) {
         const bf_source *part = &study->sources.parts[kind];
         if (!part->text) continue;
         bf_dataset_set_text(dataset, bf_source_names[kind], part->text);
@@ -72,13 +73,25 @@ static void describe_sources(bf_dataset *dataset, const bf_study *study)
 
 void bf_dataset_sources(const bf_dataset *dataset, bf_sources *sources)
 {
-    for (int kind = 0; kind < BF_SOURCE_KINDS; kind++) {
+    for (int kind = 0; kind < BF_SPECIES_LIST; kind++) {
         const char *path =
             bf_dataset_text(dataset, bf_format(&sources->arena, "%s_path", bf_source_names[kind]));
         if (*path)
             bf_sources_put(sources, (bf_source_kind)kind, path,
                            bf_dataset_text(dataset, bf_source_names[kind]));
     }
+    const bf_names states = bf_dataset_names(dataset, BF_VAR_STATE);
+    const int8_t *is_species = bf_dataset_get(dataset, BF_VAR_IS_SPECIES);
+    if (!is_species || !states.items) return;
+    int species = 0;
+    while (species < states.count && is_species[species]) species++;
+    bf_sources_put_species(sources, (bf_names){states.items, species});
+}
+
+bool bf_dataset_is_sampled(const bf_dataset *dataset, bool of_starts)
+{
+    const char *method = bf_dataset_text(dataset, of_starts ? "starts_method" : "design_method");
+    return !bf_same(method, bf_method_names[BF_GRID]) && !bf_same(method, bf_method_names[BF_SINGLE]);
 }
 
 void bf_dataset_describe_study(bf_dataset *dataset, const bf_study *study)

@@ -46,17 +46,29 @@ static bf_status read_yaml_model(bf_study *study, const bf_item *item, bf_model_
     return bf_model_build(&text, &study->model, err);
 }
 
+static bf_entries stored_species(bf_study *study)
+{
+    const bf_names names = bf_sources_lines(&study->sources, BF_SPECIES_LIST);
+    const bf_where where = {study->sources.parts[BF_SPECIES_LIST].path, 0};
+    const bf_entries entries = {BF_TAKE(&study->arena, bf_entry, names.count), names.count};
+    for (int i = 0; i < names.count; i++) entries.items[i] = (bf_entry){names.items[i], {"", where}};
+    return entries;
+}
+
 static bf_status read_ode_model(bf_study *study, const bf_item *root, bf_model_extras *extras,
                                 bf_text *identity, bf_error *err)
 {
     const bf_source source = study->sources.parts[BF_MODEL_TEXT];
     const bf_item *species = bf_item_find(root, "species");
-    bf_entries chosen = {0};
+    bf_entries chosen = stored_species(study);
+    const bf_xpp_species choice = {species || study->sources.parts[BF_SPECIES_LIST].text ? &chosen : NULL,
+                                   !study->sources.predates_species_list};
     bf_xpp_model xpp = {0};
-    BF_TRY(read_names(species, &study->arena, &chosen, err));
+    if (species) BF_TRY(read_names(species, &study->arena, &chosen, err));
     BF_TRY(bf_xpp_read(source, &study->arena, &xpp, err));
     BF_TRY(bf_item_formula(bf_item_find(root, "forcing_period"), &xpp.text.forcing_period, err));
-    BF_TRY(bf_xpp_build(&xpp, species ? &chosen : NULL, &study->arena, &study->model, err));
+    BF_TRY(bf_xpp_build(&xpp, choice, &study->arena, &study->model, err));
+    bf_sources_put_species(&study->sources, bf_species_names(study->model));
     extras->outputs = xpp.aux;
     extras->duration = xpp.total;
     const bf_names lines = bf_sources_lines(&study->sources, BF_MODEL_TEXT);

@@ -5,8 +5,8 @@
 
 #include <errno.h>
 
-const char *const bf_source_names[BF_SOURCE_KINDS] = {"study",       "model",    "design_file",
-                                                      "starts_file", "settings", "petsc_options"};
+const char *const bf_source_names[BF_SOURCE_KINDS] = {
+    "study", "model", "design_file", "starts_file", "settings", "petsc_options", "species"};
 
 enum { MEGABYTES_OF_TEXT = 16, MEGABYTES_OF_TABLE = 1000 };
 
@@ -62,6 +62,14 @@ bf_names bf_sources_lines(bf_sources *sources, bf_source_kind kind)
     return (bf_names){bf_arena_adopt(&sources->arena, lines), count};
 }
 
+void bf_sources_put_species(bf_sources *sources, bf_names species)
+{
+    bf_text lines = {0};
+    for (int i = 0; i < species.count; i++) bf_text_printf(&lines, "%s\n", species.items[i]);
+    bf_sources_put(sources, BF_SPECIES_LIST, "the stored species", species.count ? lines.data : "");
+    free(lines.data);
+}
+
 /* Each part is its path and its text, both ending in NUL; a missing part has an empty path. */
 void bf_sources_pack(const bf_sources *sources, bf_text *bytes)
 {
@@ -76,12 +84,14 @@ bool bf_sources_unpack(bf_sources *sources, const char *bytes, size_t length)
 {
     const char *end = bytes + length;
     if (length == 0 || end[-1] != '\0') return false;
-    for (int kind = 0; kind < BF_SOURCE_KINDS && bytes < end; kind++) {
+    int kind = 0;
+    for (; kind < BF_SOURCE_KINDS && bytes < end; kind++) {
         const char *text = bytes + strlen(bytes) + 1;
         if (text >= end) return false;
         if (*bytes) bf_sources_put(sources, (bf_source_kind)kind, bytes, text);
         bytes = text + strlen(text) + 1;
     }
+    sources->predates_species_list = kind <= BF_SPECIES_LIST;
     return sources->parts[BF_STUDY_TEXT].text != NULL;
 }
 

@@ -12,6 +12,7 @@ typedef enum {
     BF_STARTS_FILE,
     BF_SETTINGS,      /* one NAME=VALUE a line, from --set */
     BF_PETSC_OPTIONS, /* one a line */
+    BF_SPECIES_LIST,  /* one a line: those of an .ode model, which once chosen stay with the run */
     BF_SOURCE_KINDS
 } bf_source_kind;
 
@@ -21,6 +22,7 @@ extern const char *const bf_source_names[BF_SOURCE_KINDS];
 typedef struct {
     bf_arena arena;
     bf_source parts[BF_SOURCE_KINDS]; /* with NULLs where the study has no such part */
+    bool predates_species_list;       /* a journal of release 0.1, whose species follow from its own rule */
 } bf_sources;
 
 void bf_sources_put(bf_sources *sources, bf_source_kind kind, const char *path, const char *text);
@@ -31,6 +33,8 @@ bf_status bf_sources_read(bf_sources *sources, bf_source_kind kind, const char *
 bf_status bf_sources_open(bf_sources *sources, const char *name, bf_error *err);
 /* The lines of a part. */
 bf_names bf_sources_lines(bf_sources *sources, bf_source_kind kind);
+
+void bf_sources_put_species(bf_sources *sources, bf_names species);
 
 void bf_sources_pack(const bf_sources *sources, bf_text *bytes);
 /* False if the bytes are not from bf_sources_pack. */

@@ -18,6 +18,10 @@ for shard in 1 2; do "$BASINFATE" run lhs.yaml --shard "$shard/2" >/dev/null; do
 mpirun --allow-run-as-root --oversubscribe -n 2 "$BASINFATE" run stopped.yaml --time-limit 0:00:01.5 || (($? == 75))
 "$BASINFATE" summary stopped.nc --json >stopped.json
 
+# An .ode model whose species later releases choose otherwise.
+for shard in 1 2; do "$BASINFATE" run driven.yaml --shard "$shard/2" >/dev/null; done
+"$BASINFATE" run driven.yaml -o driven-stopped.nc --time-limit 0:00:00.1 || (($? == 75))
+
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cp ./*.yaml ./*.nc "$scratch"
