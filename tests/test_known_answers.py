@@ -25,15 +25,10 @@ def held_against_table(name, *words, **options):
     return compare.compare("result.nc", REFERENCE / f"{name}.expected.csv")
 
 
-@pytest.mark.parametrize("name", FIVE + MORE)
+@pytest.mark.parametrize("name", [*FIVE, *MORE, "hastings-powell"])
 def test_no_verdict_differs_from_long_independent_runs(name):
     members, undecided, wrong = held_against_table(name)
     assert not wrong and undecided <= 0.005 * members
-
-
-def test_the_chaotic_food_chain_agrees_with_long_runs():
-    members, undecided, wrong = held_against_table("hastings-powell")
-    assert len(wrong) + undecided <= 0.02 * members
 
 
 @pytest.mark.parametrize("instructions", ["avx2", "portable"])

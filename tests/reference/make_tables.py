@@ -1,4 +1,7 @@
-"""Writes NAME.inputs.csv and NAME.expected.csv from long SciPy runs: make_tables.py [NAME]...
+"""Writes the reference tables from long SciPy runs: make_tables.py [NAME]...
+
+For the models here it draws NAME.inputs.csv and writes NAME.expected.csv. For those of long_runs.py it keeps
+the inputs and writes the answers; the name competitor-basin writes that map.
 
 The equations are typed again here, with the species in logarithms, so nothing is shared with basinfate.
 Each member runs twice, at tolerances 1e-10 and 1e-8. It is left out if the runs disagree, if the last
@@ -13,6 +16,8 @@ from pathlib import Path
 import numpy as np
 from scipy.integrate import odeint
 from scipy.interpolate import CubicSpline
+
+import long_runs
 
 MEMBERS = 300
 
@@ -172,29 +177,46 @@ def expected_row(name, parameters, start):
     return [fate, "", f"{period:.8g}" if period else "", *persists, *state, *[""] * (2 * len(alive))]
 
 
+def header(species):
+    kinds = "persists", "state", "growth", "log10_min"
+    return ["fate", "lead_real", "period", *(f"{kind}_{s}" for kind in kinds for s in species)]
+
+
+def write(file, rows):
+    Path(__file__).with_name(file).write_text("".join(",".join(row) + "\n" for row in rows))
+
+
+def write_answers(name):
+    species, members = long_runs.inputs(name)
+    write(f"{name}.expected.csv", [header(species), *(long_runs.expected_row(name, *member) for member in members)])
+
+
+def write_basin_map(name):
+    write(f"{name}.txt", [[long_runs.basin_row(N1)] for N1 in range(1, 41)])
+
+
 def write_tables(name):
     *_, parameters, starts = MODELS[name]
     low, high = np.array([*parameters.values(), *starts.values()]).T
     points = np.random.default_rng(1).uniform(low, high, (MEMBERS, len(low)))
     inputs = [[*parameters, *starts]]
-    expected = [
-        [
-            "fate",
-            "lead_real",
-            "period",
-            *(f"{kind}_{s}" for kind in ("persists", "state", "growth", "log10_min") for s in starts),
-        ]
-    ]
+    expected = [header(starts)]
     for point in points:
         point = [float(f"{value:.5g}") for value in point]
         if row := expected_row(name, point[: len(parameters)], point[len(parameters) :]):
             inputs.append(map(str, point))
             expected.append(row)
     for kind, rows in ("inputs", inputs), ("expected", expected):
-        Path(__file__).with_name(f"{name}.{kind}.csv").write_text("".join(",".join(row) + "\n" for row in rows))
+        write(f"{name}.{kind}.csv", rows)
     print(name, len(expected) - 1, "of", MEMBERS, "kept", flush=True)
 
 
+WRITERS = (
+    dict.fromkeys(MODELS, write_tables)
+    | dict.fromkeys(long_runs.MODELS, write_answers)
+    | {"competitor-basin": write_basin_map}
+)
+
 if __name__ == "__main__":
-    for name in sys.argv[1:] or MODELS:
-        write_tables(name)
+    for name in sys.argv[1:] or WRITERS:
+        WRITERS[name](name)
