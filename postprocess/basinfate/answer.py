@@ -8,7 +8,7 @@ import xarray as xr
 from .plots.maps import describe_attractor
 from .plots.sensitivity import INDEX_LABELS, analysed_outputs, leading_index, ranked_factors
 from .plots.shares import percent
-from .results import names, size, species
+from .results import is_sampled, names, size, species
 
 ENDINGS = {
     "equilibrium": "an equilibrium",
@@ -35,11 +35,12 @@ def _survival(result: xr.Dataset, total: int) -> Iterator[str]:
         return
     share, low, high = (float(result[f"coexistence_probability{end}"]) for end in ("", "_low", "_high"))
     subject = "All species coexist" if len(shares) > 1 else f"{species(result)[0]} persists"
-    yield f"{subject} in {percent(share)} of the {total:,} members (95% interval {percent(low)} to {percent(high)})."
+    interval = f" (95% interval {percent(low)} to {percent(high)})" if is_sampled(result) else ""
+    yield f"{subject} in {percent(share)} of the {total:,} members{interval}."
     judged = result["fate_count"].sel(fate_kind=[fate for fate in ENDINGS if fate != "unbounded"]).sum() / total
     if shares.min() < judged - 1e-12 and len(shares) > 1:
         weakest = [name for name, value in zip(species(result), shares, strict=True) if value == shares.min()]
-        yield f"Most often lost: {listed(weakest[:5])}, persisting in {percent(shares.min())}."
+        yield f"Most often lost: {listed(weakest)}, persisting in {percent(shares.min())}."
 
 
 def _fates(counts: dict[str, int], total: int) -> Iterator[str]:
@@ -66,6 +67,8 @@ def _basins(result: xr.Dataset) -> Iterator[str]:
         yield f"There are {each[0]} attractors; of the starts, {'; '.join(parts)}."
     else:
         yield "Every start with a verdict reaches the same attractor."
+    if unlisted := int(result.attrs.get("unlisted_members", 0)):
+        yield f"A sample has more attractors than can be listed, so {unlisted:,} members count for none of them."
 
 
 def _sensitivity(result: xr.Dataset) -> Iterator[str]:

@@ -9,10 +9,10 @@ import xarray as xr
 from matplotlib.axes import Axes
 
 from .plots import maps, orbits, sensitivity, shares, style
-from .results import names, size, species
+from .results import is_sampled, names, size, species
 
 Plot = Callable[[xr.Dataset, Axes], object]
-MOST_OUTPUTS, MOST_ROWS = 6, 20
+MOST_OUTPUTS, MOST_ROWS, MOST_PANELS, MOST_CHARACTERS = 6, 20, 4, 200_000
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ def _attractor_table(result: xr.Dataset) -> Table:
             [
                 str(k),
                 maps.describe_attractor(result, k),
-                f"{share:.1%} ({low:.1%} to {high:.1%})",
+                f"{share:.1%}" + f" ({low:.1%} to {high:.1%})" * is_sampled(result, ("starts",)),
                 ", ".join(means),
                 *numbers,
             ]
@@ -106,6 +106,8 @@ def _maps(result: xr.Dataset) -> Iterator[Picture | Table | str]:
     samples, starts = (len(maps.varying_axes(result, of)) for of in ("sample", "start"))
     if "basin_sample" in result and size(result, "sample") == 1:
         yield _attractor_table(result)
+        if (more := result.sizes["basin"] - MOST_ROWS) > 0:
+            yield f"There are {more:,} more attractors; “basinfate summary --json” has all."
     if starts >= 2 and "attractor" in result:
         counts = np.bincount(result["basin_sample"].values) if "basin_sample" in result else np.zeros(1)
         sample = int(np.median(np.flatnonzero(counts == counts.max())))
@@ -121,14 +123,14 @@ def _maps(result: xr.Dataset) -> Iterator[Picture | Table | str]:
         if np.isfinite([entropy, boundary, exponent]).all():
             yield f"Basin entropy {entropy:.3f}, boundary entropy {boundary:.3f}, uncertainty exponent {exponent:.2f} (1 for a smooth boundary)."
     if samples == 1 and "basin_track" in result:
-        yield Picture(
-            "basin-shares", "Each attractor's share of the starts, with its 95% band.", [maps.plot_basin_shares]
-        )
+        band = ", with its 95% band" * is_sampled(result, ("starts",))
+        yield Picture("basin-shares", f"Each attractor's share of the starts{band}.", [maps.plot_basin_shares])
     if samples == 1 and (
         "basin_sample" in result or all(name in result for name in ("fate", "min_state", "max_state"))
     ):
-        panels: list[Plot] = [partial(maps.plot_extremes, state=name) for name in names(result, "state")[:4]]
-        yield Picture("extremes", "The least and greatest values on each attractor.", panels, 2.4)
+        panels: list[Plot] = [partial(maps.plot_extremes, state=name) for name in names(result, "state")[:MOST_PANELS]]
+        which = f", for the first {MOST_PANELS} states" * (result.sizes["state"] > MOST_PANELS)
+        yield Picture("extremes", f"The least and greatest values on each attractor{which}.", panels, 2.4)
     if samples >= 2 and "fate" in result:
         rest = " From the first start." * (size(result, "start") > 1) + " Further axes are at their middle values." * (
             samples > 2
@@ -150,7 +152,7 @@ def _output(result: xr.Dataset, output: str, number: int) -> Iterator[Picture]:
         panels.append(partial(sensitivity.plot_indices, output=output, index="prcc"))
     yield Picture(
         f"indices-{number}",
-        f"The factors that decide “{output}”.",
+        f"The {'leading ' * (len(factors) > 15)}factors that decide “{output}”.",
         panels,
         _bars_height(min(len(factors), 15)),
         len(panels),
@@ -262,7 +264,10 @@ def _repeat(result: xr.Dataset, command: str) -> Iterator[Code | str]:
         ("petsc_options", "PETSc options"),
     ):
         if f"{name}_path" in result.attrs:
-            yield Code(caption, result.attrs[name][:200_000], folded=True)
+            text = result.attrs[name]
+            yield Code(
+                caption + " (its beginning)" * (len(text) > MOST_CHARACTERS), text[:MOST_CHARACTERS], folded=True
+            )
     yield "; ".join(result.attrs[name] for name in ("source", "libraries", "instructions", "solver_options"))
 
 

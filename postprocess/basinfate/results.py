@@ -57,6 +57,11 @@ def size(result: xr.Dataset, of: str) -> int:
     return int(result.attrs[f"{of}s"])
 
 
+def is_sampled(result: xr.Dataset, sections: tuple[str, ...] = ("design", "starts")) -> bool:
+    """Whether shares over these sections of the study have a sampling error. Those of a grid have none."""
+    return any(result.attrs[f"{section}_method"] not in ("grid", "single") for section in sections)
+
+
 def members(result: xr.Dataset, name: str) -> Array:
     """A per-member variable as (sample, start, ...), whether or not its grids are unfolded."""
     variable = result[name]

@@ -1,6 +1,8 @@
 /* The attractors in a summary. There may be millions, so they are read from the file a few at a time. */
 #include "cli/cli.h"
 
+#include "statistics/attractor_list.h"
+
 enum { MOST_ATTRACTORS = 24, MOST_IN_FULL = 8, MOST_MAPS = 8 }; /* in text */
 enum { ROWS_A_READ = 4096 };
 
@@ -15,6 +17,24 @@ static bool are_shown_in_full(const bf_printer *p, const bf_dataset *d)
            (bf_dataset_size(d, "sample") == 1 && bf_dataset_size(d, "basin") <= MOST_IN_FULL);
 }
 
+/* Where a sample lies on a grid. The design's axes come before those of the starts; the last changes fastest.
+ */
+static void print_grid_values(bf_printer *p, const bf_dataset *d, int64_t sample)
+{
+    const bf_names axes = bf_dataset_names(d, BF_VAR_AXIS);
+    double *values = BF_NEW(double, axes.count);
+    int count = 0;
+    for (int64_t first = 0, stride = bf_dataset_size(d, "sample");
+         count < axes.count && !bf_dataset_value(d, BF_VAR_AXIS_OF_STARTS, count); count++) {
+        const int64_t length = (int64_t)bf_dataset_value(d, BF_VAR_AXIS_LENGTH, count);
+        stride /= length;
+        values[count] = bf_dataset_value(d, BF_VAR_AXIS_VALUE, first + sample / stride % length);
+        first += length;
+    }
+    if (count) bf_print_vector(p, "at", axes.items, values, count);
+    free(values);
+}
+
 static void print_attractor(bf_printer *p, const bf_dataset *d, const bf_dataset *part, int64_t k,
                             int64_t row)
 {
@@ -26,6 +46,7 @@ static void print_attractor(bf_printer *p, const bf_dataset *d, const bf_dataset
     const bool several = bf_dataset_size(d, "sample") > 1 || p->style != BF_AS_TEXT;
     bf_print_item(p);
     if (several) bf_print_count(p, "sample", sample);
+    print_grid_values(p, d, sample);
     bf_print_number(p, "attractor", bf_dataset_value(part, BF_VAR_BASIN_ATTRACTOR, k));
     bf_print_number(p, "track", bf_dataset_value(part, BF_VAR_BASIN_TRACK, k));
     bf_print_text(p, "fate",
@@ -35,7 +56,8 @@ static void print_attractor(bf_printer *p, const bf_dataset *d, const bf_dataset
     bf_print_names(p, "survivors", states,
                    (const int8_t *)bf_dataset_get(part, BF_VAR_BASIN_PERSISTS) + k * states.count);
     if (bf_dataset_size(d, "start") > 1 || p->style != BF_AS_TEXT)
-        bf_print_estimate(p, "share", bf_dataset_estimate(part, BF_VAR_BASIN_SHARE, k), true);
+        bf_print_share(p, "share", bf_dataset_estimate(part, BF_VAR_BASIN_SHARE, k),
+                       bf_dataset_is_sampled(d, true));
     bf_print_number(p, "period", bf_dataset_value(part, BF_VAR_BASIN_PERIOD, k));
     if (in_full || states.count <= BF_MOST_STATES_IN_A_ROW)
         bf_print_vector(p, "mean", states.items, row_of(part, BF_VAR_BASIN_MEAN_STATE, k, states.count),
@@ -57,10 +79,10 @@ static void print_attractor(bf_printer *p, const bf_dataset *d, const bf_dataset
 
 static void print_map(bf_printer *p, const bf_dataset *d, const bf_dataset *part, int64_t k, int64_t sample)
 {
-    (void)d;
     if (isnan(bf_dataset_value(part, BF_VAR_BASIN_ENTROPY, k))) return;
     bf_print_item(p);
     bf_print_count(p, "sample", sample);
+    print_grid_values(p, d, sample);
     bf_print_number(p, "basin_entropy", bf_dataset_value(part, BF_VAR_BASIN_ENTROPY, k));
     bf_print_number(p, "boundary_entropy", bf_dataset_value(part, BF_VAR_BOUNDARY_ENTROPY, k));
     bf_print_number(p, "uncertainty_exponent", bf_dataset_value(part, BF_VAR_UNCERTAINTY_EXPONENT, k));
@@ -91,6 +113,18 @@ static bf_status print_rows(bf_printer *p, const bf_dataset *d, bf_file *file, l
     return status;
 }
 
+static void print_unlisted(bf_printer *p, const bf_dataset *d)
+{
+    const long long members = strtoll(bf_dataset_text(d, BF_UNLISTED_MEMBERS), NULL, 10);
+    if (!members) return;
+    if (p->style == BF_AS_JSON) bf_print_count(p, BF_UNLISTED_MEMBERS, members);
+    bf_print_line(
+        p,
+        "\nA sample lists at most %d attractors, and %lld members found the list full. In their samples\n"
+        "the shares are lower bounds, and the boundaries are not measured.",
+        BF_MOST_ATTRACTORS, members);
+}
+
 bf_status bf_print_attractors(bf_printer *p, const bf_dataset *d, bf_file *file, bf_error *err)
 {
     const int64_t count = bf_dataset_size(d, "basin");
@@ -104,6 +138,11 @@ bf_status bf_print_attractors(bf_printer *p, const bf_dataset *d, bf_file *file,
         print_rows(p, d, file, (listing){"basin", BF_PER_ATTRACTOR, MOST_ATTRACTORS, print_attractor}, err));
     if (count > MOST_ATTRACTORS)
         bf_print_line(p, "  ... and %lld more; --json has all.", (long long)(count - MOST_ATTRACTORS));
-    bf_print_table(p, "basin_maps", "Basin boundaries");
+    print_unlisted(p, d);
+    bf_print_table(
+        p, "basin_maps",
+        bf_dataset_size(d, "sample") > MOST_MAPS
+            ? bf_format(&p->arena, "Basin boundaries of the first %d samples; --json has all", MOST_MAPS)
+            : "Basin boundaries");
     return print_rows(p, d, file, (listing){"sample", BF_PER_SAMPLE, MOST_MAPS, print_map}, err);
 }

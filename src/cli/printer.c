@@ -165,10 +165,13 @@ void bf_print_close(bf_printer *p)
 void bf_print_line(bf_printer *p, const char *format, ...)
 {
     if (p->style != BF_AS_TEXT) return;
-    char line[4096];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(line, sizeof line, format, arguments);
+    const size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    va_end(arguments);
+    char *line = BF_TAKE(&p->arena, char, size);
+    va_start(arguments, format);
+    vsnprintf(line, size, format, arguments);
     va_end(arguments);
     const size_t blank = strspn(line, "\n");
     printf("%.*s", (int)blank, line);

@@ -48,6 +48,8 @@ void bf_print_count(bf_printer *p, const char *key, int64_t count);
 void bf_print_flag(bf_printer *p, const char *key, bool flag);
 /* In JSON and CSV, KEY, KEY_low and KEY_high. */
 void bf_print_estimate(bf_printer *p, const char *key, bf_estimate estimate, bool percent);
+/* An estimate in percent. Text leaves out the interval of a share that is not of a random sample. */
+void bf_print_share(bf_printer *p, const char *key, bf_estimate share, bool sampled);
 /* In text only; `share` is from -1 to 1. */
 void bf_print_bar(bf_printer *p, double share);
 /* With names an object, without them an array. */

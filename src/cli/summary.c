@@ -14,6 +14,11 @@ static int64_t count_members(const bf_dataset *d, bool with_verdict)
     return members;
 }
 
+static bool is_sampled(const bf_dataset *d)
+{
+    return bf_dataset_is_sampled(d, false) || bf_dataset_is_sampled(d, true);
+}
+
 static void print_heading(bf_printer *p, const bf_dataset *d)
 {
     const int64_t *fates = bf_dataset_get(d, BF_VAR_FATE_COUNT);
@@ -33,6 +38,22 @@ static void print_heading(bf_printer *p, const bf_dataset *d)
                       100 * (1 - (double)fates[BF_NOT_RUN] / (double)members));
 }
 
+static void print_axes(bf_printer *p, const bf_dataset *d)
+{
+    const bf_names axes = bf_dataset_names(d, BF_VAR_AXIS);
+    bf_print_table(p, "grid", "Grid");
+    for (int64_t k = 0, first = 0; k < axes.count; k++) {
+        const int64_t length = (int64_t)bf_dataset_value(d, BF_VAR_AXIS_LENGTH, k);
+        bf_print_item(p);
+        bf_print_text(p, "axis", axes.items[k]);
+        bf_print_count(p, "values", length);
+        bf_print_number(p, "first", bf_dataset_value(d, BF_VAR_AXIS_VALUE, first));
+        bf_print_number(p, "last", bf_dataset_value(d, BF_VAR_AXIS_VALUE, first + length - 1));
+        first += length;
+    }
+    bf_print_close(p);
+}
+
 void bf_print_reasons(bf_printer *p, const char *title, const int64_t *counts, int64_t kinds)
 {
     bf_print_table(p, "reasons", title);
@@ -49,14 +70,14 @@ void bf_print_reasons(bf_printer *p, const char *title, const int64_t *counts, i
 static void print_fates(bf_printer *p, const bf_dataset *d)
 {
     const int64_t *fates = bf_dataset_get(d, BF_VAR_FATE_COUNT);
-    bf_print_table(p, "fates", "Fates, with 95% intervals");
+    bf_print_table(p, "fates", is_sampled(d) ? "Fates, with 95% intervals" : "Fates");
     for (int fate = 1; fate < BF_FATES; fate++) {
         if (!fates[fate]) continue;
         const bf_estimate share = bf_dataset_estimate(d, BF_VAR_FATE_SHARE, fate);
         bf_print_item(p);
         bf_print_text(p, "fate", bf_fate_names[fate]);
         bf_print_count(p, "members", fates[fate]);
-        bf_print_estimate(p, "share", share, true);
+        bf_print_share(p, "share", share, is_sampled(d));
         bf_print_bar(p, share.value);
     }
     bf_print_close(p);
@@ -76,7 +97,7 @@ static void print_survival(bf_printer *p, const bf_dataset *d)
         if (isnan(share.value)) continue;
         bf_print_item(p);
         bf_print_text(p, "species", i < states.count ? states.items[i] : "all coexist");
-        bf_print_estimate(p, "probability", share, true);
+        bf_print_share(p, "probability", share, is_sampled(d));
         bf_print_bar(p, share.value);
     }
     bf_print_close(p);
@@ -88,7 +109,7 @@ static void print_survival(bf_printer *p, const bf_dataset *d)
         bf_print_names(p, "survivors", states,
                        (const int8_t *)bf_dataset_get(d, BF_VAR_COMMUNITY_PERSISTS) + k * states.count);
         bf_print_count(p, "members", counts[k]);
-        bf_print_estimate(p, "share", bf_dataset_estimate(d, BF_VAR_COMMUNITY_SHARE, k), true);
+        bf_print_share(p, "share", bf_dataset_estimate(d, BF_VAR_COMMUNITY_SHARE, k), is_sampled(d));
     }
     bf_print_close(p);
 }
@@ -161,6 +182,7 @@ bf_status bf_print_summary(const bf_dataset *dataset, const char *path, bf_file 
     bf_error later;
     bf_print_begin(&p, style);
     print_heading(&p, dataset);
+    print_axes(&p, dataset);
     /* Shares say nothing of a lone member, whose attractor follows, or of survival where none is known. */
     const bool text = style == BF_AS_TEXT,
                lone = bf_dataset_size(dataset, "basin") == 1 && count_members(dataset, false) == 1;

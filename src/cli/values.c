@@ -76,6 +76,14 @@ void bf_print_estimate(bf_printer *p, const char *key, bf_estimate e, bool perce
     finish(p, key, &out, false);
 }
 
+void bf_print_share(bf_printer *p, const char *key, bf_estimate share, bool sampled)
+{
+    if (sampled || p->style != BF_AS_TEXT || isnan(share.value))
+        bf_print_estimate(p, key, share, true);
+    else
+        bf_print_cell(p, key, bf_format(&p->arena, "%6.2f%%", 100 * share.value), false);
+}
+
 void bf_print_bar(bf_printer *p, double share)
 {
     static const char bar[] = "####################";

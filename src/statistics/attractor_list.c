@@ -63,7 +63,7 @@ bf_label bf_attractor_list_add_member(bf_attractor_list *list, const bf_block *b
                       bf_block_row(block, format->fields[f].column, member), &outcome);
     if (!bf_is_verdict(outcome.fate)) return outcome.fate == BF_UNBOUNDED ? BF_RUNAWAY : BF_NO_LABEL;
     const int k = find(list, &outcome);
-    if (k == BF_MOST_ATTRACTORS) return BF_NO_LABEL;
+    if (k == BF_MOST_ATTRACTORS) return BF_UNLISTED;
     if (k == list->count) {
         bf_attractor *new = bf_attractor_at(format, list->items, k);
         new->sample = member / block->layout->study->starts.rows;
@@ -79,7 +79,7 @@ bf_label bf_attractor_list_add(bf_attractor_list *list, const bf_attractor *attr
 {
     const bf_outcome outcome = bf_attractor_outcome(list->format, attractor);
     const int k = find(list, &outcome);
-    if (k == BF_MOST_ATTRACTORS) return BF_NO_LABEL;
+    if (k == BF_MOST_ATTRACTORS) return BF_UNLISTED;
     if (k == list->count)
         memcpy(bf_attractor_at(list->format, list->items, k), attractor, list->format->size);
     return count_for(list, k, attractor->count);

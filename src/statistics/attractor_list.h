@@ -5,8 +5,10 @@
 #include "analysis/basin_map.h"
 #include "store/layout.h"
 
-/* Past this many in one sample, further attractors get no number. It keeps the time linear. */
-enum { BF_MOST_ATTRACTORS = 1024, BF_RUNAWAY = -2 };
+/* Past this many in one sample, the members of further attractors are unlisted. It keeps the time linear. */
+enum { BF_MOST_ATTRACTORS = 1024, BF_RUNAWAY = -2, BF_UNLISTED = -3 };
+/* The attribute that counts such members, in a result that has any. */
+#define BF_UNLISTED_MEMBERS "unlisted_members"
 
 /* In records they stand one after another, each followed by its fields. */
 typedef struct {

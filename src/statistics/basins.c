@@ -139,7 +139,8 @@ static void merge_batch(void *context, int64_t batch, bf_record *record)
     free(numbers);
 }
 
-/* A tile's labels count from 0 in each sample, whose attractors follow those of the sample before. */
+/* A tile's labels count from 0 in each sample, whose attractors follow those of the sample before. The pass
+ * counts the unlisted members. */
 static void relabel_tile(void *context, int64_t tile, bf_record *record)
 {
     const merger *m = context;
@@ -155,6 +156,7 @@ static void relabel_tile(void *context, int64_t tile, bf_record *record)
             if (before + labels[k] == next) next++;
             labels[k] = numbers[before + labels[k]];
         }
+        record->count += labels[k] == BF_UNLISTED;
         if (++start == tiles->starts) start = 0, before = next;
     }
     bf_record_add(record, labels, (size_t)members * sizeof *labels);
@@ -177,7 +179,11 @@ static void *finish(bf_survey *s, bf_part first)
         bf_crew_run(s->crew, (bf_plan){.tasks = bf_tile_count(&s->tiles), .run = relabel_tile, .context = m}),
         0};
     const int64_t count = bf_pass_count_before(merged, batches);
+    const int64_t unlisted = bf_pass_count_before(b->labels.pass, bf_tile_count(&s->tiles));
     bf_dataset_set_size(s->dataset, "basin", count);
+    if (unlisted)
+        bf_dataset_set_text(s->dataset, BF_UNLISTED_MEMBERS,
+                            bf_format(&s->arena, "%lld", (long long)unlisted));
     for (bf_var var = 0; var < BF_VARIABLES; var++)
         if (bf_variable_scope(&bf_variables[var]) == BF_PER_ATTRACTOR)
             s->dataset->promised[var] =

@@ -64,6 +64,14 @@ static void lower_distances(const map_reader *r, bf_range starts, const bf_label
     }
 }
 
+/* Unlisted attractors cannot be told apart, so a map that holds one has no measures. */
+static void add_to_map(const bf_basin_map *map, bf_range starts, const bf_label *labels, bf_map_sums *sums)
+{
+    bf_basin_map_add(map, starts, sums);
+    for (int64_t i = 0; i < starts.count; i++)
+        if (labels[i] == BF_UNLISTED) sums->entropy = sums->differing[0] = NAN;
+}
+
 static void measure_tile(void *context, int64_t tile, bf_record *record)
 {
     const bf_basins *b = context;
@@ -83,7 +91,7 @@ static void measure_tile(void *context, int64_t tile, bf_record *record)
         reader.sample = samples.first + k;
         read_labels(&reader, starts, labels);
         lower_distances(&reader, starts, labels, &read, squares);
-        if (maps) bf_basin_map_add(&map, starts, &sums[k]);
+        if (maps) add_to_map(&map, starts, labels, &sums[k]);
     }
     bf_record_add(record, squares, (size_t)attractors * sizeof *squares);
     bf_record_add(record, sums, (size_t)maps * sizeof *sums);

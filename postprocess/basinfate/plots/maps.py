@@ -7,11 +7,12 @@ from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from ..results import Array, Axis, axes_of, members, names, require, size, species
+from ..results import Array, Axis, axes_of, is_sampled, members, names, require, size, species
 from . import style
 
 MOST_CELLS = 700  # along one side of a picture
 MOST_IN_LEGEND = 9
+MOST_TRACKS = 50
 UNBOUNDED = list(style.FATES).index("unbounded")  # the fates after it are no answer at all
 
 
@@ -190,21 +191,24 @@ def _track_labels(result: xr.Dataset, tracks: list[Array]) -> list[str]:
 
 
 def plot_basin_shares(result: xr.Dataset, ax: Axes | None = None) -> Axes:
-    """Each attractor's share of the starts along a parameter, with its 95% band."""
+    """Each attractor's share of the starts along a parameter, with its 95% band if the starts are a sample."""
     ax = style.axes(ax)
     require(result, "basin_track", "it needs a grid of samples over one factor, and several starts")
     values, samples, tracks = _sweep(result, ax), result["basin_sample"].values, result["basin_track"].values
     share, low, high = style.estimate_of(result, "basin_share")
-    leading = np.argsort(-np.bincount(tracks, share), kind="stable")[:50]
+    leading = np.argsort(-np.bincount(tracks, share), kind="stable")[:MOST_TRACKS]
     colours = style.attractor_colours([_fate_of(result, int(np.argmax(tracks == track))) for track in leading])
     labels = _track_labels(result, [np.flatnonzero(tracks == track) for track in leading[:MOST_IN_LEGEND]])
     for rank, track in enumerate(leading):
         entries = np.flatnonzero(tracks == track)
         label = style.literal(labels[rank]) if rank < MOST_IN_LEGEND else None
-        ax.fill_between(
-            values[samples[entries]], low[entries], high[entries], color=colours[rank], alpha=0.35, linewidth=0
-        )
+        if is_sampled(result, ("starts",)):
+            ax.fill_between(
+                values[samples[entries]], low[entries], high[entries], color=colours[rank], alpha=0.35, linewidth=0
+            )
         ax.plot(values[samples[entries]], share[entries], ".-", color=colours[rank], linewidth=2, label=label)
+    if tracks.max() >= MOST_TRACKS:
+        ax.set_title(f"the {MOST_TRACKS} largest of {tracks.max() + 1:,} attractors", fontsize="medium")
     rest = 1 - np.bincount(samples, share, len(values))
     if rest.max() > 1e-9:
         ax.plot(values, rest, ":", color=style.NO_VERDICT, label="no attractor found")

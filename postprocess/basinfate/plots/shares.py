@@ -5,7 +5,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from ..results import Array, names, require, species
+from ..results import Array, is_sampled, names, require, species
 from . import style
 
 
@@ -16,12 +16,20 @@ def percent(share: float) -> str:
     return f"{100 * share:.1f}%"
 
 
-def _share_bars(ax: Axes | None, labels: list[str], estimate: tuple[Array, Array, Array], colours: list[str]) -> Axes:
+def _share_bars(
+    result: xr.Dataset, ax: Axes | None, labels: list[str], estimate: tuple[Array, Array, Array], colours: list[str]
+) -> Axes:
     ax = style.axes(ax)
+    if not is_sampled(result):
+        estimate = (estimate[0],) * 3
     style.bars(ax, labels, estimate, colours)
     for place, (value, high) in enumerate(zip(estimate[0], estimate[2], strict=True)):
         ax.text(high + 0.01, place, percent(value), va="center", fontsize="small")
-    ax.set(xlim=(0, 1.14), xticks=np.linspace(0, 1, 5), xlabel="share of members, with 95% interval")
+    ax.set(
+        xlim=(0, 1.14),
+        xticks=np.linspace(0, 1, 5),
+        xlabel="share of members" + ", with 95% interval" * is_sampled(result),
+    )
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     return ax
 
@@ -36,7 +44,7 @@ def _with_unknown(
             estimate = [
                 np.append(a, b[index]) for a, b in zip(estimate, style.estimate_of(result, "fate_share"), strict=True)
             ]
-    return _share_bars(ax, labels, (estimate[0], estimate[1], estimate[2]), colours)
+    return _share_bars(result, ax, labels, (estimate[0], estimate[1], estimate[2]), colours)
 
 
 def plot_survival(result: xr.Dataset, ax: Axes | None = None) -> Axes:
@@ -62,7 +70,7 @@ def plot_fates(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     counts = dict(zip(names(result, "fate_kind"), result["fate_count"].values, strict=True))
     shown = [fate for fate, count in counts.items() if count or fate == "undecided"]
     return _share_bars(
-        ax, shown, style.estimate_of(result.sel(fate_kind=shown), "fate_share"), [style.FATES[f] for f in shown]
+        result, ax, shown, style.estimate_of(result.sel(fate_kind=shown), "fate_share"), [style.FATES[f] for f in shown]
     )
 
 
