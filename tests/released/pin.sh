@@ -20,7 +20,7 @@ mpirun --allow-run-as-root --oversubscribe -n 2 "$BASINFATE" run stopped.yaml --
 
 # An .ode model whose species later releases choose otherwise.
 for shard in 1 2; do "$BASINFATE" run driven.yaml --shard "$shard/2" >/dev/null; done
-"$BASINFATE" run driven.yaml -o driven-stopped.nc --time-limit 0:00:00.1 || (($? == 75))
+"$BASINFATE" run driven.yaml -o driven-stopped.nc --time-limit 0:00:01 || (($? == 75))
 
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
