@@ -17,10 +17,20 @@ static void sort(int n, double *real, double *imag, bool by_modulus)
         for (int j = i; j > 0; j--) {
             double lead = real[j] - real[j - 1];
             if (by_modulus) lead = hypot(real[j], imag[j]) - hypot(real[j - 1], imag[j - 1]);
-            if (!(lead > 0 || (lead == 0 && imag[j] > imag[j - 1]))) break;
+            /* Ties are broken so that conjugates stay together. */
+            if (lead == 0) lead = fabs(imag[j]) - fabs(imag[j - 1]);
+            if (lead == 0) lead = real[j] - real[j - 1];
+            if (!(lead > 0)) break;
             bf_swap(&real[j], &real[j - 1]);
             bf_swap(&imag[j], &imag[j - 1]);
         }
+    /* Equal pairs are now in one run, whose signs alternate from the upper. */
+    for (int i = 0; i + 1 < n; i++) {
+        if (imag[i] == 0 || real[i] != real[i + 1] || fabs(imag[i]) != fabs(imag[i + 1])) continue;
+        imag[i] = fabs(imag[i]);
+        imag[i + 1] = -imag[i];
+        i++;
+    }
 }
 
 void bf_sort_by_real_part(int n, double *real, double *imag)
