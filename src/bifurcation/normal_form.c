@@ -7,12 +7,22 @@
 
 #include <complex.h>
 
+/* The step of the differences, whose error is its square. */
 static const double nudge = 1e-3;
+/* A quadratic coefficient below this share of the cubic one is the differences' error. */
+static const double flat_share = 1e-4;
+/* The same for the first Lyapunov coefficient, as a share of the frequency. */
+static const double degenerate_share = 1e-6;
+/* An eigenvalue still this far from the axis, for the Jacobian's size, has jumped across it. */
+static const double jump_share = 1e-4;
+/* At a Hopf point the imaginary part is over this many times what bisection left of the real one. */
+static const double rotation_factor = 1e3;
 
 typedef struct {
     const bf_field *field;
     const double *parameters, *x, *scale;
-    int *states, count;
+    const bf_surface *surface;
+    int *states, count; /* the independent ones */
     bf_linear *linear;
     bf_arena *arena; /* for matrices, which last until the point has its name */
 } frame;
@@ -32,10 +42,12 @@ static void jacobian_at(const frame *f, const double *direction, double amount, 
 {
     const int n = f->field->n, m = f->count;
     double x[n], rate[n], dxdt[n], *jacobian = bf_linear_borrow(f->linear);
-    bf_copy(x, f->x, n);
-    for (int a = 0; direction && a < m; a++)
-        x[f->states[a]] += amount * direction[a] * f->scale[f->states[a]];
+    bf_fill(x, 0, n);
+    for (int a = 0; direction && a < m; a++) x[f->states[a]] = amount * direction[a] * f->scale[f->states[a]];
+    bf_surface_follow(f->surface, x);
+    for (int i = 0; i < n; i++) x[i] += f->x[i];
     bf_field_linearise(f->field, 0, x, f->parameters, rate, dxdt, jacobian);
+    bf_surface_reduce(f->surface, jacobian);
     bf_submatrix(n, jacobian, m, f->states, out);
     bf_linear_return(f->linear, jacobian);
     for (int k = 0; k < m * m; k++) out[k] *= f->scale[f->states[k % m]] / f->scale[f->states[k / m]];
@@ -124,21 +136,31 @@ static double first_lyapunov(const frame *f, const double *jacobian, double omeg
     apply(m, b, doubled, terms[2]);
     for (int a = 0; a < m; a++) sum += p[a] * (terms[0][a] - 2 * terms[1][a] + terms[2][a]);
     /* What is left of a coefficient that is 0, as in Lotka-Volterra systems, is the differences' error. */
-    return fabs(creal(sum)) < 1e-6 * fabs(omega) ? 0 : creal(sum) / (2 * fabs(omega));
+    return fabs(creal(sum)) < degenerate_share * fabs(omega) ? 0 : creal(sum) / (2 * fabs(omega));
 }
 
 /* Sotomayor's conditions: a branch that goes straight on has p dF/dparameter = 0, and then p D2F(q, q)
- * tells a transcritical point from a pitchfork. */
-static const char *name_crossing(const frame *f, const double complex *q, const double complex *p)
+ * tells a transcritical point from a pitchfork. On the centre manifold the cubic coefficient is
+ * p [C(q, q, q) - 3 B(q, h)], where J h is the part of B(q, q) that is not along q (Kuznetsov, section 5.4).
+ */
+static const char *name_crossing(const frame *f, const double *jacobian, const double complex *q,
+                                 const double complex *p)
 {
     const int m = f->count;
-    double complex *b = complex_matrix(f), *c = complex_matrix(f);
-    double complex second[m], third[m], quadratic = 0, cubic = 0;
+    double complex *b = complex_matrix(f), *c = complex_matrix(f), *regular = complex_matrix(f);
+    double complex h[m], third[m], bend[m], quadratic = 0, cubic = 0;
     multilinear_forms(f, q, b, c);
-    apply(m, b, q, second);
+    apply(m, b, q, h);
     apply(m, c, q, third);
-    for (int a = 0; a < m; a++) quadratic += p[a] * second[a], cubic += p[a] * third[a];
-    return cabs(quadratic) < nudge * cabs(cubic) ? "pitchfork" : "transcritical";
+    for (int a = 0; a < m; a++) quadratic += p[a] * h[a];
+    for (int a = 0; a < m; a++) h[a] -= quadratic * q[a];
+    /* Moving the zero eigenvalue changes no solution that has no part along q. */
+    const double shift = bf_fastest_rate(m, jacobian);
+    for (int k = 0; k < m * m; k++) regular[k] = jacobian[k] + shift * q[k / m] * p[k % m];
+    if (m == 1 || !bf_solve_complex(m, regular, h)) memset(h, 0, sizeof h);
+    apply(m, b, h, bend);
+    for (int a = 0; a < m; a++) cubic += p[a] * (third[a] - 3 * bend[a]);
+    return cabs(quadratic) < flat_share * cabs(cubic) ? "pitchfork" : "transcritical";
 }
 
 static void name_point(const frame *f, bool turns, bf_threshold *threshold)
@@ -147,25 +169,27 @@ static void name_point(const frame *f, bool turns, bf_threshold *threshold)
     double complex value, q[f->field->n], p[f->field->n];
     jacobian_at(f, NULL, 0, jacobian);
     threshold->type = threshold->invader >= 0 ? "transcritical" : "singular";
-    if (!critical_mode(f, jacobian, &value, q, p)) return;
+    if (f->count == 0 || !critical_mode(f, jacobian, &value, q, p)) return;
 
     /* A kink in the equations can move an eigenvalue across the axis at a jump. */
     double size = 0;
     for (int k = 0; k < f->count * f->count; k++) size = bf_max(size, fabs(jacobian[k]));
-    if (threshold->invader < 0 && f->count > 1 && fabs(creal(value)) > 1e-4 * size) {
+    if (threshold->invader < 0 && f->count > 1 && fabs(creal(value)) > jump_share * size) {
         threshold->type = "border_collision";
-    } else if (threshold->invader < 0 && fabs(cimag(value)) > 1e3 * fabs(creal(value)) && cimag(value) != 0) {
+    } else if (threshold->invader < 0 && fabs(cimag(value)) > rotation_factor * fabs(creal(value)) &&
+               cimag(value) != 0) {
         threshold->type = "hopf";
         threshold->frequency = fabs(cimag(value));
         threshold->coefficient = first_lyapunov(f, jacobian, cimag(value), q, p);
     } else {
-        threshold->type = turns && threshold->invader < 0 ? "fold" : name_crossing(f, q, p);
+        threshold->type = turns && threshold->invader < 0 ? "fold" : name_crossing(f, jacobian, q, p);
     }
 }
 
-void bf_classify_threshold(const bf_field *field, const double *parameters, const bool *present,
+void bf_classify_threshold(bf_surface *surface, const double *parameters, const bool *present,
                            const double *scale, bool turns, bf_threshold *threshold)
 {
+    const bf_field *field = surface->field;
     const int n = field->n;
     int states[n];
     bool moving[n];
@@ -174,15 +198,10 @@ void bf_classify_threshold(const bf_field *field, const double *parameters, cons
         moving[i] = present[i] || i == threshold->invader ||
                     (threshold->invader >= 0 && field->kinds[i] == BF_INFLOW);
     bf_arena arena = {0};
-    const frame f = {field,
-                     parameters,
-                     threshold->state,
-                     scale,
-                     states,
-                     bf_face_states(field, moving, states),
-                     bf_linear_create(n),
-                     &arena};
+    const int count =
+        bf_surface_choose(surface, threshold->state, states, bf_face_states(field, moving, states), states);
+    const frame f = {field,  parameters, threshold->state, scale, surface,
+                     states, count,      surface->linear,  &arena};
     name_point(&f, turns, threshold);
-    bf_linear_free(f.linear);
     bf_arena_free(&arena);
 }

@@ -1,213 +1,153 @@
-/* What attracts along the parameter. Stable equilibria come from the search, and all else from running
- * members: from scattered starts, from beside unstable and singular equilibria, and from the attractors of
- * the neighbouring values. Where two neighbours differ with no threshold between them, the gap is halved. */
-#include "bifurcation/thresholds.h"
+/* The ranges in which the same things attract. Where two neighbouring stations differ with no bifurcation of
+ * equilibria between them, the gap is halved. */
+#include "bifurcation/survey.h"
 
 #include <assert.h>
 
-enum { FIRST_VALUES = 48, SCATTERED_STARTS = 6, MOST_VALUES = 600, SEARCH_EFFORT = 60 };
-static const double finest = 1e-5;           /* gaps, as a share of the range */
-static const double finest_irregular = 1e-3; /* where chaos is involved, and each run is long */
+/* The first stations; and the most, which only a tangle of periodic windows needs, and which is noted. */
+enum { FIRST_VALUES = 48, MOST_VALUES = 600 };
+/* The last gaps, as shares of the range. Where chaos is involved each run is long. */
+static const double finest = 1e-5, finest_irregular = 1e-3;
+/* The edges of a stretch of silent stations are located to this share of its width. */
+static const double silent_share = 0.25;
+/* Stations stand this share of the range from a bifurcation, unless another is closer than the second. */
+static const double beside = 3e-4, coinciding = 1e-8;
+/* The end of chaos is off by less than the longer watch has moved it (survey.c). One run a station measures
+ * that move only roughly, hence this factor. */
+static const double transient_margin = 2;
 
+/* Two stations with only silent ones between them. */
 typedef struct {
-    bf_survey survey;
-    int offered[2]; /* how many of its attractors the neighbour on each side has been given */
-} station;
+    int low, high;
+    const bf_survey *below, *above;
+    const bf_attractor *lost, *gained;
+} gap;
 
-typedef struct {
-    bf_sweep *sweep;
-    bf_pool *pool;
-    bf_rules rules;
-    double *inputs;
-    station **stations; /* by rising value */
-    int count;
-} surveyor;
-
-static bool is_irregular(bf_fate fate)
+static int next_informed(const bf_surveyor *s, int k)
 {
-    return fate == BF_CHAOS || fate == BF_QUASIPERIODIC;
+    for (k++; k < s->count && bf_station_is_silent(s->stations[k]);) k++;
+    return k;
 }
 
-static void add_attractor(bf_sweep *sweep, bf_survey *survey, bf_attractor found)
+/* Moves on to the next gap across which the attractors change. Begin with `high` at -1. */
+static bool next_change(const bf_surveyor *s, gap *g)
 {
-    const int n = sweep->field->n;
-    BF_EACH (const bf_attractor, known, survey->attractors, survey->count) {
-        bool same = known->fate == found.fate && known->face == found.face;
-        for (int i = 0;
-             same && !found.neutral && (found.fate == BF_EQUILIBRIUM || found.fate == BF_CYCLE) && i < n; i++)
-            same = !(fabs(known->max[i] - found.max[i]) >
-                     0.01 * (found.max[i] - found.min[i]) + 1e-5 * fabs(found.max[i]) + 1e-12);
-        if (same) return;
+    if (g->high < 0) g->high = next_informed(s, -1);
+    while ((g->high = next_informed(s, g->low = g->high)) < s->count) {
+        g->below = &s->stations[g->low]->survey;
+        g->above = &s->stations[g->high]->survey;
+        g->lost = bf_survey_surplus(g->below, g->above);
+        g->gained = bf_survey_surplus(g->above, g->below);
+        if (g->lost || g->gained) return true;
     }
-    double **const arrays[] = {&found.point, &found.mean, &found.min, &found.max};
-    for (int k = 0; k < BF_COUNT(arrays); k++)
-        *arrays[k] = memcpy(BF_TAKE(&sweep->arena, double, n), *arrays[k], (size_t)n * sizeof(double));
-    *BF_APPEND(survey->attractors, survey->count) = found;
+    return false;
 }
 
-static void receive(const bf_task *task, const bf_outcome *o)
+/* The bifurcation of equilibria that accounts for the change, or NULL. */
+static const bf_threshold *threshold_in(const bf_sweep *sweep, const gap *g)
 {
-    surveyor *s = task->owner;
-    const unsigned face = bf_outcome_face(o, s->sweep->field->species);
-    const bf_attractor found = {(bf_fate)o->fate, face,    o->neutral, o->period,
-                                o->point,         o->mean, o->min,     o->max};
-    if (bf_is_verdict(o->fate) || o->fate == BF_UNBOUNDED)
-        add_attractor(s->sweep, &s->stations[task->index]->survey, found);
+    BF_EACH (const bf_threshold, t, sweep->thresholds, sweep->threshold_count)
+        if (t->stable_side && t->value >= g->below->value && t->value <= g->above->value) return t;
+    return NULL;
 }
 
-/* Every species is put in, so that only what resists invasion counts. */
-static void launch(surveyor *s, int at, const double *x, const double *size, double shake)
+static void stand_beside(bf_surveyor *s, double value)
 {
-    const bf_model *model = s->sweep->field->model;
-    for (int i = 0; i < model->states; i++) {
-        const double share = shake * (1 - 0.6 * i / model->states);
-        s->inputs[model->parameters + i] = i >= model->species ? x[i] + share * size[i]
-                                           : x[i] > 0          ? x[i] * (1 + share)
-                                                               : 1e-4 * size[i];
+    const double range = s->sweep->high - s->sweep->low;
+    for (int way = -1; way <= 1; way += 2) {
+        double room = range;
+        BF_EACH (const bf_threshold, t, s->sweep->thresholds, s->sweep->threshold_count)
+            if (way * (t->value - value) > coinciding * range) room = bf_min(room, way * (t->value - value));
+        bf_surveyor_add(s, value + way * bf_min(beside * range, room / 3));
     }
-    s->inputs[s->sweep->parameter] = s->stations[at]->survey.value;
-    bf_pool_add(
-        s->pool,
-        &(bf_task){.inputs = s->inputs, .rules = &s->rules, .deliver = receive, .owner = s, .index = at});
 }
 
-static void explore(surveyor *s, int at)
+static void halve(bf_surveyor *s, int k, double wanted)
 {
-    const bf_field *field = s->sweep->field;
-    const int inputs = bf_input_names(field->model).count;
-    double own[inputs], x[field->n];
-    bf_copy(own, s->sweep->inputs, inputs);
-    own[s->sweep->parameter] = s->stations[at]->survey.value;
-    bf_equilibria e;
-    bf_equilibria_create(&e, field, own, SEARCH_EFFORT);
-    if (!field->model->uses_time) bf_equilibria_search_all(&e);
-    BF_EACH (const bf_equilibrium, q, e.items, e.count) {
-        if (bf_equilibrium_is_stable(q, field->species))
-            add_attractor(s->sweep, &s->stations[at]->survey,
-                          (bf_attractor){BF_EQUILIBRIUM, bf_face_of(q->x, field->species), false, NAN, q->x,
-                                         q->x, q->x, q->x});
-        if (q->unstable > 1) launch(s, at, q->x, e.typical, 0.03);
-        for (int side = 0; q->singular && side <= field->species; side++)
-            if (bf_equilibrium_approach(&e, q, side, x)) launch(s, at, x, e.typical, 0);
-    }
-    launch(s, at, own + field->model->parameters, e.typical, 1e-3);
-    for (int k = 1; k <= SCATTERED_STARTS; k++) {
-        for (int i = 0; i < field->n; i++) {
-            const double u = fmod(k * sqrt(2 + 3.7 * i), 1);
-            x[i] = e.largest[i] * (i < field->species ? exp(0.5 - 4 * u) : 8 * u - 4);
-        }
-        launch(s, at, x, e.typical, 0);
-    }
-    bf_equilibria_free(&e);
+    const double low = s->stations[k]->survey.value, high = s->stations[k + 1]->survey.value;
+    if (high - low <= wanted) return;
+    if (s->count < MOST_VALUES)
+        bf_surveyor_add(s, (low + high) / 2);
+    else
+        bf_sweep_note(s->sweep, bf_format(&s->sweep->arena,
+                                          "bisection stopped at %d values, so some ends are wide and some "
+                                          "changes missed; narrow the range",
+                                          MOST_VALUES));
 }
 
-/* Hands each attractor on to the neighbouring values, until none finds a new one. */
-static bf_status spread(surveyor *s, bf_error *err)
+static void halve_gaps(bf_surveyor *s)
 {
-    const bf_model *model = s->sweep->field->model;
-    double size[model->states];
-    for (int i = 0; i < model->states; i++) size[i] = fabs(s->sweep->inputs[model->parameters + i]) + 1e-30;
-    while (!bf_pool_is_empty(s->pool)) {
-        BF_TRY(bf_pool_drain(s->pool, err));
-        for (int k = 0; k < 2 * s->count; k++) {
-            station *from = s->stations[k / 2];
-            const int to = k / 2 + (k % 2 ? 1 : -1);
-            for (int *offered = &from->offered[k % 2];
-                 to >= 0 && to < s->count && *offered < from->survey.count && *offered < 8; ++*offered) {
-                const bf_attractor *a = &from->survey.attractors[*offered];
-                if (a->fate == BF_CYCLE || is_irregular(a->fate)) launch(s, to, a->point, size, 0);
-            }
-        }
+    /* New stations go to the end of the list, where this view does not see them. */
+    bf_surveyor visited = *s;
+    for (gap g = {.high = -1}; next_change(&visited, &g); visited.stations = s->stations) {
+        if (threshold_in(s->sweep, &g)) continue;
+        const bool irregular = bf_attractor_is_irregular(g.lost) || bf_attractor_is_irregular(g.gained);
+        const double wanted =
+            bf_max((irregular ? finest_irregular : finest) * (s->sweep->high - s->sweep->low),
+                   silent_share * (g.above->value - g.below->value));
+        halve(s, g.low, wanted);
+        if (g.high > g.low + 1) halve(s, g.high - 1, wanted);
+    }
+}
+
+/* Chaos that gives way to no cycle of the same species ends in a crisis, past which it lingers as a
+ * transient. */
+static bool may_be_transient(const bf_attractor *a, const bf_attractor *successor)
+{
+    return a && a->outcome.fate == BF_CHAOS && !a->confirmed &&
+           !(successor && successor->face == a->face && bf_is_verdict(successor->outcome.fate) &&
+             successor->outcome.fate != BF_EQUILIBRIUM);
+}
+
+/* Each end that proves a transient lays bare the next station's chaos. */
+static bf_status confirm_ends(bf_surveyor *s, bf_error *err)
+{
+    for (gap g = {.high = -1}; next_change(s, &g);) {
+        const bool lost = may_be_transient(g.lost, g.gained);
+        if (!lost && !may_be_transient(g.gained, g.lost)) continue;
+        BF_TRY(bf_surveyor_confirm(s, lost ? g.low : g.high, lost ? g.lost : g.gained, err));
+        g.high = -1;
     }
     return BF_OK;
 }
 
-static int by_value(const void *a, const void *b)
+/* How far from station `edge`, going one way and before any further chaos, transients passed for chaos. */
+static double reach_of_transients(const bf_surveyor *s, int edge, int way, const bf_attractor *chaos)
 {
-    return bf_compare_doubles(*(station *const *)a, *(station *const *)b);
+    if (!chaos || !chaos->confirmed) return 0;
+    const bf_survey alone = {.attractors = (bf_attractor *)chaos, .count = 1};
+    double reach = 0;
+    for (int k = edge + way; k >= 0 && k < s->count && bf_survey_surplus(&alone, &s->stations[k]->survey);
+         k += way)
+        if (s->stations[k]->transient)
+            reach = fabs(s->stations[k]->survey.value - s->stations[edge]->survey.value);
+    return reach;
 }
 
-static void add_station(surveyor *s, double value)
+static double add_simulated_threshold(const bf_surveyor *s, const gap *g)
 {
-    if (value < s->sweep->low || value > s->sweep->high) return;
-    station *new = *BF_APPEND(s->stations, s->count) = BF_TAKE(&s->sweep->arena, station, 1);
-    new->survey.value = value;
-    new->offered[0] = -1;
-}
-
-static bf_status visit_new_stations(surveyor *s, bf_error *err)
-{
-    qsort(s->stations, (size_t)s->count, sizeof(station *), by_value);
-    for (int k = 0; k < s->count; k++) {
-        if (s->stations[k]->offered[0] >= 0) continue;
-        s->stations[k]->offered[0] = 0;
-        if (k > 0) s->stations[k - 1]->offered[1] = 0;
-        if (k + 1 < s->count && s->stations[k + 1]->offered[0] > 0) s->stations[k + 1]->offered[0] = 0;
-        explore(s, k);
-    }
-    return spread(s, err);
-}
-
-static int count_like(const bf_survey *survey, const bf_attractor *model)
-{
-    int count = 0;
-    for (int k = 0; k < survey->count; k++)
-        count += survey->attractors[k].fate == model->fate && survey->attractors[k].face == model->face;
-    return count;
-}
-
-/* An attractor of `a` of whose kind `b` has fewer, or NULL. */
-static const bf_attractor *surplus(const bf_survey *a, const bf_survey *b)
-{
-    for (int k = 0; k < a->count; k++)
-        if (count_like(a, &a->attractors[k]) > count_like(b, &a->attractors[k])) return &a->attractors[k];
-    return NULL;
-}
-
-/* The bifurcation of equilibria that accounts for a change between two values, or NULL. */
-static const bf_threshold *threshold_between(const bf_sweep *sweep, double low, double high)
-{
-    BF_EACH (const bf_threshold, t, sweep->thresholds, sweep->threshold_count)
-        if (t->stable_side && t->value >= low && t->value <= high) return t;
-    return NULL;
-}
-
-/* Values at which no run reached a verdict, as right beside a bifurcation, say nothing. */
-static int next_informed(const surveyor *s, int k)
-{
-    for (k++; k < s->count && !s->stations[k]->survey.count;) k++;
-    return k;
-}
-
-static bool halve_gaps(surveyor *s)
-{
-    const int count = s->count;
-    for (int k = 0; k + 1 < count && s->count < MOST_VALUES; k++) {
-        const bf_survey *a = &s->stations[k]->survey, *b = &s->stations[k + 1]->survey;
-        const bf_attractor *lost = surplus(a, b), *gained = surplus(b, a);
-        const bool irregular = (lost && is_irregular(lost->fate)) || (gained && is_irregular(gained->fate));
-        const double wanted = (irregular ? finest_irregular : finest) * (s->sweep->high - s->sweep->low);
-        if ((lost || gained) && b->value - a->value > wanted &&
-            !threshold_between(s->sweep, a->value, b->value))
-            add_station(s, (a->value + b->value) / 2);
-    }
-    return s->count > count;
-}
-
-static double add_simulated_threshold(bf_sweep *sweep, const bf_survey *a, const bf_survey *b)
-{
-    const bf_attractor *lost = surplus(a, b), *gained = surplus(b, a), *which = gained ? gained : lost;
+    const bf_attractor *which = g->gained ? g->gained : g->lost;
     assert(which);
-    const char *type = lost && gained            ? "attractor_changes"
-                       : which->fate == BF_CYCLE ? (gained ? "cycle_born" : "cycle_dies")
-                       : gained                  ? "attractor_born"
-                                                 : "attractor_dies";
-    *BF_APPEND(sweep->thresholds, sweep->threshold_count) = (bf_threshold){
-        (a->value + b->value) / 2, type, which->point, -1, NAN, NAN, false, (b->value - a->value) / 2};
-    return (a->value + b->value) / 2;
+    const char *type = g->lost && g->gained              ? "attractor_changes"
+                       : which->outcome.fate == BF_CYCLE ? (g->gained ? "cycle_born" : "cycle_dies")
+                       : g->gained                       ? "attractor_born"
+                                                         : "attractor_dies";
+    const double middle = (g->below->value + g->above->value) / 2;
+    const double reach =
+        bf_max(reach_of_transients(s, g->low, 1, g->lost), reach_of_transients(s, g->high, -1, g->gained));
+    *BF_APPEND(s->sweep->thresholds, s->sweep->threshold_count) =
+        (bf_threshold){middle,
+                       type,
+                       which->outcome.point,
+                       -1,
+                       NAN,
+                       NAN,
+                       false,
+                       g->above->value - middle + transient_margin * reach};
+    return middle;
 }
 
-static void add_regime(const surveyor *s, double from, double to)
+static void add_regime(const bf_surveyor *s, double from, double to)
 {
     const bf_survey *typical = NULL;
     for (int k = next_informed(s, -1); k < s->count; k = next_informed(s, k))
@@ -218,53 +158,56 @@ static void add_regime(const surveyor *s, double from, double to)
         (bf_regime){from, to, typical ? *typical : (bf_survey){(from + to) / 2, NULL, 0}};
 }
 
-static void collect_regimes(const surveyor *s)
+static void collect_regimes(const bf_surveyor *s)
 {
     double from = s->sweep->low;
-    for (int k = next_informed(s, -1), next; (next = next_informed(s, k)) < s->count; k = next) {
-        const bf_survey *a = &s->stations[k]->survey, *b = &s->stations[next]->survey;
-        if (!surplus(a, b) && !surplus(b, a)) continue;
-        const bf_threshold *known = threshold_between(s->sweep, a->value, b->value);
-        const double to = known ? known->value : add_simulated_threshold(s->sweep, a, b);
+    for (gap g = {.high = -1}; next_change(s, &g);) {
+        const bf_threshold *known = threshold_in(s->sweep, &g);
+        const double to = known ? known->value : add_simulated_threshold(s, &g);
         add_regime(s, from, to);
         from = to;
     }
     add_regime(s, from, s->sweep->high);
 }
 
-static void sort_thresholds(bf_sweep *sweep)
+/* A range is drawn across its silent stations, so stretches of them are named. */
+static void note_silences(const bf_surveyor *s)
 {
-    if (sweep->thresholds)
-        qsort(sweep->thresholds, (size_t)sweep->threshold_count, sizeof *sweep->thresholds,
-              bf_compare_doubles);
+    for (int low = -1, high; low < s->count; low = high) {
+        high = next_informed(s, low);
+        if (high == low + 1) continue;
+        const double from = s->stations[low + 1]->survey.value, to = s->stations[high - 1]->survey.value;
+        if (to - from > finest_irregular * (s->sweep->high - s->sweep->low))
+            bf_sweep_note(
+                s->sweep,
+                bf_format(&s->sweep->arena,
+                          "runs from %g to %g left open what attracts; a study there gives the reason", from,
+                          to));
+    }
+}
+
+static bf_status survey(bf_surveyor *s, bf_error *err)
+{
+    for (int k = 0; k <= FIRST_VALUES; k++) bf_surveyor_add(s, bf_sweep_value(s->sweep, k, FIRST_VALUES));
+    for (int flanked = 0, visited = 0;; visited = s->count) {
+        if (visited && flanked == s->sweep->threshold_count) halve_gaps(s);
+        while (flanked < s->sweep->threshold_count) stand_beside(s, s->sweep->thresholds[flanked++].value);
+        if (s->count == visited) return BF_OK;
+        BF_TRY(bf_surveyor_visit(s, err));
+        BF_TRY(confirm_ends(s, err));
+    }
 }
 
 bf_status bf_sweep_run(bf_sweep *sweep, bf_pool *pool, bf_error *err)
 {
-    const int inputs = bf_input_names(sweep->field->model).count;
-    surveyor s = {sweep, pool, BF_DEFAULT_RULES, BF_TAKE(&sweep->arena, double, inputs), NULL, 0};
-    s.rules.max_steps = 5e5;
-    s.rules.watch = 200;
-    bf_copy(s.inputs, sweep->inputs, inputs);
+    bf_surveyor s;
+    bf_surveyor_create(&s, sweep, pool);
     if (!sweep->field->model->uses_time) bf_follow_branches(sweep);
-    sort_thresholds(sweep);
-
-    const double range = sweep->high - sweep->low;
-    for (int k = 0; k <= FIRST_VALUES; k++)
-        add_station(&s, bf_sweep_value(sweep, (k + 1e-3 * M_SQRT2) / (FIRST_VALUES + 3e-3)));
-    for (int k = 0; k < sweep->threshold_count; k++) {
-        const double value = sweep->thresholds[k].value,
-                     before = k ? value - sweep->thresholds[k - 1].value : range;
-        const double after = k + 1 < sweep->threshold_count ? sweep->thresholds[k + 1].value - value : range;
-        if (before > 1e-8 * range) add_station(&s, value - bf_min(3e-4 * range, before / 3));
-        if (after > 1e-8 * range) add_station(&s, value + bf_min(3e-4 * range, after / 3));
-    }
-    bf_status status;
-    do status = visit_new_stations(&s, err);
-    while (!status && halve_gaps(&s));
-    if (!status) collect_regimes(&s);
-    sort_thresholds(sweep);
-    for (int k = 0; k < s.count; k++) bf_arena_adopt(&sweep->arena, s.stations[k]->survey.attractors);
-    free(s.stations);
+    const bf_status status = survey(&s, err);
+    if (!status) collect_regimes(&s), note_silences(&s);
+    if (sweep->thresholds)
+        qsort(sweep->thresholds, (size_t)sweep->threshold_count, sizeof *sweep->thresholds,
+              bf_compare_doubles);
+    bf_surveyor_free(&s);
     return status;
 }

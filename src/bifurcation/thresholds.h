@@ -17,11 +17,10 @@ typedef struct {
 } bf_threshold;
 
 typedef struct {
-    bf_fate fate;
+    bf_outcome outcome; /* `neutral` only if it is one of a continuum at the same totals */
     unsigned face;
-    bool neutral;
-    double period;
-    double *point, *mean, *min, *max;
+    bool traced;    /* an equilibrium whose branch has been followed */
+    bool confirmed; /* chaos that has had a long watch */
 } bf_attractor;
 
 /* The attractors at one value of the parameter. */
@@ -36,6 +35,12 @@ typedef struct {
     bf_survey typical; /* at a value near the middle */
 } bf_regime;
 
+/* One step of a branch of equilibria. Its ends are the state followed by the parameter. */
+typedef struct {
+    const double *from, *to;
+    bool turns; /* so it reaches values that do not lie between those of its ends */
+} bf_segment;
+
 typedef struct {
     /* Set by the caller. */
     const bf_field *field;
@@ -46,6 +51,12 @@ typedef struct {
     bf_threshold *thresholds; /* rising */
     bf_regime *regimes;
     int threshold_count, regime_count;
+    const char **notes; /* on each limit that was reached */
+    int note_count;
+
+    bf_segment *segments;
+    int segment_count;
+    double *floor; /* by state: below this, changes along a branch count as absolute */
     bf_arena arena;
 } bf_sweep;
 
@@ -54,12 +65,20 @@ void bf_sweep_free(bf_sweep *sweep);
 
 /* The rest is for this folder. */
 
-/* sweep.c: values across the range, closer together near 0 if it spans decades. */
-double bf_sweep_value(const bf_sweep *sweep, double share);
-/* continuation.c */
+/* sweep.c: values 0 to `last` across the range, closer together near 0 if it spans decades. */
+double bf_sweep_value(const bf_sweep *sweep, int k, int last);
+/* The parameters and the start at one value. Nothing else sets the parameter. */
+void bf_sweep_inputs(const bf_sweep *sweep, double value, double *inputs);
+/* Adds a note, unless it has it. */
+void bf_sweep_note(bf_sweep *sweep, const char *note);
+/* Adds to `e`, which is for this value, the equilibria of the branches from segment `first` on. */
+void bf_sweep_cross_branches(const bf_sweep *sweep, double value, int first, bf_equilibria *e);
+
+/* continuation.c: the branches that a search finds; and afterwards, the one through a further equilibrium. */
 void bf_follow_branches(bf_sweep *sweep);
+void bf_follow_branch(bf_sweep *sweep, double value, const double *x);
 /* normal_form.c: names the bifurcation at a point of a face. `turns`: the branch folds back there. */
-void bf_classify_threshold(const bf_field *field, const double *parameters, const bool *present,
+void bf_classify_threshold(bf_surface *surface, const double *parameters, const bool *present,
                            const double *scale, bool turns, bf_threshold *threshold);
 
 #endif

@@ -49,10 +49,22 @@ static void print_states(bf_printer *p, const bf_study *study)
     for (int i = 0; i < study->model->states; i++) {
         bf_print_item(p);
         bf_print_text(p, "state", bf_state_names(study->model).items[i]);
-        bf_print_text(p, "kind", kinds[study->model->kinds[i]]);
+        bf_print_text(p, "kind",
+                      bf_is_grouped(study->model, i) ? "species with inflow, in log density"
+                                                     : kinds[study->model->kinds[i]]);
         bf_print_number(p, "default_start", study->inputs[study->model->parameters + i]);
     }
     bf_print_close(p);
+}
+
+static void print_totals(bf_printer *p, const bf_field *field, const double *inputs)
+{
+    bf_linear *linear = bf_linear_create(field->n);
+    bf_totals totals;
+    bf_totals_create(&totals, field->n, &p->arena);
+    bf_totals_find(&totals, field, inputs, linear);
+    bf_print_totals(p, field->model, &totals);
+    bf_linear_free(linear);
 }
 
 static void print_forecast(bf_printer *p, const bf_layout *layout, const bf_pilot *pilot)
@@ -117,6 +129,7 @@ static bf_status check(bf_arguments *arguments, bf_error *err)
         bf_print_count(&p, "starts", s.study->starts.rows);
         bf_print_count(&p, "members", s.study->members);
         print_states(&p, s.study);
+        print_totals(&p, &s.kernel.field, s.study->inputs);
         print_factors(&p, s.study);
         print_forecast(&p, &layout, &pilot);
         bf_print_reasons(&p, "Members of the pilot without a verdict on who survives", pilot.reasons,

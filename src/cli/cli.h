@@ -4,6 +4,7 @@
 
 #include "cli/printer.h"
 #include "ensemble/assembly.h"
+#include "equilibria/totals.h"
 #include "verdict/pool.h"
 
 typedef enum {
@@ -89,6 +90,8 @@ bf_status bf_job_conclude(const bf_arguments *arguments, const bf_job *job, bf_j
 /* summary.c. The attractors are read from the file at `path`, unless it is open as `file`. */
 bf_status bf_print_summary(const bf_dataset *dataset, const char *path, bf_file *file, bf_style style,
                            bf_error *err);
+/* totals.c */
+void bf_print_totals(bf_printer *p, const bf_model *model, const bf_totals *totals);
 /* attractors.c */
 bf_status bf_print_attractors(bf_printer *p, const bf_dataset *dataset, bf_file *file, bf_error *err);
 /* `counts` has an entry for each of the first `kinds` reasons. */

@@ -28,7 +28,7 @@ static void print_motion(bf_printer *p, bf_names states, const bf_perturbation *
 {
     enum { ROWS = 10 };
     const int n = states.count;
-    const double horizon = bf_perturbation_horizon(n, local);
+    const double horizon = bf_perturbation_horizon(local);
     double later[n];
     bf_print_table(p, "motion", "Linearised motion");
     for (int k = 0; k <= ROWS; k++) {
@@ -75,8 +75,8 @@ static void print_equilibrium(bf_printer *p, const bf_equilibria *e, const bf_eq
     bf_local local = {.real = real, .imag = imag, .coefficients = coefficients, .hurwitz = hurwitz};
     bf_field_linearise(e->field, 0, q->x, e->parameters, rate, dxdt, jacobian);
     if (q->singular || q->absorbing) bf_fill(jacobian, NAN, n * n);
-    bf_local_analyse(e->linear, n, jacobian, &local);
-    const bool linear = !isnan(real[0]);
+    bf_local_analyse(e->surface, q->x, jacobian, &local);
+    const bool linear = !local.count || !isnan(real[0]);
     bf_print_item(p);
     bf_print_vector(p, "state", bf_state_names(model).items, q->x, n);
     bf_print_face(p, "present", bf_species_names(model), face);
@@ -90,13 +90,13 @@ static void print_equilibrium(bf_printer *p, const bf_equilibria *e, const bf_eq
                   : q->singular  ? "singular: its rates depend on the way there"
                   : q->absorbing ? "absorbing: reached in finite time"
                                  : local.type);
-    bf_print_spectrum(p, "eigenvalues", real, imag, n);
+    bf_print_spectrum(p, "eigenvalues", real, imag, local.count);
     print_invasion(p, bf_species_names(model), face, q->growth);
-    bf_print_vector(p, "polynomial", NULL, coefficients, n);
-    bf_print_vector(p, "routh_hurwitz", NULL, hurwitz, n);
+    bf_print_vector(p, "polynomial", NULL, coefficients, local.count);
+    bf_print_vector(p, "routh_hurwitz", NULL, hurwitz, local.count);
     bf_print_number(p, "return_time", local.return_time);
     bf_print_number(p, "reactivity", local.reactivity);
-    if (deviation && linear)
+    if (deviation && linear && local.count)
         print_motion(p, bf_state_names(model), &(bf_perturbation){e->linear, n, jacobian, deviation}, &local);
     bf_linear_return(e->linear, jacobian);
 }
@@ -110,7 +110,7 @@ static void print_graph(bf_printer *p, const bf_equilibria *e, const bf_permanen
     BF_EACH (const bf_boundary_set, set, permanence->sets, permanence->set_count) {
         const unsigned invaders = bf_face_of(set->growth, species.count);
         bf_text targets = {0};
-        for (int k = 0; k <= permanence->set_count && targets.length < 400; k++) {
+        for (int k = 0; k <= permanence->set_count; k++) {
             const bf_boundary_set *to =
                 k < permanence->set_count ? &permanence->sets[k] : &(bf_boundary_set){.face = all};
             if (!(to->face & ~set->face) || !bf_set_leads_to(set, to, species.count) ||
@@ -176,12 +176,15 @@ static bf_status analyse(bf_session *s, bf_arguments *arguments, bf_equilibria *
     bf_printer p;
     bf_print_begin(&p, bf_style_of(arguments));
     bf_print_line(&p, "%d equilibri%s of %s", e->count, e->count == 1 ? "um" : "a", s->study->model_name);
+    bf_print_totals(&p, model, &e->surface->totals);
     bf_print_blocks(&p, "equilibria");
     for (int k = 0; k < e->count; k++)
         print_equilibrium(&p, e, &e->items[k], arguments->options[BF_PERTURB].count ? deviation : NULL);
     bf_print_close(&p);
     if (model->species)
         print_graph(&p, e, permanence), print_permanence(&p, bf_species_names(model), permanence);
+    const char *crowded = "a face has so many equilibria that the search has probably missed others";
+    bf_print_notes(&p, (bf_names){&crowded, e->crowded});
     return bf_print_end(&p, err);
 }
 

@@ -57,6 +57,8 @@ void bf_print_spectrum(bf_printer *p, const char *key, const double *real, const
 /* The names for which `chosen` is 1. */
 void bf_print_names(bf_printer *p, const char *key, bf_names names, const int8_t *chosen);
 void bf_print_face(bf_printer *p, const char *key, bf_names species, unsigned face);
+/* A sentence each in text, and the list "notes" in JSON. */
+void bf_print_notes(bf_printer *p, bf_names notes);
 
 /* One CSV field that no spreadsheet will take for a formula. */
 void bf_print_csv_text(const char *text);

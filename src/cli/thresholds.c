@@ -60,7 +60,7 @@ static void print_regime(bf_printer *p, const bf_sweep *sweep, const bf_regime *
     const bf_model *model = sweep->field->model;
     const bool nested = p->style == BF_AS_JSON;
     for (int k = 0; k == 0 || k < regime->typical.count; k++) {
-        const bf_attractor *a = k < regime->typical.count ? &regime->typical.attractors[k] : NULL;
+        const bf_outcome *a = k < regime->typical.count ? &regime->typical.attractors[k].outcome : NULL;
         if (k == 0 || !nested) {
             bf_print_item(p);
             bf_print_text(p, "parameter", k ? NULL : model->names.items[sweep->parameter]);
@@ -72,7 +72,7 @@ static void print_regime(bf_printer *p, const bf_sweep *sweep, const bf_regime *
         if (nested) bf_print_item(p);
         bf_print_text(p, "fate", bf_fate_names[a ? a->fate : BF_UNDECIDED]);
         bf_print_face(p, "survivors", a && bf_is_verdict(a->fate) ? bf_species_names(model) : (bf_names){0},
-                      a ? a->face : 0);
+                      a ? regime->typical.attractors[k].face : 0);
         if (!nested) bf_print_number(p, "at", k ? NAN : regime->typical.value);
         bf_print_number(p, "period", a ? a->period : NAN);
         bf_print_vector(p, "mean", bf_state_names(model).items, a ? a->mean : NULL,
@@ -96,6 +96,12 @@ static bf_status print_sweeps(const bf_sweep *sweeps, int count, bf_style style,
     BF_EACH (const bf_sweep, sweep, sweeps, count)
         for (int k = 0; k < sweep->regime_count; k++) print_regime(&p, sweep, &sweep->regimes[k]);
     bf_print_close(&p);
+    const char **notes = NULL;
+    int note_count = 0;
+    BF_EACH (const bf_sweep, sweep, sweeps, count)
+        for (int k = 0; k < sweep->note_count; k++) *BF_APPEND(notes, note_count) = sweep->notes[k];
+    bf_print_notes(&p, (bf_names){notes, note_count});
+    free(notes);
     return bf_print_end(&p, err);
 }
 

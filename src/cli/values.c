@@ -144,3 +144,9 @@ void bf_print_face(bf_printer *p, const char *key, bf_names species, unsigned fa
     for (int i = 0; i < species.count; i++) chosen[i] = (int8_t)(face >> i & 1);
     bf_print_names(p, key, species, chosen);
 }
+
+void bf_print_notes(bf_printer *p, bf_names notes)
+{
+    if (p->style == BF_AS_JSON) bf_print_names(p, "notes", notes, NULL);
+    for (int k = 0; k < notes.count; k++) bf_print_line(p, "%sNote: %s", k ? "" : "\n", notes.items[k]);
+}

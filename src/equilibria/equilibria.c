@@ -5,8 +5,21 @@
 #include "equilibria/invasion.h"
 #include "linear/spectrum.h"
 
-enum { MOST_A_FACE = 200 };
+/* Newton's method gives up after so many steps, or so many shortened ones in a quick or a thorough search. */
+enum { MOST_ITERATIONS = 50, QUICKLY_BLOCKED = 4, THOROUGHLY_BLOCKED = 12 };
+/* Points at which a face's inflows, or the form of the equations, are tested. */
+enum { FACE_TRIALS = 12, FORM_TRIALS = 8 };
+/* Further starts on a face where the indices show that an equilibrium was missed. */
+enum { EXTRA_TRIALS = 400 };
+/* With this many equilibria on a face, each is found by only a few starts, and some by none. */
+enum { CROWD = 50 };
 
+/* A step changes a state by at most so many times its size, and takes this share of the way to zero. */
+static const double longest_step = 30, towards_zero = 0.9;
+/* Added to a singular system's diagonal, as a share of its trace: just above round-off. */
+static const double damping = 1e-13;
+/* Shares of their typical sizes at which absent species start beside a singular point. */
+static const double rare_share = 1e-5, far_rarer_share = 1e-16;
 /* A step this many times the residual, squared, comes from a Jacobian that is singular but for round-off. */
 static const double singular_square_gain = 1e22;
 /* A root is where the relative step is below the first; the second tells it from a mere least residual. */
@@ -71,7 +84,7 @@ static bool has_lotka_volterra_form(const bf_equilibria *e)
         if (e->field->kinds[i] != BF_LOGGED) return false;
     }
     double x[n], rate[n], *first = bf_linear_borrow(e->linear), *slope = bf_linear_borrow(e->linear);
-    for (int trial = 0; constant && trial < 8; trial++) {
+    for (int trial = 0; constant && trial < FORM_TRIALS; trial++) {
         trial_point(e, all, trial * 100, x);
         e->field->slopes(0, x, e->parameters, rate, trial ? slope : first);
         constant = !trial || memcmp(first, slope, (size_t)n * (size_t)n * sizeof *slope) == 0;
@@ -93,6 +106,8 @@ void bf_equilibria_create(bf_equilibria *e, const bf_field *field, const double 
         e->largest[i] = e->typical[i] = start > 0 ? start : usual > 0 ? usual : 1;
     }
     e->linear = bf_linear_create(field->n);
+    e->surface = bf_surface_create(field, e->linear, &e->arena);
+    bf_totals_find(&e->surface->totals, field, inputs, e->linear);
     e->lotka_volterra = has_lotka_volterra_form(e);
 }
 
@@ -102,6 +117,7 @@ void bf_equilibria_free(bf_equilibria *e)
     free(e->items);
     free(e->typical);
     bf_linear_free(e->linear);
+    bf_arena_free(&e->arena);
     *e = (bf_equilibria){0};
 }
 
@@ -125,11 +141,15 @@ bool bf_face_is_invariant(const bf_equilibria *e, const bool *present)
 {
     double x[e->field->n];
     const double period = e->field->forcing_period(e->parameters);
-    for (int trial = 0; trial < 12 && has_absent_inflow(e->field, present); trial++) {
+    const bool fed = has_absent_inflow(e->field, present);
+    bool allowed = false;
+    for (int trial = 0; trial < FACE_TRIALS && (fed || !allowed); trial++) {
         trial_point(e, present, 2 * trial, x);
-        if (!stays_absent(e, present, period * trial / 12, x)) return false;
+        if (!bf_surface_place(e->surface, x)) continue;
+        if (fed && !stays_absent(e, present, period * trial / FACE_TRIALS, x)) return false;
+        allowed = true;
     }
-    return true;
+    return allowed;
 }
 
 /* Where the Jacobian is singular, as along a line of equilibria: the shortest step that fits. */
@@ -141,7 +161,7 @@ static bool least_step(bf_linear *linear, int count, const double *matrix, doubl
             normal[a * count + b] = bf_dot(&matrix[a * count], &matrix[b * count], count);
         trace += normal[a * count + a];
     }
-    for (int a = 0; a < count; a++) normal[a * count + a] += 1e-13 * trace + 1e-300;
+    for (int a = 0; a < count; a++) normal[a * count + a] += damping * trace + 1e-300;
     double weights[count];
     bf_copy(weights, step, count);
     bf_linear_factor(linear, count, normal);
@@ -161,12 +181,15 @@ static bool newton_step(const bf_equilibria *e, const int *states, int count, co
     const int n = e->field->n;
     double rate[n], right[count], *slope = bf_linear_borrow(e->linear), *matrix = bf_linear_borrow(e->linear);
     e->field->slopes(0, x, e->parameters, rate, slope);
+    bf_surface_choose(e->surface, x, states, count, NULL);
+    bf_surface_impose(e->surface, x, rate, slope);
     *residual = 0;
     for (int a = 0; a < count; a++) {
         const int i = states[a];
         double *row = &matrix[a * count], size = 0;
         for (int b = 0; b < count; b++) row[b] = slope[i * n + states[b]] * scale[b];
-        if (e->field->kinds[i] == BF_INFLOW) row[a] -= rate[i]; /* of rate/x, times x */
+        if (e->field->kinds[i] == BF_INFLOW && !bf_surface_is_dependent(e->surface, i))
+            row[a] -= rate[i]; /* of rate/x, times x */
         for (int b = 0; b < count; b++) size = bf_max(size, fabs(row[b]));
         const double inverse = 1 / (size + 1e-300);
         for (int b = 0; b < count; b++) row[b] *= inverse;
@@ -188,8 +211,8 @@ static bool newton_step(const bf_equilibria *e, const int *states, int count, co
 static bool find_root(const bf_equilibria *e, const int *states, int count, double *x)
 {
     double scale[count], step[count], residual;
-    for (int iteration = 0, blocked = 0; iteration < 50 && blocked < (e->effort > BF_QUICK_SEARCH ? 12 : 4);
-         iteration++) {
+    const int most_blocked = e->effort > BF_QUICK_SEARCH ? THOROUGHLY_BLOCKED : QUICKLY_BLOCKED;
+    for (int iteration = 0, blocked = 0; iteration < MOST_ITERATIONS && blocked < most_blocked; iteration++) {
         for (int a = 0; a < count; a++) {
             const int i = states[a];
             scale[a] = i < e->field->species            ? x[i]
@@ -197,13 +220,14 @@ static bool find_root(const bf_equilibria *e, const int *states, int count, doub
                                                         : bf_max(fabs(x[i]), e->typical[i]);
         }
         if (!newton_step(e, states, count, x, scale, step, &residual)) return false;
-        /* A step that would make a density negative goes nine tenths of the way. */
         double share = 1, size = 0;
         for (int a = 0; a < count; a++) {
             size = bf_max(size, fabs(step[a]));
-            if (states[a] < e->field->species && step[a] <= -1 + 1e-9) share = bf_min(share, -0.9 / step[a]);
+            if (states[a] < e->field->species && step[a] <= -1 + root_step)
+                share = bf_min(share, -towards_zero / step[a]);
             if (!e->lotka_volterra)
-                share = bf_min(share, (e->field->kinds[states[a]] == BF_ANGLE ? 1 : 30) / fabs(step[a]));
+                share = bf_min(share,
+                               (e->field->kinds[states[a]] == BF_ANGLE ? 1 : longest_step) / fabs(step[a]));
         }
         blocked += share < 1;
         for (int a = 0; a < count; a++) x[states[a]] += share * step[a] * scale[a];
@@ -212,9 +236,11 @@ static bool find_root(const bf_equilibria *e, const int *states, int count, doub
     return false;
 }
 
-void bf_equilibrium_classify(bf_linear *linear, const bf_field *field, const double *parameters,
-                             const bool *present, bf_equilibrium *q)
+void bf_equilibrium_classify(bf_surface *surface, const double *parameters, const bool *present,
+                             bf_equilibrium *q)
 {
+    const bf_field *field = surface->field;
+    bf_linear *linear = surface->linear;
     const int n = field->n;
     double rate[n], dxdt[n], real[n], imag[n], *jacobian = bf_linear_borrow(linear), fastest = 0;
     bool rare[n];
@@ -229,9 +255,12 @@ void bf_equilibrium_classify(bf_linear *linear, const bf_field *field, const dou
                                      : bf_invasion_eigenvalue(linear, n, jacobian, rare, i);
         q->absorbing |= rare[i] && dxdt[i] < 0;
         if (rare[i]) q->growth[i] = bf_invasion_limit(field, parameters, q->x, i, q->growth[i]);
+        if (rare[i] && bf_surface_bars(surface, i)) q->growth[i] = -INFINITY;
     }
 
-    const int count = bf_face_states(field, present, states);
+    const int count =
+        bf_surface_choose(surface, q->x, states, bf_face_states(field, present, states), states);
+    bf_surface_reduce(surface, jacobian);
     bf_linear_part_spectrum(linear, (bf_matrix_part){n, jacobian, count, states}, real, imag);
     bf_linear_return(linear, jacobian);
     for (int k = 0; k < count; k++) fastest = bf_max(fastest, fabs(real[k]) + fabs(imag[k]));
@@ -255,7 +284,7 @@ bool bf_equilibrium_approach(const bf_equilibria *e, const bf_equilibrium *q, in
 {
     bf_copy(x, q->x, e->field->n);
     for (int i = 0; i < e->field->species; i++)
-        if (x[i] == 0) x[i] = e->typical[i] * (side == 1 + i ? 1e-16 : 1e-5);
+        if (x[i] == 0) x[i] = e->typical[i] * (side == 1 + i ? far_rarer_share : rare_share);
     return side == 0 || q->x[side - 1] == 0;
 }
 
@@ -268,8 +297,15 @@ static bool same_point(const bf_equilibria *e, const double *a, const double *b)
     return true;
 }
 
-/* `first` is where this face's equilibria start. */
-static void add(bf_equilibria *e, const bool *present, double *x, int first)
+static bool lies_on(const bf_equilibria *e, const bf_equilibrium *q, const bool *present)
+{
+    for (int i = 0; i < e->field->species; i++)
+        if ((q->x[i] > 0) != present[i]) return false;
+    return true;
+}
+
+/* Those before `first` are on other faces. Returns the entry that stands for x, or NULL. */
+static const bf_equilibrium *add(bf_equilibria *e, const bool *present, double *x, int first)
 {
     const int n = e->field->n;
     for (int i = e->field->species; i < n; i++) {
@@ -277,32 +313,49 @@ static void add(bf_equilibria *e, const bool *present, double *x, int first)
         if (fabs(x[i]) < zero_variable * e->typical[i]) x[i] = 0;
     }
     for (int k = first; k < e->count; k++)
-        if (same_point(e, e->items[k].x, x)) return;
-    if (has_absent_inflow(e->field, present) && !stays_absent(e, present, 0, x)) return;
+        if (same_point(e, e->items[k].x, x)) return &e->items[k];
+    if (has_absent_inflow(e->field, present) && !stays_absent(e, present, 0, x)) return NULL;
 
     bf_equilibrium q = {.x = BF_NEW(double, 2 * n)};
     q.growth = q.x + n;
     bf_copy(q.x, x, n);
-    bf_equilibrium_classify(e->linear, e->field, e->parameters, present, &q);
-    bool known = e->count - first >= MOST_A_FACE;
-    for (int k = first; k < e->count; k++) known |= q.continuum && e->items[k].continuum;
-    if (known) {
+    bf_equilibrium_classify(e->surface, e->parameters, present, &q);
+    for (int k = first; q.continuum && k < e->count; k++) {
+        if (!e->items[k].continuum || !lies_on(e, &e->items[k], present)) continue;
         free(q.x);
-        return;
+        return &e->items[k];
     }
     *BF_APPEND(e->items, e->count) = q;
     for (int i = 0; i < n && !q.continuum; i++) e->largest[i] = bf_max(e->largest[i], fabs(x[i]));
+    return &e->items[e->count - 1];
+}
+
+static const bf_equilibrium *descend(bf_equilibria *e, const bool *present, double *x, int first)
+{
+    int states[e->field->n];
+    const int count = bf_face_states(e->field, present, states);
+    if (!bf_surface_place(e->surface, x) || (count && !find_root(e, states, count, x))) return NULL;
+    return add(e, present, x, first);
 }
 
 static void search(bf_equilibria *e, const bool *present, int first, int from_trial, int to_trial)
 {
     double x[e->field->n];
     int states[e->field->n];
-    const int count = bf_face_states(e->field, present, states);
-    for (int trial = from_trial; trial < (count == 0 || e->lotka_volterra ? 1 : to_trial); trial++) {
+    const bool one_serves = e->lotka_volterra || bf_face_states(e->field, present, states) == 0;
+    for (int trial = from_trial; trial < (one_serves ? 1 : to_trial); trial++) {
         trial_point(e, present, trial, x);
-        if (count == 0 || find_root(e, states, count, x)) add(e, present, x, first);
+        descend(e, present, x, first);
     }
+    e->crowded |= e->count - first >= CROWD;
+}
+
+const bf_equilibrium *bf_equilibria_search_from(bf_equilibria *e, const double *x)
+{
+    double own[e->field->n];
+    bool present[e->field->n];
+    for (int i = 0; i < e->field->n; i++) own[i] = x[i], present[i] = x[i] > 0;
+    return descend(e, present, own, 0);
 }
 
 void bf_equilibria_search(bf_equilibria *e, const bool *present)
@@ -337,6 +390,6 @@ void bf_equilibria_search_all(bf_equilibria *e)
             const int first = e->count;
             search(e, present, first, 0, e->effort);
             if (!e->lotka_volterra && !indices_add_up(e, face))
-                search(e, present, first, e->effort, e->effort + 400);
+                search(e, present, first, e->effort, e->effort + EXTRA_TRIALS);
         }
 }

@@ -1,10 +1,9 @@
 /* The equilibria of one parameter set, face by face, unstable ones too. A face is a set of species that
- * are present while the others stay at zero. */
+ * are present while the others stay at zero. All is at the start's conserved totals. */
 #ifndef BF_EQUILIBRIA_H
 #define BF_EQUILIBRIA_H
 
-#include "linear/workspace.h"
-#include "model/field.h"
+#include "equilibria/surface.h"
 
 typedef struct {
     double *x;
@@ -23,21 +22,27 @@ typedef struct {
     const bf_field *field;
     const double *parameters;
     bf_linear *linear; /* its own */
+    bf_surface *surface;
+    bf_arena arena;
     int effort;
     double *typical, *largest; /* each state's size: at the start, and over the equilibria found */
     bool lotka_volterra;       /* the equations have that form, which has one equilibrium a face */
     bf_equilibrium *items;
     int count;
+    bool crowded; /* a face has so many that the search has probably missed some */
 } bf_equilibria;
 
 /* Borrows `inputs`, the parameters and a start. */
 void bf_equilibria_create(bf_equilibria *e, const bf_field *field, const double *inputs, int effort);
 void bf_equilibria_free(bf_equilibria *e);
 
-/* Whether nothing flows into the absent species. */
+/* Whether the totals allow the face, and nothing flows into its absent species. */
 bool bf_face_is_invariant(const bf_equilibria *e, const bool *present);
 /* Adds the equilibria with exactly these species. */
 void bf_equilibria_search(bf_equilibria *e, const bool *present);
+/* Adds the equilibrium that Newton's method reaches from x, on the face of x. Returns it, until the next is
+ * added, or NULL. */
+const bf_equilibrium *bf_equilibria_search_from(bf_equilibria *e, const double *x);
 /* Every invariant face, smaller ones first; for at most BF_MOST_FACE_SPECIES species. */
 void bf_equilibria_search_all(bf_equilibria *e);
 
@@ -55,7 +60,7 @@ bool bf_equilibrium_is_stable(const bf_equilibrium *equilibrium, int species);
 bool bf_equilibrium_approach(const bf_equilibria *e, const bf_equilibrium *equilibrium, int side, double *x);
 
 /* Fills all but x. */
-void bf_equilibrium_classify(bf_linear *linear, const bf_field *field, const double *parameters,
-                             const bool *present, bf_equilibrium *equilibrium);
+void bf_equilibrium_classify(bf_surface *surface, const double *parameters, const bool *present,
+                             bf_equilibrium *equilibrium);
 
 #endif

@@ -31,15 +31,57 @@ static void routh_hurwitz(bf_linear *linear, int n, bf_local *local)
     }
 }
 
-void bf_local_analyse(bf_linear *linear, int n, const double *jacobian, bf_local *local)
+/* A row for each independent state: directions along the surface, at right angles and of length 1. */
+static void span_surface(const bf_surface *surface, const int *states, int count, double *basis)
 {
-    const bool finite = bf_linear_spectrum(linear, n, jacobian, local->real, local->imag);
-    double *symmetric = bf_linear_borrow(linear), real[n], imag[n], fastest = 0;
-    for (int k = 0; k < n * n; k++) symmetric[k] = (jacobian[k] + jacobian[k % n * n + k / n]) / 2;
-    bf_linear_spectrum(linear, n, symmetric, real, imag);
-    bf_linear_return(linear, symmetric);
-    local->reactivity = real[0];
-    routh_hurwitz(linear, n, local);
+    const int n = surface->field->n;
+    for (int a = 0; a < count; a++) {
+        double *row = basis + a * n;
+        for (int i = 0; i < n; i++) row[i] = i == states[a];
+        bf_surface_follow(surface, row);
+        for (const double *other = basis; other < row; other += n) {
+            const double overlap = bf_dot(row, other, n);
+            for (int i = 0; i < n; i++) row[i] -= overlap * other[i];
+        }
+        const double length = sqrt(bf_dot(row, row, n));
+        for (int i = 0; i < n; i++) row[i] /= length;
+    }
+}
+
+static double reactivity(const bf_surface *surface, const int *states, int count, const double *jacobian)
+{
+    if (count == 0) return NAN;
+    const int n = surface->field->n;
+    double *basis = bf_linear_borrow(surface->linear), *symmetric = bf_linear_borrow(surface->linear);
+    double image[n], real[count], imag[count];
+    span_surface(surface, states, count, basis);
+    for (int a = 0; a < count; a++) {
+        bf_fill(image, 0, n);
+        for (int i = 0; i < n; i++)
+            for (int j = 0; j < n; j++)
+                image[i] += (jacobian[i * n + j] + jacobian[j * n + i]) / 2 * basis[a * n + j];
+        for (int b = 0; b < count; b++) symmetric[a * count + b] = bf_dot(basis + b * n, image, n);
+    }
+    bf_linear_spectrum(surface->linear, count, symmetric, real, imag);
+    bf_linear_return(surface->linear, symmetric);
+    bf_linear_return(surface->linear, basis);
+    return real[0];
+}
+
+void bf_local_analyse(bf_surface *surface, const double *x, const double *jacobian, bf_local *local)
+{
+    const int all = surface->field->n;
+    int states[all];
+    for (int i = 0; i < all; i++) states[i] = i;
+    const int n = local->count = bf_surface_choose(surface, x, states, all, states);
+    double *reduced = bf_linear_borrow(surface->linear), fastest = 0;
+    bf_copy(reduced, jacobian, all * all);
+    bf_surface_reduce(surface, reduced);
+    const bool finite = bf_linear_part_spectrum(surface->linear, (bf_matrix_part){all, reduced, n, states},
+                                                local->real, local->imag);
+    bf_linear_return(surface->linear, reduced);
+    local->reactivity = reactivity(surface, states, n, jacobian);
+    routh_hurwitz(surface->linear, n, local);
 
     int growing = 0, decaying = 0, turning = 0;
     for (int k = 0; k < n; k++) fastest = bf_max(fastest, hypot(local->real[k], local->imag[k]));
@@ -53,5 +95,5 @@ void bf_local_analyse(bf_linear *linear, int n, const double *jacobian, bf_local
                   : growing && decaying    ? (turning ? "saddle-focus" : "saddle")
                   : growing + decaying < n ? (turning ? "centre" : "degenerate")
                                            : (turning ? "focus" : "node");
-    local->return_time = decaying == n ? -1 / local->real[0] : NAN;
+    local->return_time = n && decaying == n ? -1 / local->real[0] : NAN;
 }

@@ -34,8 +34,9 @@ void bf_perturbation_at(const bf_perturbation *p, double t, double *later)
     bf_linear_return(p->linear, exponential);
 }
 
-double bf_perturbation_horizon(int n, const bf_local *local)
+double bf_perturbation_horizon(const bf_local *local)
 {
+    const int n = local->count;
     double slowest = INFINITY, fastest = 0;
     for (int k = 0; k < n; k++) fastest = bf_max(fastest, hypot(local->real[k], local->imag[k]));
     for (int k = 0; k < n; k++) {

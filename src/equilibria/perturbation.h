@@ -14,7 +14,7 @@ typedef struct {
 /* The deviation at time t. */
 void bf_perturbation_at(const bf_perturbation *p, double t, double *later);
 /* A time by which the motion has shown all that it does. */
-double bf_perturbation_horizon(int n, const bf_local *local);
+double bf_perturbation_horizon(const bf_local *local);
 
 typedef struct {
     double time;

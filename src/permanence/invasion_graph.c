@@ -2,6 +2,11 @@
 
 #include "base/numbers.h"
 
+/* The simplex method needs a few pivots for each row and column; this many means that it is circling. */
+enum { MOST_PIVOTS = 100 };
+/* An infinite rate counts as this many times the largest finite one, which leaves the others ten digits. */
+static const double infinite_rate = 1e6;
+
 bool bf_set_leads_to(const bf_boundary_set *a, const bf_boundary_set *b, int species)
 {
     for (int i = 0; i < species; i++) {
@@ -34,7 +39,8 @@ double bf_game_value(int rows, int columns, const double *payoff)
         tableau[j * width + rows + j] = tableau[j * width + width - 1] = 1;
     }
     bf_fill(cost, -1, rows);
-    for (int iteration = 0; iteration < 100 * width; iteration++) {
+    double value = NAN;
+    for (int iteration = 0; iteration < MOST_PIVOTS * width && isnan(value); iteration++) {
         int entering = 0, leaving = -1;
         while (entering < width - 1 && cost[entering] > -1e-13) entering++;
         double least = INFINITY;
@@ -43,10 +49,11 @@ double bf_game_value(int rows, int columns, const double *payoff)
             if (row[entering] > 1e-13 && row[width - 1] / row[entering] < least)
                 least = row[width - 1] / row[entering], leaving = j;
         }
-        if (leaving < 0) break;
-        pivot(tableau, columns + 1, width, leaving, entering);
+        if (leaving < 0)
+            value = (1 / cost[width - 1] - 2) * size;
+        else
+            pivot(tableau, columns + 1, width, leaving, entering);
     }
-    const double value = (1 / cost[width - 1] - 2) * size;
     free(tableau);
     return value;
 }
@@ -69,10 +76,16 @@ static void weigh_cycle(walk *w, const int *members, int count)
     int entries = 0;
     for (int k = 0; k < count; k++)
         for (int i = 0; i < w->species; i++)
-            if (!(always >> i & 1))
-                payoff[entries++] = bf_min(1e6, bf_max(w->sets[members[k]].growth[i], -1e6));
+            if (!(always >> i & 1)) payoff[entries++] = w->sets[members[k]].growth[i];
+    double largest = 0;
+    for (int k = 0; k < entries; k++)
+        if (isfinite(payoff[k])) largest = bf_max(largest, fabs(payoff[k]));
+    for (int k = 0; k < entries; k++)
+        if (!isfinite(payoff[k]))
+            payoff[k] = (payoff[k] > 0 ? 1 : -1) * infinite_rate * (largest ? largest : 1);
     const double value = bf_game_value(count, entries / count, payoff);
-    if (value + 1e-12 * fabs(value) < w->limit.margin) w->limit = (bf_limit){value, always, BF_HETEROCLINIC};
+    if (isnan(value) || value + 1e-12 * fabs(value) < w->limit.margin)
+        w->limit = (bf_limit){value, always, BF_HETEROCLINIC};
     free(payoff);
 }
 

@@ -15,14 +15,15 @@ typedef struct {
 bool bf_set_leads_to(const bf_boundary_set *a, const bf_boundary_set *b, int species);
 
 typedef struct {
-    double margin;
+    double margin; /* NaN if a cycle of invasions could not be weighed */
     unsigned face; /* of the set that gives it; for a cycle of invasions, the species that are never lost */
     bf_fate fate;  /* BF_HETEROCLINIC for such a cycle; BF_NOT_RUN if there is no boundary */
 } bf_limit;
 
 bf_limit bf_permanence_limit(const bf_boundary_set *sets, int count, int species);
 
-/* The greatest, over weights of the columns that sum to 1, of the least weighted row. */
+/* The greatest, over weights of the columns that sum to 1, of the least weighted row. NaN if round-off
+ * keeps the simplex method from ending.  */
 double bf_game_value(int rows, int columns, const double *payoff);
 
 #endif

@@ -48,15 +48,29 @@ static void drop_repeats(bf_permanence *p)
     p->set_count = kept;
 }
 
+/* A set that no species can invade rules out permanence, whatever else the boundary holds. */
+static bf_limit firmest_refutation(const bf_permanence *p)
+{
+    bf_limit firmest = {NAN, 0, BF_UNDECIDED};
+    BF_EACH (const bf_boundary_set, set, p->sets, p->set_count) {
+        bool resists = true;
+        for (int i = 0; i < p->species; i++) resists = resists && set->growth[i] <= 0;
+        if (!resists) continue;
+        const bf_limit own = bf_permanence_limit(set, 1, p->species);
+        if (!(firmest.margin <= own.margin)) firmest = own;
+    }
+    return firmest;
+}
+
 static void settle_one(bf_permanence *p)
 {
     if (--p->pending) return;
     if (p->sets) qsort(p->sets, (size_t)p->set_count, sizeof *p->sets, by_face);
     drop_repeats(p);
     p->limit = bf_permanence_limit(p->sets, p->set_count, p->species);
-    if (!p->provable && p->limit.margin > 0) p->resolved = false;
-    p->permanent = p->resolved ? p->limit.margin > 0 : -1;
-    if (!p->resolved) p->limit = (bf_limit){NAN, 0, BF_UNDECIDED};
+    if (isnan(p->limit.margin) || (!p->provable && p->limit.margin > 0)) p->resolved = false;
+    if (!p->resolved) p->limit = firmest_refutation(p);
+    p->permanent = isnan(p->limit.margin) ? -1 : p->limit.margin > 0;
     p->done(p);
 }
 
@@ -83,7 +97,7 @@ typedef struct {
     bf_pool *pool;
 } launcher;
 
-/* Starts from x, with each state that is present multiplied by about the factor. */
+/* Starts from x, with each state that is present multiplied by about the factor, at the sample's totals. */
 static void run_from(const launcher *to, unsigned face, const double *x, double factor, const bf_rules *rules)
 {
     const bf_model *model = to->e->field->model;
@@ -96,6 +110,10 @@ static void run_from(const launcher *to, unsigned face, const double *x, double 
                    : face >> i & 1     ? x[i] * own
                                        : 0;
     }
+    if (!bf_surface_place(to->e->surface, start)) {
+        to->p->resolved = false;
+        return;
+    }
     to->p->pending++;
     bf_pool_add(
         to->pool,
@@ -105,10 +123,12 @@ static void run_from(const launcher *to, unsigned face, const double *x, double 
 /* Cycles are approached from outside, and from each unstable equilibrium within. On a line there are none,
  * in a plane each surrounds an equilibrium, and under Lotka-Volterra form every orbit averages to one:
  * there a brief run from outside only checks that the face is bounded. */
-static void run_face(const launcher *to, unsigned face)
+static void run_face(const launcher *to, unsigned face, const bool *present)
 {
     const bf_equilibria *e = to->e;
-    const int species = to->p->species, dimensions = __builtin_popcount(face) + e->field->n - species;
+    int states[e->field->n];
+    const int species = to->p->species, count = bf_face_states(e->field, present, states);
+    const int dimensions = bf_surface_choose(e->surface, e->typical, states, count, NULL);
     const bool forced = e->field->model->uses_time, interior = face == (1u << species) - 1;
     int inside = 0;
     BF_EACH (const bf_equilibrium, q, e->items, e->count) inside += bf_face_of(q->x, species) == face;
@@ -157,7 +177,7 @@ void bf_permanence_begin(bf_permanence *p, const bf_equilibria *e, double rtol, 
     for (unsigned face = 0; face < 1u << species; face++) {
         bool present[BF_MOST_FACE_SPECIES];
         bf_face_unpack(face, species, present);
-        if (bf_face_is_invariant(e, present)) run_face(&to, face);
+        if (bf_face_is_invariant(e, present)) run_face(&to, face, present);
     }
     settle_one(p);
 }

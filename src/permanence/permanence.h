@@ -15,7 +15,7 @@ struct bf_permanence {
     void *owner;
     int64_t index;
 
-    int permanent; /* 1, 0, or -1 if a face is unresolved or unbounded */
+    int permanent; /* 1, 0, or -1 if that hangs on a face that is unresolved or unbounded */
     bf_limit limit;
     bf_boundary_set *sets;
     int set_count;
