@@ -12,7 +12,7 @@ static const double finest = 1e-5, finest_irregular = 1e-3;
 static const double silent_share = 0.25;
 /* Stations stand this share of the range from a bifurcation, unless another is closer than the second. */
 static const double beside = 3e-4, coinciding = 1e-8;
-/* The end of chaos is off by less than the longer watch has moved it (survey.c). One run a station measures
+/* The end of chaos is off by less than the longer watch has moved it (survey.c). So few runs measure
  * that move only roughly, hence this factor. */
 static const double transient_margin = 2;
 
@@ -111,16 +111,19 @@ static bf_status confirm_ends(bf_surveyor *s, bf_error *err)
     return BF_OK;
 }
 
-/* How far from station `edge`, going one way and before any further chaos, transients passed for chaos. */
+/* How far from station `edge`, going one way, a brief watch may take a transient for chaos: up to the station
+ * after the last where one did. */
 static double reach_of_transients(const bf_surveyor *s, int edge, int way, const bf_attractor *chaos)
 {
     if (!chaos || !chaos->confirmed) return 0;
     const bf_survey alone = {.attractors = (bf_attractor *)chaos, .count = 1};
     double reach = 0;
-    for (int k = edge + way; k >= 0 && k < s->count && bf_survey_surplus(&alone, &s->stations[k]->survey);
-         k += way)
-        if (s->stations[k]->transient)
-            reach = fabs(s->stations[k]->survey.value - s->stations[edge]->survey.value);
+    for (int k = edge + way; k >= 0 && k < s->count; k += way) {
+        const bf_station *station = s->stations[k];
+        if (station->transient || s->stations[k - way]->transient)
+            reach = fabs(station->survey.value - s->stations[edge]->survey.value);
+        if (!bf_survey_surplus(&alone, &station->survey)) break;
+    }
     return reach;
 }
 

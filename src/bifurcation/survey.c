@@ -8,9 +8,12 @@ enum { SCATTERED_STARTS = 6, SEARCH_EFFORT = 60 };
 enum { MOST_OFFERED = 32 };
 /* A sweep has thousands of runs, so each has fewer steps and a shorter watch than a study's. */
 static const double brief_steps = 5e5, brief_watch = 200;
-/* Past a crisis a transient's life falls as a power of the distance, of at most about 4. So a watch this many
- * times longer at least halves the error in the end of chaos. */
-static const double patience = 20;
+/* Past a crisis a transient's life falls as a power of the distance, of at most about 4. So that many runs,
+ * each watched so many times longer, leave under half of the error in the end of chaos. */
+enum { CONFIRMING_RUNS = 8 };
+static const double patience = 10;
+/* They start this share apart, which leaves them on the attractor and soon makes them independent. */
+static const double apart = 1e-6;
 /* Shares by which starts are moved off an unstable equilibrium and off the model's own, which may be one. */
 static const double from_unstable = 0.03, from_start = 1e-3;
 /* An absent species is put in at this share of its typical size. */
@@ -92,14 +95,17 @@ static void add_stable(bf_sweep *sweep, bf_station *station, const bf_equilibria
     }
 }
 
-/* Whether a run has ended at one of the station's stable equilibria, which it may be the first to find. */
-static bool reaches_stable(bf_sweep *sweep, bf_station *station, const bf_outcome *o)
+/* Whether a run has ended at an equilibrium that its eigenvalues decide: a stable one, which the run may be
+ * the first to find, or an unstable one, which only a special start reaches. */
+static bool is_left_to_theory(bf_sweep *sweep, bf_station *station, const bf_outcome *o)
 {
-    if (o->fate != BF_EQUILIBRIUM || sweep->field->model->uses_time) return false;
+    const bf_field *field = sweep->field;
+    if (o->fate != BF_EQUILIBRIUM || field->model->uses_time) return false;
     const bf_equilibrium *q = bf_equilibria_search_from(&station->equilibria, o->point);
-    if (!q || !bf_equilibrium_is_stable(q, sweep->field->species)) return false;
+    if (!q || q->singular || q->continuum) return false;
     add_stable(sweep, station, &station->equilibria, false);
-    return true;
+    return bf_equilibrium_is_stable(q, field->species) || q->unstable ||
+           bf_face_of(q->growth, field->species);
 }
 
 /* A run calls an attractor neutral if other totals would give another. Here the totals are fixed. */
@@ -165,7 +171,7 @@ static void receive(const bf_task *task, const bf_outcome *o)
         hand_on(s, (int)task->index, own->way, own->giver, task->inputs + s->sweep->field->model->parameters);
         return;
     }
-    if (reaches_stable(s->sweep, station, o)) return;
+    if (is_left_to_theory(s->sweep, station, o)) return;
     if (o->fate == BF_CHAOS && station->transient &&
         station->transient_face == bf_outcome_face(o, s->sweep->field->species))
         return;
@@ -299,7 +305,7 @@ bf_status bf_surveyor_confirm(bf_surveyor *s, int at, const bf_attractor *chaos,
     ((errand *)task.owner)->face = chaos->face;
     task.rules = &s->patient_rules;
     task.deliver = receive_confirmation;
-    launch(s, task, chaos->outcome.point, 0);
+    for (int k = 0; k < CONFIRMING_RUNS; k++) launch(s, task, chaos->outcome.point, k * apart);
     return bf_pool_drain(s->pool, err);
 }
 
