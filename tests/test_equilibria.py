@@ -196,3 +196,52 @@ def test_normal_forms_get_their_names(equation, kind):
         "m=-1:2",
     )
     assert [(t["type"], round(t["value"], 6)) for t in found if not t["within"]] == [(kind, 0)]
+
+
+def test_a_pitchfork_whose_cubic_term_comes_from_the_centre_manifold():
+    model = "{parameters: {r: 1}, variables: {x: 1, z: 1}, equations: {x: r*x - x*z, z: x^2 - z}}"
+    answer = ask("thresholds", write("model.yaml", model), "--vary", "r=-1:1")
+    assert [(t["type"], round(t["value"], 9)) for t in answer["thresholds"]] == [("pitchfork", 0)]
+    assert [len(r["attractors"]) for r in answer["ranges"]] == [1, 2]
+
+
+def test_the_budworm_is_bistable_between_its_folds():
+    model = "{parameters: {r: 1}, species: {x: 1}, equations: {x: r*x*(1 - x/13000) - 290*x^2/(700^2 + x^2)}}"
+    answer = ask("thresholds", write("model.yaml", model), "--vary", "r=0.001:3")
+    x = np.sort(np.roots([2 / 13000, -1, 0, 700**2]))[:0:-1]  # where r, as a function of x, turns
+    folds = 290 * x / (700**2 + x**2) / (1 - x / 13000)
+    assert [t["type"] for t in answer["thresholds"]] == ["fold"] * 2
+    assert [t["value"] for t in answer["thresholds"]] == near(folds, rel=1e-8)
+    assert [len(r["attractors"]) for r in answer["ranges"]] == [1, 2, 1] and not answer["notes"]
+
+
+@pytest.mark.slow
+def test_a_stable_boundary_equilibrium_rules_out_permanence():
+    equations = "{m: m*(0.5*c - 0.42/(1 - c) + 1 - m - c), c: c*(2*(1 - m - c) - 0.8 - 0.5*m)}"
+    answer = ask("equilibria", write("model.yaml", f"{{species: {{m: 0.1, c: 0.1}}, equations: {equations}}}"))
+    assert answer["permanent"] == 0 and answer["permanence_margin"] == near(0.3 - 0.42 / 0.4 + 0.4, abs=1e-12)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("w", "shown"), [(2, "-0.1 +/- 2i, -0.1 +/- 1i"), (1, "-0.1 +/- 1i, -0.1 +/- 1i")])
+def test_conjugate_eigenvalues_stay_together(w, shown):
+    equations = "{x: -0.1*x + y, y: -x - 0.1*y, u: -0.1*u + w*v, v: -w*u - 0.1*v}"
+    model = f"{{parameters: {{w: {w}}}, variables: {{x: 1, y: 0, u: 1, v: 0}}, equations: {equations}}}"
+    assert shown in call("equilibria", write("model.yaml", model)).stdout
+
+
+@pytest.mark.slow
+def test_a_crowd_of_equilibria_is_listed_with_a_note():
+    answer = ask("equilibria", write("model.yaml", "{variables: {x: 100}, equations: {x: sin(x) - x/2000}}"))
+    x = np.array([q["state"]["x"] for q in answer["equilibria"]])
+    assert len(x) > 200 and np.sin(x) == near(x / 2000, abs=1e-6) and "missed" in answer["notes"][0]
+
+
+@pytest.mark.slow
+def test_the_end_of_chaos_allows_for_long_transients():
+    # The Lorenz attractor is born at r = 24.0579 (Doedel, Krauskopf and Osinga 2006), with transient chaos below.
+    equations = "{x: 10*(y - x), y: r*x - y - x*z, z: x*y - 8/3*z}"
+    model = f"{{parameters: {{r: 28}}, variables: {{x: 1, y: 1, z: 1}}, equations: {equations}}}"
+    born, hopf = changes(write("model.yaml", model), "--vary", "r=15:28")[:2]
+    assert born["type"] == "attractor_born" and abs(born["value"] - 24.0579) < born["within"] < 3
+    assert hopf["value"] == near(470 / 19, rel=1e-9) and hopf["criticality"] == "subcritical"
