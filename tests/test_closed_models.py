@@ -216,3 +216,18 @@ def test_binding_has_one_equilibrium_at_its_three_totals(x):
     (only,) = ask("equilibria", write("model.yaml", BINDING), "--set", f"X={x}")["equilibria"]
     assert list(only["state"].values()) == near([x - xi, 2000 - yi, i, xi, yi], rel=1e-9)
     assert only["stability"] == "stable"
+
+
+@pytest.mark.slow
+def test_a_game_that_is_zero_sum_by_default_keeps_its_simplex():
+    # Rock, paper and scissors: all orbits are closed at a = 1, and go out to the boundary below it (Zeeman 1980).
+    model = """
+parameters: {a: 1}
+species: {x: 0.2, y: 0.3, z: 0.5}
+define: {fx: a*y - z, fy: a*z - x, fz: a*x - y, mean: x*fx + y*fy + z*fz}
+equations: {x: x*(fx - mean), y: y*(fy - mean), z: z*(fz - mean)}
+"""
+    answer = ask("thresholds", write("model.yaml", model), "--vary", "a=0.3:3")
+    (hopf,) = answer["thresholds"]
+    assert [hopf["value"], hopf["frequency"]] == near([1, 3**-0.5], rel=1e-8) and hopf["criticality"] == "degenerate"
+    assert [[a["fate"] for a in r["attractors"]] for r in answer["ranges"]] == [["heteroclinic"], ["equilibrium"]]

@@ -8,6 +8,8 @@
 static const double round_off = 1e-9;
 /* The relative change of the sum by which its own rate of return is measured, and the error of that rate. */
 static const double nudge = 1e-5, same_return = 1e-3;
+/* Other parameters than the model's own differ by about this share, which keeps most within their ranges. */
+static const double other_share = 0.03;
 enum { TRIALS = 4 };
 
 static double share_at(int trial, int i)
@@ -23,6 +25,8 @@ static double time_at(int trial)
 typedef struct {
     bf_model *model;
     bf_simplex run;
+    const double *parameters; /* on trial: the model's own, or the others */
+    double *other_parameters;
     double *values; /* by node */
 } search;
 
@@ -35,7 +39,7 @@ static double rate_of_sum(const search *s, int trial, double level, double *size
     for (int i = s->run.first; i < s->run.end; i++) shares += share_at(trial, i);
     for (int i = s->run.first; i < s->run.end; i++) x[i] = level * share_at(trial, i) / shares;
     bf_program_run(model->graph, model->program,
-                   &(bf_point){.parameters = model->defaults, .state = x, .time = time_at(trial)}, s->values);
+                   &(bf_point){.parameters = s->parameters, .state = x, .time = time_at(trial)}, s->values);
     *size = 0;
     for (int i = s->run.first; i < s->run.end; i++)
         sum += s->values[model->equations[i]], *size += fabs(s->values[model->equations[i]]);
@@ -95,6 +99,15 @@ static void write_level(bf_model *model, bf_simplex *simplex)
     simplex->level = bf_apply(g, BF_IF, holds, level, BF_ZERO);
 }
 
+/* A game may be zero-sum at the model's own parameters, and need keeping at all others. */
+static bool may_need_keeping(search *s, double level)
+{
+    s->parameters = s->model->defaults;
+    if (needs_keeping(s, level)) return true;
+    s->parameters = s->other_parameters;
+    return needs_keeping(s, level);
+}
+
 /* The shortest run that begins with this species; one that ends where it begins if there is none. */
 static bf_simplex simplex_from(search *s, int first)
 {
@@ -103,7 +116,7 @@ static bf_simplex simplex_from(search *s, int first)
     for (s->run = (bf_simplex){.first = first, .end = first + 2}; s->run.end <= s->model->species;
          s->run.end++) {
         sum += start[s->run.end - 1];
-        if (needs_keeping(s, 1) || (sum != 1 && needs_keeping(s, sum))) return s->run;
+        if (may_need_keeping(s, 1) || (sum != 1 && may_need_keeping(s, sum))) return s->run;
     }
     return (bf_simplex){.first = first, .end = first};
 }
@@ -114,6 +127,11 @@ void bf_find_simplices(bf_model *model)
      * or follow another. */
     const bool small = (double)model->species * model->species * model->program.count < 2e7;
     search s = {.model = model, .values = BF_NEW(double, model->graph->count)};
+    const int inputs = bf_input_names(model).count;
+    bf_copy(s.other_parameters = BF_NEW(double, inputs), model->defaults, inputs);
+    for (int k = 0; k < model->parameters; k++)
+        s.other_parameters[k] +=
+            other_share * share_at(TRIALS, k) * (model->defaults[k] != 0 ? model->defaults[k] : 1);
     model->simplices = BF_TAKE(&model->arena, bf_simplex, model->species);
     for (int first = 0; first < model->species;) {
         bf_simplex found = simplex_from(&s, first);
@@ -121,6 +139,7 @@ void bf_find_simplices(bf_model *model)
         if (found.end > first) write_level(model, &found), model->simplices[model->simplex_count++] = found;
         first = found.end > first ? found.end : first + 1;
     }
+    free(s.other_parameters);
     free(s.values);
 }
 

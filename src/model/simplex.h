@@ -6,7 +6,8 @@
 
 #include "model/model.h"
 
-/* Looks among species that are listed together, at the sum 1 and at that of the model's own start. */
+/* Looks among species that are listed together, at the sum 1 and at that of the model's own start, with its
+ * own parameters and with others. */
 void bf_find_simplices(bf_model *model);
 
 /* Whether the start in `inputs` lies on it. */
