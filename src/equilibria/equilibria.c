@@ -257,6 +257,7 @@ void bf_equilibrium_classify(bf_surface *surface, const double *parameters, cons
         if (rare[i]) q->growth[i] = bf_invasion_limit(field, parameters, q->x, i, q->growth[i]);
         if (rare[i] && bf_surface_bars(surface, i)) q->growth[i] = -INFINITY;
     }
+    bf_invasion_round(linear, field, parameters, q->x, q->growth);
 
     const int count =
         bf_surface_choose(surface, q->x, states, bf_face_states(field, present, states), states);

@@ -8,6 +8,9 @@ static const double diverging_factor = 1.1;
 /* A trace moves a smooth slope by far less than this share of it, or this amount if it is 0. */
 static const double singular_share = 1e-6, singular_amount = 1e-50;
 
+/* Newton's method leaves an equilibrium with an error below this share of each state. */
+static const double state_error = 1e-14;
+
 double bf_invasion_eigenvalue(bf_linear *linear, int n, const double *matrix, const bool *rare, int i)
 {
     int group[n], count = 1;
@@ -38,6 +41,21 @@ double bf_invasion_limit(const bf_field *field, const double *parameters, const 
         field->rates(0, near, parameters, rate[k]);
     }
     return fabs(rate[1][i]) > diverging_factor * fabs(rate[0][i]) ? copysign(INFINITY, rate[1][i]) : growth;
+}
+
+void bf_invasion_round(bf_linear *linear, const bf_field *field, const double *parameters, const double *x,
+                       double *growth)
+{
+    const int n = field->n;
+    double rate[n], *slope = bf_linear_borrow(linear);
+    field->slopes(0, x, parameters, rate, slope);
+    for (int i = 0; i < field->species; i++) {
+        double terms = 0;
+        for (int j = 0; field->kinds[i] == BF_LOGGED && j < n; j++)
+            if (x[j] != 0) terms += fabs(slope[i * n + j] * x[j]);
+        if (fabs(growth[i]) < state_error * terms && isfinite(terms)) growth[i] = 0;
+    }
+    bf_linear_return(linear, slope);
 }
 
 static bool differ_among_absent(int n, const double *x, const double *here, const double *there)

@@ -14,6 +14,11 @@ double bf_invasion_eigenvalue(bf_linear *linear, int n, const double *matrix, co
 double bf_invasion_limit(const bf_field *field, const double *parameters, const double *x, int i,
                          double growth);
 
+/* Sets to 0 each absent species' `growth` that is only the round-off of its terms, as for one of two equal
+ * competitors. Its sign would otherwise flicker along a branch. */
+void bf_invasion_round(bf_linear *linear, const bf_field *field, const double *parameters, const double *x,
+                       double *growth);
+
 /* Whether the least trace of one absent species changes the rates at x, as with a term like x/(x + y). */
 bool bf_invasion_is_singular(bf_linear *linear, const bf_field *field, const double *parameters,
                              const double *x);
