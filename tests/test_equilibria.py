@@ -245,3 +245,19 @@ def test_the_end_of_chaos_allows_for_long_transients():
     born, hopf = changes(write("model.yaml", model), "--vary", "r=15:28")[:2]
     assert born["type"] == "attractor_born" and abs(born["value"] - 24.0579) < born["within"] < 3
     assert hopf["value"] == near(470 / 19, rel=1e-9) and hopf["criticality"] == "subcritical"
+
+
+@pytest.mark.slow
+def test_equal_competitors_have_no_thresholds():
+    equations = "{x: x*(r - 0.7*x - 0.7*y), y: y*(0.3*r - 0.21*x - 0.21*y)}"
+    model = f"{{parameters: {{r: 1}}, species: {{x: 1, y: 1}}, equations: {equations}}}"
+    assert ask("thresholds", write("model.yaml", model), "--vary", "r=0.5:3")["thresholds"] == []
+
+
+@pytest.mark.slow
+def test_an_escape_that_the_starts_miss_is_no_threshold():
+    # At every a the origin is stable, and orbits escape from beyond a saddle, which moves out as a grows.
+    model = "{parameters: {a: 1}, species: {x: 1}, variables: {y: 0}, equations: {x: x*(y - 1), y: x*(x - a) - y}}"
+    answer = ask("thresholds", write("model.yaml", model), "--vary", "a=0.5:30")
+    assert answer["thresholds"] == []
+    assert sorted(a["fate"] for a in answer["ranges"][0]["attractors"]) == ["equilibrium", "unbounded"]

@@ -18,6 +18,9 @@ static const double apart = 1e-6;
 static const double from_unstable = 0.03, from_start = 1e-3;
 /* An absent species is put in at this share of its typical size. */
 static const double invader_share = 1e-4;
+/* An escape is handed on from this many times the largest equilibrium, which is past any basin's edge nearby.
+ */
+static const double far_out = 1e3;
 /* Shooting finds a multiplier of 1 to about this. */
 static const double unit_multiplier = 1e-5;
 
@@ -51,7 +54,8 @@ bool bf_station_is_silent(const bf_station *station)
 }
 
 /* Keeps of the outcome what tells attractors apart. */
-static void add_attractor(bf_sweep *sweep, bf_survey *survey, const bf_outcome *o, bool traced)
+static void add_attractor(bf_sweep *sweep, bf_survey *survey, const bf_outcome *o, const double *foothold,
+                          bool traced)
 {
     const bf_field *field = sweep->field;
     BF_EACH (bf_attractor, known, survey->attractors, survey->count) {
@@ -68,8 +72,11 @@ static void add_attractor(bf_sweep *sweep, bf_survey *survey, const bf_outcome *
     for (int k = 0; k < BF_COUNT(to); k++)
         if (from[k]) bf_copy(*to[k], from[k], field->n);
     kept.persists = memcpy(BF_TAKE(&sweep->arena, int8_t, field->n), o->persists, (size_t)field->n);
+    if (foothold)
+        foothold =
+            memcpy(BF_TAKE(&sweep->arena, double, field->n), foothold, (size_t)field->n * sizeof *foothold);
     *BF_APPEND(survey->attractors, survey->count) =
-        (bf_attractor){kept, bf_outcome_face(o, field->species), traced, false};
+        (bf_attractor){kept, bf_outcome_face(o, field->species), foothold, traced, false};
 }
 
 /* `persists` is room for an entry a state. */
@@ -91,7 +98,7 @@ static void add_stable(bf_sweep *sweep, bf_station *station, const bf_equilibria
     BF_EACH (const bf_equilibrium, q, e->items, e->count) {
         const bf_outcome o = outcome_at(sweep->field, q, persists);
         if (bf_equilibrium_is_stable(q, sweep->field->species))
-            add_attractor(sweep, &station->survey, &o, traced);
+            add_attractor(sweep, &station->survey, &o, NULL, traced);
     }
 }
 
@@ -123,6 +130,21 @@ static bool is_neutral(const bf_station *station, const bf_outcome *o)
     }
     return units > !field->model->uses_time +
                        bf_totals_rank(&surface->totals, surface->totals.count, kept, surface->linear);
+}
+
+static bool is_recurrent(const bf_outcome *o)
+{
+    return o->fate == BF_CYCLE || o->fate == BF_CHAOS || o->fate == BF_QUASIPERIODIC;
+}
+
+/* Where there is no orbit to start on, the run's end serves, drawn in from zero and from infinity. */
+static void find_foothold(const bf_equilibria *e, const bf_outcome *o, double *x)
+{
+    bf_copy(x, is_recurrent(o) ? o->point : o->final_state, e->field->n);
+    for (int i = 0; !is_recurrent(o) && i < e->field->n; i++) {
+        const double most = far_out * e->largest[i];
+        x[i] = bf_max(bf_min(x[i], most), i < e->field->species ? invader_share * e->typical[i] : -most);
+    }
 }
 
 static void receive(const bf_task *task, const bf_outcome *o);
@@ -177,7 +199,9 @@ static void receive(const bf_task *task, const bf_outcome *o)
         return;
     bf_outcome found = *o;
     found.neutral = (int8_t)is_neutral(station, o);
-    add_attractor(s->sweep, &station->survey, &found, true);
+    double foothold[s->sweep->field->n];
+    find_foothold(&station->equilibria, o, foothold);
+    add_attractor(s->sweep, &station->survey, &found, foothold, true);
 }
 
 static void cross_branches(bf_sweep *sweep, bf_station *station, int first_segment)
@@ -222,19 +246,18 @@ static void explore(bf_surveyor *s, int at)
 static void offer(bf_surveyor *s, int from, int side)
 {
     bf_station *station = s->stations[from];
-    for (int *offered = &station->offered[side], moving = 0, k = 0; k < station->survey.count; k++) {
+    for (int k = 0, simulated = 0; k < station->survey.count; k++) {
         const bf_attractor *a = &station->survey.attractors[k];
-        const bool moves = a->outcome.fate == BF_CYCLE || bf_attractor_is_irregular(a);
-        moving += moves;
-        if (k < *offered) continue;
-        *offered = k + 1;
-        if (moves && moving <= MOST_OFFERED) hand_on(s, from, side ? 1 : -1, station, a->outcome.point);
-        if (moving > MOST_OFFERED)
+        if (!a->foothold) continue;
+        if (++simulated > MOST_OFFERED)
             bf_sweep_note(s->sweep, bf_format(&s->sweep->arena,
-                                              "over %d attractors that move coexist, and only so many were "
-                                              "followed; the ends of the others are not to be trusted",
+                                              "runs found over %d attractors at one value, and the ends of "
+                                              "the others are not to be trusted",
                                               MOST_OFFERED));
+        else if (k >= station->offered[side])
+            hand_on(s, from, side ? 1 : -1, is_recurrent(&a->outcome) ? station : NULL, a->foothold);
     }
+    station->offered[side] = station->survey.count;
 }
 
 /* Hands each attractor on to the neighbouring values, until none finds a new one. */

@@ -19,6 +19,8 @@ typedef struct {
 typedef struct {
     bf_outcome outcome; /* `neutral` only if it is one of a continuum at the same totals */
     unsigned face;
+    const double
+        *foothold;  /* a start that leads to it; NULL for an equilibrium that Newton's method follows */
     bool traced;    /* an equilibrium whose branch has been followed */
     bool confirmed; /* chaos that has had a long watch */
 } bf_attractor;
