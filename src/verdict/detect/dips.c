@@ -63,9 +63,9 @@ bool bf_dips_deepen(const bf_dips *dips)
            height[0] - height[3] < most_height_growth * log(ratio);
 }
 
-bool bf_dips_explode(const bf_dips *dips, double peak)
+bool bf_dips_explode(const bf_dips *dips, double peak, double level)
 {
-    const double *d = dips->depth, open = peak - dips->trough;
+    const double *d = dips->depth, open = peak - bf_min(dips->trough, level);
     if (dips->count == 0 || dips->records < dips->count || peak - dips->height[0] > bf_dip_depth)
         return false;
     return bf_max(open, d[0]) > runaway_depth &&

@@ -26,8 +26,7 @@ void bf_dips_observe(bf_dips *dips, double level, double peak, bool trough);
 void bf_dips_close(bf_dips *dips, double level, double peak, double height);
 /* Whether they deepen as on the way to a heteroclinic cycle. */
 bool bf_dips_deepen(const bf_dips *dips);
-/* Whether the last of just two, which need not have closed, dwarfs the one before. That is far less evidence.
- */
-bool bf_dips_explode(const bf_dips *dips, double peak);
+/* Whether the last of just two dips dwarfs the one before, be it closed or still at this level. */
+bool bf_dips_explode(const bf_dips *dips, double peak, double level);
 
 #endif

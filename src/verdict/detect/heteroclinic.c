@@ -9,16 +9,17 @@ static const double least_pace_share = 0.25;
 
 /* A bystander's trough repeats to these e-foldings, and to this share of what the cycle's pace would add. */
 static const double same_trough = 1e-3, bystander_pace_share = 0.1;
-/* Past these timescales the clock may not resolve another saddle. Exploding dips count then, if so many
- * species show them that they cannot be the first swings of a predator and its prey. */
+/* Past these timescales the clock may not resolve another saddle. One exploding dip counts then, if so many
+ * species have taken turns that these cannot be the first swings of a predator and its prey. */
 static const double late_timescales = 1e10;
-enum { LEAST_EXPLODING = 3 };
+enum { LEAST_TAKING_TURNS = 3 };
 
 /* A lap ends whenever some species closes its second dip in it. */
 typedef struct {
     bf_dips dips;
     bool closed;      /* a dip, in this lap */
     double lowest[3]; /* its level in this lap, then in the two before; NaN if there was none */
+    double deepest;   /* of all its troughs, as the envelopes show them; its dips may have begun after them */
 } track;
 
 /* Its state is a track for each species. */
@@ -95,6 +96,15 @@ static void complete_dips(bf_dips *dips, const bf_orbit *orbit, int i)
     if (level < orbit->peaks.size[i] - bf_dip_depth) dips->trough = level;
 }
 
+static void note_trough(track *t, const bf_orbit *orbit, int i)
+{
+    const double low = bf_orbit_level(orbit, i, orbit->leg.low[i]);
+    const bool from_start =
+        orbit->leg.low[i] == bf_field_u(orbit->field, i, orbit->inputs[orbit->field->model->parameters + i]);
+    if (orbit->leg.low[i] < orbit->leg.u[i] && low > -INFINITY && !from_start)
+        t->deepest = bf_max(t->deepest, orbit->peaks.size[i] - low);
+}
+
 static double pace_of(const bf_dips *dips)
 {
     return log(dips->depth[0] / dips->depth[1]);
@@ -111,14 +121,25 @@ static bool stands_by(const track *t, const bf_orbit *orbit, int i, double pace)
 {
     const double depth = bf_orbit_level(orbit, i, bf_orbit_recent_high(orbit, i)) - t->lowest[1];
     if (t->dips.count > 0) return false;
-    return is_late(orbit) ||
-           fabs(t->lowest[2] - t->lowest[1]) <
-               bf_min(bystander_pace_share * pace * depth, same_trough) + bf_usual_noise * orbit->leg.rtol;
+    if (is_late(orbit)) return t->deepest < bf_dip_depth;
+    return fabs(t->lowest[2] - t->lowest[1]) <
+           bf_min(bystander_pace_share * pace * depth, same_trough) + bf_usual_noise * orbit->leg.rtol;
 }
 
-static bool explodes(const track *tracks, const bf_orbit *orbit, int i)
+static bool takes_turns(const track *tracks, const bf_orbit *orbit, int i)
 {
-    return is_late(orbit) && bf_dips_explode(&tracks[i].dips, orbit->peaks.size[i]);
+    return is_late(orbit) && tracks[i].deepest > bf_boundary_depth;
+}
+
+static bool outruns_clock(const track *tracks, const bf_orbit *orbit)
+{
+    int taking_turns = 0, exploding = 0;
+    for (int i = 0; i < orbit->field->species; i++) {
+        const double level = bf_orbit_level(orbit, i, orbit->leg.u[i]);
+        taking_turns += takes_turns(tracks, orbit, i);
+        exploding += level > -INFINITY && bf_dips_explode(&tracks[i].dips, orbit->peaks.size[i], level);
+    }
+    return taking_turns >= LEAST_TAKING_TURNS && exploding > 0;
 }
 
 /* False unless each species is on the cycle, plainly common, or plainly gone. */
@@ -129,7 +150,7 @@ static bool describe(const track *tracks, const bf_orbit *orbit, double pace, bf
     for (int i = 0; i < orbit->field->species; i++) {
         const double lowest = bf_orbit_level(orbit, i, bf_orbit_recent_low(orbit, i)),
                      peak = orbit->peaks.size[i];
-        const bool cycles = explodes(tracks, orbit, i) ||
+        const bool cycles = takes_turns(tracks, orbit, i) ||
                             (tracks[i].dips.count >= 2 && pace_of(&tracks[i].dips) > least_pace_share * pace);
         o->persists[i] = stands_by(&tracks[i], orbit, i, pace) && lowest > peak - bf_rare_depth;
         if (!o->persists[i] && !cycles && lowest > peak - bf_boundary_depth) return false;
@@ -142,16 +163,16 @@ static bool describe(const track *tracks, const bf_orbit *orbit, double pace, bf
 static bf_finding review(void *self, const bf_review *shown)
 {
     track *tracks = self;
-    int deepening = 0, exploding = 0;
+    int deepening = 0;
     double pace = INFINITY;
     for (int i = 0; i < shown->orbit->field->species; i++) {
+        note_trough(&tracks[i], shown->orbit, i);
         complete_dips(&tracks[i].dips, shown->orbit, i);
-        exploding += explodes(tracks, shown->orbit, i);
         if (!bf_dips_deepen(&tracks[i].dips)) continue;
         deepening++;
         pace = bf_min(pace, pace_of(&tracks[i].dips));
     }
-    if ((deepening < LEAST_SPECIES && exploding < LEAST_EXPLODING) ||
+    if ((deepening < LEAST_SPECIES && !outruns_clock(tracks, shown->orbit)) ||
         !describe(tracks, shown->orbit, pace, shown->outcome))
         return BF_NO_FINDING;
     return (bf_finding){.state = BF_FOUND, .fate = BF_HETEROCLINIC};
