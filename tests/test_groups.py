@@ -117,3 +117,16 @@ def test_patches_that_nothing_reaches_stay_empty_and_a_drained_stage_refills():
     assert (result.trajectory.values[0, 1:, 0] == 0).all() and result.mean_state.values[0, 0] == near(
         [0.75] * 2, rel=1e-9
     )
+
+
+@pytest.mark.slow
+def test_a_stage_that_is_drained_for_a_while_is_not_gone():
+    """S is negative until R has waned, by when I is rare. R0 is 3, so S ends at a third."""
+    model = """model:
+  species: {E: 0.01, I: 0.01, R: 5}
+  define: {S: 1 - E - I - R}
+  equations: {E: 3*S*I - E, I: E - I, R: I - w*R}
+  parameters: {w: 0.1}
+"""
+    result = run(model + "design: {vary: {w: [0.001, 0.01, 0.1, 1]}}\nstarts: {vary: {R: [1.1, 2, 5, 50]}}")
+    assert result.mean_state.sum("state").values == near(np.full((4, 4), 2 / 3), rel=1e-9)

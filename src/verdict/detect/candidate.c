@@ -53,6 +53,17 @@ bf_finding bf_candidate_examine(bf_candidate *c, bf_candidate_test *test, bf_out
     return finding;
 }
 
+/* An outflow holds the species at zero now, but at the candidate one that is still dying would flow into it.
+ */
+static bool would_refill(const bf_candidate *c, int i)
+{
+    const bf_newton *s = &c->newton;
+    if (!bf_field_is_empty(s->field, i, c->orbit->leg.u[i]) || s->dxdt[i] < 0) return false;
+    for (int j = 0; j < s->field->species; j++)
+        if (c->roles[j] == BF_LOST && s->jacobian[i * s->field->n + j] > 0) return true;
+    return false;
+}
+
 void bf_candidate_hold_zeros(bf_candidate *c)
 {
     bf_newton *s = &c->newton;
@@ -64,6 +75,8 @@ void bf_candidate_hold_zeros(bf_candidate *c)
             s->x[i] = 0;
     }
     bf_newton_evaluate(s);
+    for (int i = 0; i < s->field->species; i++)
+        if (c->roles[i] == BF_ABSENT && would_refill(c, i)) c->roles[i] = BF_LOST;
 }
 
 bool bf_candidate_zeros_hold(const bf_candidate *c)
