@@ -147,3 +147,10 @@ def test_a_stopped_run_continues_to_the_same_bits():
     assert process.wait() == 75
     call("run", "study.yaml", "-o", "result.nc")
     assert_same_bits(load("result.nc"), whole)
+
+
+def test_thresholds_follow_a_start_that_is_a_formula():
+    """The total is N, so the infection can invade from N = a/b on."""
+    model = "parameters: {N: 1000, b: 0.002, a: 0.5}\nspecies: {S: N - I, I: 10}\nequations: {S: -b*S*I + a*I, I: b*S*I - a*I}"
+    (found,) = ask("thresholds", write("model.yaml", model), "--vary", "N=20:2000")["thresholds"]
+    assert found["type"] == "transcritical" and found["value"] == near(250, rel=1e-7)

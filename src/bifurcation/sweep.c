@@ -20,6 +20,7 @@ void bf_sweep_inputs(const bf_sweep *sweep, double value, double *inputs)
 {
     bf_copy(inputs, sweep->inputs, bf_input_names(sweep->field->model).count);
     inputs[sweep->parameter] = value;
+    bf_start_formulas_apply(sweep->start_formulas, inputs);
 }
 
 void bf_sweep_note(bf_sweep *sweep, const char *note)

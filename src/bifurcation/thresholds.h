@@ -3,6 +3,7 @@
 #define BF_THRESHOLDS_H
 
 #include "equilibria/equilibria.h"
+#include "model/starts.h"
 #include "verdict/pool.h"
 
 typedef struct {
@@ -47,6 +48,7 @@ typedef struct {
     /* Set by the caller. */
     const bf_field *field;
     const double *inputs;
+    const bf_start_formulas *start_formulas;
     int parameter;
     double low, high;
 

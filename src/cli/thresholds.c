@@ -7,7 +7,8 @@
 static bf_sweep usual_range(const bf_study *study, int parameter)
 {
     const double value = study->inputs[parameter];
-    return (bf_sweep){.parameter = parameter,
+    return (bf_sweep){.start_formulas = &study->start_formulas,
+                      .parameter = parameter,
                       .low = bf_min(value / 10, value * 10),
                       .high = value == 0 ? 1 : bf_max(value / 10, value * 10)};
 }
