@@ -20,15 +20,19 @@ INLINE void model_vector_rates(int vectors, const vec *t, const pack *x, const p
     EACH_VECTOR (v) rate[0][v] = q[0][v] * (1 - x[0][v]);
 }
 
+static void rates(double t, const double *x, const double *p, double *rate, double *unused)
+{
+    (void)t, (void)unused;
+    *rate = *p * (1 - *x);
+}
+
 static void model_slopes(double t, const double *x, const double *p, double *rate, double *slope)
 {
-    (void)t;
-    *rate = *p * (1 - *x);
-    if (slope) *slope = -*p;
+    rates(t, x, p, rate, NULL);
+    *slope = -*p;
 }
 
 #define model_time_slopes(t, x, p, time_slope, unused) (*(time_slope) = 0)
-#define rates model_slopes
 #define model_rates NULL
 #define model_forcing_period NULL
 #define model_prepare NULL
