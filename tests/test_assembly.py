@@ -101,6 +101,7 @@ def test_tracks_cross_the_tiles_of_a_sweep():
     assert len(ask("summary", "result.nc")["attractors"]) == 10000
 
 
+@pytest.mark.slow
 def test_the_commonest_of_thousands_of_communities_are_found():
     """Those with x0 have three members each, and the others one."""
     species = range(13)
@@ -124,6 +125,7 @@ def test_the_ranks_change_no_bit(name, ranks):
 
 
 @pytest.mark.parametrize("name", ["HYPERCUBE", "MAPS"])
+@pytest.mark.slow
 def test_merge_and_sensitivity_under_mpirun(name):
     expected = run(globals()[name], output="expected.nc")
     for k in 1, 2, 3:
@@ -151,6 +153,7 @@ def test_eight_ranks_share_the_bytes_and_the_memory(name):
 
 
 @pytest.mark.parametrize("command", ["run", "merge"])
+@pytest.mark.slow
 def test_assembly_obeys_time_limits_and_gets_further_each_time(command):
     """No attempt has the time to write the whole draft."""
     expected, words = run(STUDY, output="expected.nc"), RUN
@@ -179,6 +182,7 @@ def test_a_signal_to_one_rank_stops_assembly():
 
 
 @pytest.mark.parametrize("damage", ["no draft", "short draft", "no records", "flipped records", "flipped block"])
+@pytest.mark.slow
 def test_damage_to_an_assembly_costs_only_time(damage):
     expected = run(STUDY, output="expected.nc")
     stopped_at("draft-*", env=slow_draft(0.01))
@@ -216,6 +220,7 @@ def compress(path):
         assert file["fate"].filters()["zlib"]
 
 
+@pytest.mark.slow
 def test_a_compressed_result_opens_in_every_command():
     expected = run(STUDY, design__samples=60)
     for k in 1, 2:

@@ -26,11 +26,13 @@ from running import (
 
 
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 5))])
+@pytest.mark.slow
 def test_kills_at_random_moments_change_no_bit(seed):
     survive_kills(STUDY, 10, random.Random(seed))
 
 
 @pytest.mark.parametrize("damage", ["torn", "flipped", "garbage"])
+@pytest.mark.slow
 def test_a_damaged_journal_costs_only_the_damaged_part(damage):
     expected = run(STUDY, output="expected.nc")
     stopped_at("blocks-*")
@@ -106,6 +108,7 @@ def test_a_second_job_on_the_same_result_is_turned_away():
 
 
 @pytest.mark.parametrize("limit", [1_000_000, "result"])
+@pytest.mark.slow
 def test_a_full_disk_leaves_a_journal_that_continues(limit):
     """A limit on the size of files stands in for the disk."""
     expected = run(STUDY, output="expected.nc")

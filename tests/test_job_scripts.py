@@ -73,6 +73,7 @@ def test_only_an_attempt_that_got_further_is_repeated(words):
 
 
 @pytest.mark.parametrize("words", [SLURM, PBS], ids=["Slurm", "PBS"])
+@pytest.mark.slow
 def test_a_job_ends_when_the_result_is_there(words):
     expected = run(STUDY, output="expected.nc")
     script("mpirun", 'echo "$@" >launched; launch "$@"')

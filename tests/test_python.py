@@ -73,6 +73,7 @@ def test_bars_and_maps_show_the_results_values():
     ],
     ids=lambda value: str(value)[:18],
 )
+@pytest.mark.slow
 def test_a_report_shows_what_fits_the_study(study, settings, figures):
     result = run(study, **settings)
     call("report", "result.nc", "--figures", "figures")

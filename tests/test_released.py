@@ -72,6 +72,7 @@ def test_a_result_is_summed_up_and_exported_as_it_was(name):
 
 
 @pytest.mark.parametrize("name", ["lone", "map", "lhs"])
+@pytest.mark.slow
 def test_a_result_gets_its_report(name):
     call("report", f"{name}.nc")
     assert "<img" in Path(f"{name}.html").read_text()

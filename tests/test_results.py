@@ -207,6 +207,7 @@ def test_petsc_sees_our_ts_type():
     assert "no use" not in done.stderr
 
 
+@pytest.mark.slow
 def test_concurrent_runs_share_an_empty_cache_and_need_no_compiler_afterwards(tmp_path):
     env = os.environ | {"BASINFATE_CACHE": str(tmp_path / "cache")}
     runs = [spawn("run", "sir", "-o", f"{k}.nc", env=env) for k in range(3)]
@@ -227,6 +228,7 @@ def test_a_terminal_gets_a_progress_bar():
     assert process.wait() == 75 and b"\r[" in shown and b"a second" in shown
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_members():
     def peak(samples):
         process = spawn("run", "mortal-survival", "--overwrite", f"--set=design.samples={samples}")

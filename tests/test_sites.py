@@ -49,6 +49,7 @@ def test_a_second_job_is_turned_away_where_flock_is_local():
     assert "another job is running" in refusal(*RUN, status=1, env=site("local-flock")) and process.poll() is None
 
 
+@pytest.mark.slow
 def test_without_locks_a_second_job_leaves_the_draft_of_the_first():
     expected = run(STUDY, output="expected.nc")
     first = start(env=site("no-locks", SITE_SECONDS="0.004"))
@@ -79,6 +80,7 @@ def test_on_nfs_the_draft_is_written_through():
     assert flags & os.O_DSYNC
 
 
+@pytest.mark.slow
 def test_a_run_goes_on_where_the_nodes_have_lesser_instructions():
     write("study.yaml", STUDY)
     stopped_at("blocks-*")
@@ -119,6 +121,7 @@ def test_neither_the_compiler_nor_its_folder_outlives_a_run(number, tmp_path):
     assert os.listdir("temporary") == []
 
 
+@pytest.mark.slow
 def test_the_cache_tells_compilers_apart_and_their_options_are_undone(tmp_path):
     env = {"BASINFATE_CACHE": str(tmp_path / "cache"), "BASINFATE_INSTRUCTIONS": "avx2"}
     plain = run("host-commensal", env=env)
