@@ -232,8 +232,25 @@ def test_an_absent_species_has_its_invasion_rate_on_the_others_cycle():
     assert fate(one) == "cycle" and one.growth_rate.values[2] == near(2, rel=1e-6)  # x averages to 3
 
 
-def test_a_ring_has_no_survivor_however_shallow_its_troughs():
-    one = member(str(FAULTS / "ring-survivor.yaml"))
+@pytest.mark.parametrize(
+    "values",
+    [
+        {},
+        dict(
+            A1=0.0013063562946706083,
+            A2=0.07150649593600077,
+            A3=0.27844293099712797,
+            B1=0.002576606742748291,
+            B2=0.027484443721722828,
+            B3=0.44307276725471356,
+            x1=0.001212913268904543,
+            x2=0.2,
+            x3=0.3,
+        ),
+    ],
+)
+def test_a_ring_has_no_survivor_however_shallow_its_troughs(values):
+    one = member(str(FAULTS / "ring-survivor.yaml"), **values)
     assert fate(one) == "heteroclinic" and not one.persists.any()
 
 

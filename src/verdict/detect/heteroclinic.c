@@ -18,7 +18,7 @@ enum { LEAST_TAKING_TURNS = 3 };
 typedef struct {
     bf_dips dips;
     bool closed;      /* a dip, in this lap */
-    double lowest[3]; /* its level in this lap, then in the two before; NaN if there was none */
+    double lowest[4]; /* its level in this lap, then in those before; NaN if there was none */
     double deepest;   /* of all its troughs, as the envelopes show them; its dips may have begun after them */
 } track;
 
@@ -32,7 +32,7 @@ static void start(void *self, const bf_orbit *orbit)
 {
     track *tracks = self;
     for (int i = 0; i < orbit->field->species; i++)
-        tracks[i] = (track){.dips.trough = INFINITY, .lowest = {NAN, NAN, NAN}};
+        tracks[i] = (track){.dips.trough = INFINITY, .lowest = {NAN, NAN, NAN, NAN}};
 }
 
 /* All species, if enough of them go deep for a heteroclinic cycle to join them. */
@@ -53,8 +53,7 @@ static void note_closed(track *tracks, int species, int i)
 {
     const bool lap_ends = tracks[i].closed;
     for (track *t = tracks; lap_ends && t < tracks + species; t++) {
-        t->lowest[2] = t->lowest[1];
-        t->lowest[1] = t->lowest[0];
+        memmove(t->lowest + 1, t->lowest, sizeof t->lowest - sizeof *t->lowest);
         t->lowest[0] = NAN;
         t->closed = false;
     }
@@ -122,8 +121,11 @@ static bool stands_by(const track *t, const bf_orbit *orbit, int i, double pace)
     const double depth = bf_orbit_level(orbit, i, bf_orbit_recent_high(orbit, i)) - t->lowest[1];
     if (t->dips.count > 0) return false;
     if (is_late(orbit)) return t->deepest < bf_dip_depth;
-    return fabs(t->lowest[2] - t->lowest[1]) <
-           bf_min(bystander_pace_share * pace * depth, same_trough) + bf_usual_noise * orbit->leg.rtol;
+    const double slack =
+        bf_min(bystander_pace_share * pace * depth, same_trough) + bf_usual_noise * orbit->leg.rtol;
+    /* A trough at the end of a lap can count for two, so two laps that agree are not enough. */
+    return fabs(t->lowest[2] - t->lowest[1]) < slack && fabs(t->lowest[3] - t->lowest[2]) < slack &&
+           bf_orbit_level(orbit, i, bf_orbit_recent_low(orbit, i)) > t->lowest[1] - slack;
 }
 
 static bool takes_turns(const track *tracks, const bf_orbit *orbit, int i)
