@@ -1,6 +1,7 @@
 """Runs beside the test, for the tests that stop or kill them."""
 
 import contextlib
+import glob
 import os
 import signal
 import subprocess
@@ -36,8 +37,9 @@ def start(ranks=0, env=None, words=RUN):
 
 def wait_for(pattern, process):
     """Until the journal has a file of this kind that it did not have."""
-    old = set(JOURNAL.glob(pattern))
-    while process.poll() is None and not set(JOURNAL.glob(pattern)) - old:
+    wanted = str(JOURNAL / pattern)  # Path.glob fails if the journal goes while it looks
+    old = set(glob.glob(wanted))
+    while process.poll() is None and not set(glob.glob(wanted)) - old:
         time.sleep(0.001)
 
 
