@@ -118,7 +118,12 @@ keep: [fate]""",
     assert len(np.unique(result.community_persists, axis=0)) == 64
 
 
-@pytest.mark.parametrize("ranks", [5, pytest.param(64, marks=pytest.mark.slow)])
+@pytest.mark.slow
+def test_far_more_ranks_than_tiles_change_no_bit():
+    assert_same_bits(run(MAPS, ranks=64), run(MAPS, output="alone.nc"))
+
+
+@pytest.mark.parametrize("ranks", [5, pytest.param(64, marks=pytest.mark.endurance)])
 @pytest.mark.parametrize("name", ["HYPERCUBE", "SOBOL", "MORRIS", "MAPS", "SWEEP"])
 def test_the_ranks_change_no_bit(name, ranks):
     assert_same_bits(run(globals()[name], output="many.nc", ranks=ranks), run(globals()[name]))

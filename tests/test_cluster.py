@@ -25,7 +25,7 @@ from running import (
 )
 
 
-@pytest.mark.parametrize("seed", [0, 1, *(pytest.param(seed, marks=pytest.mark.endurance) for seed in range(2, 5))])
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.endurance) for seed in range(1, 5))])
 @pytest.mark.slow
 def test_kills_at_random_moments_change_no_bit(seed):
     survive_kills(STUDY, 10, random.Random(seed))

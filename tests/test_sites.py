@@ -133,7 +133,7 @@ def test_the_cache_tells_compilers_apart_and_their_options_are_undone(tmp_path):
         assert "%zmm" not in code and "%k1" not in code and "%ymm16" not in code and "set_fast_math" not in code
 
 
-@pytest.mark.slow
+@pytest.mark.endurance
 def test_a_build_with_fast_math_by_default_gives_the_same_bits():
     flags = ["-DCMAKE_C_FLAGS=-ffast-math", "-DCMAKE_BUILD_TYPE=Debug"]
     subprocess.run(["cmake", "-S", ROOT, "-B", "fast", *flags], check=True)
