@@ -14,6 +14,8 @@ static const double bf_vanishing_density = 1e-200;
 static const double bf_resolved_density = 1e20 * BF_TINY;
 /* A state whose relative range over a round is below this stands still. */
 static const double bf_least_motion = 1e-6;
+/* A deep diver is measured against this share of its spread, since its errors and drifts grow with depth. */
+static const double bf_spread_share = 0.1;
 
 /* Relative changes, as multiples of the solver's tolerance: */
 static const double bf_usual_noise = 30;     /* what its errors add up to over a loop */

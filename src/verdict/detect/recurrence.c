@@ -14,8 +14,6 @@ static const double crossing_error = 1e-5;
 /* A fall is endless if it slows by under this share, and as a geometric series has these e-foldings to go. */
 static const double most_slowing = 0.2, least_fall_to_come = 3;
 
-/* A deep diver is measured against this share of its spread, since its errors grow with the depth. */
-static const double spread_share = 0.1;
 /* Spreads count up to these e-foldings, so that one which starts from zero is finite. */
 static const double widest_spread = 1e4;
 /* The way left to go, in amplitudes, at which a shot is likely to pay: a third of what shooting accepts. */
@@ -68,8 +66,8 @@ static bool set_scales(const bf_orbit *orbit, const double *spread, bf_cycle_gue
     for (int i = 0; i < orbit->n; i++)
         if (guess->roles[i] == BF_KEPT) guess->amplitude = bf_max(guess->amplitude, bf_min(spread[i], 1));
     for (int i = 0; i < orbit->n; i++)
-        guess->scale[i] =
-            i < orbit->field->species ? bf_max(guess->amplitude, spread_share * spread[i]) : guess->amplitude;
+        guess->scale[i] = i < orbit->field->species ? bf_max(guess->amplitude, bf_spread_share * spread[i])
+                                                    : guess->amplitude;
     return guess->amplitude >= crossing_error;
 }
 

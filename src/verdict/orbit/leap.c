@@ -15,8 +15,6 @@ static const double drift_change = 0.2;
 static const double most_shrinking = 0.25, most_growing = 3;
 /* A leap moves the orbit by at most this share of its amplitude, so that the section still cuts it. */
 static const double most_move = 0.1;
-/* For a deep diver the amplitude is this share of its own spread, if that is more. */
-static const double spread_share = 0.1;
 /* A rare species on the rise covers at most this share of its way back, lest it arrive within a leap. */
 static const double most_recovery = 0.5;
 /* A species lands at least these e-foldings above its threshold, so that its fall through it is seen. */
@@ -63,7 +61,7 @@ static double choose_loops(bf_leap *leap, const bf_orbit *orbit, const pattern *
         if (p->rare[i]) continue;
         const double spread =
             orbit->field->kinds[i] == BF_LOGGED ? orbit->leg.high[i] - orbit->leg.low[i] : 0;
-        most = bf_min(most_move * bf_max(amplitude, spread_share * spread) / fabs(p->drift[i]), most);
+        most = bf_min(most_move * bf_max(amplitude, bf_spread_share * spread) / fabs(p->drift[i]), most);
         size = bf_max(size, fabs(p->drift[i]));
         change = bf_max(change, fabs(p->drift[i] - leap->drift[i]));
     }
