@@ -22,7 +22,7 @@ LEAN = (BUILD.parent / "jobs" / "studies" / "speed.yaml").read_text() + "keep: [
 def size():
     """The large run is paused for each small one, so that both meet the same busy spells."""
     run(LEAN, "design.samples=10")
-    words = [BUILD / "basinfate", "run", "study.yaml", "-o", "large.nc", "--set=design.samples=10000000"]
+    words = [BUILD / "basinfate", "run", "result.yaml", "-o", "large.nc", "--set=design.samples=10000000"]
     small, large = [], 0.0
     with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         while process.returncode is None:

@@ -18,14 +18,14 @@ class Run:
     parts: dict  # rank 0's --timing
 
 
-def run(study, *settings, ranks=0, petsc=(), instructions=None, wrapper=()):
-    """`study` is a name or the text of one. The result is result.nc."""
+def run(study, *settings, ranks=0, petsc=(), instructions=None, wrapper=(), name="result"):
+    """`study` is a name or the text of one. The result is result.nc, unless it has another name."""
     if ":" in study:
-        Path("study.yaml").write_text(study)
-        study = "study.yaml"
-    Path("result.nc").unlink(missing_ok=True)
+        Path(f"{name}.yaml").write_text(study)
+        study = f"{name}.yaml"
+    Path(f"{name}.nc").unlink(missing_ok=True)
     os.sync()
-    words = [BUILD / "basinfate", "run", study, "-o", "result.nc", "--timing", *(f"--set={s}" for s in settings)]
+    words = [BUILD / "basinfate", "run", study, "-o", f"{name}.nc", "--timing", *(f"--set={s}" for s in settings)]
     launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", str(ranks), *wrapper] if ranks else []
     env = os.environ | ({"BASINFATE_INSTRUCTIONS": instructions} if instructions else {})
     began = time.perf_counter()

@@ -6,6 +6,7 @@ import os
 import subprocess
 import tempfile
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -48,18 +49,30 @@ def on_ram_disk():
         os.chdir(before)
 
 
-def scaling():
+def side_by_side(*study):
+    """The slower of two unconnected runs at once, which shows what the machine gives for a second core."""
+    with ThreadPoolExecutor() as threads:
+        both = list(threads.map(lambda name: run(*study, name=name), ["left", "right"]))
+    for name in ("left.nc", "right.nc"):
+        os.unlink(name)
+    return max(both, key=lambda result: result.seconds)
+
+
+def scaling(*names):
     print("\non a RAM disk:")
     with on_ram_disk():
-        for name, sized in STUDIES.items():
+        for name in names or STUDIES:
+            sized = STUDIES[name]
             run(*sized(0.001))
             tenth, study = run(*sized(0.1), ranks=2), sized(1)
-            one, two = typical(int(os.environ.get("ROUNDS", 1)), partial(run, *study), partial(run, *study, ranks=2))
+            turns = partial(side_by_side, *sized(0.5)), partial(run, *study), partial(run, *study, ranks=2)
+            halves, one, two = typical(int(os.environ.get("ROUNDS", 1)), *turns)
             serial = two.parts["serial"]
             print(
-                f"  {name}: one rank {one.seconds:.1f} s, ratio to two {one.seconds / two.seconds:.2f}; serial "
-                f"{serial:.3f} s ({serial / one.seconds:.2%}), at a tenth {tenth.parts['serial']:.3f} s; "
-                f"{os.path.getsize('result.nc') / 1e6:.0f} MB\n    {study[1]}; one rank: {one.parts}",
+                f"  {name}: one rank {one.seconds:.1f} s, ratio to two {one.seconds / two.seconds:.2f}, to two halves "
+                f"{one.seconds / halves.seconds:.2f}; serial {serial:.3f} s ({serial / one.seconds:.2%}), at a tenth "
+                f"{tenth.parts['serial']:.3f} s; {os.path.getsize('result.nc') / 1e6:.0f} MB\n"
+                f"    {study[1]}; one rank: {one.parts}\n    two ranks, {two.seconds:.1f} s: {two.parts}",
                 flush=True,
             )
 
