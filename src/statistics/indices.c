@@ -40,11 +40,11 @@ static void advise_on_samples(const bf_design *design, int o, bf_dataset *datase
                     widest, pow(2, ceil(log2(times * (double)design->samples))), wanted);
 }
 
-void bf_indices_compute(bf_crew *crew, const bf_study *study, const bf_series *series, bf_part noise,
+void bf_indices_compute(bf_crew *crew, const bf_study *study, const bf_output_values *recorded, bf_part noise,
                         bf_dataset *dataset)
 {
     const bf_design *design = &study->samples;
-    bf_analysis a = {crew, study,   design, series, bf_slabs_of(design->rows, design->bundle),
+    bf_analysis a = {crew, study,   design, recorded, bf_slabs_of(design->rows, design->bundle),
                      NULL, dataset, {0}};
     bf_dataset_make(dataset, BF_VAR_OUTPUT_NOTE);
     for (int k = 0; k < 2; k++)

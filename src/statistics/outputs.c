@@ -3,7 +3,7 @@
 #include "statistics/indices.h"
 #include "statistics/topic.h"
 
-/* The first part says how much the solver's tolerance moves each output. The others are a series. */
+/* The first part says how much the solver's tolerance moves each output. The others hold the values. */
 enum { NOISE, SERIES };
 enum { NOISE_SAMPLES = 101, ERROR_IN_TOLERANCES = 30 };
 
@@ -71,25 +71,26 @@ static void end(void *sums, bf_record *record)
     for (int64_t k = 0; tiles->pieces == 1 && k < count * t->samples.count; k++)
         t->sums[k] /= (double)tiles->starts;
     bf_record_add(record, t->noise, (size_t)count * sizeof *t->noise);
-    for (int o = 0; o < count; o++) bf_series_add(record, t->sums + o * t->samples.count, t->samples.count);
+    for (int o = 0; o < count; o++)
+        bf_output_values_add(record, t->sums + o * t->samples.count, t->samples.count);
 }
 
 typedef struct {
     const bf_survey *survey;
-    bf_series series;
+    bf_output_values recorded;
 } finished;
 
 static void join_pieces(void *context, int64_t sample, bf_record *record)
 {
     const finished *f = context;
     const bf_tiles *tiles = &f->survey->tiles;
-    const bf_series by_tile = {f->series.first, {{0, bf_tile_count(tiles)}, 1}};
+    const bf_output_values by_tile = {f->recorded.first, {{0, bf_tile_count(tiles)}, 1}};
     double *sums = BF_TAKE(&record->arena, double, tiles->pieces);
     for (int o = 0; o < f->survey->study->output_count; o++) {
         double sum = 0;
-        bf_series_read(&by_tile, o, (bf_range){sample * tiles->pieces, tiles->pieces}, sums);
+        bf_output_values_read(&by_tile, o, (bf_range){sample * tiles->pieces, tiles->pieces}, sums);
         for (int64_t k = 0; k < tiles->pieces; k++) sum += sums[k];
-        bf_series_add(record, &(double){sum / (double)tiles->starts}, 1);
+        bf_output_values_add(record, &(double){sum / (double)tiles->starts}, 1);
     }
 }
 
@@ -106,13 +107,13 @@ static void *finish(bf_survey *s, bf_part first)
     finished *f = BF_TAKE(&s->arena, finished, 1);
     *f = (finished){s, {bf_part_after(first, SERIES), s->tiles.batches}};
     if (s->tiles.pieces > 1)
-        f->series.first = (bf_part){
+        f->recorded.first = (bf_part){
             bf_crew_run(s->crew,
                         (bf_plan){.tasks = s->study->samples.rows, .run = join_pieces, .context = f}),
             0};
     if (bf_indices_obstacle(&s->study->samples)) return f;
     const bf_part noise = bf_crew_fold(s->crew, bf_part_after(first, NOISE), 1, keep_least, NULL);
-    bf_indices_compute(s->crew, s->study, &f->series, noise, s->dataset);
+    bf_indices_compute(s->crew, s->study, &f->recorded, noise, s->dataset);
     return f;
 }
 
@@ -125,7 +126,7 @@ static void write_rows(const void *context, int64_t tile, bf_draft *draft, bf_ar
     double *column = BF_TAKE(arena, double, samples.count),
            *rows = BF_TAKE(arena, double, count *samples.count);
     for (int o = 0; o < count; o++) {
-        bf_series_read(&f->series, o, samples, column);
+        bf_output_values_read(&f->recorded, o, samples, column);
         for (int64_t k = 0; k < samples.count; k++) rows[k * count + o] = column[k];
     }
     bf_draft_write(draft, BF_VAR_OUTPUT_VALUE, samples, rows);

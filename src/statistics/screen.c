@@ -30,7 +30,7 @@ void bf_add_note(bf_dataset *dataset, int output, const char *format, ...)
 
 void bf_analysis_read(const bf_analysis *a, int output, bf_range rows, double *values)
 {
-    bf_series_read(a->series, output, rows, values);
+    bf_output_values_read(a->recorded, output, rows, values);
     for (int64_t k = 0; k < rows.count; k++)
         if (isinf(values[k])) values[k] = NAN;
 }

@@ -3,7 +3,7 @@
 #define BF_SCREEN_H
 
 #include "analysis/moments.h"
-#include "statistics/series.h"
+#include "statistics/output_values.h"
 #include "store/dataset.h"
 
 typedef struct {
@@ -17,7 +17,7 @@ typedef struct {
     bf_crew *crew;
     const bf_study *study;
     const bf_design *design;
-    const bf_series *series;
+    const bf_output_values *recorded;
     bf_slices slabs;      /* of the design's rows */
     bf_screened *outputs; /* the same on every rank */
     bf_dataset *dataset;  /* for rank 0 alone */

@@ -1,8 +1,8 @@
-#include "statistics/series.h"
+#include "statistics/output_values.h"
 
 #include <math.h>
 
-void bf_series_add(bf_record *record, const double *values, int64_t count)
+void bf_output_values_add(bf_record *record, const double *values, int64_t count)
 {
     int8_t *bytes = BF_NEW(int8_t, count);
     int64_t k = 0;
@@ -15,12 +15,12 @@ void bf_series_add(bf_record *record, const double *values, int64_t count)
     free(bytes);
 }
 
-void bf_series_read(const bf_series *series, int output, bf_range samples, double *values)
+void bf_output_values_read(const bf_output_values *recorded, int output, bf_range samples, double *values)
 {
-    const bf_part part = bf_part_after(series->first, output);
-    const bf_range batches = bf_slices_meeting(series->batches, samples);
+    const bf_part part = bf_part_after(recorded->first, output);
+    const bf_range batches = bf_slices_meeting(recorded->batches, samples);
     for (int64_t batch = batches.first; batch < bf_range_end(batches); batch++) {
-        const bf_range all = bf_slice(series->batches, batch), some = bf_range_overlap(all, samples);
+        const bf_range all = bf_slice(recorded->batches, batch), some = bf_range_overlap(all, samples);
         const bool in_bytes = bf_part_length(part, batch) == all.count;
         double *to = values + (some.first - samples.first);
         bf_part_read(part, batch, (bf_range){some.first - all.first, some.count}, in_bytes ? 1 : sizeof *to,
