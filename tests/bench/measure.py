@@ -1,7 +1,9 @@
 """Runs basinfate and measures the whole process."""
 
+import contextlib
 import os
 import re
+import signal
 import subprocess
 import time
 from dataclasses import dataclass
@@ -18,19 +20,23 @@ class Run:
     parts: dict  # rank 0's --timing
 
 
-def run(study, *settings, ranks=0, petsc=(), instructions=None, wrapper=(), name="result"):
+def command(study, *settings, ranks=0, wrapper=(), name="result"):
     """`study` is a name or the text of one. The result is result.nc, unless it has another name."""
     if ":" in study:
         Path(f"{name}.yaml").write_text(study)
         study = f"{name}.yaml"
     Path(f"{name}.nc").unlink(missing_ok=True)
-    os.sync()
-    words = [BUILD / "basinfate", "run", study, "-o", f"{name}.nc", "--timing", *(f"--set={s}" for s in settings)]
     launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", str(ranks), *wrapper] if ranks else []
+    return [*launcher, BUILD / "basinfate", "run", study, "-o", f"{name}.nc", *(f"--set={s}" for s in settings)]
+
+
+def run(study, *settings, ranks=0, petsc=(), instructions=None, wrapper=()):
+    words = command(study, *settings, ranks=ranks, wrapper=wrapper)
+    os.sync()
     env = os.environ | ({"BASINFATE_INSTRUCTIONS": instructions} if instructions else {})
     began = time.perf_counter()
     done = subprocess.run(
-        ["time", "-f", "peak=%M", *launcher, *words, "--", *petsc], capture_output=True, text=True, env=env
+        ["time", "-f", "peak=%M", *words, "--timing", "--", *petsc], capture_output=True, text=True, env=env
     )
     seconds = time.perf_counter() - began
     assert done.returncode == 0, done.stderr
@@ -43,3 +49,31 @@ def typical(repeats, *runs):
     would favour short runs, which can fit into a quiet moment."""
     rounds = [[function() for function in runs] for _ in range(repeats)]
     return [sorted(column, key=lambda result: result.seconds)[repeats // 2] for column in zip(*rounds, strict=True)]
+
+
+def send(job, number):
+    """To a job's processes and all that they have started."""
+    sessions = {process.pid for process in job}
+    for pid in (int(name) for name in os.listdir("/proc") if name.isdigit()):
+        with contextlib.suppress(ProcessLookupError):
+            if os.getsid(pid) in sessions:
+                os.kill(pid, number)
+
+
+def in_turns(*jobs):
+    """Each job is the seconds of its turn, and commands that run side by side. Returns the time that each took.
+    The others are paused meanwhile, so that all meet the same busy spells of the machine, however long they run."""
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL, "start_new_session": True}
+    started, seconds, left = {}, [0.0] * len(jobs), list(range(len(jobs)))
+    while left:
+        for k in list(left):
+            turn, *commands = jobs[k]
+            send(started.get(k, []), signal.SIGCONT)
+            began = time.perf_counter()
+            started[k] = started.get(k) or [subprocess.Popen(words, **quiet) for words in commands]
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                assert not any(process.wait(max(began + turn - time.perf_counter(), 0)) for process in started[k])
+                left.remove(k)
+            send(started[k], signal.SIGSTOP)
+            seconds[k] += time.perf_counter() - began
+    return seconds

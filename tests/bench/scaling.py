@@ -6,11 +6,9 @@ import os
 import subprocess
 import tempfile
 import threading
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from pathlib import Path
 
-from measure import BUILD, RAM_DISK, run, typical
+from measure import BUILD, RAM_DISK, command, in_turns, run
 
 SPEED = (BUILD.parent / "jobs" / "studies" / "speed.yaml").read_text().split("solve:")[0]
 CHEAP = """model: mortal-commensal
@@ -49,30 +47,28 @@ def on_ram_disk():
         os.chdir(before)
 
 
-def side_by_side(*study):
-    """The slower of two unconnected runs at once, which shows what the machine gives for a second core."""
-    with ThreadPoolExecutor() as threads:
-        both = list(threads.map(lambda name: run(*study, name=name), ["left", "right"]))
-    for name in ("left.nc", "right.nc"):
-        os.unlink(name)
-    return max(both, key=lambda result: result.seconds)
-
-
 def scaling(*names):
+    """Two unconnected processes, with half of the study each, show what this machine's second core is worth."""
     print("\non a RAM disk:")
     with on_ram_disk():
         for name in names or STUDIES:
             sized = STUDIES[name]
             run(*sized(0.001))
-            tenth, study = run(*sized(0.1), ranks=2), sized(1)
-            turns = partial(side_by_side, *sized(0.5)), partial(run, *study), partial(run, *study, ranks=2)
-            halves, one, two = typical(int(os.environ.get("ROUNDS", 1)), *turns)
-            serial = two.parts["serial"]
+            study, half = sized(1), sized(0.5)
+            one, two, halves = in_turns(
+                (0.6, command(*study)),
+                (0.3, command(*study, ranks=2, name="two")),
+                (0.3, command(*half, name="left"), command(*half, name="right")),
+            )
             print(
-                f"  {name}: one rank {one.seconds:.1f} s, ratio to two {one.seconds / two.seconds:.2f}, to two halves "
-                f"{one.seconds / halves.seconds:.2f}; serial {serial:.3f} s ({serial / one.seconds:.2%}), at a tenth "
-                f"{tenth.parts['serial']:.3f} s; {os.path.getsize('result.nc') / 1e6:.0f} MB\n"
-                f"    {study[1]}; one rank: {one.parts}\n    two ranks, {two.seconds:.1f} s: {two.parts}",
+                f"  {name}, {study[1]}: one rank {one:.1f} s, ratio to two {one / two:.2f}, to halves {one / halves:.2f}"
+            )
+            for path in Path().glob("*.nc"):
+                path.unlink()
+            tenth, parts = run(*sized(0.1), ranks=2).parts, run(*study, ranks=2).parts
+            print(
+                f"    serial {parts['serial']:.3f} s ({parts['serial'] / one:.2%}), at a tenth {tenth['serial']:.3f} s; "
+                f"{os.path.getsize('result.nc') / 1e6:.0f} MB; {parts}",
                 flush=True,
             )
 
