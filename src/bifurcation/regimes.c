@@ -205,7 +205,7 @@ bf_status bf_sweep_run(bf_sweep *sweep, bf_pool *pool, bf_error *err)
 {
     bf_surveyor s;
     bf_surveyor_create(&s, sweep, pool);
-    if (!sweep->field->model->uses_time) bf_follow_branches(sweep);
+    if (bf_is_plain_flow(sweep->field->model)) bf_follow_branches(sweep);
     const bf_status status = survey(&s, err);
     if (!status) collect_regimes(&s), note_silences(&s);
     if (sweep->thresholds)

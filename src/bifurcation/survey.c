@@ -107,7 +107,7 @@ static void add_stable(bf_sweep *sweep, bf_station *station, const bf_equilibria
 static bool is_left_to_theory(bf_sweep *sweep, bf_station *station, const bf_outcome *o)
 {
     const bf_field *field = sweep->field;
-    if (o->fate != BF_EQUILIBRIUM || field->model->uses_time) return false;
+    if (o->fate != BF_EQUILIBRIUM || !bf_is_plain_flow(field->model)) return false;
     const bf_equilibrium *q = bf_equilibria_search_from(&station->equilibria, o->point);
     if (!q || q->singular || q->continuum) return false;
     add_stable(sweep, station, &station->equilibria, false);
@@ -121,14 +121,14 @@ static bool is_neutral(const bf_station *station, const bf_outcome *o)
     const bf_surface *surface = station->equilibria.surface;
     const bf_field *field = surface->field;
     if (!o->neutral || !surface->totals.count) return o->neutral;
-    if (o->fate == BF_EQUILIBRIUM && !field->model->uses_time) return true;
+    if (o->fate == BF_EQUILIBRIUM && bf_is_plain_flow(field->model)) return true;
     bool kept[field->n];
     int units = 0;
     for (int i = 0; i < field->n; i++) {
         kept[i] = i >= field->species || o->persists[i] == 1;
         units += hypot(o->floquet_real[i] - 1, o->floquet_imag[i]) < unit_multiplier;
     }
-    return units > !field->model->uses_time +
+    return units > !field->forcing_period(station->inputs) +
                        bf_totals_rank(&surface->totals, surface->totals.count, kept, surface->linear);
 }
 
@@ -173,7 +173,7 @@ static bf_task task_for(bf_surveyor *s, int at, const bf_station *giver, int way
 {
     errand *own = BF_TAKE(&s->sweep->arena, errand, 1);
     *own = (errand){s, giver, way, 0};
-    return (bf_task){.rules = &s->rules, .deliver = receive, .owner = own, .index = at};
+    return (bf_task){.rules = &s->rules, .from_origin = true, .deliver = receive, .owner = own, .index = at};
 }
 
 static void hand_on(bf_surveyor *s, int from, int way, const bf_station *giver, const double *x)
@@ -222,7 +222,7 @@ static void explore(bf_surveyor *s, int at)
     bf_equilibria *e = &station->equilibria;
     const bf_task task = task_for(s, at, NULL, 0);
     double x[field->n];
-    if (!field->model->uses_time) bf_equilibria_search_all(e);
+    if (bf_is_plain_flow(field->model)) bf_equilibria_search_all(e);
     if (e->crowded)
         bf_sweep_note(s->sweep, "a face has so many equilibria that the search has probably missed others");
     add_stable(s->sweep, station, e, false);

@@ -1,6 +1,7 @@
 #include "cli/cli.h"
 
 #include "ensemble/forecast.h"
+#include "integrate/agenda.h"
 #include "parallel/progress.h"
 
 /* For each instruction set up to this machine's, since the compute nodes may be older and lack a compiler. */
@@ -67,6 +68,62 @@ static void print_totals(bf_printer *p, const bf_field *field, const double *inp
     bf_linear_free(linear);
 }
 
+static const char *timing_of(bf_printer *p, const bf_timetable *table)
+{
+    if (!table->count) return "as its condition turns true";
+    const char *first = table->count > 1 ? bf_format(&p->arena, "%d times from %g to %g", table->count, table->times[0], table->times[table->count - 1])
+                                         : bf_format(&p->arena, "%g", table->times[0]);
+    return !table->every         ? bf_format(&p->arena, "at %s", first)
+           : table->spares_start ? bf_format(&p->arena, "every %g", table->every)
+                                 : bf_format(&p->arena, "every %g, at %s", table->every, first);
+}
+
+static void print_schedule(bf_printer *p, const bf_agenda *agenda)
+{
+    const bf_model *model = agenda->field->model;
+    bf_print_table(p, "events", "Events");
+    for (int k = 0; k < model->event_count; k++) {
+        int8_t sets[BF_MOST_STATES] = {0};
+        BF_EACH (const int, state, model->events[k].states, model->events[k].count) sets[*state] = 1;
+        bf_print_item(p);
+        bf_print_text(p, "event", model->events[k].name);
+        bf_print_text(p, "acts", timing_of(p, &agenda->timetables[k]));
+        bf_print_names(p, "sets", bf_state_names(model), sets);
+    }
+    bf_print_close(p);
+    bf_print_table(p, "series", "Series");
+    BF_EACH (const bf_series, series, model->series, model->series_count) {
+        double lowest = INFINITY, highest = -INFINITY;
+        BF_EACH (const double, value, series->values, series->rows)
+            lowest = bf_min(lowest, *value), highest = bf_max(highest, *value);
+        bf_print_item(p);
+        bf_print_text(p, "series", series->name);
+        bf_print_count(p, "rows", series->rows);
+        bf_print_number(p, "first_time", series->times[0]);
+        bf_print_number(p, "last_time", series->times[series->rows - 1]);
+        bf_print_number(p, "lowest", lowest);
+        bf_print_number(p, "highest", highest);
+    }
+    bf_print_close(p);
+}
+
+/* At the study's own parameters. */
+static void print_time(bf_printer *p, const bf_field *field, const double *inputs)
+{
+    bf_agenda agenda;
+    bf_agenda_create(&agenda, field, inputs, &p->arena);
+    if (!bf_is_plain_flow(field->model) && bf_agenda_make(&agenda)) {
+        const char *from = agenda.origin > 1e-90 ? bf_format(&p->arena, " from t = %.4g", agenda.origin) : "";
+        print_schedule(p, &agenda);
+        bf_print_line(p, "%s", "");
+        bf_print_text(p, "in_time",
+                      isinf(agenda.origin) ? "it keeps changing and does not repeat with a forcing_period, so no verdict can come"
+                      : agenda.period      ? bf_format(&p->arena, "it repeats every %g%s", agenda.period, from)
+                                           : bf_format(&p->arena, "it is autonomous%s", from));
+    }
+    bf_agenda_free(&agenda);
+}
+
 static void print_forecast(bf_printer *p, const bf_layout *layout, const bf_pilot *pilot)
 {
     const bf_forecast f = bf_forecast_of(layout, pilot);
@@ -130,10 +187,13 @@ static bf_status check(bf_arguments *arguments, bf_error *err)
         bf_print_count(&p, "members", s.study->members);
         print_states(&p, s.study);
         print_totals(&p, &s.kernel.field, s.study->inputs);
+        print_time(&p, &s.kernel.field, s.study->inputs);
         print_factors(&p, s.study);
         print_forecast(&p, &layout, &pilot);
         bf_print_reasons(&p, "Members of the pilot without a verdict on who survives", pilot.reasons,
                          BF_REASONS);
+        const char *note = bf_study_note(s.study);
+        bf_print_notes(&p, (bf_names){&note, note != NULL});
         status = bf_print_end(&p, err);
     }
     bf_dataset_free(&header);

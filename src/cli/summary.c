@@ -192,6 +192,8 @@ bf_status bf_print_summary(const bf_dataset *dataset, const char *path, bf_file 
     print_conditions(&p, dataset);
     print_claims(&p, dataset);
     if (bf_dataset_get(dataset, BF_VAR_OUTPUT_STATUS)) bf_print_indices(&p, dataset, style == BF_AS_TEXT);
+    const char *note = bf_dataset_text(dataset, "note");
+    if (*note) bf_print_notes(&p, (bf_names){&note, 1});
     const bf_status printed = bf_print_end(&p, status ? &later : err);
     return status ? status : printed;
 }

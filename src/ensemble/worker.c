@@ -189,7 +189,7 @@ static void start_sample(bf_worker *w, open_block *b, int64_t sample)
 
     bf_equilibria equilibria;
     bf_equilibria_create(&equilibria, &w->kernel->field, w->inputs, BF_QUICK_SEARCH);
-    if (study->permanence && !study->model->uses_time) bf_equilibria_search_all(&equilibria);
+    if (study->permanence && bf_is_plain_flow(study->model)) bf_equilibria_search_all(&equilibria);
     if (study->permanence) {
         permanence_job *job = BF_NEW(permanence_job, 1);
         *job = (permanence_job){

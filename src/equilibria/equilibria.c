@@ -91,7 +91,7 @@ static bool has_lotka_volterra_form(const bf_equilibria *e)
     }
     bf_linear_return(e->linear, slope);
     bf_linear_return(e->linear, first);
-    return constant && !e->field->model->has_jumps && !e->field->model->uses_time;
+    return constant && !e->field->model->has_jumps && bf_is_plain_flow(e->field->model);
 }
 
 void bf_equilibria_create(bf_equilibria *e, const bf_field *field, const double *inputs, int effort)
@@ -247,14 +247,14 @@ void bf_equilibrium_classify(bf_surface *surface, const double *parameters, cons
     int states[n];
     bf_field_linearise(field, 0, q->x, parameters, rate, dxdt, jacobian);
     for (int i = 0; i < n; i++) rare[i] = i < field->species && !present[i];
-    q->singular = bf_invasion_is_singular(linear, field, parameters, q->x);
+    q->singular = bf_invasion_is_singular(linear, field, 0, parameters, q->x);
     q->absorbing = false;
     for (int i = 0; i < n; i++) {
         q->growth[i] = !rare[i]      ? 0
                        : dxdt[i] < 0 ? -INFINITY
                                      : bf_invasion_eigenvalue(linear, n, jacobian, rare, i);
         q->absorbing |= rare[i] && dxdt[i] < 0;
-        if (rare[i]) q->growth[i] = bf_invasion_limit(field, parameters, q->x, i, q->growth[i]);
+        if (rare[i]) q->growth[i] = bf_invasion_limit(field, 0, parameters, q->x, i, q->growth[i]);
         if (rare[i] && bf_surface_bars(surface, i)) q->growth[i] = -INFINITY;
     }
     bf_invasion_round(linear, field, parameters, q->x, q->growth);

@@ -30,7 +30,7 @@ double bf_invasion_eigenvalue(bf_linear *linear, int n, const double *matrix, co
     return real[0];
 }
 
-double bf_invasion_limit(const bf_field *field, const double *parameters, const double *x, int i,
+double bf_invasion_limit(const bf_field *field, double t, const double *parameters, const double *x, int i,
                          double growth)
 {
     if (!field->model->has_ratios || field->kinds[i] != BF_LOGGED) return growth;
@@ -38,7 +38,7 @@ double bf_invasion_limit(const bf_field *field, const double *parameters, const 
     bf_copy(near, x, field->n);
     for (int k = 0; k < 2; k++) {
         near[i] = k ? bf_trace_density * bf_trace_density : bf_trace_density;
-        field->rates(0, near, parameters, rate[k]);
+        field->rates(t, near, parameters, rate[k]);
     }
     return fabs(rate[1][i]) > diverging_factor * fabs(rate[0][i]) ? copysign(INFINITY, rate[1][i]) : growth;
 }
@@ -67,19 +67,19 @@ static bool differ_among_absent(int n, const double *x, const double *here, cons
     return false;
 }
 
-bool bf_invasion_is_singular(bf_linear *linear, const bf_field *field, const double *parameters,
+bool bf_invasion_is_singular(bf_linear *linear, const bf_field *field, double t, const double *parameters,
                              const double *x)
 {
     if (!field->model->has_ratios) return false;
     const int n = field->n;
     double near[n], rate[n], dxdt[n], *here = bf_linear_borrow(linear), *there = bf_linear_borrow(linear);
     bool singular = false;
-    bf_field_linearise(field, 0, x, parameters, rate, dxdt, here);
+    bf_field_linearise(field, t, x, parameters, rate, dxdt, here);
     for (int j = 0; !singular && j < field->species; j++) {
         if (x[j] != 0) continue;
         bf_copy(near, x, n);
         near[j] = bf_trace_density;
-        bf_field_linearise(field, 0, near, parameters, rate, dxdt, there);
+        bf_field_linearise(field, t, near, parameters, rate, dxdt, there);
         singular = differ_among_absent(n, x, here, there);
     }
     bf_linear_return(linear, there);

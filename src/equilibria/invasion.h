@@ -11,7 +11,7 @@ double bf_invasion_eigenvalue(bf_linear *linear, int n, const double *matrix, co
 
 /* `growth`, the rate of absent species i at x, unless it has no limit there, as log(K/x) has none: the guard
  * in the denominator would then pass for a value. */
-double bf_invasion_limit(const bf_field *field, const double *parameters, const double *x, int i,
+double bf_invasion_limit(const bf_field *field, double t, const double *parameters, const double *x, int i,
                          double growth);
 
 /* Sets to 0 each absent species' `growth` that is only the round-off of its terms, as for one of two equal
@@ -20,7 +20,7 @@ void bf_invasion_round(bf_linear *linear, const bf_field *field, const double *p
                        double *growth);
 
 /* Whether the least trace of one absent species changes the rates at x, as with a term like x/(x + y). */
-bool bf_invasion_is_singular(bf_linear *linear, const bf_field *field, const double *parameters,
+bool bf_invasion_is_singular(bf_linear *linear, const bf_field *field, double t, const double *parameters,
                              const double *x);
 
 #endif

@@ -8,6 +8,7 @@
 typedef struct {
     const bf_field *field;
     const double *parameters;
+    double t; /* any time after the last one-off change */
     bf_linear *linear;
     const bf_totals *totals; /* if not NULL, the field is confined to them */
     bf_confinement confinement;
@@ -18,7 +19,7 @@ typedef struct {
 
 static inline void bf_newton_evaluate(bf_newton *s)
 {
-    bf_field_linearise(s->field, 0, s->x, s->parameters, s->rate, s->dxdt, s->jacobian);
+    bf_field_linearise(s->field, s->t, s->x, s->parameters, s->rate, s->dxdt, s->jacobian);
     if (s->totals)
         s->confinement = bf_totals_confine(s->totals, s->field, s->linear, s->x, s->dxdt, s->jacobian);
 }

@@ -1,5 +1,6 @@
 #include "formats/table.h"
 
+#include "formats/times.h"
 #include "model/lexer.h"
 #include "model/model.h"
 
@@ -49,6 +50,8 @@ typedef struct {
     int width;   /* of the header */
     int *target; /* by cell: its column of the table, or -1 */
     int offset;  /* 1 if the rows start with a name that the header lacks, as R writes them */
+    int time_column;     /* of a series; else -1 */
+    bf_time_cell *times; /* its cells, by row */
     bf_table *table;
     bf_error *err;
 } reader;
@@ -103,6 +106,7 @@ static bool is_ignored(const reader *r, const char *name, int place)
                                             "no", "no.",        "nr",   "#",     "sample", "run"};
     if (bf_names_find(r->request->ignored, name) >= 0) return true;
     if (bf_names_find(r->request->names, name) >= 0) return false;
+    if (r->request->is_series) return true;
     for (int i = 0; i < BF_COUNT(numbering); i++)
         if (strcasecmp(name, numbering[i]) == 0 && (place == 0 || !*name)) return true;
     return bf_same(name, "eval_id") || bf_same(name, "interface") || bf_same(name, "obj_fn") ||
@@ -131,6 +135,12 @@ static bf_status name_columns(reader *r, bf_names header, int64_t most_rows)
         table->names[table->columns] = name;
         table->values[table->columns++] = BF_TAKE(r->arena, double, most_rows);
     }
+    for (int k = r->request->is_series ? r->request->names.count - 1 : -1; k >= 0; k--) {
+        const char *name = r->request->names.items[k];
+        if ((r->time_column = bf_names_find((bf_names){table->names, table->columns}, name)) < 0)
+            return bf_fail_at(r->err, r->where, "the table has no column '%.200s'%s", name, bf_names_hint(header, name).text);
+    }
+    if (r->request->is_series) r->times = BF_TAKE(r->arena, bf_time_cell, most_rows);
     return table->columns ? BF_OK : bf_fail_at(r->err, r->where, "the header names no parameter or state");
 }
 
@@ -157,6 +167,7 @@ static bf_status find_decimal_mark(reader *r, char **lines, int64_t first, int64
         for (int k = 0; k < r->row.count && !r->decimal; k++) {
             const char *cell = r->row.cells[k], *mark = strpbrk(cell, ".,");
             if (!mark || (k < r->width && r->row.count == r->width && r->target[k] < 0)) continue;
+            if (r->request->is_series && !isnan(bf_date_read(cell, BF_ANY_ORDER))) continue;
             if (!may_group(cell, *mark)) r->decimal = *mark;
             if (*mark == other && !example)
                 example = bf_format(r->arena, "%s", cell), doubtful = (bf_where){r->where.file, (int)i + 1};
@@ -172,10 +183,12 @@ static bf_status find_decimal_mark(reader *r, char **lines, int64_t first, int64
     return BF_OK;
 }
 
-static bf_status read_cell(const reader *r, const char *cell, int column)
+static bf_status read_cell(const reader *r, const char *cell, int column, int64_t row)
 {
     const char *name = r->table->names[column];
-    if (!*cell) return bf_fail_at(r->err, r->where, "the value of %s is missing", name);
+    const char *advice = r->request->is_series ? "; delete the row to bridge the gap" : "";
+    if (!*cell || (*advice && (bf_same(cell, "NA") || strcasecmp(cell, "nan") == 0)))
+        return bf_fail_at(r->err, r->where, "the value of %s is missing%s", name, advice);
     char plain[128], *end = plain;
     size_t length = 0;
     for (; cell[length] && length < sizeof plain - 1 &&
@@ -191,7 +204,7 @@ static bf_status read_cell(const reader *r, const char *cell, int column)
                           r->decimal == '.' ? "point" : "comma");
     const int place = bf_names_find(r->request->names, name) - r->request->first_density;
     if (place >= 0 && place < r->request->densities) BF_TRY(bf_check_density(name, value, r->where, r->err));
-    r->table->values[column][r->table->rows] = value;
+    r->table->values[column][row] = value;
     return BF_OK;
 }
 
@@ -214,7 +227,11 @@ static bf_status read_row(reader *r, char *line)
                                               : "");
     for (int k = 0; k < r->width; k++) {
         const char *cell = k + r->offset < row->count ? row->cells[k + r->offset] : "";
-        if (r->target[k] >= 0) BF_TRY(read_cell(r, cell, r->target[k]));
+        if (r->target[k] < 0) continue;
+        if (r->target[k] == r->time_column)
+            r->times[r->table->rows] = (bf_time_cell){cell, r->where};
+        else
+            BF_TRY(read_cell(r, cell, r->target[k], r->table->rows));
     }
     r->table->rows++;
     return BF_OK;
@@ -277,6 +294,19 @@ static bf_status take_given_columns(reader *r, char **lines, int64_t count, int6
     return BF_OK;
 }
 
+static bf_status read_times(reader *r)
+{
+    const int64_t rows = r->table->rows;
+    double *times = r->table->values[r->time_column];
+    const bool dated = bf_times_are_dates(r->times, rows);
+    if (dated) BF_TRY(bf_times_read_dates(r->times, rows, r->request->date_order, times, r->err));
+    for (int64_t row = 0; !dated && row < rows; row++) {
+        r->where = r->times[row].where;
+        BF_TRY(read_cell(r, r->times[row].text, r->time_column, row));
+    }
+    return bf_times_check_rising(r->times, rows, times, r->err);
+}
+
 static bf_status read_lines(reader *r, char **lines, int64_t count)
 {
     int64_t first = 0;
@@ -290,8 +320,8 @@ static bf_status read_lines(reader *r, char **lines, int64_t count)
         r->where.line = (int)i + 1;
         if (!is_blank_row(lines[i])) BF_TRY(read_row(r, lines[i]));
     }
-    return r->table->rows ? BF_OK
-                          : bf_fail_at(r->err, r->table->header, "the table has a header but no rows");
+        if (!r->table->rows) return bf_fail_at(r->err, r->table->header, "the table has a header but no rows");
+    return r->times ? read_times(r) : BF_OK;
 }
 
 bf_status bf_table_read(bf_source source, const bf_table_request *request, bf_arena *arena, bf_table *table,
@@ -301,7 +331,8 @@ bf_status bf_table_read(bf_source source, const bf_table_request *request, bf_ar
                 .arena = arena,
                 .where = {source.path, 1},
                 .decimal = request->decimal,
-                .table = table,
+                .time_column = -1,
+.table = table,
                 .err = err};
     bf_arena scratch = {0};
     char **lines = NULL, *rest = bf_format(&scratch, "%s", source.text);

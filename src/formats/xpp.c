@@ -12,6 +12,7 @@ typedef struct {
     bf_xpp_model *model;
     bf_xpp_scope scope;
     bf_entries starts, options;
+    bool is_map;
     bf_error *err;
 } reader;
 
@@ -48,9 +49,9 @@ static bf_status read_keyword(reader *r, const char *word, const char *rest, bf_
 {
     static const char *const refused[][2] = {{"w", "noise"},
                                              {"m", "noise (Markov chains)"},
-                                             {"g", "events"},
+                                             
                                              {"v", "integral equations"},
-                                             {"t", "tables"},
+                                             
                                              {"sp", "special (network) sums"},
                                              {"so", "algebraic equations"},
                                              {"ex", "external libraries"},
@@ -64,6 +65,8 @@ static bf_status read_keyword(reader *r, const char *word, const char *rest, bf_
     case 'p': read_assignments(r, rest, where, &r->model->text.parameters); return BF_OK;
     case 'n': read_assignments(r, rest, where, &r->model->text.defines); return BF_OK;
     case 'i': read_assignments(r, rest, where, &r->starts); return BF_OK;
+    case 'g': return bf_xpp_read_global((bf_formula){rest, where}, r->arena, &r->model->text, r->err);
+    case 't': return bf_xpp_read_table((bf_formula){rest, where}, r->arena, &r->scope, &r->model->tables, r->err);
     case 'b': /* boundary conditions, named settings and output lists leave the equations alone */
     case 's':
     case 'o': return BF_OK;
@@ -89,8 +92,10 @@ static bf_status read_definition(reader *r, const char *left, const char *right,
     const char *name;
     bf_names arguments;
     if (bf_same(left, "0")) return refuse(r, where, "0=", "algebraic equations");
-    if (bf_ends_with(left, "(t+1)")) return refuse(r, where, left, "maps (difference equations)");
-    if (bf_ends_with(left, "'"))
+    r->is_map |= bf_ends_with(left, "(t+1)");
+    if (bf_ends_with(left, "(t+1)"))
+        add_equation(r, bf_trimmed(r->arena, left, length - 5), right, where);
+    else if (bf_ends_with(left, "'"))
         add_equation(r, bf_trimmed(r->arena, left, length - 1), right, where);
     else if (length > 4 && tolower((unsigned char)*left) == 'd' && bf_ends_with(left, "/dt"))
         add_equation(r, bf_trimmed(r->arena, left + 1, length - 4), right, where);
@@ -131,9 +136,8 @@ static bf_status read_options(reader *r)
     BF_EACH (const bf_entry, option, r->options.items, r->options.count) {
         const char *value = option->formula.text;
         const int state = bf_xpp_find(text->variables, value);
-        if (strncasecmp(option->name, "meth", 4) == 0 && strchr("dD0", *value))
-            return refuse(r, option->formula.where, "meth=discrete", "maps (difference equations)");
-        if (strcasecmp(option->name, "total") == 0)
+                if (strncasecmp(option->name, "meth", 4) == 0) r->is_map = *value && strchr("dD0", *value);
+if (strcasecmp(option->name, "total") == 0)
             BF_TRY(bf_parse_number(option->formula, &r->model->total, r->err));
         if (strcasecmp(option->name, "t0") == 0)
             BF_TRY(bf_parse_number(option->formula, &r->scope.t0, r->err));
@@ -167,6 +171,27 @@ static bf_status check_distinct(const reader *r)
     return BF_OK;
 }
 
+static bf_status translate_all(reader *r, bf_entries list)
+{
+    for (int i = 0; i < list.count; i++) BF_TRY(bf_xpp_translate(&r->scope, &list.items[i].formula, r->arena, r->err));
+    return BF_OK;
+}
+
+static bf_status translate_formulas(reader *r)
+{
+    bf_model_text *text = &r->model->text;
+    BF_TRY(translate_all(r, r->model->aux));
+    BF_TRY(translate_all(r, r->starts));
+    BF_EACH (bf_event_text, event, text->events, text->event_count) {
+        BF_TRY(translate_all(r, event->set));
+        if (event->when.text) BF_TRY(bf_xpp_translate(&r->scope, &event->when, r->arena, r->err));
+    }
+    /* A map's right sides see the time before its step. */
+    r->scope.t0 -= r->is_map;
+    BF_TRY(translate_all(r, text->equations));
+    return translate_all(r, text->defines);
+}
+
 static bf_status read_all(reader *r, bf_source source)
 {
     bf_model_text *text = &r->model->text;
@@ -175,11 +200,10 @@ static bf_status read_all(reader *r, bf_source source)
     for (int i = 0; i < statements.count; i++) BF_TRY(read_statement(r, statements.items[i].formula));
     BF_TRY(read_options(r));
     BF_TRY(check_distinct(r));
-    const bf_entries lists[] = {text->equations, text->defines, r->model->aux, r->starts};
-    for (int k = 0; k < BF_COUNT(lists); k++)
-        for (int i = 0; i < lists[k].count; i++)
-            BF_TRY(bf_xpp_translate(&r->scope, &lists[k].items[i].formula, r->arena, r->err));
-    BF_EACH (const bf_entry, start, r->starts.items, r->starts.count) {
+        BF_TRY(translate_formulas(r));
+    if (r->is_map) bf_xpp_make_map(text, r->arena);
+    bf_xpp_name_targets(text);
+BF_EACH (const bf_entry, start, r->starts.items, r->starts.count) {
         const int state = bf_xpp_find(text->variables, start->name);
         if (state < 0)
             return bf_fail_at(r->err, start->formula.where, "'%.60s' has a start but no equation",
@@ -197,7 +221,7 @@ bf_status bf_xpp_read(bf_source source, bf_arena *arena, bf_xpp_model *model, bf
     const bf_model_text *text = &model->text;
     void *const grown[] = {text->parameters.items, text->variables.items, text->angles.items,
                            text->defines.items,    text->equations.items, model->aux.items,
-                           r.starts.items,         r.options.items,       r.scope.functions};
+                           r.starts.items,         r.options.items,       r.scope.functions, text->events, model->tables.items};
     for (int i = 0; i < BF_COUNT(grown); i++) bf_arena_adopt(arena, grown[i]);
     return status;
 }

@@ -64,6 +64,21 @@ static void undo_overshoots(field f, double time, const double *x, double *next)
         if (rates[i] >= 0) next[i] = on_boundary[i];
 }
 
+/* Of a map, for as long as it stays finite. */
+static void iterate(field f, bf_xpp_orbit *orbit)
+{
+    const bf_model *m = f.model;
+    const int n = m->states;
+    for (double *next = orbit->states + n; orbit->points <= ATTEMPTS; next += n, orbit->points++) {
+        const bf_point point = {.parameters = m->defaults, .state = next - n, .time = orbit->points};
+        bf_program_run(m->graph, m->program, &point, f.values);
+        bf_copy(next, next - n, n);
+        for (int k = 0; k < m->events->count; k++) next[m->events->states[k]] = f.values[m->events->values[k]];
+        if (!bf_all_finite(next, n)) return;
+        orbit->times[orbit->points] = orbit->points;
+    }
+}
+
 bf_xpp_orbit bf_xpp_follow(const bf_model *model, bf_arena *arena)
 {
     const int n = model->states;
@@ -72,7 +87,9 @@ bf_xpp_orbit bf_xpp_follow(const bf_model *model, bf_arena *arena)
                           BF_TAKE(arena, double, (ATTEMPTS + 1) * n)};
     double *sizes = BF_TAKE(arena, double, n), h = first_step;
     bf_copy(orbit.states, model->defaults + model->parameters, n);
-    for (int k = 0; k < ATTEMPTS; k++) {
+    const bool is_map = model->event_count && model->events->every >= 0;
+    if (is_map) iterate(f, &orbit);
+    for (int k = 0; k < ATTEMPTS && !is_map; k++) {
         double *next = orbit.states + orbit.points * n;
         const double *x = next - n, time = orbit.times[orbit.points - 1];
         for (int i = 0; i < n; i++) sizes[i] = bf_max(sizes[i], fabs(x[i]));

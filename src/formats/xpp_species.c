@@ -2,7 +2,7 @@
  * non-negative and stays so: each one's equation is not negative where it is 0 and the others are not
  * negative. That is tried at many points, with the file's parameter values: first at states of any size, and
  * for those that fail, at the sizes that the file's own orbit reaches. Shares of a whole, and supplies that
- * an oscillator drives, pass only the second. */
+ * an oscillator drives, pass only the second. No event may set it below 0 at those points either. */
 #include "formats/xpp.h"
 
 #include "design/random.h"
@@ -51,17 +51,24 @@ static double point_within_orbit(const trials *t, int trial, double *x)
 static bool can_go_negative(const trials *t, int i)
 {
     const bf_model *model = t->model;
-    const bf_program program = bf_program_for(model->graph, &model->equations[i], 1);
+    int roots[1 + model->event_count], root_count = 1;
+    roots[0] = model->equations[i];
+    BF_EACH (const bf_event, event, model->events, model->event_count)
+        for (int k = 0; k < event->count; k++)
+            if (event->states[k] == i) roots[root_count++] = event->values[k];
+    const bf_program program = bf_program_for(model->graph, roots, root_count);
     const int count = t->orbit ? TRIALS_A_POINT * t->orbit->points : TRIALS_AT_ANY_SIZE;
     double x[model->states];
     bool found = false;
     for (int trial = 0; trial < count && !found; trial++) {
         const double time = t->orbit ? point_within_orbit(t, trial, x) : point_of_any_size(t, trial, x);
+                const bf_point point = {.parameters = model->defaults, .state = x, .time = time};
+        if (root_count > 1) bf_program_run(model->graph, program, &point, t->values);
+        for (int k = 1; k < root_count; k++) found |= t->values[roots[k]] < 0;
         x[i] = 0;
-        bf_program_run(model->graph, program,
-                       &(bf_point){.parameters = model->defaults, .state = x, .time = time}, t->values);
-        found = t->values[model->equations[i]] < 0;
-    }
+        bf_program_run(model->graph, program, &point, t->values);
+        found |= t->values[roots[0]] < 0;
+}
     free(program.order);
     return found;
 }
@@ -99,7 +106,7 @@ static void find_species(const bf_model *model, bool by_orbit, bool *is_species)
     trials t = {.model = model, .values = BF_TAKE(&arena, double, model->graph->count)};
     t.is_species = is_species;
     add_species(&t);
-    if (by_orbit && memchr(is_species, false, (size_t)model->states)) {
+    if (by_orbit && !model->trigger_count && memchr(is_species, false, (size_t)model->states)) {
         const bf_xpp_orbit orbit = bf_xpp_follow(model, &arena);
         t.orbit = &orbit;
         add_species(&t);

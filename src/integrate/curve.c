@@ -36,6 +36,19 @@ double bf_curve_turn(const double *terms)
     return bf_min(1, bf_max(0, bf_curve_crossing(slope, 0, 1)));
 }
 
+double bf_step_fall(const bf_step *step, int i, double level)
+{
+    const int at = i * step->stride;
+    const double from = step->from[at], to = step->to[at];
+    const bool dips =
+        step->slope_from[at] < 0 && step->slope_to[at] > 0 && from + step->h * step->slope_from[at] < level;
+    if (!(from >= level && (to < level || dips))) return NAN;
+    double terms[BF_CURVE_TERMS];
+    step->curve(step, i, terms);
+    const double lowest = to < level ? 1 : bf_curve_turn(terms);
+    return to >= level && bf_curve_at(terms, lowest) >= level ? NAN : bf_curve_crossing(terms, level, lowest);
+}
+
 void bf_step_state(const bf_step *step, int n, double s, double *u)
 {
     for (int i = 0; i < n; i++) {

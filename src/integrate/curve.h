@@ -13,6 +13,9 @@ double bf_curve_crossing(const double *terms, double level, double end);
 /* Where the curve turns; an end of the step if it does not. */
 double bf_curve_turn(const double *terms);
 
+/* Where state i first falls through a level, also in a dip that returns within the step; or NaN. */
+double bf_step_fall(const bf_step *step, int i, double level);
+
 /* All states at one place of a step. */
 void bf_step_state(const bf_step *step, int n, double s, double *u);
 

@@ -1,6 +1,7 @@
 #include "integrate/integrator.h"
 
 #include "base/system.h"
+#include "integrate/course.h"
 #include "integrate/lanes.h"
 #include "integrate/stock.h"
 
@@ -116,6 +117,7 @@ bool bf_integrator_is_backed_up(const bf_integrator *it)
 void bf_integrator_add(bf_integrator *it, bf_leg *leg)
 {
     leg->end = BF_LEG_RUNNING;
+    bf_course_begin(leg);
     if (it->lanes && !it->stock[1][leg->scheme])
         it->arrivals[it->arrival_count++] = leg;
     else

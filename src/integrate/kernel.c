@@ -73,7 +73,7 @@ bf_status bf_kernel_load(const bf_model *model, const bf_text *library, bf_kerne
     const bf_compiled_model *code = kernel->code = symbol;
     kernel->field =
         (bf_field){model,       model->kinds, model->coordinates, model->states,       model->species,
-                   code->rates, code->slopes, code->motions,      code->forcing_period};
+                   code->rates, code->slopes, code->motions, code->jump, code->margins, code->forcing_period, code->until_switch, code->constants, code->prepare};
     return BF_OK;
 }
 

@@ -1,15 +1,18 @@
 #include "integrate/leg.h"
 
+#include "integrate/course.h"
 #include "integrate/curve.h"
 
-void bf_leg_create(bf_leg *leg, int n, double *u, bf_arena *arena)
+void bf_leg_create(bf_leg *leg, const bf_field *field, double *u, bf_arena *arena)
 {
+    const int n = field->n;
     *leg = (bf_leg){.turns = BF_TAKE(arena, bool, n)};
     leg->u = u;
     BF_SHARE(arena, n, &leg->floor, &leg->rise, &leg->fall, &leg->low, &leg->high, &leg->area,
              &leg->circulation);
     bf_fill(leg->rise, INFINITY, n);
     bf_fill(leg->fall, NAN, n);
+    bf_course_create(leg, field, arena);
 }
 
 void bf_leg_clear_sums(bf_leg *leg, int n)

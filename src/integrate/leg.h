@@ -11,7 +11,7 @@
 #define BF_FLOOR_SHARE 0.1
 
 /* Borrows `u`, which has room for n + 1 copies of the state. The leg has no levels to cross. */
-void bf_leg_create(bf_leg *leg, int n, double *u, bf_arena *arena);
+void bf_leg_create(bf_leg *leg, const bf_field *field, double *u, bf_arena *arena);
 /* Shrinks the envelope to the present state, and zeroes the integrals. */
 void bf_leg_clear_sums(bf_leg *leg, int n);
 /* For observers: if state i turns within the step, gives its value there and widens the envelope to it. */

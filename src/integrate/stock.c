@@ -1,5 +1,5 @@
 /* The TS sees the orbit followed by each shadow's difference from it, so that its error control covers
- * the differences. Its time starts from 0 with each leg. */
+ * the differences. Its time starts from 0 with each leg and each piece. */
 #include "integrate/stock.h"
 
 #include "integrate/curve.h"
@@ -15,7 +15,13 @@ struct bf_stock {
     double t_start;
     double slack;   /* on the tolerance */
     double *blocks; /* two n by n Jacobians */
+    double *from;   /* all copies, at the start of the step */
 };
+
+static bf_moment moment_at(const bf_stock *s, double t)
+{
+    return (bf_moment){t, s->leg->piece};
+}
 
 /* One copy's coordinates, from the TS vector. */
 static void unpack(const bf_stock *s, const double *y, int copy, double *u)
@@ -43,7 +49,7 @@ static void motion(const bf_stock *s, double time, const double *y, double *f)
     double u[n];
     for (int c = 0; c < s->copies; c++) {
         unpack(s, y, c, u);
-        bf_field_motion(s->field, s->t_start + time, u, s->leg->parameters, f + c * n);
+        bf_field_motion(s->field, moment_at(s, s->t_start + time), u, s->leg->parameters, f + c * n);
         limit_floods(s, time, u, f + c * n);
         for (int i = 0; c && i < n; i++) f[c * n + i] -= f[i];
     }
@@ -109,7 +115,7 @@ static PetscErrorCode implicit_jacobian(TS ts, PetscReal time, Vec state, Vec de
     PetscCall(VecGetArrayRead(state, &y));
     for (int c = 0; c < s->copies; c++) {
         unpack(s, y, c, u);
-        bf_field_motion_jacobian(s->field, s->t_start + time, u, s->leg->parameters,
+        bf_field_motion_jacobian(s->field, moment_at(s, s->t_start + time), u, s->leg->parameters,
                                  s->blocks + (c ? n * n : 0));
         for (int i = 0; i < n; i++) PetscCall(set_row(s, c, i, shift));
     }
@@ -169,6 +175,7 @@ PetscErrorCode bf_stock_create(const bf_field *field, int copies, bf_scheme sche
     bf_stock *s = *out;
     *s = (bf_stock){.field = field, .copies = copies};
     PetscCall(PetscCalloc1(2 * field->n * field->n, &s->blocks));
+    PetscCall(PetscCalloc1(copies * field->n, &s->from));
     PetscCall(VecCreateSeq(PETSC_COMM_SELF, copies * field->n, &s->solution));
     PetscCall(VecDuplicate(s->solution, &s->atol));
     PetscCall(VecDuplicate(s->solution, &s->rtol));
@@ -201,6 +208,7 @@ PetscErrorCode bf_stock_destroy(bf_stock *s)
     PetscCall(VecDestroy(&s->atol));
     PetscCall(VecDestroy(&s->rtol));
     PetscCall(PetscFree(s->blocks));
+    PetscCall(PetscFree(s->from));
     PetscCall(PetscFree(s));
     PetscFunctionReturn(PETSC_SUCCESS);
 }
@@ -286,8 +294,8 @@ static void find_slopes(const bf_stock *s, const bf_step *step, double gap, doub
 {
     const int n = s->field->n;
     if (s->explicit) {
-        bf_field_motion(s->field, step->t, step->from, s->leg->parameters, slopes);
-        bf_field_motion(s->field, step->t + step->h, step->to, s->leg->parameters, slopes + n);
+        bf_field_motion(s->field, moment_at(s, step->t), step->from, s->leg->parameters, slopes);
+        bf_field_motion(s->field, moment_at(s, step->t + step->h), step->to, s->leg->parameters, slopes + n);
         return;
     }
     for (int i = 0; i < n; i++) {
@@ -299,14 +307,15 @@ static void find_slopes(const bf_stock *s, const bf_step *step, double gap, doub
     }
 }
 
-PetscErrorCode bf_stock_run(bf_stock *s, bf_leg *leg)
+/* Leaves the leg running if a step is cut. */
+static PetscErrorCode run_piece(bf_stock *s, bf_leg *leg)
 {
     const int n = s->field->n;
     const double span = leg->t_end - leg->t;
-    double from[n], slopes[2 * n], before[n], time = 0, gap = 0;
+    double slopes[2 * n], before[n], time = 0, gap = 0;
     int states[n];
     for (int i = 0; i < n; i++) states[i] = i;
-    bf_step step = {.from = from,
+    bf_step step = {.from = s->from,
                     .to = leg->u,
                     .slope_from = slopes,
                     .slope_to = slopes + n,
@@ -321,7 +330,7 @@ PetscErrorCode bf_stock_run(bf_stock *s, bf_leg *leg)
     /* These methods' steps are shorter than those of the vector stepper, so four count as one. */
     for (PetscInt count = 1; !leg->end; count++) {
         const double shortest = BF_TIME_GRAIN * fabs(leg->t) + leg->h_min, previous = time;
-        bf_copy(from, leg->u, n);
+        bf_copy(s->from, leg->u, s->copies * n);
         if (count % 16 == 1) PetscCall(set_tolerances(s));
         const PetscErrorCode failure = TSStep(s->ts);
         if (failure != PETSC_ERR_FP) PetscCall(failure);
@@ -339,10 +348,30 @@ PetscErrorCode bf_stock_run(bf_stock *s, bf_leg *leg)
         leg->t = arrived ? leg->t_end : s->t_start + time;
         if (!arrived) PetscCall(TSGetTimeStep(s->ts, &leg->h));
         find_slopes(s, &step, gap, before, slopes);
+        if (leg->foresee && leg->foresee(leg, &step)) {
+            bf_copy(leg->u, s->from, s->copies * n);
+            leg->t = step.t;
+            break;
+        }
         gap = step.h;
-        leg->steps_left -= count % 4 == 0;
+        step.t += leg->epoch;
+        leg->steps_left -= count % 4 == 1;
         bf_step_account(s->field, leg, &step);
         if (!leg->end && (leg->t >= leg->t_enough || leg->steps_left <= 0)) leg->end = BF_LEG_DONE;
+    }
+    PetscFunctionReturn(PETSC_SUCCESS);
+}
+
+PetscErrorCode bf_stock_run(bf_stock *s, bf_leg *leg)
+{
+    PetscFunctionBeginUser;
+    while (!leg->end || (leg->carry_on && leg->carry_on(leg))) {
+        if (leg->t_end > leg->t) {
+            PetscCall(run_piece(s, leg));
+        } else {
+            leg->steps_left--;
+            leg->end = BF_LEG_DONE;
+        }
     }
     PetscFunctionReturn(PETSC_SUCCESS);
 }

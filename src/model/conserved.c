@@ -1,6 +1,6 @@
 /* The equations are evaluated at scattered points, and the sums are the null space of those values. A leak
  * may hide behind a switch or in a narrow pulse, so each function of the state or of time is replaced by an
- * arbitrary one: only what cancels by algebra counts. */
+ * arbitrary one: only what cancels by algebra counts. Each recurring event must keep the sum too. */
 #include "model/conserved.h"
 
 #include "base/numbers.h"
@@ -46,7 +46,7 @@ static term arbitrary(bf_op op, term a, term b, int point)
     return exactly(0.3L + 0.1L * mix + 0.4L * scatter(point, -1 - (int)op));
 }
 
-static term combine(const bf_node *node, const term *terms, int point)
+static term combine(const bf_graph *graph, const bf_node *node, const term *terms, int point)
 {
     const term a = terms[node->arg[0]], b = terms[node->arg[1]], c = terms[node->arg[2]];
     switch (node->op) {
@@ -58,7 +58,7 @@ static term combine(const bf_node *node, const term *terms, int point)
     default: break;
     }
     if (node->uses == BF_USES_PARAMETER && node->op != BF_IF)
-        return exactly(bf_compute(node->op, (double)a.value, (double)b.value, 0));
+        return exactly(bf_compute(graph, node->op, (double)a.value, (double)b.value, 0));
     if (node->op == BF_POWER) return exactly(powl(fabsl(a.value), b.value));
     if (node->op != BF_IF) return arbitrary(node->op, a, b, point);
     if (a.value == 0 || a.value == 1) return a.value != 0 ? b : c;
@@ -66,10 +66,13 @@ static term combine(const bf_node *node, const term *terms, int point)
     return (term){share * b.value + (1 - share) * c.value, share * b.size + (1 - share) * c.size};
 }
 
-static void evaluate(const bf_model *model, const double *inputs, int point, term *terms, term *row)
+/* Fills a row with the rates, and one with the changes of each recurring event. Returns the next row. */
+static term *evaluate(const bf_model *model, const double *inputs, int point, term *terms, term *row)
 {
     double x[model->states];
     bf_typical_state(model, inputs, x);
+    for (int i = 0; i < model->states; i++)
+        x[i] *= exp((point % 2 ? widest_scatter : 1) * (2 * scatter(point, i) - 1));
     for (const int *id = model->program.order; id < model->program.order + model->program.count; id++) {
         const bf_node *node = &model->graph->nodes[*id];
         const int index = node->arg[0];
@@ -77,14 +80,21 @@ static void evaluate(const bf_model *model, const double *inputs, int point, ter
         case BF_CONSTANT: terms[*id] = exactly(node->value); break;
         case BF_PARAMETER: terms[*id] = exactly(inputs[index]); break;
         case BF_TIME: terms[*id] = exactly(10 * scatter(point, model->states)); break;
-        case BF_STATE:
-            terms[*id] =
-                exactly(x[index] * exp((point % 2 ? widest_scatter : 1) * (2 * scatter(point, index) - 1)));
-            break;
-        default: terms[*id] = combine(node, terms, point);
+                case BF_STATE: terms[*id] = exactly(x[index]); break;
+default: terms[*id] = combine(model->graph, node, terms, point);
         }
     }
     for (int i = 0; i < model->states; i++) row[i] = terms[model->equations[i]];
+    BF_EACH (const bf_event, event, model->events, model->event_count) {
+        if (!bf_event_recurs(event)) continue;
+        row += model->states;
+        for (int k = 0; k < event->count; k++) {
+            const term after = terms[event->values[k]];
+            const double before = x[event->states[k]];
+            row[event->states[k]] = (term){after.value - before, after.size + fabs(before)};
+        }
+    }
+    return row + model->states;
 }
 
 /* The rates of the states at each point, a row a point. */
@@ -179,12 +189,16 @@ static void avoid_differences(int n, int count, double *weights)
 
 int bf_conserved_sums(const bf_model *model, const double *inputs, double *weights)
 {
-    const int n = model->states, points = n + SPARE_POINTS;
+    const int n = model->states;
+    int points = n + SPARE_POINTS;
+    BF_EACH (const bf_event, event, model->events, model->event_count)
+        points += bf_event_recurs(event) * (n + SPARE_POINTS);
     bf_arena arena = {0};
     const table t = {n, points, BF_TAKE(&arena, term, points * n), BF_TAKE(&arena, long double, points *n),
                      BF_TAKE(&arena, long double, n)};
     term *terms = BF_TAKE(&arena, term, model->program.order[model->program.count - 1] + 1);
-    for (int s = 0; s < points; s++) evaluate(model, inputs, s, terms, t.rates + s * n);
+    term *row = t.rates;
+    for (int s = 0; s < n + SPARE_POINTS; s++) row = evaluate(model, inputs, s, terms, row);
     int count = 0, pivot_row[n];
     if (scale_table(&t)) {
         eliminate(&t, pivot_row);

@@ -45,7 +45,9 @@ static int chain_rule(bf_graph *g, int id, const int *d)
     }
     case BF_LESS:
     case BF_AT_MOST:
-    case BF_EQUAL: return BF_ZERO;
+    case BF_EQUAL:
+    case BF_ROW:
+    case BF_CELL: return BF_ZERO;
     case BF_IF: return bf_apply(g, BF_IF, a, d[b], d[c]);
     case BF_MIN: return bf_apply(g, BF_IF, bf_binary(g, BF_LESS, a, b), d[a], d[b]);
     case BF_MAX: return bf_apply(g, BF_IF, bf_binary(g, BF_LESS, b, a), d[a], d[b]);

@@ -3,6 +3,7 @@
 #include "model/derivative.h"
 
 #include <math.h>
+#include <stdio.h>
 
 /* The compiler's time grows faster than a function's length, so long programs are cut into parts. */
 enum { PART_LENGTH = 400 };
@@ -55,6 +56,8 @@ static void emit_operand(const emitter *e, int id)
         bf_text_printf(e->c, "%c[%d]%s", e->vector ? 'q' : 'w', e->slot[id] - 1, lane);
     } else if (node->op == BF_TIME) {
         bf_text_printf(e->c, "t%s", lane);
+    } else if (node->op == BF_PARAMETER && node->arg[0] == BF_PIECE) {
+        bf_text_printf(e->c, "piece");
     } else if (node->op == BF_STATE || node->op == BF_PARAMETER) {
         bf_text_printf(e->c, "%c[%d]%s", node->op == BF_STATE ? 'x' : 'p', node->arg[0], lane);
     } else {
@@ -100,13 +103,14 @@ static void emit_scalar_node(const emitter *e, int id)
     bf_text_printf(e->c, ";\n");
 }
 
-/* void NAME(t, x, p, first, second): roots below `split` go to first[], the rest to second[].
+/* void NAME(t, piece, x, p, first, second): roots below `split` go to first[], the rest to second[].
  * Roots that are zero are left out of second[], which is cleared beforehand. */
 static void emit_scalar_function(const bf_graph *graph, const char *name, const int *roots, int count,
                                  int split, bf_text *c)
 {
-    static const char parameters[] = "double t, const double *restrict x, const double *restrict p, "
-                                     "double *restrict first, double *restrict second";
+    static const char parameters[] =
+        "double t, double piece, const double *restrict x, const double *restrict p, "
+        "double *restrict first, double *restrict second";
     emitter e = emitter_for(graph, roots, count, c);
     const int shared = share_between_parts(&e), parts = (e.program.count + PART_LENGTH - 1) / PART_LENGTH;
     for (int part = 0, i = 0; part < parts; part++) {
@@ -126,7 +130,7 @@ static void emit_scalar_function(const bf_graph *graph, const char *name, const 
                    parts > 1 ? "static" : "", shared + 1);
     if (count > split) bf_text_printf(c, "    for (int k = 0; k < %d; k++) second[k] = 0;\n", count - split);
     for (int part = 0; part < parts; part++)
-        bf_text_printf(c, "    %s_%d(t, x, p, first, second, w);\n", name, part);
+        bf_text_printf(c, "    %s_%d(t, piece, x, p, first, second, w);\n", name, part);
     bf_text_printf(c, "}\n\n");
     emitter_free(&e);
 }
@@ -152,25 +156,67 @@ static void emit_slopes(bf_model *model, const char *name, const int *rates, boo
     free(roots);
 }
 
+static void emit_columns(bf_lookups columns, bf_text *c)
+{
+    bf_text_printf(c, "static const column columns[] = {");
+    BF_EACH (const bf_lookup, column, columns.items, columns.count) {
+        bf_text_printf(c, "{%d, (const double[]){", column->count);
+        for (int k = 0; k < column->count; k++) emit_number(c, column->values[k]), bf_text_printf(c, ",\n");
+        bf_text_printf(c, "}}, ");
+    }
+    bf_text_printf(
+        c, "{0, 0}};\nstatic const column *column_at(double k)\n{\n    return &columns[(int)k];\n}\n\n");
+}
+
+static void emit_jumps(const bf_model *model, bf_text *c)
+{
+    char name[32];
+    for (int k = 0; k < model->event_count; k++) {
+        const bf_event *event = &model->events[k];
+        snprintf(name, sizeof name, "event%d", k);
+        emit_scalar_function(model->graph, name, event->jumps, event->count, event->count, c);
+    }
+    bf_text_printf(c, "static scalar_function *const jumps[] = {");
+    for (int k = 0; k < model->event_count; k++) bf_text_printf(c, "event%d, ", k);
+    bf_text_printf(c, "0};\n\n");
+}
+
+/* What the steppers evaluate, with the switches frozen: the motions, then the triggers' margins, or one that
+ * is 0. The caller frees them. */
+static int *frozen_roots(const bf_model *model, int *margins)
+{
+    const int n = model->states;
+    int *roots = BF_NEW(int, n + (*margins = model->trigger_count ? model->trigger_count : 1));
+    memcpy(roots, model->motions, (size_t)n * sizeof *roots);
+    for (int k = 0; k < model->trigger_count; k++) roots[n + k] = model->events[model->triggers[k]].margin;
+    bf_timing_freeze(model->graph, roots, n + *margins);
+    return roots;
+}
+
 void bf_emit_scalar(bf_model *model, bf_text *c)
 {
+    bf_graph *g = model->graph;
     const int n = model->states, period = model->forcing_period < 0 ? BF_ZERO : model->forcing_period;
     const bool own_motions = memcmp(model->motions, model->rates, (size_t)n * sizeof(int)) != 0;
-    int by_time[n];
-    bf_text_printf(c, "#define OWN_MOTIONS %d\n#define GROUPED %d\n", own_motions, model->has_groups);
-    emit_scalar_function(model->graph, "rates", model->rates, n, n, c);
-    emit_slopes(model, "model_slopes", model->rates, false, c);
+    int margins, *motions = frozen_roots(model, &margins), rates[n], by_time[n];
+    memcpy(rates, model->rates, sizeof rates);
+    bf_timing_freeze(g, rates, n);
+    bf_text_printf(c, "#define OWN_MOTIONS %d\n#define GROUPED %d\n#define TRIGGERS %d\n", own_motions,
+                   model->has_groups, model->trigger_count);
+    emit_columns(g->columns, c);
+    emit_scalar_function(g, "rates", rates, n, n, c);
+    emit_slopes(model, "slopes", rates, false, c);
     if (own_motions) {
-        emit_scalar_function(model->graph, "motions", model->motions, n, n, c);
-        emit_slopes(model, "motion_slopes", model->motions, true, c);
+        emit_scalar_function(g, "motions", motions, n, n, c);
+        emit_slopes(model, "motion_slopes", motions, true, c);
     }
-    bf_differentiate(model->graph, model->motions, n, bf_leaf(model->graph, BF_TIME, 0), by_time);
-    emit_scalar_function(model->graph, "model_time_slopes", by_time, n, n, c);
-    emit_scalar_function(model->graph, "period", &period, 1, 1, c);
-    bf_text_printf(c, "static void model_rates(double t, const double *x, const double *p, double *rate)\n"
-                      "{\n    rates(t, x, p, rate, 0);\n}\n\n"
-                      "static double model_forcing_period(const double *p)\n"
-                      "{\n    double value;\n    period(0, 0, p, &value, 0);\n    return value;\n}\n\n");
+    bf_differentiate(g, motions, n, bf_leaf(g, BF_TIME, 0), by_time);
+    emit_scalar_function(g, "time_slopes", by_time, n, n, c);
+    emit_scalar_function(g, "margins", motions + n, margins, margins, c);
+    emit_scalar_function(g, "period", &period, 1, 1, c);
+    emit_scalar_function(g, "until_switch", &model->timing.until_switch, 1, 1, c);
+    emit_jumps(model, c);
+    free(motions);
 }
 
 /* Whether a node stays the same along an orbit. */
@@ -241,41 +287,46 @@ static void hoist(emitter *e, int id, int **constants, int *count)
     e->slot[id] = *count;
 }
 
+static void emit_vector_function(const emitter *e, const char *name, const int *roots, int count)
+{
+    const bf_program program = bf_program_for(e->graph, roots, count);
+    bf_text_printf(
+        e->c,
+        "INLINE void %s(int vectors, const vec *t, const pack *x, const pack *q, pack *restrict out)\n{\n",
+        name);
+    BF_EACH (const int, id, program.order, program.count)
+        if (bf_operations[e->graph->nodes[*id].op].arity && !is_fixed(e->graph, *id))
+            emit_vector_node(e, *id);
+    for (int i = 0; i < count; i++) {
+        bf_text_printf(e->c, "    EACH_VECTOR(v) out[%d][v] = ", i);
+        emit_template(e, "$0;\n", &roots[i]);
+    }
+    bf_text_printf(e->c, "}\n\n");
+    free(program.order);
+}
+
 void bf_emit_vector(bf_model *model, bf_text *c)
 {
     const int n = model->states;
-    int roots[n], *constants = NULL, count = 0;
-    memcpy(roots, model->motions, sizeof roots);
-    bf_rewrite(model->graph, roots, n, regroup, NULL);
-    emitter e = emitter_for(model->graph, roots, n, c);
+    int margins, *roots = frozen_roots(model, &margins), *constants = NULL, count = 0;
+    bf_rewrite(model->graph, roots, n + margins, regroup, NULL);
+    emitter e = emitter_for(model->graph, roots, n + margins, c);
     e.vector = true;
     for (int i = 0; i < e.program.count; i++) {
         const bf_node *node = &model->graph->nodes[e.program.order[i]];
         for (int k = 0; k < bf_operations[node->op].arity && !is_fixed(model->graph, e.program.order[i]); k++)
             hoist(&e, node->arg[k], &constants, &count);
     }
-    for (int i = 0; i < n; i++) hoist(&e, roots[i], &constants, &count);
+    for (int i = 0; i < n + margins; i++) hoist(&e, roots[i], &constants, &count);
     if (count == 0) *BF_APPEND(constants, count) = BF_ZERO; /* C has no empty arrays */
 
     bf_text_printf(c, "enum { STATES = %d, CONSTANTS = %d };\nstatic const int kinds[STATES] = {", n, count);
     for (int i = 0; i < n; i++) bf_text_printf(c, "%d, ", (int)model->coordinates[i]);
     bf_text_printf(c, "};\n\n");
     emit_scalar_function(model->graph, "constants", constants, count, count, c);
-    bf_text_printf(
-        c, "static void model_prepare(const double *p, double *q)\n{\n    constants(0, 0, p, q, 0);\n}\n\n"
-           "INLINE void model_vector_rates(int vectors, const vec *t, const pack *x, const pack *q, pack "
-           "*restrict "
-           "rate)\n{\n");
-    for (int i = 0; i < e.program.count; i++) {
-        const int id = e.program.order[i];
-        if (bf_operations[model->graph->nodes[id].op].arity && !is_fixed(model->graph, id))
-            emit_vector_node(&e, id);
-    }
-    for (int i = 0; i < n; i++) {
-        bf_text_printf(c, "    EACH_VECTOR(v) rate[%d][v] = ", i);
-        emit_template(&e, "$0;\n", &roots[i]);
-    }
-    bf_text_printf(c, "}\n\n");
+    emit_vector_function(&e, "vector_motions", roots, n);
+    emit_vector_function(&e, "vector_margins", roots + n, margins);
+    free(roots);
     free(constants);
     emitter_free(&e);
 }

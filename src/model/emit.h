@@ -4,11 +4,11 @@
 
 #include "model/model.h"
 
-/* The functions of bf_field: model_rates, model_slopes and model_forcing_period. */
+/* The functions behind bf_field, which integrate/device/scalar.h wraps. */
 void bf_emit_scalar(bf_model *model, bf_text *c);
 
-/* For the vector stepper: the enumerators STATES and CONSTANTS, the table `kinds`, model_prepare (what
- * depends on the parameters alone, computed once a member) and model_vector_rates. */
+/* For the vector stepper: the enumerators STATES and CONSTANTS, the table `kinds`, `constants` (what depends on
+ * the parameters and the piece alone), vector_motions and vector_margins. */
 void bf_emit_vector(bf_model *model, bf_text *c);
 
 #endif

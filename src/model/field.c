@@ -10,28 +10,28 @@ static bool is_held(const bf_field *field, int i, double u, double rate)
     return u == -INFINITY || (field->coordinates[i] == BF_INFLOW && u <= 0 && rate < 0);
 }
 
-static void evaluate_motions(const bf_field *field, double t, const double *u, const double *p,
+static void evaluate_motions(const bf_field *field, bf_moment at, const double *u, const double *p,
                              double *motion, double *slope)
 {
     double x[2 * field->n];
     bf_field_state(field, u, x);
     bf_copy(x + field->n, u, field->n);
-    field->motions(t, x, p, motion, slope);
+    field->motions(at.t, at.piece, x, p, motion, slope);
 }
 
-void bf_field_motion(const bf_field *field, double t, const double *u, const double *p, double *motion)
+void bf_field_motion(const bf_field *field, bf_moment at, const double *u, const double *p, double *motion)
 {
-    evaluate_motions(field, t, u, p, motion, NULL);
+    evaluate_motions(field, at, u, p, motion, NULL);
     for (int i = 0; i < field->n; i++)
         if (is_held(field, i, u[i], motion[i])) motion[i] = 0;
 }
 
-void bf_field_motion_jacobian(const bf_field *field, double t, const double *u, const double *p,
+void bf_field_motion_jacobian(const bf_field *field, bf_moment at, const double *u, const double *p,
                               double *jacobian)
 {
     const int n = field->n;
     double rate[n];
-    evaluate_motions(field, t, u, p, rate, jacobian);
+    evaluate_motions(field, at, u, p, rate, jacobian);
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++) {
             double *entry = &jacobian[i * n + j];

@@ -6,6 +6,16 @@
 #include "base/numbers.h"
 #include "model/model.h"
 
+/* A time, and the time at which the switches are read (timing.h). */
+typedef struct {
+    double t, piece;
+} bf_moment;
+
+static inline bf_moment bf_at(double t)
+{
+    return (bf_moment){t, t};
+}
+
 typedef struct {
     const bf_model *model;
     const bf_kind *kinds, *coordinates;
@@ -15,8 +25,15 @@ typedef struct {
     /* The same, and slope[i*n + j] = d rate[i] / d x[j]. */
     void (*slopes)(double t, const double *x, const double *p, double *rate, double *slope);
     /* du/dt, and with `slope` its Jacobian by u. After the n states, x holds each one's coordinate. */
-    void (*motions)(double t, const double *x, const double *p, double *motion, double *slope);
-    double (*forcing_period)(const double *p); /* 0 without forcing */
+    void (*motions)(double t, double piece, const double *x, const double *p, double *motion, double *slope);
+    /* From x in that form, the new coordinates of the states that an event sets. */
+    void (*jump)(int event, double t, const double *x, const double *p, double *after);
+    void (*margins)(double t, double piece, const double *x, const double *p, double *margin); /* by trigger */
+    double (*forcing_period)(const double *p);         /* 0 without forcing */
+    double (*until_switch)(double t, const double *p); /* as in bf_timing */
+    /* What the vector stepper needs of the parameters and of a piece. */
+    int constants;
+    void (*prepare)(double piece, const double *p, double *constants);
 } bf_field;
 
 /* Below this level a logged species has density 0 in the equations; exp would soon give subnormal numbers. */
@@ -50,9 +67,9 @@ static inline bool bf_field_is_empty(const bf_field *field, int i, double u)
 void bf_field_state(const bf_field *field, const double *u, double *x);
 
 /* du/dt at u as the integrators see it: 0 for a species held at zero or pushed against it. */
-void bf_field_motion(const bf_field *field, double t, const double *u, const double *p, double *motion);
+void bf_field_motion(const bf_field *field, bf_moment at, const double *u, const double *p, double *motion);
 /* Its Jacobian, with 0 in place of entries that are not finite. */
-void bf_field_motion_jacobian(const bf_field *field, double t, const double *u, const double *p,
+void bf_field_motion_jacobian(const bf_field *field, bf_moment at, const double *u, const double *p,
                               double *jacobian);
 
 /* dx/dt and its Jacobian at x. `rate` is as for `rates`. */

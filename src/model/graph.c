@@ -18,6 +18,8 @@ const bf_operation bf_operations[BF_OPERATIONS] = {
     [BF_MAX] = {"max", 2, "$0 > $1 ? $0 : $1", "vec_max($0, $1)", NULL},
     [BF_ABS] = {"abs", 1, "fabs($0)", "vec_abs($0)", fabs},
     [BF_FLOOR] = {"floor", 1, "floor($0)", "vec_by_lane(floor, $0)", floor},
+    [BF_ROW] = {NULL, 2, "table_row($0, $1)", "vec_by_table(table_row, $0, $1)", NULL},
+    [BF_CELL] = {NULL, 2, "table_cell($0, $1)", "vec_by_table(table_cell, $0, $1)", NULL},
     [BF_EXP] = {"exp", 1, "exp($0)", "vec_exp($0)", exp},
     [BF_LOG] = {"log", 1, "log($0)", "vec_log($0)", log},
     [BF_SQRT] = {"sqrt", 1, "sqrt($0)", "vec_sqrt($0)", sqrt},
@@ -30,7 +32,17 @@ const bf_operation bf_operations[BF_OPERATIONS] = {
     [BF_ERF] = {"erf", 1, "erf($0)", "vec_by_lane(erf, $0)", erf},
 };
 
-double bf_compute(bf_op op, double a, double b, double c)
+static int find_row(bf_lookup column, double value)
+{
+    int low = 0, high = column.count - 1;
+    while (high - low > 1) {
+        const int middle = (low + high) / 2;
+        *(column.values[middle] <= value ? &low : &high) = middle;
+    }
+    return low;
+}
+
+double bf_compute(const bf_graph *graph, bf_op op, double a, double b, double c)
 {
     if (op == BF_IF) return isnan(a) ? a : a != 0 ? b : c;
     if (bf_operations[op].function) return bf_operations[op].function(a);
@@ -47,6 +59,8 @@ double bf_compute(bf_op op, double a, double b, double c)
     case BF_EQUAL: return a == b;
     case BF_MIN: return bf_min(a, b);
     case BF_MAX: return bf_max(a, b);
+    case BF_ROW: return find_row(graph->columns.items[(int)b], a);
+    case BF_CELL: return graph->columns.items[(int)b].values[(int)a];
     default: return NAN;
     }
 }
@@ -166,7 +180,7 @@ int bf_apply(bf_graph *graph, bf_op op, int a, int b, int c)
         values[k] = graph->nodes[node.arg[k]].value;
     }
     return node.uses ? intern(graph, node)
-                     : bf_constant(graph, bf_compute(op, values[0], values[1], values[2]));
+                     : bf_constant(graph, bf_compute(graph, op, values[0], values[1], values[2]));
 }
 
 bf_program bf_program_for(const bf_graph *graph, const int *roots, int count)
@@ -196,7 +210,7 @@ void bf_program_run(const bf_graph *graph, bf_program program, const bf_point *p
         case BF_TIME: values[id] = point->time; break;
         default:
             values[id] =
-                bf_compute(node->op, values[node->arg[0]], values[node->arg[1]], values[node->arg[2]]);
+                bf_compute(graph, node->op, values[node->arg[0]], values[node->arg[1]], values[node->arg[2]]);
         }
     }
 }

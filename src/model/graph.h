@@ -25,6 +25,8 @@ typedef enum {
     BF_MAX,
     BF_ABS,
     BF_FLOOR,
+    BF_ROW,  /* of a value, in a rising column: the last that is not above it, or else the first */
+    BF_CELL, /* in a row of a column; both take the column's number as a constant */
     BF_EXP,
     BF_LOG,
     BF_SQRT,
@@ -58,8 +60,19 @@ typedef struct {
 } bf_node;
 
 typedef struct {
+    const double *values;
+    int count;
+} bf_lookup;
+
+typedef struct {
+    const bf_lookup *items;
+    int count;
+} bf_lookups;
+
+typedef struct {
     bf_node *nodes;
     int count;
+    bf_lookups columns;     /* of the model's tables; borrowed */
     int *slots, slot_count; /* a hash table of the nodes */
 } bf_graph;
 
@@ -105,7 +118,7 @@ static inline int bf_divide(bf_graph *g, int a, int b)
 }
 
 /* One operation on numbers. Comparisons give 0 or 1, and a NaN passes through everything. */
-double bf_compute(bf_op op, double a, double b, double c);
+double bf_compute(const bf_graph *graph, bf_op op, double a, double b, double c);
 
 /* The nodes that some roots need, in an order fit to compute them. The owner frees `order`. */
 typedef struct {

@@ -11,7 +11,8 @@ static const double trial_shares[] = {1e-6, 1};
 typedef struct {
     bf_model *model;
     bf_signs signs;
-    bf_split *own; /* of each species with inflow, by itself */
+    int *supply;   /* each species' equation plus what recurring events set it to; only its form counts */
+    bf_split *own; /* of the supply of each species with inflow, by itself */
     bool *rare;    /* it may fall to any depth: nothing flows into it once all such species are gone */
     bool *feeds;   /* [j*species + i]: j is rare and has inflow, and flows into i */
 } survey;
@@ -24,12 +25,27 @@ static int without_zero_parameters(bf_graph *g, int original, bf_node node, void
                                                                         : bf_rebuild(g, original, node);
 }
 
+static void find_supplies(const survey *s)
+{
+    const bf_model *model = s->model;
+    memcpy(s->supply, model->equations, (size_t)model->states * sizeof *s->supply);
+    BF_EACH (const bf_event, event, model->events, model->event_count)
+        for (int k = 0; bf_event_recurs(event) && k < event->count; k++)
+            s->supply[event->states[k]] = bf_add(model->graph, s->supply[event->states[k]], event->values[k]);
+}
+
+static int steady_inflow(const survey *s, int i)
+{
+    if (s->supply[i] == s->model->equations[i] && s->rare[i]) return s->own[i].rest;
+    return bf_split_off(s->model->graph, s->model->equations[i], i, s->signs).rest;
+}
+
 static void find_rare(const survey *s)
 {
     bf_model *model = s->model;
     const int species = model->species;
     int equations[species], left[species];
-    memcpy(equations, model->equations, sizeof equations);
+    memcpy(equations, s->supply, sizeof equations);
     bf_rewrite(model->graph, equations, species, without_zero_parameters, model);
     memset(s->rare, true, (size_t)species);
     for (bool changed = true; changed;) {
@@ -72,11 +88,12 @@ static void find_feeders(const survey *s)
 static bool is_drained(const survey *s, int i)
 {
     const bf_model *model = s->model;
+    const int inflow = steady_inflow(s, i);
     double x[model->states];
     for (int k = 0; k < BF_COUNT(trial_shares); k++) {
         bf_typical_state(model, model->defaults, x);
         for (int j = 0; j < model->species; j++) x[j] *= trial_shares[k];
-        if (bf_value_of(model->graph, s->own[i].rest, &(bf_point){model->defaults, x, NULL, 0}) >= 0)
+        if (bf_value_of(model->graph, inflow, &(bf_point){model->defaults, x, NULL, 0}) >= 0)
             return false;
     }
     return true;
@@ -100,15 +117,19 @@ static void choose(const survey *s)
     const int species = model->species;
     for (int i = 0; i < species; i++)
         if (has_inflow_and_is_rare(s, i))
-            s->own[i] = bf_split_off(model->graph, model->equations[i], i, s->signs);
+            s->own[i] = bf_split_off(model->graph, s->supply[i], i, s->signs);
     find_feeders(s);
     for (int i = 0; i < species; i++) {
         if (!has_inflow_and_is_rare(s, i) || !can_return(s, i)) continue;
         for (int j = 0; j < species; j++)
             if (j == i || s->feeds[j * species + i]) model->coordinates[j] = BF_LOGGED;
     }
-    for (int i = 0; i < species; i++)
+    for (int i = 0; i < species; i++) {
+        /* One that only events feed can fall to any depth between them. */
+        if (model->kinds[i] == BF_INFLOW && s->supply[i] != model->equations[i] && steady_inflow(s, i) == BF_ZERO)
+            model->coordinates[i] = BF_LOGGED;
         if (bf_is_grouped(model, i) && is_drained(s, i)) model->coordinates[i] = BF_INFLOW;
+    }
 }
 
 void bf_find_groups(bf_model *model)
@@ -116,8 +137,9 @@ void bf_find_groups(bf_model *model)
     const int species = model->species;
     if (species == 0) return;
     bf_arena arena = {0};
-    const survey s = {model, (bf_signs){species, model->defaults}, BF_TAKE(&arena, bf_split, species),
+    const survey s = {model, (bf_signs){species, model->defaults}, BF_TAKE(&arena, int, model->states), BF_TAKE(&arena, bf_split, species),
                       BF_TAKE(&arena, bool, species), BF_TAKE(&arena, bool, species *species)};
+    find_supplies(&s);
     find_rare(&s);
     choose(&s);
     bf_arena_free(&arena);

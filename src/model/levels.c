@@ -9,7 +9,7 @@
 static const double flood = 200;
 /* In longer sums the levels ignore which coefficients are 0, so that equations can share their exponentials.
  */
-enum { SHORT_SUM = 8, DEEPEST_NESTING = 200 };
+enum { SHORT_SUM = 8, DEEPEST_NESTING = 200, DEEPEST_LIFT = 8 };
 
 typedef struct {
     int factor, level;
@@ -218,25 +218,79 @@ static int motion_of(writer *w, int species)
     return bf_add(g, own, per_head_of_inflow(w, add_up(w, inflows), species));
 }
 
+/* Moves the exponentials among a term's factors into its level, where they cannot underflow. */
+static scaled lift(bf_graph *g, int factor, int depth)
+{
+    const bf_node node = g->nodes[factor];
+    if (node.op == BF_EXP) return (scaled){BF_ONE, node.arg[0]};
+    if ((node.op != BF_MULTIPLY && node.op != BF_DIVIDE) || depth == DEEPEST_LIFT) return (scaled){factor, BF_ZERO};
+    const scaled a = lift(g, node.arg[0], depth + 1), b = lift(g, node.arg[1], depth + 1);
+    return (scaled){bf_binary(g, node.op, a.factor, b.factor),
+                    bf_binary(g, node.op == BF_MULTIPLY ? BF_ADD : BF_SUBTRACT, a.level, b.level)};
+}
+
+/* The level of a new value; -infinity if that is not positive. A term whose factor is 0 must not hide the
+ * others, as a release of none would hide a very rare species. */
+static int level_after(writer *w, int value, int species)
+{
+    bf_graph *g = w->graph;
+    const signed_terms terms = terms_of(w, value, true);
+    scaled_list parts = {0};
+    BF_EACH (signed_term, term, terms.items, terms.count) {
+        const bf_split split =
+            vanishes(w, term->id) ? (bf_split){term->id, BF_ZERO} : bf_split_off(g, term->id, species, w->signs);
+        if (split.quotient != BF_ZERO)
+            *BF_APPEND(parts.items, parts.count) =
+                (scaled){with_sign(g, *term, split.quotient), level_of(w, species)};
+        append(w, &parts, (signed_term){split.rest, term->negative});
+    }
+    free(terms.items);
+    BF_EACH (scaled, part, parts.items, parts.count) {
+        const scaled lifted = lift(g, part->factor, 0);
+        const int level = bf_add(g, part->level, lifted.level);
+        *part = (scaled){lifted.factor,
+                         parts.count == 1 ? level : bf_apply(g, BF_IF, lifted.factor, level, w->empty)};
+    }
+    const scaled sum = add_up(w, parts);
+    return bf_add(g, sum.level, bf_unary(g, BF_LOG, bf_binary(g, BF_MAX, BF_ZERO, sum.factor)));
+}
+
+static writer writer_for(bf_model *model, bf_arena *arena)
+{
+    const int known = model->program.order[model->program.count - 1] + 1;
+    const writer w = {model,
+                      model->graph,
+                      (bf_signs){model->species, model->defaults},
+                      BF_TAKE(arena, bool, model->species),
+                      known,
+                      BF_TAKE(arena, int, known),
+                      BF_TAKE(arena, scaled, known),
+                      bf_constant(model->graph, BF_EMPTY_LEVEL),
+                      0};
+    for (int i = 0; i < model->species; i++) w.logged[i] = model->coordinates[i] == BF_LOGGED;
+    for (int id = 0; id < known; id++) w.at_zero[id] = id;
+    bf_set_to_zero(model->graph, w.at_zero, known, w.logged, w.signs);
+    return w;
+}
+
 void bf_write_level_motions(bf_model *model)
 {
-    bf_graph *g = model->graph;
-    bool logged[model->species];
-    for (int i = 0; i < model->species; i++) logged[i] = model->coordinates[i] == BF_LOGGED;
-    const int known = model->program.order[model->program.count - 1] + 1;
-    writer w = {model,
-                g,
-                (bf_signs){model->species, model->defaults},
-                logged,
-                known,
-                BF_NEW(int, known),
-                BF_NEW(scaled, known),
-                bf_constant(g, BF_EMPTY_LEVEL),
-                0};
-    for (int id = 0; id < known; id++) w.at_zero[id] = id;
-    bf_set_to_zero(g, w.at_zero, known, logged, w.signs);
+    bf_arena arena = {0};
+    writer w = writer_for(model, &arena);
     for (int i = 0; i < model->species; i++)
         if (bf_is_grouped(model, i)) model->motions[i] = motion_of(&w, i);
-    free(w.at_zero);
-    free(w.found);
+    bf_arena_free(&arena);
+}
+
+void bf_write_jumps(bf_model *model)
+{
+    if (!model->event_count) return;
+    bf_arena arena = {0};
+    writer w = writer_for(model, &arena);
+    BF_EACH (const bf_event, event, model->events, model->event_count)
+        for (int k = 0; k < event->count; k++)
+            event->jumps[k] = model->coordinates[event->states[k]] == BF_LOGGED
+                                  ? level_after(&w, event->values[k], event->states[k])
+                                  : event->values[k];
+    bf_arena_free(&arena);
 }

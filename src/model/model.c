@@ -1,6 +1,8 @@
 #include "model/model.h"
 
+#include "model/events.h"
 #include "model/groups.h"
+#include "model/levels.h"
 #include "model/lexer.h"
 #include "model/per_head.h"
 #include "model/simplex.h"
@@ -28,7 +30,7 @@ static bf_status resolve_known(void *context, int name, bf_where where, int *nod
 bf_scope bf_model_scope(bf_model *model)
 {
     return (bf_scope){
-        .graph = model->graph, .names = model->names, .resolve = resolve_known, .context = model};
+        .graph = model->graph, .names = model->names, .resolve = resolve_known, .context = model, .series = model->series, .series_count = model->series_count};
 }
 
 static bf_status report_circle(const builder *b, const char *name, bf_where where, bf_error *err)
@@ -96,6 +98,8 @@ static bf_status declare_names(const bf_model_text *text, bf_model *model, bf_er
                                    : bf_leaf(model->graph, BF_STATE, id - model->parameters);
             if (id < model->parameters) BF_TRY(bf_parse_number(entry->formula, &model->defaults[id], err));
         }
+    BF_EACH (const bf_series, series, text->series, text->series_count)
+        BF_TRY(check_name(&(bf_entry){series->name, {"", series->where}}, (bf_names){names, id}, err));
     names[id] = "t";
     model->nodes[id] = bf_leaf(model->graph, BF_TIME, 0);
     model->names = (bf_names){names, total};
@@ -131,7 +135,8 @@ static bf_status read_equations(builder *b, bf_error *err)
     const bf_model_text *text = b->text;
     bf_model *model = b->model;
     model->equations = BF_TAKE(&model->arena, int, model->states);
-    for (int i = 0; i < model->states; i++) model->equations[i] = UNREAD;
+    const bool is_map = text->event_count && !text->equations.count;
+    for (int i = 0; i < model->states; i++) model->equations[i] = is_map ? BF_ZERO : UNREAD;
     for (int k = 0, unused; k < text->defines.count; k++)
         BF_TRY(resolve_reading(b, model->parameters + model->states + k, text->where, &unused, err));
     for (int k = 0, state; k < text->equations.count; k++) {
@@ -149,35 +154,46 @@ static bf_status read_equations(builder *b, bf_error *err)
         if (model->equations[i] == UNREAD)
             return bf_fail_at(err, entry->formula.where, "'%s' has no equation; add one under 'equations'",
                               entry->name);
-        model->uses_time |= (model->graph->nodes[model->equations[i]].uses & BF_USES_TIME) != 0;
     }
     return BF_OK;
 }
 
-static bf_status read_forcing(builder *b, bf_error *err)
+static void write_program(bf_model *model)
 {
-    const bf_formula formula = b->text->forcing_period;
-    bf_model *model = b->model;
-    model->forcing_period = -1;
-    if (!formula.text) return BF_OK;
-    int period;
-    BF_TRY(bf_parse(&b->scope, formula, &period, err));
-    if (model->graph->nodes[period].uses & ~BF_USES_PARAMETER)
-        return bf_fail_at(err, formula.where, "forcing_period may use parameters only");
-    const double value = bf_value_of(model->graph, period, &(bf_point){.parameters = model->defaults});
-    if (!(value > 0 && isfinite(value)))
-        return bf_fail_at(err, formula.where, "forcing_period must be positive, not %g", value);
-    if (model->uses_time) model->forcing_period = period;
-    return BF_OK;
+    int *roots = NULL, count = 0;
+    for (int i = 0; i < model->states; i++) *BF_APPEND(roots, count) = model->equations[i];
+    BF_EACH (const bf_event, event, model->events, model->event_count)
+        for (int k = 0; k < event->count; k++) *BF_APPEND(roots, count) = event->values[k];
+    model->program = bf_program_for(model->graph, roots, count);
+    bf_arena_adopt(&model->arena, model->program.order);
+    free(roots);
+}
+
+static void analyse_time(bf_model *model)
+{
+    bf_timing_analyse(model);
+    model->uses_time |= model->event_count > model->trigger_count;
+    if (!model->uses_time) model->forcing_period = -1;
 }
 
 static bool has_jumps(const bf_model *model)
 {
     BF_EACH (const int, id, model->program.order, model->program.count) {
         const bf_node *node = &model->graph->nodes[*id];
-        const bool steps = node->op == BF_LESS || node->op == BF_AT_MOST || node->op == BF_FLOOR;
-        if (steps && node->uses != BF_USES_PARAMETER) return true;
+        const bool steps = node->op == BF_LESS || node->op == BF_AT_MOST || node->op == BF_FLOOR || node->op == BF_ROW;
+        if (steps && (node->uses & BF_USES_STATE)) return true;
     }
+    return false;
+}
+
+static bool is_fed_by_events(const bf_model *model, int species, bf_signs signs)
+{
+    BF_EACH (const bf_event, event, model->events, model->event_count)
+        for (int k = 0; bf_event_recurs(event) && k < event->count; k++)
+            if (event->states[k] == species &&
+                !bf_is_never_positive(model->graph,
+                                      bf_split_off(model->graph, event->values[k], species, signs).rest, signs))
+                return true;
     return false;
 }
 
@@ -187,7 +203,7 @@ static bf_status choose_kinds(const bf_model_text *text, bf_model *model, bf_err
     model->kinds = BF_TAKE(&model->arena, bf_kind, model->states);
     model->rates = BF_TAKE(&model->arena, int, model->states);
     for (int i = 0; i < model->states; i++) {
-        const bf_split split = i < model->species ? bf_split_off(model->graph, model->equations[i], i, signs)
+        const bf_split split = i < model->species && !is_fed_by_events(model, i, signs) ? bf_split_off(model->graph, model->equations[i], i, signs)
                                                   : (bf_split){.rest = BF_ONE};
         model->kinds[i] = split.rest == BF_ZERO ? BF_LOGGED : i < model->species ? BF_INFLOW : BF_SIGNED;
         model->rates[i] = split.rest == BF_ZERO ? split.quotient : model->equations[i];
@@ -212,6 +228,9 @@ static void choose_coordinates(bf_model *model)
         memcpy(BF_TAKE(&model->arena, bf_kind, n), model->kinds, (size_t)n * sizeof(bf_kind));
     model->motions = memcpy(BF_TAKE(&model->arena, int, n), model->rates, sizeof written);
     bf_find_groups(model);
+    bf_write_jumps(model);
+    BF_EACH (const bf_event, event, model->events, model->event_count)
+        bf_guard_ratios(model->graph, event->jumps, event->count, signs);
     bf_guard_ratios(model->graph, model->rates, n, signs);
     bf_guard_ratios(model->graph, model->motions, n, signs);
     bf_find_simplices(model);
@@ -228,15 +247,17 @@ static bf_status build(const bf_model_text *text, bf_model *model, bf_error *err
         return bf_fail_at(err, text->where, "the model has more parameters and defines than the limit of %d",
                           BF_MOST_PARAMETERS);
     BF_TRY(declare_names(text, model, err));
-    builder b = {.text = text, .model = model};
-    b.scope =
-        (bf_scope){.graph = model->graph, .names = model->names, .resolve = resolve_reading, .context = &b};
+        model->graph->columns = bf_series_columns(text->series, text->series_count, &model->arena);
+    builder b = {.text = text, .model = model, .scope = bf_model_scope(model)};
+    b.scope.resolve = resolve_reading;
+    b.scope.context = &b;
     BF_TRY(read_equations(&b, err));
     BF_TRY(read_starts(text, model, err));
-    BF_TRY(read_forcing(&b, err));
-    model->program = bf_program_for(model->graph, model->equations, model->states);
-    bf_arena_adopt(&model->arena, model->program.order);
-    model->has_jumps = has_jumps(model);
+    BF_TRY(bf_events_read(text, &b.scope, model, err));
+    BF_TRY(bf_period_read(text, &b.scope, model, err));
+    write_program(model);
+    analyse_time(model);
+model->has_jumps = has_jumps(model);
     BF_TRY(choose_kinds(text, model, err));
     choose_coordinates(model);
     return BF_OK;
@@ -248,6 +269,8 @@ bf_status bf_model_build(const bf_model_text *text, bf_model **out, bf_error *er
     model->graph = bf_graph_new();
     model->description = text->description ? text->description : "";
     model->parameters = text->parameters.count;
+    model->series = text->series;
+    model->series_count = text->series_count;
     model->species = text->species.count;
     model->states = text->species.count + text->variables.count;
     const bf_status status = build(text, model, err);

@@ -3,6 +3,7 @@
 #define BF_MODEL_H
 
 #include "model/parser.h"
+#include "model/timing.h"
 
 enum { BF_MOST_STATES = 250, BF_MOST_PARAMETERS = 20000 };
 /* For whatever visits all 2^n communities. */
@@ -19,17 +20,30 @@ typedef struct {
     int count;
 } bf_entries;
 
+/* What is left out has NULL text. */
+typedef struct {
+    const char *name;
+    bf_where where;
+    bf_formula every, when, *at;
+    int at_count;
+    bf_entries set;
+    bool in_turn; /* each right side sees what those before it have set, as in XPPAUT */
+} bf_event_text;
+
 /* A model as a file gives it, whatever the file's format. */
 typedef struct {
     bf_where where;
     const char *description;
     bf_entries parameters, species, variables, angles, defines, equations;
     bf_formula forcing_period; /* NULL text: none */
+    bf_event_text *events;
+    bf_series *series;
+    int event_count, series_count;
 } bf_model_text;
 
 /* The form of a state's equation, and the coordinate in which such a state is integrated. */
 typedef enum {
-    BF_LOGGED, /* a species whose equation is x*g: its level, log x */
+    BF_LOGGED, /* a species whose equation is x*g, and which no recurring event feeds: its level, log x */
     BF_INFLOW, /* any other species: x itself, held at or above 0 */
     BF_SIGNED,
     BF_ANGLE
@@ -46,7 +60,17 @@ typedef struct {
     int level; /* a node in the inputs: their sum at the start if that is kept, else 0 */
 } bf_simplex;
 
+/* A jump of the state: at given times, or as a condition turns true, which makes it a *trigger*. */
 typedef struct {
+    const char *name;
+    int every;             /* a node, or -1 */
+    int *at, at_count;     /* nodes */
+    int condition, margin; /* of a trigger, else -1; the margin is positive where the condition holds */
+    int count, *states;    /* that it sets */
+    int *values, *jumps;   /* nodes: their new values, and their new coordinates, with levels as in `motions` */
+} bf_event;
+
+typedef struct bf_model {
     bf_arena arena;
     bf_graph *graph;
     const char *description;
@@ -58,15 +82,22 @@ typedef struct {
     bf_kind *kinds;
     bf_kind *coordinates; /* the same, but that a grouped species is logged */
     int *equations;
-    bf_program program; /* of the equations */
+    bf_program program; /* of the equations, and the events' values */
     int *rates;         /* g where the kind is logged, else the equation */
     int *motions; /* the rates of the coordinates. In these, state `states + i` is the level of species i */
     bf_simplex *simplices;
     int simplex_count;
+        bf_event *events;
+    int *triggers; /* their places among the events */
+    const bf_series *series;
+    int event_count, trigger_count, series_count;
     int forcing_period; /* a node, or -1 */
-    bool uses_time, has_groups;
-    bool has_jumps;  /* the equations are discontinuous */
-    bool has_ratios; /* a denominator vanishes with the species */
+    int fits;           /* a node: whether each series is no longer than its period */
+    bf_timing timing;
+    bool uses_time; /* by name, or in the times of events */
+    bool has_groups;
+    bool has_jumps;  /* the equations are discontinuous in the state */
+bool has_ratios; /* a denominator vanishes with the species */
 } bf_model;
 
 /* The caller owns *out, which borrows the strings of `text`. */
@@ -76,6 +107,18 @@ void bf_model_free(bf_model *model);
 static inline bool bf_is_grouped(const bf_model *model, int i)
 {
     return model->coordinates[i] != model->kinds[i];
+}
+
+/* As opposed to one that acts at listed times only. */
+static inline bool bf_event_recurs(const bf_event *event)
+{
+    return event->every >= 0 || event->margin >= 0;
+}
+
+/* Whether the equations at one moment tell all. If not, only runs can show what attracts. */
+static inline bool bf_is_plain_flow(const bf_model *model)
+{
+    return !model->uses_time && !model->event_count;
 }
 
 static inline bf_names bf_parameter_names(const bf_model *model)

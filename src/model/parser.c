@@ -198,6 +198,26 @@ static bf_status unknown_name(const parser *p, const char *name)
     return bf_names_choose(names, name, "name", p->formula.where, &index, p->err);
 }
 
+/* The current token follows the name. */
+static bf_status parse_series(parser *p, int index, term *out)
+{
+    const bf_scope *scope = p->scope;
+    const bf_formula repeat = scope->series[index].repeat;
+    bf_scope without_series = *scope;
+    without_series.series_count = 0;
+    int period = -1;
+    if (repeat.text) BF_TRY(bf_parse(&without_series, repeat, &period, p->err));
+    if (accept(p, "(")) {
+        BF_TRY(parse_or(p, out));
+        BF_TRY(expect(p, ")", "')'"));
+    } else {
+        BF_TRY(scope->resolve(scope->context, bf_names_find(scope->names, "t"), p->formula.where, &out->node,
+                              p->err));
+    }
+    *out = number(bf_series_at(p->graph, scope->series, index, out->node, period));
+    return BF_OK;
+}
+
 static bf_status parse_name(parser *p, term *out)
 {
     const bf_scope *scope = p->scope;
@@ -206,6 +226,8 @@ static bf_status parse_name(parser *p, term *out)
     const bool is_pi = index < 0 && (bf_same(name.text, "pi") || bf_same(name.text, "π"));
     advance(p);
     *out = number(is_pi ? bf_constant(p->graph, M_PI) : 0);
+    for (int k = 0; k < scope->series_count; k++)
+        if (bf_same(scope->series[k].name, name.text)) return parse_series(p, k, out);
     if (bf_token_is(&p->token, "(")) {
         const int supplied = bf_names_find(scope->functions, name.text), op = find_operation(name.text);
         const int short_for = bf_names_find((bf_names){shorthands, SHORTHANDS}, name.text);

@@ -2,14 +2,7 @@
 #ifndef BF_PARSER_H
 #define BF_PARSER_H
 
-#include "base/text.h"
-#include "model/graph.h"
-
-/* A piece of the user's text and where it stands. */
-typedef struct {
-    const char *text;
-    bf_where where;
-} bf_formula;
+#include "model/series.h"
 
 /* A call of a function that the scope supplies; the arguments are still text. */
 typedef struct {
@@ -26,6 +19,8 @@ typedef struct {
     bf_status (*resolve)(void *context, int name, bf_where where, int *node, bf_error *err);
     bf_status (*call)(void *context, const bf_call *call, int *node, bf_error *err);
     void *context;
+    const bf_series *series; /* with these, `names` has t, and the graph has their columns */
+    int series_count;
     double round_off; /* a sum below this share of its terms' sizes is 0 */
 } bf_scope;
 

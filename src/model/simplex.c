@@ -27,14 +27,14 @@ typedef struct {
     bf_simplex run;
     const double *parameters; /* on trial: the model's own, or the others */
     double *other_parameters;
-    double *values; /* by node */
+    double *state, *values; /* at the point on trial; the values are by node */
 } search;
 
 /* The rate of the run's sum where that is `level`, and the size of its terms. */
 static double rate_of_sum(const search *s, int trial, double level, double *size)
 {
     const bf_model *model = s->model;
-    double x[model->states], shares = 0, sum = 0;
+    double *x = s->state, shares = 0, sum = 0;
     bf_typical_state(model, model->defaults, x);
     for (int i = s->run.first; i < s->run.end; i++) shares += share_at(trial, i);
     for (int i = s->run.first; i < s->run.end; i++) x[i] = level * share_at(trial, i) / shares;
@@ -46,11 +46,24 @@ static double rate_of_sum(const search *s, int trial, double level, double *size
     return sum;
 }
 
+/* At the point that was last tried. */
+static bool events_keep_sum(const search *s, double level)
+{
+    BF_EACH (const bf_event, event, s->model->events, s->model->event_count) {
+        double change = 0;
+        for (int k = 0; k < event->count; k++)
+            if (event->states[k] >= s->run.first && event->states[k] < s->run.end)
+                change += s->values[event->values[k]] - s->state[event->states[k]];
+        if (!(fabs(change) < round_off * level)) return false;
+    }
+    return true;
+}
+
 static bool needs_keeping(const search *s, double level)
 {
     double size, least = INFINITY, most = -INFINITY;
     for (int trial = 0; trial < TRIALS; trial++) {
-        if (!(fabs(rate_of_sum(s, trial, level, &size)) < round_off * size)) return false;
+        if (!(fabs(rate_of_sum(s, trial, level, &size)) < round_off * size) || !events_keep_sum(s, level)) return false;
         const double off = rate_of_sum(s, trial, level * (1 + nudge), &size);
         if (fabs(off) < round_off * nudge * size) return false; /* it is conserved at any value */
         least = bf_min(least, off), most = bf_max(most, off);
@@ -126,7 +139,8 @@ void bf_find_simplices(bf_model *model)
     /* Trying every run of a large model would take minutes, so there they must begin with the first species,
      * or follow another. */
     const bool small = (double)model->species * model->species * model->program.count < 2e7;
-    search s = {.model = model, .values = BF_NEW(double, model->graph->count)};
+    double state[model->states];
+    search s = {.model = model, .state = state, .values = BF_NEW(double, model->graph->count)};
     const int inputs = bf_input_names(model).count;
     bf_copy(s.other_parameters = BF_NEW(double, inputs), model->defaults, inputs);
     for (int k = 0; k < model->parameters; k++)

@@ -67,7 +67,10 @@ static void begin_reading(reader *r, const bf_model *model, const bf_formula *te
                           .names = model->names,
                           .resolve = resolve,
                           .context = r,
+                          .series = model->series,
+                          .series_count = model->series_count,
                           .round_off = round_off};
+    r->scope.graph->columns = model->graph->columns;
     for (int i = 0; i < model->names.count; i++) r->nodes[i] = UNREAD;
 }
 

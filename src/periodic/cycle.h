@@ -4,6 +4,7 @@
 
 #include "equilibria/role.h"
 #include "equilibria/totals.h"
+#include "integrate/agenda.h"
 #include "integrate/leg.h"
 #include "linear/workspace.h"
 
@@ -12,6 +13,7 @@ typedef struct {
     const bf_field *field;
     bf_linear *linear;
     const bf_leg *orbit;     /* shots take its parameters, scheme, step, tolerance and floors */
+    const bf_agenda *agenda; /* they start at its origin */
     const bf_totals *totals; /* every shot starts on their surface */
     const double *peak;      /* a species' highest level, and a variable's greatest size */
     double forcing;          /* its period, or 0 */

@@ -69,7 +69,7 @@ static bool describe_zeros(const bf_shot *shot, double *monodromy, double *growt
         double gain = bf_shot_is_seeded(shot, i) ? seed_gain(shot, i, monodromy) : invader_gain(shot, i);
         if (!(bf_shot_is_seeded(shot, i) ? seed_stays_out(shot, i, &gain) : invader_stays_out(shot, i, gain)))
             return false;
-        growth[i] = gain / shot->leg.t;
+        growth[i] = gain / bf_shot_duration(shot);
     }
     bool seeded[n];
     read_seeds(shot, 0, seeded, monodromy);
@@ -79,15 +79,33 @@ static bool describe_zeros(const bf_shot *shot, double *monodromy, double *growt
     return true;
 }
 
+/* A species that an event empties has no level at the shot's ends. If it rises in between only as high as the
+ * invaders that fill it, it is lost with them, and at the rate of the slowest. */
+static void describe_emptied(const bf_shot *shot, double *growth)
+{
+    const bf_field *field = shot->setting.field;
+    bf_role *roles = shot->guess->roles;
+    double slowest = -INFINITY;
+    for (int i = 0; i < field->species; i++)
+        if (roles[i] == BF_LOST) slowest = fmax(slowest, growth[i]);
+    for (int i = 0; i < field->species; i++) {
+        if (roles[i] != BF_KEPT || !bf_field_is_empty(field, i, shot->leg.u[i]) ||
+            bf_field_level(field, i, shot->leg.high[i]) > BF_UNDERFLOW_LEVEL)
+            continue;
+        roles[i] = BF_LOST;
+        growth[i] = slowest;
+    }
+}
+
 static void describe_kept(const bf_shot *shot, bf_cycle *cycle)
 {
     const bf_leg *leg = &shot->leg;
     for (int i = 0; i < shot->n; i++) {
         cycle->low[i] = leg->low[i];
         cycle->high[i] = leg->high[i];
-        cycle->mean[i] = leg->area[i] / leg->t;
+        cycle->mean[i] = leg->area[i] / bf_shot_duration(shot);
         cycle->circulation[i] =
-            shot->guess->roles[(i + 1) % shot->n] == BF_KEPT ? leg->circulation[i] / leg->t : 0;
+            shot->guess->roles[(i + 1) % shot->n] == BF_KEPT ? leg->circulation[i] / bf_shot_duration(shot) : 0;
     }
 }
 
@@ -114,8 +132,9 @@ bool bf_floquet_describe(const bf_shot *shot, int count, bf_cycle *cycle)
     double *monodromy = bf_linear_borrow(shot->setting.linear);
     const bool holds = describe_zeros(shot, monodromy, cycle->growth);
     if (holds) {
-        describe_kept(shot, cycle);
         complete_multipliers(shot, count, monodromy, cycle);
+        describe_emptied(shot, cycle->growth);
+        describe_kept(shot, cycle);
     }
     bf_linear_return(shot->setting.linear, monodromy);
     return holds;

@@ -8,7 +8,7 @@ void bf_return_map_linearise(bf_return_map *map, const bf_shot *shot)
     const int n = shot->n, pivot = shot->pivot;
     const double *start = shot->guess->point, *end = shot->leg.u, *shadow = end;
     double flow[n];
-    bf_shot_flow(shot, shot->leg.t, end, flow);
+    bf_shot_flow(shot, end, flow);
     map->count = 0;
     for (int i = 0; i < n; i++)
         if (shot->guess->roles[i] == BF_KEPT && i != pivot) map->index[map->count++] = i;

@@ -37,12 +37,13 @@ void bf_cycle_guess_create(bf_cycle_guess *guess, int n, bf_arena *arena)
     BF_SHARE(arena, n, &guess->seen, &guess->point, &guess->scale, &guess->gain);
 }
 
-bf_shooting *bf_shooting_create(int n, bf_arena *arena)
+bf_shooting *bf_shooting_create(const bf_field *field, bf_arena *arena)
 {
+    const int n = field->n;
     bf_shooting *s = BF_TAKE(arena, bf_shooting, 1);
     bf_cycle *c = &s->cycle;
     s->shot.n = n;
-    bf_leg_create(&s->shot.leg, n, BF_TAKE(arena, double, (n + 1) * n), arena);
+    bf_leg_create(&s->shot.leg, field, BF_TAKE(arena, double, (n + 1) * n), arena);
     BF_SHARE(arena, n, &s->shot.unit, &c->low, &c->high, &c->mean, &c->circulation, &c->growth, &c->real,
              &c->imag);
     return s;
@@ -65,7 +66,7 @@ static bf_shooting_report found(bf_shooting *s)
 
 static bool has_arrived(const bf_leg *leg)
 {
-    return leg->t >= leg->t_end;
+    return leg->t >= leg->t_end && leg->end != BF_LEG_HALTED;
 }
 
 bf_shooting_report bf_shooting_begin(bf_shooting *s, const bf_cycle_setting *setting, bf_cycle_guess *guess)
@@ -79,7 +80,9 @@ bf_shooting_report bf_shooting_begin(bf_shooting *s, const bf_cycle_setting *set
     bf_shot_place_zeros(shot);
     const double speed = bf_shot_choose_pivot(shot);
     if (!setting->forcing && !(speed > 0)) return no_cycle;
-    if (speed < jump_speed) return enter(s, CLOSING, guess->period);
+    /* A crossing may also lie where a trigger fires. */
+    const bool triggered = setting->field->model->trigger_count && !setting->forcing;
+    if (speed < jump_speed && !triggered) return enter(s, CLOSING, guess->period);
     for (int i = 0; i < shot->n; i++)
         if (guess->roles[i] == BF_KEPT) guess->point[i] = guess->seen[i];
     return enter(s, LEAVING_JUMP, past_jump * guess->period / guess->loops);

@@ -16,7 +16,7 @@ typedef struct {
 
 /* These two live in the arena. */
 void bf_cycle_guess_create(bf_cycle_guess *guess, int n, bf_arena *arena);
-bf_shooting *bf_shooting_create(int n, bf_arena *arena);
+bf_shooting *bf_shooting_create(const bf_field *field, bf_arena *arena);
 
 /* Borrows the guess until the last report, and refines it in place. */
 bf_shooting_report bf_shooting_begin(bf_shooting *shooting, const bf_cycle_setting *setting,

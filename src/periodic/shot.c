@@ -1,5 +1,6 @@
 #include "periodic/shot.h"
 
+#include "integrate/course.h"
 #include "integrate/scheme.h"
 
 /* The finest tolerance that round-off lets the steps meet. */
@@ -13,6 +14,11 @@ static const double most_effort = 100, spare_steps = 2000, most_steps = 1e8;
 /* Modes faster than this share of the period are noise in the direction of the flow. */
 static const double filter_time = 1e-4;
 
+static bf_moment at_origin(const bf_shot *shot)
+{
+    return bf_at(bf_just_after(shot->setting.agenda->origin));
+}
+
 void bf_shot_place_zeros(bf_shot *shot)
 {
     const bf_field *field = shot->setting.field;
@@ -24,19 +30,19 @@ void bf_shot_place_zeros(bf_shot *shot)
             point[i] = field->kinds[i] == BF_INFLOW && orbit->u[i] == -INFINITY ? -INFINITY
                        : field->coordinates[i] == BF_LOGGED                     ? bf_invader_level(field, i)
                                                                                 : 0;
-    bf_field_motion(field, 0, point, orbit->parameters, motion);
+    bf_field_motion(field, at_origin(shot), point, orbit->parameters, motion);
     for (int i = 0; i < field->species; i++)
         if (roles[i] != BF_KEPT && !(fabs(motion[i]) < BF_HUGE)) point[i] = -INFINITY;
 }
 
 /* In a stiff system the rates of the fast states are mostly noise. A short implicit step M damps it, and
  * 2M - M^2 does so without turning the slow flow. */
-static void filter_flow(const bf_shot *shot, double t, const double *u, double *flow)
+static void filter_flow(const bf_shot *shot, const double *u, double *flow)
 {
     const int n = shot->n;
     bf_linear *linear = shot->setting.linear;
     double twice[n], once[n], *matrix = bf_linear_borrow(linear);
-    bf_field_motion_jacobian(shot->setting.field, t, u, shot->setting.orbit->parameters, matrix);
+    bf_field_motion_jacobian(shot->setting.field, at_origin(shot), u, shot->setting.orbit->parameters, matrix);
     for (int k = 0; k < n * n; k++)
         matrix[k] = (k % (n + 1) == 0) - filter_time * shot->guess->period * matrix[k];
     bf_linear_factor(linear, n, matrix);
@@ -48,11 +54,11 @@ static void filter_flow(const bf_shot *shot, double t, const double *u, double *
     for (int i = 0; i < n; i++) flow[i] = 2 * once[i] - twice[i];
 }
 
-void bf_shot_flow(const bf_shot *shot, double t, const double *u, double *flow)
+void bf_shot_flow(const bf_shot *shot, const double *u, double *flow)
 {
     const bf_leg *orbit = shot->setting.orbit;
-    bf_field_motion(shot->setting.field, t, u, orbit->parameters, flow);
-    if (bf_schemes[orbit->scheme].implicit) filter_flow(shot, t, u, flow);
+    bf_field_motion(shot->setting.field, at_origin(shot), u, orbit->parameters, flow);
+    if (bf_schemes[orbit->scheme].implicit) filter_flow(shot, u, flow);
     for (int i = 0; i < shot->n; i++) flow[i] /= shot->unit[i];
 }
 
@@ -67,7 +73,7 @@ double bf_shot_choose_pivot(bf_shot *shot)
             guess->seen[i] = bf_wrap(guess->seen[i]), guess->point[i] = bf_wrap(guess->point[i]);
         shot->unit[i] = bf_leg_unit(field, shot->setting.orbit, i, guess->seen[i]);
     }
-    bf_shot_flow(shot, 0, guess->point, flow);
+    bf_shot_flow(shot, guess->point, flow);
     shot->pivot = -1;
     for (int i = 0; !shot->setting.forcing && i < shot->n; i++)
         if (guess->roles[i] == BF_KEPT && fabs(flow[i]) / guess->scale[i] > fastest)
@@ -100,10 +106,9 @@ void bf_shot_launch(bf_shot *shot, double duration, bool measuring)
     for (int c = 0; c < leg->copies; c++)
         bf_totals_restore(shot->setting.totals, shot->setting.field, shot->setting.linear, leg->u + c * n);
     leg->parameters = orbit->parameters;
-    leg->constants = orbit->constants;
     leg->scheme = orbit->scheme;
-    leg->t = 0;
-    leg->t_end = leg->t_enough = duration;
+    bf_course_place(leg, shot->setting.agenda, 0);
+    leg->t_end = leg->t_enough = leg->t + duration;
     leg->h = bf_min(orbit->h, duration / (first_steps_a_loop * guess->loops));
     leg->h_min = orbit->h_min;
     leg->h_max = shot->setting.h_max;

@@ -40,14 +40,19 @@ static inline double bf_shot_gap(const bf_shot *shot, int i, double a, double b)
     return shot->setting.field->coordinates[i] == BF_ANGLE ? bf_wrap(a - b) : (a - b) / shot->unit[i];
 }
 
+static inline double bf_shot_duration(const bf_shot *shot)
+{
+    return shot->leg.t - shot->setting.agenda->origin;
+}
+
 /* Puts the species that are not kept at zero, as invaders where they can be. */
 void bf_shot_place_zeros(bf_shot *shot);
 /* Sets the units and the pivot. Returns the pivot's speed, in amplitudes a loop. */
 double bf_shot_choose_pivot(bf_shot *shot);
 /* Prepares the leg. */
 void bf_shot_launch(bf_shot *shot, double duration, bool measuring);
-/* The flow at u, in the shot's units. */
-void bf_shot_flow(const bf_shot *shot, double t, const double *u, double *flow);
+/* The flow at u, in the shot's units. It matters only without forcing. */
+void bf_shot_flow(const bf_shot *shot, const double *u, double *flow);
 /* The widest range of a state that is kept, over the last leg. */
 double bf_shot_range(const bf_shot *shot);
 

@@ -85,7 +85,7 @@ static void receive(const bf_task *task, const bf_outcome *o)
      * says nothing of starts with more species. */
     const bool mute =
         o->fate == BF_HETEROCLINIC || (o->fate == BF_EQUILIBRIUM && task->index != (1 << p->species) - 1 &&
-                                       bf_invasion_is_singular(p->linear, p->field, task->inputs, o->point));
+                                       bf_invasion_is_singular(p->linear, p->field, o->t_final, task->inputs, o->point));
     if (bf_is_verdict(o->fate) && !mute && face != (1u << p->species) - 1)
         add_set(p, face, (bf_fate)o->fate, o->growth);
     settle_one(p);
@@ -117,7 +117,7 @@ static void run_from(const launcher *to, unsigned face, const double *x, double 
     to->p->pending++;
     bf_pool_add(
         to->pool,
-        &(bf_task){.inputs = inputs, .rules = rules, .deliver = receive, .owner = to->p, .index = face});
+        &(bf_task){.inputs = inputs, .rules = rules, .from_origin = true, .deliver = receive, .owner = to->p, .index = face});
 }
 
 /* Cycles are approached from outside, and from each unstable equilibrium within. On a line there are none,
@@ -129,7 +129,7 @@ static void run_face(const launcher *to, unsigned face, const bool *present)
     int states[e->field->n];
     const int species = to->p->species, count = bf_face_states(e->field, present, states);
     const int dimensions = bf_surface_choose(e->surface, e->typical, states, count, NULL);
-    const bool forced = e->field->model->uses_time, interior = face == (1u << species) - 1;
+    const bool forced = !bf_is_plain_flow(e->field->model), interior = face == (1u << species) - 1;
     int inside = 0;
     BF_EACH (const bf_equilibrium, q, e->items, e->count) inside += bf_face_of(q->x, species) == face;
     const bool may_cycle =

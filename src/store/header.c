@@ -132,5 +132,6 @@ void bf_dataset_describe_study(bf_dataset *dataset, const bf_study *study)
     };
     for (int i = 0; i < BF_COUNT(attributes); i++)
         bf_dataset_set_text(dataset, attributes[i][0], attributes[i][1]);
+    if (bf_study_note(study)) bf_dataset_set_text(dataset, "note", bf_study_note(study));
     describe_sources(dataset, study);
 }

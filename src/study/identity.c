@@ -8,7 +8,9 @@ void bf_identity_finish(bf_study *study, bf_entries pins, bf_text *identity)
 {
     for (int i = 0; i < pins.count; i++)
         bf_text_printf(identity, "--set %s = %s\n", pins.items[i].name, pins.items[i].formula.text);
-    for (int kind = BF_DESIGN_FILE; kind <= BF_STARTS_FILE; kind++) {
+    static const bf_source_kind tables[] = {BF_DESIGN_FILE, BF_STARTS_FILE, BF_DATA_FILES};
+    for (int k = 0; k < BF_COUNT(tables); k++) {
+        const bf_source_kind kind = tables[k];
         const char *text = study->sources.parts[kind].text;
         if (text)
             bf_text_printf(identity, "%s checksum = %016llx\n", bf_source_names[kind],

@@ -18,8 +18,8 @@ static bf_status read_face(bf_study *study, const bf_item *at, bf_condition *con
     const bf_item *names;
     int count;
     if (!at) return BF_OK;
-    if (study->model->uses_time)
-        return bf_fail_at(err, at->where, "'at' needs equilibria, and this model depends on t");
+    if (!bf_is_plain_flow(study->model))
+        return bf_fail_at(err, at->where, "'at' needs equilibria, and this model has events or depends on t");
     BF_TRY(bf_item_list(at, &names, &count, err));
     bool *present = BF_TAKE(&study->arena, bool, study->model->species);
     for (int i = 0, species; i < count; i++) {

@@ -112,38 +112,18 @@ static bf_status read_vary(reader *r, const bf_item *vary, bf_error *err)
     return BF_OK;
 }
 
-static bf_status read_column_names(const reader *r, const bf_item *list, bf_names *names, bf_error *err)
-{
-    const bf_item *items;
-    BF_TRY(bf_item_list(list, &items, &names->count, err));
-    const char **texts = BF_TAKE(&r->study->arena, const char *, names->count);
-    for (int i = 0; i < names->count; i++) texts[i] = items[i].text;
-    names->items = texts;
-    return BF_OK;
-}
 
 static bf_status read_table(reader *r, const bf_item *item, bf_error *err)
 {
-    static const char *const marks[] = {"point", "comma"};
     const bf_model *model = r->study->model;
-    const bf_item *file = bf_item_find(item, "file"), *decimal = bf_item_find(item, "decimal"),
-                  *columns = bf_item_find(item, "columns");
-    bf_table_request request = {
+        const bf_item *file = bf_item_find(item, "file");
+bf_table_request request = {
         .names = bf_input_names(model), .first_density = model->parameters, .densities = model->species};
     bf_source source;
     bf_table table;
     if (!file) return bf_fail_at(err, item->where, "a table design needs 'file'");
-    if (decimal) {
-        int mark;
-        BF_TRY(
-            bf_names_choose((bf_names){marks, 2}, decimal->text, "decimal mark", decimal->where, &mark, err));
-        request.decimal = mark ? ',' : '.';
-    }
-    BF_TRY(read_column_names(r, bf_item_find(item, "ignore"), &request.ignored, err));
-    BF_TRY(read_column_names(r, columns, &request.columns, err));
-    if (columns) request.columns_where = columns->where;
-
-    BF_TRY(read_file(r, file, &source, err));
+        BF_TRY(bf_read_table_form(r->study, item, &request, err));
+BF_TRY(read_file(r, file, &source, err));
     BF_TRY(bf_table_read(source, &request, &r->study->arena, &table, err));
     for (int k = 0; k < table.columns; k++) {
         const bf_factor factor = {.name = table.names[k],

@@ -4,17 +4,6 @@
 #include "base/system.h"
 #include "formats/xpp.h"
 
-static bf_status read_entries(const bf_item *map, bf_arena *arena, bf_entries *entries, bf_error *err)
-{
-    BF_TRY(bf_item_map(map, NULL, err));
-    if (!map) return BF_OK;
-    *entries = (bf_entries){BF_TAKE(arena, bf_entry, map->count), map->count};
-    for (int i = 0; i < map->count; i++) {
-        entries->items[i].name = map->items[i].key;
-        BF_TRY(bf_item_formula(&map->items[i], &entries->items[i].formula, err));
-    }
-    return BF_OK;
-}
 
 static bf_status read_names(const bf_item *list, bf_arena *arena, bf_entries *entries, bf_error *err)
 {
@@ -30,18 +19,20 @@ static bf_status read_yaml_model(bf_study *study, const bf_item *item, bf_model_
 {
     static const char *const keys[] = {
         "description",    "source", "parameters", "species",    "variables", "angles",
-        "forcing_period", "define", "equations",  "conditions", NULL};
+        "forcing_period", "define", "equations",  "events", "series", "conditions", NULL};
     const bf_item *description = bf_item_find(item, "description");
     bf_arena *arena = &study->arena;
     bf_model_text text = {.where = item->where, .description = description ? description->text : NULL};
     BF_TRY(bf_item_map(item, keys, err));
-    BF_TRY(read_entries(bf_item_find(item, "parameters"), arena, &text.parameters, err));
-    BF_TRY(read_entries(bf_item_find(item, "species"), arena, &text.species, err));
-    BF_TRY(read_entries(bf_item_find(item, "variables"), arena, &text.variables, err));
-    BF_TRY(read_entries(bf_item_find(item, "define"), arena, &text.defines, err));
-    BF_TRY(read_entries(bf_item_find(item, "equations"), arena, &text.equations, err));
+    BF_TRY(bf_read_entries(bf_item_find(item, "parameters"), arena, &text.parameters, err));
+    BF_TRY(bf_read_entries(bf_item_find(item, "species"), arena, &text.species, err));
+    BF_TRY(bf_read_entries(bf_item_find(item, "variables"), arena, &text.variables, err));
+    BF_TRY(bf_read_entries(bf_item_find(item, "define"), arena, &text.defines, err));
+    BF_TRY(bf_read_entries(bf_item_find(item, "equations"), arena, &text.equations, err));
     BF_TRY(read_names(bf_item_find(item, "angles"), arena, &text.angles, err));
     BF_TRY(bf_item_formula(bf_item_find(item, "forcing_period"), &text.forcing_period, err));
+    BF_TRY(bf_read_events(study, bf_item_find(item, "events"), &text, err));
+    BF_TRY(bf_read_series(study, bf_item_find(item, "series"), &text, err));
     extras->conditions = bf_item_find(item, "conditions");
     return bf_model_build(&text, &study->model, err);
 }
@@ -53,6 +44,19 @@ static bf_entries stored_species(bf_study *study)
     const bf_entries entries = {BF_TAKE(&study->arena, bf_entry, names.count), names.count};
     for (int i = 0; i < names.count; i++) entries.items[i] = (bf_entry){names.items[i], {"", where}};
     return entries;
+}
+
+static bf_status read_ode_tables(bf_study *study, bf_xpp_model *xpp, bf_error *err)
+{
+    xpp->text.series = BF_TAKE(&study->arena, bf_series, xpp->tables.count);
+    BF_EACH (const bf_entry, table, xpp->tables.items, xpp->tables.count) {
+        bf_series *series = &xpp->text.series[xpp->text.series_count++];
+        bf_source source;
+        *series = (bf_series){.name = table->name, .where = table->formula.where};
+        BF_TRY(bf_read_model_data(study, table->formula, &source, err));
+        BF_TRY(bf_xpp_read_table_file(source, &study->arena, series, err));
+    }
+    return BF_OK;
 }
 
 static bf_status read_ode_model(bf_study *study, const bf_item *root, bf_model_extras *extras,
@@ -67,6 +71,7 @@ static bf_status read_ode_model(bf_study *study, const bf_item *root, bf_model_e
     if (species) BF_TRY(read_names(species, &study->arena, &chosen, err));
     BF_TRY(bf_xpp_read(source, &study->arena, &xpp, err));
     BF_TRY(bf_item_formula(bf_item_find(root, "forcing_period"), &xpp.text.forcing_period, err));
+    BF_TRY(read_ode_tables(study, &xpp, err));
     BF_TRY(bf_xpp_build(&xpp, choice, &study->arena, &study->model, err));
     bf_sources_put_species(&study->sources, bf_species_names(study->model));
     extras->outputs = xpp.aux;

@@ -8,12 +8,13 @@ enum { MOST_POINTS = 1000000 };
 static bf_status read_solve(const bf_item *solve, bf_rules *rules, bf_error *err)
 {
     static const char *const keys[] = {"t_max", "stop_early",        "rtol", "max_steps",
-                                       "watch", "lyapunov_spectrum", NULL};
+                                       "watch", "lyapunov_spectrum", "max_step", NULL};
     const bf_item *rtol = bf_item_find(solve, "rtol");
     *rules = BF_DEFAULT_RULES;
     BF_TRY(bf_item_map(solve, keys, err));
     BF_TRY(bf_item_positive(bf_item_find(solve, "t_max"), &rules->t_max, err));
     BF_TRY(bf_item_positive(bf_item_find(solve, "max_steps"), &rules->max_steps, err));
+    BF_TRY(bf_item_positive(bf_item_find(solve, "max_step"), &rules->max_step, err));
     BF_TRY(bf_item_positive(bf_item_find(solve, "watch"), &rules->watch, err));
     BF_TRY(bf_item_flag(bf_item_find(solve, "stop_early"), &rules->stop_early, err));
     BF_TRY(bf_item_flag(bf_item_find(solve, "lyapunov_spectrum"), &rules->whole_spectrum, err));

@@ -2,6 +2,8 @@
 #ifndef BF_SECTIONS_H
 #define BF_SECTIONS_H
 
+#include "formats/table.h"
+#include "model/lexer.h"
 #include "study/study.h"
 
 /* What a model's file gives beside the equations. */
@@ -17,6 +19,8 @@ typedef enum { BF_FREE, BF_SET, BF_PINNED /* by --set, which wins over a design 
 
 bf_status bf_read_model(bf_study *study, const bf_item *root, bf_model_extras *extras, bf_text *identity,
                         bf_error *err);
+bf_status bf_read_events(bf_study *study, const bf_item *events, bf_model_text *text, bf_error *err);
+bf_status bf_read_series(bf_study *study, const bf_item *series, bf_model_text *text, bf_error *err);
 bf_status bf_read_design(bf_study *study, const bf_item *item, bf_design *design, bf_input_use *uses,
                          bf_error *err);
 bf_status bf_read_rules(bf_study *study, const bf_item *root, const bf_model_extras *extras, bf_error *err);
@@ -26,6 +30,13 @@ bf_status bf_read_outputs(bf_study *study, const bf_item *root, const bf_model_e
 
 /* Adds what the documents do not hold: --set, the tables and PETSc's options. */
 void bf_identity_finish(bf_study *study, bf_entries pins, bf_text *identity);
+
+/* read_parts.c: what several sections hold. */
+bf_status bf_read_entries(const bf_item *map, bf_arena *arena, bf_entries *entries, bf_error *err);
+/* The keys beside a table's `file`: decimal, ignore and columns. */
+bf_status bf_read_table_form(bf_study *study, const bf_item *item, bf_table_request *request, bf_error *err);
+/* A file that the model names, which lies beside the model or comes with the catalogue. */
+bf_status bf_read_model_data(bf_study *study, bf_formula name, bf_source *data, bf_error *err);
 
 /* A path that the study gives, which is relative to the study's own folder. */
 const char *bf_study_path(bf_study *study, const char *path);

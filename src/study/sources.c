@@ -6,7 +6,7 @@
 #include <errno.h>
 
 const char *const bf_source_names[BF_SOURCE_KINDS] = {
-    "study", "model", "design_file", "starts_file", "settings", "petsc_options", "species"};
+    "study", "model", "design_file", "starts_file", "settings", "petsc_options", "data_files", "species"};
 
 enum { MEGABYTES_OF_TEXT = 16, MEGABYTES_OF_TABLE = 1000 };
 
@@ -16,12 +16,9 @@ void bf_sources_put(bf_sources *sources, bf_source_kind kind, const char *path, 
         (bf_source){bf_format(&sources->arena, "%s", path), bf_format(&sources->arena, "%s", text)};
 }
 
-bf_status bf_sources_read(bf_sources *sources, bf_source_kind kind, const char *path, bf_where asked,
-                          bf_error *err)
+static bf_status read_text(bf_sources *sources, const char *path, int limit, bf_where asked, bf_source *source,
+                           bf_error *err)
 {
-    if (sources->parts[kind].text) return BF_OK;
-    const int limit =
-        kind == BF_DESIGN_FILE || kind == BF_STARTS_FILE ? MEGABYTES_OF_TABLE : MEGABYTES_OF_TEXT;
     bf_text bytes = {0};
     char *text = NULL;
     bf_status status;
@@ -32,8 +29,47 @@ bf_status bf_sources_read(bf_sources *sources, bf_source_kind kind, const char *
     else
         status = bf_fail_at(err, asked, "cannot read %s: %s", path, strerror(errno));
     free(bytes.data);
-    if (!status) sources->parts[kind] = (bf_source){bf_format(&sources->arena, "%s", path), text};
+    if (!status) *source = (bf_source){bf_format(&sources->arena, "%s", path), text};
     return status;
+}
+
+bf_status bf_sources_read(bf_sources *sources, bf_source_kind kind, const char *path, bf_where asked,
+                          bf_error *err)
+{
+    const bool table = kind == BF_DESIGN_FILE || kind == BF_STARTS_FILE;
+    if (sources->parts[kind].text) return BF_OK;
+    return read_text(sources, path, table ? MEGABYTES_OF_TABLE : MEGABYTES_OF_TEXT, asked, &sources->parts[kind], err);
+}
+
+static const char *find_data(bf_sources *sources, const char *name)
+{
+    const char *rest = sources->parts[BF_DATA_FILES].text;
+    while (rest && *rest) {
+        char *end;
+        const size_t name_length = strtoul(rest, &end, 10), length = strtoul(end, &end, 10), left = strlen(end);
+        if (name_length >= left || length >= left - name_length) return NULL;
+        rest = end + 1 + name_length;
+        if (name_length == strlen(name) && strncmp(end + 1, name, name_length) == 0)
+            return bf_format(&sources->arena, "%.*s", (int)length, rest);
+        rest += length;
+    }
+    return NULL;
+}
+
+bf_status bf_sources_read_data(bf_sources *sources, bf_formula name, const char *path, const bf_source *standby,
+                               bf_source *data, bf_error *err)
+{
+    const char *kept = sources->parts[BF_DATA_FILES].text;
+    *data = (bf_source){path, find_data(sources, name.text)};
+    if (data->text) return BF_OK;
+    if (standby && !bf_is_file(path))
+        data->text = standby->text;
+    else
+        BF_TRY(read_text(sources, path, MEGABYTES_OF_TEXT, name.where, data, err));
+    sources->parts[BF_DATA_FILES] =
+        (bf_source){"the model's data", bf_format(&sources->arena, "%s%zu %zu\n%s%s", kept ? kept : "", strlen(name.text),
+                                                  strlen(data->text), name.text, data->text)};
+    return BF_OK;
 }
 
 bf_status bf_sources_open(bf_sources *sources, const char *name, bf_error *err)

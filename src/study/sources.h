@@ -4,6 +4,7 @@
 #define BF_SOURCES_H
 
 #include "formats/source.h"
+#include "model/series.h"
 
 typedef enum {
     BF_STUDY_TEXT,
@@ -12,6 +13,7 @@ typedef enum {
     BF_STARTS_FILE,
     BF_SETTINGS,      /* one NAME=VALUE a line, from --set */
     BF_PETSC_OPTIONS, /* one a line */
+    BF_DATA_FILES,    /* those that the model names, each after a line with its name's length and its own */
     BF_SPECIES_LIST,  /* one a line: those of an .ode model, which once chosen stay with the run */
     BF_SOURCE_KINDS
 } bf_source_kind;
@@ -29,6 +31,10 @@ void bf_sources_put(bf_sources *sources, bf_source_kind kind, const char *path, 
 /* Reads and decodes a file, unless the part is already there. `asked` is where the user named it. */
 bf_status bf_sources_read(bf_sources *sources, bf_source_kind kind, const char *path, bf_where asked,
                           bf_error *err);
+/* The same for one of the data files, which is known by its name in the model. If there is no such file,
+ * `standby` serves, unless that is NULL. */
+bf_status bf_sources_read_data(bf_sources *sources, bf_formula name, const char *path, const bf_source *standby,
+                               bf_source *data, bf_error *err);
 /* A study or a model, as named on the command line: a file, or an entry of the catalogue. */
 bf_status bf_sources_open(bf_sources *sources, const char *name, bf_error *err);
 /* The lines of a part. */

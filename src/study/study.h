@@ -107,6 +107,9 @@ void bf_study_member(const bf_study *study, int64_t member, double *inputs);
 int64_t bf_study_kept_before(const bf_study *study, int64_t member);
 int64_t bf_study_kept_member(const bf_study *study, int64_t kept);
 
+/* What the user must know of a run's limits, or NULL. */
+const char *bf_study_note(const bf_study *study);
+
 /* The first difference between two studies' identities, in words; "" if there is none. */
 bf_phrase bf_identity_difference(const char *before, const char *now);
 

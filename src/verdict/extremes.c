@@ -123,7 +123,7 @@ static void note(bf_extreme *s, double height, double t)
     s->advancing = true;
 }
 
-static void note_turn(bf_extremes *e, const bf_orbit *orbit, const bf_step *step, int i, double until)
+static void note_turn(bf_extremes *e, const bf_orbit *orbit, const bf_step *step, int i)
 {
     const int at = i * step->stride, side = 2 * i + (step->slope_from[at] < 0);
     bf_extreme *s = &e->sides[side];
@@ -131,11 +131,10 @@ static void note_turn(bf_extremes *e, const bf_orbit *orbit, const bf_step *step
     step->curve(step, i, terms);
     const double place = bf_curve_turn(terms), t = step->t + place * step->h;
     double height = height_of(orbit, side, bf_curve_at(terms, place));
-    if (t > until) return;
     /* The curve of a plain density may dip below 0 by its error, where the density does not. */
     if (height == INFINITY) height = -INFINITY;
     height = fmax(height, height_of(orbit, side, step->from[at]));
-    if (step->t + step->h <= until) height = fmax(height, height_of(orbit, side, step->to[at]));
+    height = fmax(height, height_of(orbit, side, step->to[at]));
     note(s, height, t);
     s->last_turn = height;
     s->turns++;
@@ -143,7 +142,7 @@ static void note_turn(bf_extremes *e, const bf_orbit *orbit, const bf_step *step
         s->first_at_limit = t;
 }
 
-void bf_extremes_observe(bf_extremes *e, const bf_orbit *orbit, const bf_step *step, double until)
+void bf_extremes_observe(bf_extremes *e, const bf_orbit *orbit, const bf_step *step)
 {
     BF_EACH (const int, i, step->states, step->count) {
         const int at = *i * step->stride;
@@ -152,7 +151,15 @@ void bf_extremes_observe(bf_extremes *e, const bf_orbit *orbit, const bf_step *s
             note(&e->sides[side], height_of(orbit, side, step->from[at]), step->t);
         if (step->slope_from[at] * step->slope_to[at] < 0 &&
             height_of(orbit, 2 * *i, step->from[at]) > -INFINITY)
-            note_turn(e, orbit, step, *i, until);
+            note_turn(e, orbit, step, *i);
+    }
+}
+
+void bf_extremes_observe_stop(bf_extremes *e, const bf_orbit *orbit, const double *before, double t)
+{
+    for (int side = 0; side < 2 * orbit->n; side++) {
+        note(&e->sides[side], height_of(orbit, side, before[state_of(side)]), t);
+        note(&e->sides[side], height_of(orbit, side, orbit->leg.u[state_of(side)]), t);
     }
 }
 

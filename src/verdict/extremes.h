@@ -34,8 +34,9 @@ typedef struct {
 void bf_extremes_create(bf_extremes *extremes, bf_outcome *outcome, int n, bf_arena *arena);
 /* Call when the orbit has ended and the outcome is complete. Returns whether it is worth retracing. */
 bool bf_extremes_begin(bf_extremes *extremes, const bf_orbit *orbit, double t_verdict);
-/* A step of the orbit, which counts up to the time `until`. */
-void bf_extremes_observe(bf_extremes *extremes, const bf_orbit *orbit, const bf_step *step, double until);
+void bf_extremes_observe(bf_extremes *extremes, const bf_orbit *orbit, const bf_step *step);
+/* At a stop a state may jump, or turn sharply. */
+void bf_extremes_observe_stop(bf_extremes *extremes, const bf_orbit *orbit, const double *before, double t);
 void bf_extremes_note_leg(bf_extremes *extremes, const bf_orbit *orbit);
 /* At the end of a round, before the review: whether a leap could pass over a peak. */
 bool bf_extremes_forbid_leap(const bf_extremes *extremes, const bf_orbit *orbit);

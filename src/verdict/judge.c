@@ -4,6 +4,7 @@
 #include "model/starts.h"
 #include "verdict/orbit/flood.h"
 #include "verdict/orbit/horizon.h"
+#include "verdict/orbit/pending.h"
 #include "verdict/orbit/section.h"
 #include "verdict/orbit/stall.h"
 #include "verdict/orbit/tangent.h"
@@ -50,7 +51,7 @@ static void give_up(bf_member *m, bf_reason reason)
     if (!m->ruling.decided) {
         bf_outcome_clear(&m->outcome, m->orbit.n);
         m->outcome.fate = unbounded ? BF_UNBOUNDED : failed ? BF_FAILED : BF_UNDECIDED;
-        m->outcome.reason = (int8_t)(unbounded || failed || !m->ruling.doubt ? reason : m->ruling.doubt);
+        m->outcome.reason = (int8_t)(unbounded || failed || reason == BF_CHATTERS || !m->ruling.doubt ? reason : m->ruling.doubt);
     }
     finish(m);
 }
@@ -89,7 +90,8 @@ static bf_reason reason_without_steps(const bf_orbit *orbit)
         return BF_ENDLESS_GROWTH;
     if (has_lost_ratio(orbit)) return BF_LOST_RATIO;
     const double step = bf_orbit_duration(orbit) / orbit->round.steps;
-    return orbit->field->model->has_jumps && step < chattering_step * orbit->horizon.timescale
+    const bf_model *model = orbit->field->model;
+    return (model->has_jumps || model->trigger_count) && step < chattering_step * orbit->horizon.timescale
                ? BF_CHATTERS
                : BF_OUT_OF_STEPS;
 }
@@ -149,6 +151,7 @@ static bool accept(bf_member *m, const bf_finding *finding)
         if (orbit->rules->remove) m->ruling.doubt = BF_REMOVAL_PENDING;
         return false;
     }
+    if (bf_trigger_is_pending(orbit, o, finding->fate, finding->distance)) return false;
     o->fate = (int8_t)finding->fate;
     o->coexist = orbit->field->species ? 1 : -1;
     for (int i = 0; i < orbit->field->species; i++)
@@ -198,6 +201,10 @@ static void hear_detectors(bf_member *m, const bf_review *review)
 
 static void after_retraced_round(bf_member *m)
 {
+    if (m->orbit.horizon.early && !is_at_t_max(&m->orbit)) {
+        begin_next_round(m);
+        return;
+    }
     const bool may_leap = !bf_extremes_forbid_leap(&m->extremes, &m->orbit);
     if (!bf_extremes_review(&m->extremes, &m->orbit)) {
         finish_retracing(m);
@@ -215,7 +222,7 @@ static void after_round(bf_member *m)
         after_retraced_round(m);
     } else if (m->ruling.decided) {
         after_verdict(m);
-    } else if (m->task.times || m->orbit.horizon.aperiodic) {
+    } else if (m->task.times || m->orbit.horizon.aperiodic || m->orbit.horizon.early) {
         next_round(m);
     } else {
         const bf_review review = review_of(m);
@@ -232,13 +239,29 @@ static void after_detectors_leg(bf_member *m, int steps)
     if (!act_on(m, &finding)) hear_detectors(m, &review);
 }
 
-/* What was seen belongs to the community before the removal, and so would a verdict. */
-static void remove_species(bf_member *m)
+/* What was seen belongs to another system than the one that goes on, and so would a verdict. */
+static void forget_evidence(bf_member *m)
 {
-    bf_extinction_remove(&m->extinction, &m->orbit);
     m->ruling.decided = false;
     m->orbit.tangents.count = m->orbit.crossings.count = 0;
     bf_panel_start(&m->panel, &m->orbit);
+}
+
+static void pass_origin(bf_member *m)
+{
+    bf_orbit_note_peaks(&m->orbit);
+    bf_horizon_pass_origin(&m->orbit);
+    bf_stiffness_start(&m->stiffness, &m->orbit);
+    forget_evidence(m);
+    bf_schedule_first_round(m);
+}
+
+static void pass_period(bf_member *m)
+{
+    bf_orbit *orbit = &m->orbit;
+    orbit->section.periods++;
+    bf_orbit_add_crossing(orbit, orbit->leg.t, orbit->leg.u);
+    bf_panel_observe_crossings(&m->panel, orbit, 1);
 }
 
 static void after_orbits_leg(bf_member *m)
@@ -246,18 +269,27 @@ static void after_orbits_leg(bf_member *m)
     bf_orbit *orbit = &m->orbit;
     if (orbit->leg.end != BF_LEG_HALTED) bf_orbit_keep_totals(orbit);
     if (bf_orbit_is_watched(orbit)) bf_tangents_gather(orbit);
-    if (orbit->leg.end == BF_LEG_HALTED) remove_species(m);
+    if (orbit->leg.end == BF_LEG_HALTED) {
+        bf_extinction_note_removal(&m->extinction, orbit);
+        forget_evidence(m);
+    }
     if (m->extremes.retracing) bf_extremes_note_leg(&m->extremes, orbit);
     record_times(m);
-    if (orbit->leg.t >= bf_schedule_next_period(m)) {
-        orbit->section.periods++;
-        bf_orbit_add_crossing(orbit, orbit->leg.t, orbit->leg.u);
-        bf_panel_observe_crossings(&m->panel, orbit, 1);
-    }
+    if (orbit->leg.t >= bf_schedule_next_period(m)) (orbit->horizon.early ? pass_origin : pass_period)(m);
     if (bf_schedule_round_is_over(orbit))
         after_round(m);
     else
         advance_orbit(m);
+}
+
+static bf_reason obstacle_to(const bf_leg *leg)
+{
+    switch (leg->end) {
+    case BF_LEG_ESCAPED: return BF_ENDLESS_GROWTH;
+    case BF_LEG_CHATTERS: return BF_CHATTERS;
+    case BF_LEG_UNDEFINED: return BF_NOT_FINITE;
+    default: return BF_NO_REASON;
+    }
 }
 
 static void after_leg(bf_member *m)
@@ -265,7 +297,7 @@ static void after_leg(bf_member *m)
     bf_orbit *orbit = &m->orbit;
     bf_leg *leg = m->request.leg;
     const bool own = leg == &orbit->leg, stalled = leg->end == BF_LEG_STALLED;
-    bf_reason obstacle = leg->end == BF_LEG_ESCAPED ? BF_ENDLESS_GROWTH : BF_NO_REASON;
+    bf_reason obstacle = obstacle_to(leg);
     if (stalled) {
         obstacle = bf_stall_recover(orbit, leg, &m->extinction);
         leg->steps_left -= STALL_STEPS;
@@ -286,13 +318,13 @@ static void after_leg(bf_member *m)
         after_detectors_leg(m, steps);
 }
 
-static void refuse_start(bf_member *m)
+static void refuse_start(bf_member *m, bf_reason reason)
 {
     const int n = m->orbit.n;
     bf_outcome *o = &m->outcome;
     bf_outcome_clear(o, n);
     o->fate = BF_FAILED;
-    o->reason = BF_NEGATIVE_START;
+    o->reason = (int8_t)reason;
     o->t_final = 0;
     bf_fill(o->final_state, NAN, n);
     bf_fill(o->extinction_time, NAN, n);
@@ -305,7 +337,7 @@ static void start_orbit(bf_member *m, double t_last, double *extinction_times)
 {
     bf_orbit *orbit = &m->orbit;
     m->extinction.times = extinction_times;
-    bf_orbit_start(orbit);
+    bf_orbit_start(orbit, m->task.from_origin);
     orbit->leg.rtol = bf_min(orbit->rules->rtol, isnan(t_last) ? 1 : BF_TRAJECTORY_RTOL);
     bf_stiffness_start(&m->stiffness, orbit);
     bf_extinction_start(&m->extinction, orbit);
@@ -313,7 +345,7 @@ static void start_orbit(bf_member *m, double t_last, double *extinction_times)
     bf_panel_start(&m->panel, orbit);
     m->ruling = (bf_ruling){.doubt = orbit->horizon.aperiodic ? BF_NOT_PERIODIC : BF_NO_REASON};
     m->leap.loops = m->recorded = 0;
-    record_times(m);
+    if (!bf_agenda_acts_at_start(&orbit->agenda)) record_times(m);
     bf_schedule_first_round(m);
     bf_schedule_leg(m);
     /* Only a start at or near zero is flooded within the shortest step. */
@@ -325,7 +357,9 @@ void bf_judge_start(bf_member *m)
 {
     const bf_task *task = &m->task;
     if (bf_impossible_start(m->orbit.field->model, task->inputs) >= 0)
-        refuse_start(m);
+        refuse_start(m, BF_NEGATIVE_START);
+    else if (!bf_agenda_make(&m->orbit.agenda))
+        refuse_start(m, BF_BAD_TIMES);
     else
         start_orbit(m, task->times ? task->times[task->time_count - 1] : NAN, m->outcome.extinction_time);
 }

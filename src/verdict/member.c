@@ -2,18 +2,15 @@
 
 #include "verdict/orbit/section.h"
 
-void bf_member_create(bf_member *m, const bf_kernel *kernel, double *u, bf_linear *linear)
+void bf_member_create(bf_member *m, const bf_field *field, double *u, bf_linear *linear)
 {
-    const bf_field *field = &kernel->field;
     bf_orbit *orbit = &m->orbit;
+    m->inputs = BF_TAKE(&m->arena, double, bf_input_names(field->model).count);
     bf_outcome_create(&m->outcome, field->n);
-    bf_orbit_create(orbit, field, u, &m->arena);
+    bf_orbit_create(orbit, field, m->inputs, u, &m->arena);
     orbit->linear = linear;
-    orbit->inputs = orbit->leg.parameters = m->inputs =
-        BF_TAKE(&m->arena, double, bf_input_names(field->model).count);
-    orbit->leg.constants = m->constants = BF_TAKE(&m->arena, double, kernel->code->constants);
-    bf_extremes_create(&m->extremes, &m->outcome, field->n, &m->arena);
-    BF_SHARE(&m->arena, field->n, &m->extinction.halt_state, &m->leap.drift);
+bf_extremes_create(&m->extremes, &m->outcome, field->n, &m->arena);
+    BF_SHARE(&m->arena, field->n, &m->leap.drift);
     bf_panel_create(&m->panel, orbit, &m->arena);
 }
 
@@ -21,14 +18,14 @@ void bf_member_free(bf_member *m)
 {
     free(m->task.states);
     bf_outcome_free(&m->outcome);
+    bf_agenda_free(&m->orbit.agenda);
     bf_arena_free(&m->arena);
 }
 
-void bf_member_assign(bf_member *m, const bf_kernel *kernel, const bf_task *task)
+void bf_member_assign(bf_member *m, const bf_task *task)
 {
     double *states = task->times ? BF_NEW(double, task->time_count * m->orbit.n) : NULL;
-    bf_copy(m->inputs, task->inputs, bf_input_names(kernel->field.model).count);
-    kernel->code->prepare(m->inputs, m->constants);
+    bf_copy(m->inputs, task->inputs, bf_input_names(m->orbit.field->model).count);
     m->task = *task;
     m->task.inputs = m->inputs;
     m->task.states = states;
@@ -53,13 +50,31 @@ static void observe_orbit(bf_leg *leg, const bf_step *step)
     }
 }
 
-/* What follows a removal within its step does not happen. */
 static void observe_retraced_orbit(bf_leg *leg, const bf_step *step)
 {
     bf_member *m = leg->owner;
     observe_orbit(leg, step);
-    bf_extremes_observe(&m->extremes, &m->orbit, step,
-                        leg->end == BF_LEG_HALTED ? m->extinction.t_halt : INFINITY);
+    bf_extremes_observe(&m->extremes, &m->orbit, step);
+}
+
+/* A jump down is a peak and then a trough, as far as anyone can tell yet. */
+static void observe_stop(bf_leg *leg, const double *before)
+{
+    bf_member *m = leg->owner;
+    bf_orbit *orbit = &m->orbit;
+    const double t = leg->epoch + leg->t;
+    for (int i = 0; i < orbit->field->species; i++) {
+        if (leg->u[i] == before[i]) continue;
+        bf_extinction_observe_jump(&m->extinction, orbit, i, before[i], t);
+        if (!leg->turns[i]) continue;
+        if (leg->u[i] < before[i])
+            bf_panel_observe_turn(&m->panel, orbit, i, bf_orbit_level(orbit, i, before[i]), false);
+        const double trough = bf_orbit_level(orbit, i, bf_min(before[i], leg->u[i]));
+        if (trough > -INFINITY) bf_panel_observe_turn(&m->panel, orbit, i, trough, true);
+    }
+    if (orbit->totals.identical) bf_orbit_note_jump(orbit, before);
+    if (bf_section_observe_jump(orbit, before, t)) bf_panel_observe_crossings(&m->panel, orbit, 1);
+    if (m->extremes.retracing) bf_extremes_observe_stop(&m->extremes, orbit, before, t);
 }
 
 static void observe_detectors_leg(bf_leg *leg, const bf_step *step)
@@ -74,6 +89,7 @@ void bf_member_request(bf_member *m, bf_leg *leg)
 {
     leg->owner = m;
     leg->observe = leg == &m->orbit.leg ? observe_orbit : observe_detectors_leg;
+    leg->course->observe = leg == &m->orbit.leg ? observe_stop : NULL;
     if (m->extremes.retracing) {
         leg->observe = observe_retraced_orbit;
         memset(leg->turns, true, (size_t)m->orbit.n);

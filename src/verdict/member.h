@@ -6,7 +6,6 @@
 #ifndef BF_MEMBER_H
 #define BF_MEMBER_H
 
-#include "integrate/kernel.h"
 #include "verdict/detect/panel.h"
 #include "verdict/extremes.h"
 #include "verdict/orbit/extinction.h"
@@ -41,15 +40,15 @@ typedef struct {
     bf_panel panel;
     bf_extremes extremes;
 
-    double *inputs, *constants;
+    double *inputs;
     bf_arena arena;
 } bf_member;
 
 /* `m` is zeroed. Borrows `u`, which has room for n + 1 copies of the state, and the workspace. */
-void bf_member_create(bf_member *m, const bf_kernel *kernel, double *u, bf_linear *linear);
+void bf_member_create(bf_member *m, const bf_field *field, double *u, bf_linear *linear);
 void bf_member_free(bf_member *m);
 /* Gives it a task, for bf_judge_start. */
-void bf_member_assign(bf_member *m, const bf_kernel *kernel, const bf_task *task);
+void bf_member_assign(bf_member *m, const bf_task *task);
 /* Makes it wait for a leg, and sees that the right parts observe it. */
 void bf_member_request(bf_member *m, bf_leg *leg);
 

@@ -35,6 +35,7 @@ typedef enum {
     BF_LOST_RATIO,
     BF_CHATTERS,
     BF_NEGATIVE_START,
+    BF_BAD_TIMES,
     BF_REASONS
 } bf_reason;
 
@@ -75,6 +76,7 @@ unsigned bf_outcome_face(const bf_outcome *outcome, int species);
 typedef struct {
     double t_max;     /* 0: as long as it takes, within max_steps */
     double max_steps; /* 0: the default */
+    double max_step;  /* 0: no limit on the length of one */
     double rtol;
     double watch; /* e-foldings of divergence that make chaos */
     bool stop_early, whole_spectrum;

@@ -55,6 +55,7 @@ static bool seeks_verdict(const bf_member *m)
 double bf_schedule_next_period(const bf_member *m)
 {
     const double forcing = m->orbit.horizon.forcing;
+    if (m->orbit.horizon.early && seeks_verdict(m)) return m->orbit.agenda.origin;
     return forcing && seeks_verdict(m) ? (double)(m->orbit.section.periods + 1) * forcing : INFINITY;
 }
 
@@ -85,6 +86,7 @@ static void begin_round(bf_member *m)
     round->steps = 0;
     round->crossings_before = round->crossings;
     round->crossings = orbit->crossings.total;
+    round->firings = leg->course->firings;
     choose_turns(m);
 }
 
@@ -133,7 +135,7 @@ static void slow_the_fall(bf_orbit *orbit)
     bf_leg *leg = &orbit->leg;
     double motion[orbit->n], fastest = 0;
     int falling = 0;
-    bf_field_motion(orbit->field, leg->t, leg->u, orbit->inputs, motion);
+    bf_field_motion(orbit->field, bf_course_moment(leg), leg->u, orbit->inputs, motion);
     for (int i = 0; i < orbit->field->species; i++) {
         if (orbit->field->coordinates[i] != BF_LOGGED || !(leg->u[i] > BF_UNDERFLOW_LEVEL)) continue;
         if (-motion[i] > fastest) fastest = -motion[i];

@@ -11,37 +11,33 @@
 #define SMALL_MODEL 1
 #define OWN_MOTIONS 0
 #define GROUPED 0
+#define TRIGGERS 0
 enum { STATES = 1, CONSTANTS = 1 };
 static const int kinds[STATES] = {0};
 
-INLINE void model_vector_rates(int vectors, const vec *t, const pack *x, const pack *q, pack *restrict rate)
+INLINE void vector_motions(int vectors, const vec *t, const pack *x, const pack *q, pack *restrict rate)
 {
     (void)t;
     EACH_VECTOR (v) rate[0][v] = q[0][v] * (1 - x[0][v]);
 }
 
-static void rates(double t, const double *x, const double *p, double *rate, double *unused)
+static void rates(double t, double piece, const double *x, const double *p, double *rate, double *slope)
 {
-    (void)t, (void)unused;
+    (void)t, (void)piece;
     *rate = *p * (1 - *x);
+    if (slope) *slope = -*p;
 }
 
-static void model_slopes(double t, const double *x, const double *p, double *rate, double *slope)
-{
-    rates(t, x, p, rate, NULL);
-    *slope = -*p;
-}
-
-#define model_time_slopes(t, x, p, time_slope, unused) (*(time_slope) = 0)
-#define model_rates NULL
-#define model_forcing_period NULL
-#define model_prepare NULL
+#define slopes rates
+#define vector_margins vector_motions
+#define time_slopes(t, piece, x, p, time_slope, unused) (*(time_slope) = 0)
 /* clang-format off */
 #include "integrate/device/workspace.h"
 #include "integrate/device/rates.h"
 #include "integrate/device/explicit.h"
 #include "integrate/device/implicit.h"
 #include "integrate/device/observing.h"
+#include "integrate/device/cutting.h"
 #include "integrate/device/stepper.h"
 /* clang-format on */
 
@@ -127,7 +123,7 @@ static void follow_logistic_curves(bf_scheme scheme)
                       .integrals = true,
                       .scheme = scheme};
     void *workspace = memset(aligned_alloc(64, workspace_size(1)), 0, workspace_size(1));
-    while (queue.finished_count < LEGS) basinfate_model.advance(workspace, &queue, 7);
+    while (queue.finished_count < LEGS) advance(workspace, &queue, 7);
     free(workspace);
     for (int k = 0; k < LEGS; k++) {
         assert_int_equal(members[k].leg.end, k == BROKEN ? BF_LEG_STALLED : BF_LEG_DONE);

@@ -11,8 +11,8 @@ static void linearise(lanes *w, int lane, const orbit *o, const pack *x, pack *t
     const double t = LANE(w->t, lane), h = LANE(w->taken, lane), *p = w->legs[lane]->parameters;
     double point[READINGS], rate[STATES], change[STATES];
     for (int i = 0; i < READINGS; i++) point[i] = LANE(x[i], lane);
-    model_motions(t, point, p, rate, jacobian);
-    model_time_slopes(t, point, p, change, 0);
+    model_motions(t, w->legs[lane]->piece, point, p, rate, jacobian);
+    time_slopes(t, w->legs[lane]->piece, point, p, change, 0);
     EACH_STATE (i) {
         const bool held =
             LANE(o->u[i], lane) == -INFINITY || (kinds[i] == INFLOW && point[i] == 0 && rate[i] < 0);
@@ -96,7 +96,7 @@ static void read_implicit(lanes *w, const vec *one, bool keep_x)
 {
     static const pack none[STATES];
     for (int point = 0; point < 4; point += keep_x ? 1 : 3) {
-        const double s = lobatto_time[point];
+        const double s = lobatto_time[lobatto_stage[point]];
         double place[ROSENBROCK_STAGES], slope[ROSENBROCK_STAGES];
         for (int stage = 0; stage < ROSENBROCK_STAGES; stage++) {
             const double *c = implicit_reading.curve_weight[stage];

@@ -29,7 +29,9 @@ typedef enum {
     BF_LEG_DONE,    /* its time or its steps are used up */
     BF_LEG_STALLED, /* the shortest step was rejected */
     BF_LEG_ESCAPED, /* a state passed BF_HUGE */
-    BF_LEG_HALTED   /* by the observer */
+    BF_LEG_HALTED,  /* a species has been set to zero for good */
+    BF_LEG_CHATTERS, /* a trigger fires without end */
+    BF_LEG_UNDEFINED /* an event gave a state no number */
 } bf_leg_end;
 
 /* One step, in which a state crossed a level or turned: u[i](t + s*h) is the polynomial in s that
@@ -49,7 +51,8 @@ typedef struct bf_step {
  * copies of the orbit, slightly displaced, that take the very same steps; their differences from it
  * are the tangent dynamics, across discontinuities too. Arrays have one entry a state. */
 typedef struct bf_leg {
-    const double *parameters, *constants;
+    const double *parameters;
+    double *constants;
     double *u; /* the orbit, then each shadow */
     int copies;
     bf_scheme scheme;
@@ -66,6 +69,14 @@ typedef struct bf_leg {
     double *rise, *fall;
     bool *turns;
     void (*observe)(struct bf_leg *leg, const bf_step *step);
+
+    /* Its stops (integrate/course.h). A step may be cut, before it is observed: t_end and t_enough are then
+     * earlier. When the leg ends it may be set to carry on. Either function may be NULL. */
+    bool (*foresee)(struct bf_leg *leg, const bf_step *step);
+    bool (*carry_on)(struct bf_leg *leg);
+    double epoch; /* what the observer's times are ahead of t */
+    double piece; /* the time at which the switches are read */
+    struct bf_course *course;
 
     double *low, *high;  /* the envelope of u, widened by each step */
     bool integrals;      /* whether to add to these two: */
@@ -86,14 +97,18 @@ typedef struct {
     long long sweeps; /* steps taken by all lanes together */
 } bf_queue;
 
+/* Most are as in bf_field. */
 typedef struct {
     void (*rates)(double t, const double *x, const double *p, double *rate);
     void (*slopes)(double t, const double *x, const double *p, double *rate, double *slope);
-    void (*motions)(double t, const double *x, const double *p, double *motion, double *slope);
+        void (*motions)(double t, double piece, const double *x, const double *p, double *motion, double *slope);
+    void (*jump)(int event, double t, const double *x, const double *p, double *after);
+    void (*margins)(double t, double piece, const double *x, const double *p, double *margin);
     double (*forcing_period)(const double *p);
+    double (*until_switch)(double t, const double *p);
     int constants, lanes;
-    void (*prepare)(const double *p, double *constants);
-    /* Bytes of zeroed memory, aligned to 64, in which the lanes keep their legs between calls. */
+    void (*prepare)(double piece, const double *p, double *constants);
+/* Bytes of zeroed memory, aligned to 64, in which the lanes keep their legs between calls. */
     size_t (*workspace_size)(int copies);
     /* Steps until a lane falls free with no leg waiting, or for `sweeps` steps. */
     void (*advance)(void *workspace, bf_queue *queue, int sweeps);

@@ -1,4 +1,4 @@
-/* What is read from a step before it is committed: events for the observer, and integrals. */
+/* What is read from a step before it is committed: crossings and turns for the observer, and integrals. */
 #ifndef BF_DEVICE_OBSERVING_H
 #define BF_DEVICE_OBSERVING_H
 
@@ -27,7 +27,7 @@ static void implicit_curve(const bf_step *step, int i, double *terms)
 
 /* Notes, state by state, the lanes whose step the observer must see, and returns them all. The first slope,
  * carried on, finds dips within a step. */
-INLINE lane_set find_events(lanes *w)
+INLINE lane_set find_noticed(lanes *w)
 {
     const int vectors = VECTORS;
     lane_set any = 0;
@@ -43,37 +43,44 @@ INLINE lane_set find_events(lanes *w)
         if (w->turning)
             EACH_VECTOR (v)
                 turned |= lanes_of(vec_less(w->k[0][i][v] * w->k[STAGES - 1][i][v], vec_all(0)), v);
-        any |= w->events[i] = crossed | (turned & w->turns[i]);
+        any |= w->noticed[i] = crossed | (turned & w->turns[i]);
     }
     return any;
+}
+
+/* `states` has room for them all. */
+INLINE bf_step read_step(const lanes *w, int lane, double epoch, int *states,
+                         void (*curve)(const bf_step *, int, double *))
+{
+    int count = 0;
+    EACH_STATE (i) {
+        states[count] = i;
+        count += (int)(w->noticed[i] >> lane & 1);
+    }
+    return (bf_step){.t = epoch + LANE(w->t, lane),
+                     .h = LANE(w->taken, lane),
+                     .from = &LANE(w->orbits[0].u, lane),
+                     .to = &LANE(w->orbits[0].next, lane),
+                     .slope_from = &LANE(w->k[0], lane),
+                     .slope_to = &LANE(w->k[STAGES - 1], lane),
+                     .stride = LANES,
+                     .states = states,
+                     .count = count,
+                     .detail = &LANE(w->k, lane),
+                     .curve = curve};
 }
 
 OUTLINE void observe(lanes *w, int lane, void (*curve)(const bf_step *, int, double *))
 {
     bf_leg *leg = w->legs[lane];
-    int states[STATES], count = 0;
-    EACH_STATE (i) {
-        states[count] = i;
-        count += (int)(w->events[i] >> lane & 1);
-    }
-    const bf_step step = {.t = LANE(w->t, lane),
-                          .h = LANE(w->taken, lane),
-                          .from = &LANE(w->orbits[0].u, lane),
-                          .to = &LANE(w->orbits[0].next, lane),
-                          .slope_from = &LANE(w->k[0], lane),
-                          .slope_to = &LANE(w->k[STAGES - 1], lane),
-                          .stride = LANES,
-                          .states = states,
-                          .count = count,
-                          .detail = &LANE(w->k, lane),
-                          .curve = curve};
-    leave_vectors();
+    int states[STATES];
+    const bf_step step = read_step(w, lane, leg->epoch, states, curve);
+leave_vectors();
     leg->observe(leg, &step);
-    for (const int *i = states; i < states + count; i++) {
+    for (const int *i = states; i < states + step.count; i++) {
         LANE(w->rise[*i], lane) = leg->rise[*i];
         LANE(w->fall[*i], lane) = leg->fall[*i];
     }
-    if (leg->end) LANE(w->steps_left, lane) = 0;
 }
 
 OUTLINE void add_integrals(lanes *w, const reading *method, int v, mask accepted)

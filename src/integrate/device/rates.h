@@ -3,12 +3,12 @@
 #define BF_DEVICE_RATES_H
 
 /* As `motions` in bf_field. Most models' motions are their rates, which saves compiling them twice. */
-static void model_motions(double t, const double *x, const double *p, double *motion, double *slope)
+static void model_motions(double t, double piece, const double *x, const double *p, double *motion, double *slope)
 {
 #if OWN_MOTIONS
-    (slope ? motion_slopes : motions)(t, x, p, motion, slope);
+    (slope ? motion_slopes : motions)(t, piece, x, p, motion, slope);
 #else
-    (slope ? model_slopes : rates)(t, x, p, motion, slope);
+    (slope ? slopes : rates)(t, piece, x, p, motion, slope);
     for (int i = 0; slope && i < STATES; i++)
         EACH_STATE (j)
             if (kinds[j] == LOGGED) slope[i * STATES + j] *= x[j];
@@ -25,7 +25,7 @@ INLINE void evaluate(int vectors, const lanes *w, double share, const pack *x, p
 {
     pack t;
     EACH_VECTOR (v) t[v] = vec_fma(vec_all(share), w->taken[v], w->t[v]);
-    model_vector_rates(vectors, t, x, (const pack *)w->constants, k);
+    vector_motions(vectors, t, x, (const pack *)w->constants, k);
     EACH_STATE (i) {
         if (kinds[i] != INFLOW) continue;
         EACH_VECTOR (v)

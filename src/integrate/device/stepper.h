@@ -120,12 +120,49 @@ static void release(lanes *w, bf_queue *queue, endings ends)
     for (lane_set ended = (ends.spent | ends.stalled | ends.escaped) & w->busy; ended; ended &= ended - 1) {
         const int lane = __builtin_ctzll(ended);
         bf_leg *leg = w->legs[lane];
-        if (!leg->end)
-            leg->end = ends.escaped >> lane & 1   ? BF_LEG_ESCAPED
-                       : ends.stalled >> lane & 1 ? BF_LEG_STALLED
-                                                  : BF_LEG_DONE;
+        leg->end = ends.escaped >> lane & 1   ? BF_LEG_ESCAPED
+                   : ends.stalled >> lane & 1 ? BF_LEG_STALLED
+                                              : BF_LEG_DONE;
         unload(w, lane, queue);
+        if (leg->carry_on) leave_vectors();
+        if (leg->carry_on && leg->carry_on(leg)) {
+            load(w, lane, leg, queue);
+        } else {
+            queue->finished[queue->finished_count++] = leg;
+            queue->running--;
+        }
     }
+}
+
+/* A lone vector leaves the processor waiting for its own results, so the idle ones take its first shadows. */
+OUTLINE void try_abreast(lanes *w, int copies, bool keep_x)
+{
+    orbit *o = w->orbits;
+    for (int c = 1; c < copies; c++) {
+        w->t[c] = w->t[0];
+        w->taken[c] = w->taken[0];
+        for (int j = 0; j < CONSTANTS; j++) w->constants[j][c] = w->constants[j][0];
+        EACH_STATE (i) o->u[i][c] = o[c].u[i][0];
+    }
+    try_explicit(w, o, keep_x);
+    for (int c = 1; c < copies; c++)
+        EACH_STATE (i) {
+            o[c].next[i][0] = o->next[i][c];
+            o[c].error5[i][0] = o->error5[i][c];
+            o[c].error3[i][0] = o->error3[i][c];
+        }
+}
+
+/* The orbit itself comes last, so that its stages remain. */
+INLINE void try_copies(lanes *w, const stepping *scheme, int vectors, bool keep_x)
+{
+    attempt *const try_copy = vectors == VECTORS ? scheme->try_all : scheme->try_first;
+    const int abreast = try_copy != try_explicit_first ? 1 : w->copies < VECTORS ? w->copies : VECTORS;
+    for (int c = w->copies - 1; c >= abreast; c--) try_copy(w, &w->orbits[c], false);
+    if (abreast > 1)
+        try_abreast(w, abreast, keep_x);
+    else
+        try_copy(w, w->orbits, keep_x);
 }
 
 /* One step in every lane. The lanes that need more than arithmetic are gathered first, so that the vectors
@@ -139,18 +176,25 @@ INLINE void sweep(lanes *w, bf_queue *queue)
     endings ends = {0};
     for (int v = 0; v < vectors; v++) w->taken[v] = vec_min(w->h[v], w->t_end[v] - w->t[v]);
     const stepping *scheme = &steppings[queue->scheme];
-    attempt *const try_copy = vectors == VECTORS ? scheme->try_all : scheme->try_first;
-    /* The orbit itself comes last, so that its stages remain. */
-    for (int c = copies - 1; c >= 0; c--) try_copy(w, &w->orbits[c], queue->integrals && c == 0);
+    try_copies(w, scheme, vectors, queue->integrals || TRIGGERS);
     for (int v = 0; v < vectors; v++) {
         error[v] = step_error(w, copies, v);
-        const mask small = vec_at_most(error[v], vec_all(1));
-        accepted |= lanes_of(small, v);
-        if (queue->integrals) add_integrals(w, scheme->stages, v, small);
+        accepted |= lanes_of(vec_at_most(error[v], vec_all(1)), v);
     }
-    for (lane_set seen = find_events(w) & accepted & w->busy; seen; seen &= seen - 1)
+    double sizes[LANES];
+    const lane_set noticed = find_noticed(w) & accepted & w->busy,
+                   cut = w->wary
+                             ? cut_steps(w, scheme->stages, scheme->curve, accepted, noticed, error, sizes)
+                             : 0;
+    for (int v = 0; queue->integrals && v < vectors; v++)
+        add_integrals(w, scheme->stages, v, vec_at_most(error[v], vec_all(1)));
+    for (lane_set seen = noticed & ~cut; seen; seen &= seen - 1)
         observe(w, __builtin_ctzll(seen), scheme->curve);
     for (int v = 0; v < vectors; v++) control(w, copies, v, error[v], scheme->order, &ends);
+    for (lane_set rest = cut; rest; rest &= rest - 1)
+        LANE(w->h, __builtin_ctzll(rest)) = sizes[__builtin_ctzll(rest)];
+    ends.stalled &= ~cut;
+    ends.spent &= ~cut;
     release(w, queue, ends);
 }
 
@@ -172,9 +216,5 @@ static void advance(void *workspace, bf_queue *queue, int sweeps)
     }
     leave_vectors();
 }
-
-const bf_compiled_model basinfate_model = {model_rates,          model_slopes,   model_motions,
-                                           model_forcing_period, CONSTANTS,      LANES,
-                                           model_prepare,        workspace_size, advance};
 
 #endif

@@ -98,7 +98,7 @@ static const double rosenbrock_carry[ROSENBROCK_STAGES][ROSENBROCK_STAGES] = {
 typedef struct {
     int curve_stage[8];
     double curve_weight[8][8]; /* what each of those stages adds to each power of s */
-    const double *quadrature;  /* a weight for each stage */
+    const double *quadrature, *time; /* of each stage: a weight, and where that is not 0 its place in the step */
 } reading;
 
 /* This interpolant needs no further stage. It is the solution of the conditions for order 5, for the first
@@ -115,11 +115,12 @@ static const reading explicit_reading = {
         {0, 0, 0.578328249752111, -3.16789469673922, 5.45681828836585, -3.11089724505463, 0.445010804479971},
         {0, 0, 0.104070018212496, -0.880731233193009, 3.07289951208038, -4.51249211969995, 2.26096443832782},
     },
-    stage_weight[STAGES]};
+    stage_weight[STAGES],
+ stage_time};
 
 /* The Rosenbrock stages are kept as stages 1 to 8. The other four are the points of Lobatto's rule. */
 static const int lobatto_stage[] = {0, 9, 10, 11};
-static const double lobatto_time[] = {0, 0.276393202250021, 0.723606797749979, 1};
+static const double lobatto_time[STAGES] = {[9] = 0.276393202250021, [10] = 0.723606797749979, [11] = 1};
 static const double lobatto_weight[STAGES] = {[0] = 1. / 12, [9] = 5. / 12, [10] = 5. / 12, [11] = 1. / 12};
 static const reading implicit_reading = {
     {1, 2, 3, 4, 5, 6, 7, 8},
@@ -133,6 +134,7 @@ static const reading implicit_reading = {
         {0, 1.4272876194431874, -7.216327922863061, 6.633213460592355, 0.15582684282751913},
         {0, 0.827977789298445, -6.538213859221817, 11.593323255637095, -4.883087185713722},
     },
-    lobatto_weight};
+    lobatto_weight,
+ lobatto_time};
 
 #endif

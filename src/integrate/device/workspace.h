@@ -35,8 +35,9 @@ typedef struct {
     bf_leg *legs[LANES];
     lane_set busy;
     lane_set holding;                /* a species is held at zero */
+    lane_set wary;                   /* the leg may cut a step */
     lane_set turning, turns[STATES]; /* the observer wants turning points: of any state, and of each */
-    lane_set events[STATES];         /* what it must see of this step */
+    lane_set noticed[STATES];        /* what it must see of this step */
     int copies;                      /* the most that a busy lane has */
     pack t, h, t_end, t_enough, steps_left, h_min, h_max, rtol;
     pack taken;  /* the step being tried: h, cut to reach t_end */
@@ -61,6 +62,7 @@ static void load(lanes *w, int lane, bf_leg *leg, const bf_queue *queue)
         if (w->copies) __builtin_memcpy(w->orbits[w->copies].u, w->orbits[0].u, sizeof w->orbits[0].u);
     w->legs[lane] = leg;
     w->busy |= bit;
+    if (leg->foresee) w->wary |= bit;
     LANE(w->t, lane) = leg->t;
     LANE(w->h, lane) = leg->h;
     LANE(w->t_end, lane) = leg->t_end;
@@ -85,7 +87,7 @@ static void load(lanes *w, int lane, bf_leg *leg, const bf_queue *queue)
     }
 }
 
-static void unload(lanes *w, int lane, bf_queue *queue)
+static void unload(lanes *w, int lane, const bf_queue *queue)
 {
     bf_leg *leg = w->legs[lane];
     leg->t = LANE(w->t, lane);
@@ -101,14 +103,13 @@ static void unload(lanes *w, int lane, bf_queue *queue)
     w->busy &= ~(1ull << lane);
     w->holding &= w->busy;
     w->turning &= w->busy;
+    w->wary &= w->busy;
     if (leg->copies > 1 && leg->copies == w->copies) {
         w->copies = 1;
         for (lane_set rest = w->busy; rest && w->copies < leg->copies; rest &= rest - 1)
             if (w->legs[__builtin_ctzll(rest)]->copies > w->copies)
                 w->copies = w->legs[__builtin_ctzll(rest)]->copies;
     }
-    queue->finished[queue->finished_count++] = leg;
-    queue->running--;
 }
 
 #endif

@@ -28,6 +28,7 @@ static void start_at_orbit(bf_candidate *c)
 {
     const bf_orbit *orbit = c->orbit;
     bf_newton *s = &c->newton;
+    s->t = orbit->leg.t;
     bf_field_state(orbit->field, orbit->leg.u, s->x);
     bf_newton_evaluate(s);
     s->count = 0;
@@ -93,7 +94,7 @@ bool bf_candidate_hides_rates(const bf_candidate *c)
 {
     const bf_newton *s = &c->newton;
     for (int i = 0; i < s->field->species; i++)
-        if (c->roles[i] == BF_LOST) return bf_invasion_is_singular(s->linear, s->field, s->parameters, s->x);
+        if (c->roles[i] == BF_LOST) return bf_invasion_is_singular(s->linear, s->field, s->t, s->parameters, s->x);
     return false;
 }
 
@@ -112,7 +113,7 @@ static void describe_states(const bf_candidate *c, bf_outcome *o)
             bf_describe_zero(o, i,
                              s->dxdt[i] < 0 ? -INFINITY
                                             : bf_invasion_eigenvalue(s->linear, n, s->jacobian, sources, i));
-            if (!lost[i]) o->growth[i] = bf_invasion_limit(s->field, s->parameters, s->x, i, o->growth[i]);
+            if (!lost[i]) o->growth[i] = bf_invasion_limit(s->field, s->t, s->parameters, s->x, i, o->growth[i]);
         } else {
             const double u = bf_field_u(s->field, i, o->point[i] = s->x[i]);
             bf_describe_kept(o, s->field, i, (bf_state_summary){u, u, s->x[i], 0});

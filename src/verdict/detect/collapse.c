@@ -35,7 +35,7 @@ static bf_finding test_collapse(bf_candidate *c, bf_outcome *outcome)
     bf_newton *s = &c->newton;
     const int n = s->field->n;
     double per_head[n];
-    bf_field_motion(s->field, 0, c->orbit->leg.u, s->parameters, per_head);
+    bf_field_motion(s->field, bf_at(s->t), c->orbit->leg.u, s->parameters, per_head);
     for (int i = 0; i < n; i++)
         if (s->field->coordinates[i] == BF_INFLOW) per_head[i] /= s->x[i];
     if (!bf_stillness_settle(c) || !falls_steadily(c, per_head)) return BF_NO_FINDING;

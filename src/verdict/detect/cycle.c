@@ -18,7 +18,7 @@ static void *create(const bf_orbit *orbit, bf_arena *arena)
     state *s = BF_TAKE(arena, state, 1);
     bf_recurrence_create(&s->recurrence, orbit->n, arena);
     bf_cycle_guess_create(&s->guess, orbit->n, arena);
-    s->shooting = bf_shooting_create(orbit->n, arena);
+    s->shooting = bf_shooting_create(orbit->field, arena);
     return s;
 }
 
@@ -41,7 +41,8 @@ static bf_cycle_setting setting_of(const bf_orbit *orbit)
                               .orbit = &orbit->leg,
                               .totals = &orbit->totals,
                               .peak = orbit->peaks.size,
-                              .forcing = orbit->horizon.forcing,
+                              .agenda = &orbit->agenda,
+.forcing = orbit->horizon.forcing,
                               .h_max = orbit->horizon.h_max,
                               .steps_a_loop = orbit->steps / (double)orbit->crossings.total};
 }

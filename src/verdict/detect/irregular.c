@@ -132,7 +132,10 @@ static bool assign_roles(watch *w, const bf_orbit *orbit)
     bool changed = false;
     for (int i = 0; i < orbit->n; i++) {
         const bool species = i < orbit->field->species;
-        w->roles[i] = species && bf_orbit_is_absent(orbit, i, 0) ? BF_ABSENT
+        /* An event may empty a species for a part of each loop. */
+        const bool returns = species && orbit->field->model->event_count && orbit->leg.u[i] > -INFINITY &&
+                             bf_orbit_level(orbit, i, w->later.high[i]) > -INFINITY;
+        w->roles[i] = species && !returns && bf_orbit_is_absent(orbit, i, 0) ? BF_ABSENT
                       : species && is_dying(w, orbit, i)         ? BF_LOST
                                                                  : BF_KEPT;
         changed = changed || w->excluded[i] != (w->roles[i] != BF_KEPT);

@@ -45,6 +45,10 @@ void bf_recurrence_distrust(bf_recurrence *r)
 /* A level that falls by nearly the same amount twice is not converging. */
 static bool is_fading(const bf_orbit *orbit, int i, int loops)
 {
+    /* Of one that an event has just emptied, only the shot can tell. */
+    if (orbit->field->model->event_count && bf_field_is_empty(orbit->field, i, bf_crossing_at(&orbit->crossings, 0).u[i]) &&
+        bf_orbit_level(orbit, i, orbit->leg.high[i]) > log(bf_vanishing_density))
+        return false;
     if (orbit->field->coordinates[i] == BF_INFLOW &&
         bf_crossing_at(&orbit->crossings, 0).u[i] < bf_vanishing_density)
         return true;

@@ -41,6 +41,8 @@ static bool has_linear_rates(const bf_model *model)
     free(program.order);
     for (int i = 0; i < model->states; i++)
         if (model->kinds[i] != BF_LOGGED) return false;
+    BF_EACH (const bf_event, event, model->events, model->event_count)
+        if (bf_event_recurs(event)) return false;
     return highest <= 1;
 }
 

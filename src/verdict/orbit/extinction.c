@@ -7,7 +7,7 @@ static const double overshoot = 3;
 
 static void record(bf_extinction *extinction, bf_orbit *orbit, int i, double t)
 {
-    extinction->times[i] = t;
+    if (isnan(extinction->times[i])) extinction->times[i] = t;
     orbit->leg.fall[i] = NAN;
 }
 
@@ -21,18 +21,23 @@ static void measure_totals(bf_orbit *orbit)
     bf_totals_measure(&identical, x);
 }
 
+static double threshold_of(const bf_orbit *orbit, int i)
+{
+    const double level = orbit->rules->log_threshold[i];
+    return orbit->field->coordinates[i] == BF_LOGGED ? level : exp(level);
+}
+
 void bf_extinction_start(bf_extinction *extinction, bf_orbit *orbit)
 {
     const bf_rules *rules = orbit->rules;
     bf_leg *leg = &orbit->leg;
     bf_fill(extinction->times, NAN, orbit->n);
     for (int i = 0; rules->log_threshold && i < orbit->field->species; i++) {
-        const bool logged = orbit->field->coordinates[i] == BF_LOGGED;
-        leg->fall[i] = logged ? rules->log_threshold[i] : exp(rules->log_threshold[i]);
-        if (leg->u[i] >= leg->fall[i] && bf_orbit_level(orbit, i, leg->u[i]) > -INFINITY) continue;
+                leg->fall[i] = threshold_of(orbit, i);
+if (leg->u[i] >= leg->fall[i] && bf_orbit_level(orbit, i, leg->u[i]) > -INFINITY) continue;
         /* A species with inflow that is filling up counts only once it has been above the threshold. */
         double motion[orbit->n];
-        bf_field_motion(orbit->field, 0, leg->u, orbit->inputs, motion);
+        bf_field_motion(orbit->field, bf_course_moment(leg), leg->u, orbit->inputs, motion);
         if (bf_field_is_empty(orbit->field, i, leg->u[i]) ||
             (orbit->field->kinds[i] == BF_INFLOW && motion[i] > 0))
             continue;
@@ -44,41 +49,30 @@ void bf_extinction_start(bf_extinction *extinction, bf_orbit *orbit)
 
 void bf_extinction_observe(bf_extinction *extinction, bf_orbit *orbit, const bf_step *step, int i)
 {
-    const int at = i * step->stride;
-    const double level = orbit->leg.fall[i], from = step->from[at], to = step->to[at];
-    const bool dips =
-        step->slope_from[at] < 0 && step->slope_to[at] > 0 && from + step->h * step->slope_from[at] < level;
-    if (!(from >= level && (to < level || dips))) return;
-    double terms[BF_CURVE_TERMS];
-    step->curve(step, i, terms);
-    const double lowest = to < level ? 1 : bf_curve_turn(terms);
-    if (to >= level && bf_curve_at(terms, lowest) >= level) return;
+    const double s = orbit->rules->remove ? NAN : bf_step_fall(step, i, orbit->leg.fall[i]);
+    if (!isnan(s)) record(extinction, orbit, i, step->t + s * step->h);
+}
 
-    const double s = bf_curve_crossing(terms, level, lowest), t = step->t + s * step->h;
-    if (!orbit->rules->remove) {
+void bf_extinction_observe_jump(bf_extinction *extinction, bf_orbit *orbit, int i, double before, double t)
+{
+    bf_leg *leg = &orbit->leg;
+    if (!orbit->rules->log_threshold) return;
+    if (before == -INFINITY) {
+        /* One that is brought in for the first time has not died out before. */
+        if (orbit->peaks.size[i] == -INFINITY && leg->high[i] == -INFINITY) extinction->times[i] = NAN;
+        leg->fall[i] = threshold_of(orbit, i);
+    } else if (!orbit->rules->remove && before >= leg->fall[i] && leg->u[i] < leg->fall[i]) {
         record(extinction, orbit, i, t);
-    } else if (orbit->leg.end != BF_LEG_HALTED || t < extinction->t_halt) {
-        /* Only the first of a step's falls stands, since the removal changes what follows. */
-        orbit->leg.end = BF_LEG_HALTED;
-        extinction->t_halt = t;
-        bf_step_state(step, orbit->n, s, extinction->halt_state);
-        extinction->halt_state[i] = -INFINITY;
     }
 }
 
-void bf_extinction_remove(bf_extinction *extinction, bf_orbit *orbit)
+void bf_extinction_note_removal(bf_extinction *extinction, bf_orbit *orbit)
 {
     bf_leg *leg = &orbit->leg;
-    leg->t = extinction->t_halt;
-    bf_copy(leg->u, extinction->halt_state, orbit->n);
-    for (int i = 0; i < orbit->field->species; i++) {
-        /* A twin that crosses at the same moment may land just below its threshold. */
-        const bool twin = leg->u[i] < leg->fall[i] && orbit->round.high[i] >= leg->fall[i];
-        if ((leg->u[i] != -INFINITY && !twin) || isnan(leg->fall[i])) continue;
-        leg->u[i] = -INFINITY;
-        record(extinction, orbit, i, leg->t);
-    }
+    for (int i = 0; i < orbit->field->species; i++)
+        if (leg->u[i] == -INFINITY && !isnan(leg->fall[i])) record(extinction, orbit, i, leg->t);
     measure_totals(orbit);
+    bf_orbit_note_peaks(orbit);
     bf_leg_clear_sums(leg, orbit->n);
 }
 

@@ -6,15 +6,16 @@
 
 typedef struct {
     double *times;              /* of each first fall, or NaN; borrowed from the outcome */
-    double t_halt, *halt_state; /* where a removal has halted the leg */
 } bf_extinction;
 
 /* Sets the leg's falling levels, and deals with the species that start below them. */
 void bf_extinction_start(bf_extinction *extinction, bf_orbit *orbit);
-/* Halts the leg if species i falls through its threshold in this step and is to be removed. */
+/* Records a fall of species i within this step, unless that is to remove it. */
 void bf_extinction_observe(bf_extinction *extinction, bf_orbit *orbit, const bf_step *step, int i);
-/* Takes a halted leg back to the moment of the fall, without the species. */
-void bf_extinction_remove(bf_extinction *extinction, bf_orbit *orbit);
+/* An event has moved species i from `before`. */
+void bf_extinction_observe_jump(bf_extinction *extinction, bf_orbit *orbit, int i, double before, double t);
+/* The leg has halted, with some species at zero for good. */
+void bf_extinction_note_removal(bf_extinction *extinction, bf_orbit *orbit);
 /* Species i has reached 0 in finite time. */
 void bf_extinction_note_zero(bf_extinction *extinction, bf_orbit *orbit, int i);
 /* Whether a fall must be awaited before an attractor at this distance can be the verdict. */

@@ -10,12 +10,12 @@ static const double overwhelming = 1e9;
 static const double level_error = 1e-7;
 enum { MOST_HALVINGS = 200 };
 
-static double motion_at(const bf_orbit *orbit, double t, double *u, int i, double level)
+static double motion_at(const bf_orbit *orbit, bf_moment at, double *u, int i, double level)
 {
     double motion[orbit->n];
     const double kept = u[i];
     u[i] = level;
-    bf_field_motion(orbit->field, t, u, orbit->inputs, motion);
+    bf_field_motion(orbit->field, at, u, orbit->inputs, motion);
     u[i] = kept;
     return motion[i];
 }
@@ -24,27 +24,27 @@ static double motion_at(const bf_orbit *orbit, double t, double *u, int i, doubl
 static bool is_flooded(const bf_orbit *orbit, bf_leg *leg, const double *motion, int i, double shortest)
 {
     return bf_is_grouped(orbit->field->model, i) && motion[i] * shortest > least_flood &&
-           motion_at(orbit, leg->t, leg->u, i, leg->u[i] + 1) <= motion[i];
+           motion_at(orbit, bf_course_moment(leg), leg->u, i, leg->u[i] + 1) <= motion[i];
 }
 
 /* The level of what flows in during a hop: there the hop would double the species. */
-static double level_of_inflow(const bf_orbit *orbit, double t, double *u, int i, double hop)
+static double level_of_inflow(const bf_orbit *orbit, bf_moment at, double *u, int i, double hop)
 {
     double low = -BF_HUGE_LEVEL, high = BF_HUGE_LEVEL;
-    while (low > BF_EMPTY_BELOW && !(motion_at(orbit, t, u, i, low) * hop > 1)) high = low, low *= 2;
+    while (low > BF_EMPTY_BELOW && !(motion_at(orbit, at, u, i, low) * hop > 1)) high = low, low *= 2;
     for (int k = 0; k < MOST_HALVINGS && high - low > level_error; k++) {
-        const double middle = (low + high) / 2, gain = motion_at(orbit, t, u, i, middle) * hop;
+        const double middle = (low + high) / 2, gain = motion_at(orbit, at, u, i, middle) * hop;
         if (gain > 1 && gain < overwhelming) return middle + log(gain);
         *(gain > 1 ? &low : &high) = middle;
     }
     return low;
 }
 
-static void hop_copy(const bf_orbit *orbit, double t, double *u, double hop)
+static void hop_copy(const bf_orbit *orbit, bf_moment at, double *u, double hop)
 {
     const bf_field *field = orbit->field;
     double motion[orbit->n];
-    bf_field_motion(field, t, u, orbit->inputs, motion);
+    bf_field_motion(field, at, u, orbit->inputs, motion);
     for (int i = 0; i < orbit->n; i++) {
         const double change = hop * motion[i];
         if (!bf_is_grouped(field->model, i))
@@ -57,10 +57,10 @@ static void hop_copy(const bf_orbit *orbit, double t, double *u, double hop)
         filled = 0;
         for (int i = 0; i < field->species; i++) {
             if (!bf_is_grouped(field->model, i) || !(hop * motion[i] >= overwhelming)) continue;
-            u[i] = level_of_inflow(orbit, t, u, i, hop);
+            u[i] = level_of_inflow(orbit, at, u, i, hop);
             filled++;
         }
-        if (filled) bf_field_motion(field, t, u, orbit->inputs, motion);
+        if (filled) bf_field_motion(field, at, u, orbit->inputs, motion);
     }
 }
 
@@ -79,14 +79,14 @@ bool bf_flood_cross(const bf_orbit *orbit, bf_leg *leg, double shortest)
     if (!orbit->field->model->has_groups) return false;
     double motion[orbit->n];
     bool flooded[orbit->n], any = false;
-    bf_field_motion(orbit->field, leg->t, leg->u, orbit->inputs, motion);
+    bf_field_motion(orbit->field, bf_course_moment(leg), leg->u, orbit->inputs, motion);
     for (int i = 0; i < orbit->n; i++) any |= flooded[i] = is_flooded(orbit, leg, motion, i, shortest);
-    if (!any) return false;
+    if (!any || !(bf_course_room(leg) > 0)) return false;
 
     const double hop =
-        bf_min(bf_max(longest_hop(orbit, leg, motion, flooded), shortest), leg->t_end - leg->t);
-    for (int c = 0; c < leg->copies; c++) hop_copy(orbit, leg->t, leg->u + c * orbit->n, hop);
-    leg->t = bf_min(leg->t + hop, leg->t_end);
-    leg->h = hop / 4;
+        bf_min(bf_max(longest_hop(orbit, leg, motion, flooded), shortest), bf_course_room(leg));
+    for (int c = 0; c < leg->copies; c++) hop_copy(orbit, bf_course_moment(leg), leg->u + c * orbit->n, hop);
+    bf_course_hop(leg, hop);
+    leg->h = bf_max(hop, shortest) / 4;
     return true;
 }

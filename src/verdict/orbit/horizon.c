@@ -6,15 +6,12 @@ static const double aperiodic_t_max = 100; /* no verdict can come, so this only 
 static const double first_step = 0.1;      /* short enough to be accepted */
 static const double shortest_step = 1e-14; /* near round-off; a failure at this length is a stall */
 
-/* The least steps in a period, since error control cannot see a pulse between the stages of a long one. */
+static const double longest_wait = 1e12;   /* for the origin; after a later one the clock is too coarse */
+
+/* The least steps in a period, for what a piece does not resolve: a function of both t and the state. */
 static const double steps_a_period = 6, steps_a_period_with_jumps = 50;
 /* For that purpose, an aperiodic run counts as this many periods. */
 static const double aperiodic_periods = 100;
-/* Rates a period apart agree to this share, which lets a period be written with eight digits or so. */
-static const double same_rate = 1e-7;
-/* They are compared at multiples of this phase, which meets no symmetry of the forcing. */
-static const double odd_phase = 0.2718281828;
-enum { PHASES = 3 };
 /* A dying species below this level is so near underflow that its rate cannot be read. */
 static const double unreadable_level = -600;
 
@@ -25,7 +22,7 @@ static double find_timescale(const bf_orbit *orbit)
     double x[n], rate[n], dxdt[n], *jacobian = bf_linear_borrow(orbit->linear);
     double fastest = orbit->horizon.forcing ? 1 / orbit->horizon.forcing : 0;
     bf_field_state(orbit->field, orbit->leg.u, x);
-    bf_field_linearise(orbit->field, 0, x, orbit->inputs, rate, dxdt, jacobian);
+    bf_field_linearise(orbit->field, orbit->leg.t, x, orbit->inputs, rate, dxdt, jacobian);
     for (int k = 0; k < n * n; k++)
         if (!isfinite(jacobian[k])) jacobian[k] = 0;
     fastest = bf_max(fastest, bf_fastest_rate(n, jacobian));
@@ -34,41 +31,45 @@ static double find_timescale(const bf_orbit *orbit)
     return fastest > 0 && isfinite(fastest) ? 1 / fastest : 1;
 }
 
-/* A wrong forcing_period would make every cycle look quasiperiodic. */
-static bool repeats_with_forcing(const bf_orbit *orbit)
+static void choose_steps(bf_orbit *orbit)
 {
-    const int n = orbit->n;
-    double x[n], now[n], later[n];
-    for (int i = 0; i < n; i++) x[i] = orbit->inputs[orbit->field->model->parameters + i];
-    for (int k = 1; k <= PHASES; k++) {
-        const double t = orbit->horizon.forcing * odd_phase * k;
-        orbit->field->rates(t, x, orbit->inputs, now);
-        orbit->field->rates(t + orbit->horizon.forcing, x, orbit->inputs, later);
-        for (int i = 0; i < n; i++)
-            if (fabs(now[i] - later[i]) > same_rate * (fabs(now[i]) + fabs(later[i]) +
-                                                       (i < orbit->field->species) / orbit->horizon.forcing))
-                return false;
-    }
-    return true;
+    orbit->horizon.timescale = find_timescale(orbit);
+    orbit->leg.h_min = shortest_step * orbit->horizon.timescale;
+    orbit->leg.h = first_step * orbit->horizon.timescale;
+}
+
+static double longest_step(const bf_orbit *orbit)
+{
+    const bf_model *model = orbit->field->model;
+    const bf_horizon *h = &orbit->horizon;
+    const double period = h->forcing ? h->forcing : h->aperiodic ? h->t_max / aperiodic_periods : INFINITY;
+    const bool jumps = model->has_jumps && (model->timing.curved || model->timing.unlocated);
+    const double by_period = jumps ? period / steps_a_period_with_jumps
+                             : model->timing.curved || model->timing.unlocated ? period / steps_a_period
+                                                                               : INFINITY;
+    return bf_max(bf_min(by_period, orbit->rules->max_step ? orbit->rules->max_step : INFINITY), BF_TINY);
 }
 
 void bf_horizon_choose(bf_orbit *orbit, double t_last)
 {
-    const bf_model *model = orbit->field->model;
+    const bf_agenda *agenda = &orbit->agenda;
     bf_horizon *h = &orbit->horizon;
-    h->forcing = orbit->field->forcing_period(orbit->inputs);
-    h->aperiodic =
-        model->uses_time && !(h->forcing > 0 && isfinite(h->forcing) && repeats_with_forcing(orbit));
+    h->forcing = agenda->period;
+    choose_steps(orbit);
+    h->aperiodic = agenda->origin > longest_wait * h->timescale;
     if (h->aperiodic) h->forcing = 0;
-    h->timescale = find_timescale(orbit);
-    h->t_max = orbit->rules->t_max ? orbit->rules->t_max
-                                   : (h->aperiodic ? aperiodic_t_max : default_t_max) * h->timescale;
-    if (!isnan(t_last)) h->t_max = t_last;
+    h->early = !h->aperiodic && orbit->leg.t < agenda->origin;
+    h->t_max = !isnan(t_last)        ? t_last
+               : orbit->rules->t_max ? orbit->rules->t_max
+                                     : (h->aperiodic ? aperiodic_t_max : default_t_max) * h->timescale;
+    h->h_max = longest_step(orbit);
+    orbit->section.periods = h->forcing ? llround(agenda->origin / h->forcing) : 0;
+}
 
-    const double period = h->forcing ? h->forcing : h->aperiodic ? h->t_max / aperiodic_periods : INFINITY;
-    h->h_max = bf_max(period / (model->has_jumps ? steps_a_period_with_jumps : steps_a_period), BF_TINY);
-    orbit->leg.h_min = shortest_step * h->timescale;
-    orbit->leg.h = first_step * h->timescale;
+void bf_horizon_pass_origin(bf_orbit *orbit)
+{
+    orbit->horizon.early = false;
+    choose_steps(orbit);
 }
 
 bool bf_horizon_can_skip(const bf_orbit *orbit, const bf_outcome *attractor, const bf_role *roles)
@@ -76,7 +77,7 @@ bool bf_horizon_can_skip(const bf_orbit *orbit, const bf_outcome *attractor, con
     const bf_leg *leg = &orbit->leg;
     if (attractor->fate != BF_EQUILIBRIUM || orbit->horizon.forcing) return false;
     double motion[orbit->n];
-    bf_field_motion(orbit->field, leg->t, leg->u, orbit->inputs, motion);
+    bf_field_motion(orbit->field, bf_course_moment(leg), leg->u, orbit->inputs, motion);
     for (int i = 0; i < orbit->n; i++) {
         if (roles[i] == BF_KEPT) {
             const double gap =

@@ -7,6 +7,8 @@
 
 /* Also sets the first and the shortest step. `t_last` overrides the rules' t_max, unless it is NaN. */
 void bf_horizon_choose(bf_orbit *orbit, double t_last);
+/* Call when an early orbit has reached its origin, after which other rates hold. */
+void bf_horizon_pass_origin(bf_orbit *orbit);
 
 /* With stop_early off, an orbit that has reached its equilibrium to within the tolerance stays there, and
  * each dying species falls at its known rate. The rest of the way to t_max then needs no steps. */

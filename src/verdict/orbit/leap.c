@@ -99,7 +99,8 @@ static void land(bf_orbit *orbit, const double *drift, double loops, double t)
         leg->u[section->state] =
             (section->turning > 0 ? leg->rise : leg->fall)[section->state] - 2 * M_PI * section->turning;
     section->periods += (int64_t)loops;
-    leg->t = forcing ? (double)section->periods * forcing : t;
+    leg->t = t;
+    if (forcing) bf_course_place(leg, &orbit->agenda, (double)section->periods - round(orbit->agenda.origin / forcing));
     orbit->crossings.count = 0;
 }
 
@@ -128,6 +129,8 @@ void bf_leap_review(bf_leap *leap, bf_orbit *orbit)
     if (!orbit->rules->stop_early || bf_orbit_is_watched(orbit) ||
         orbit->crossings.total < LOOPS_BEFORE_LEAPING)
         return;
+    /* It could pass over the first firing of a trigger. */
+    if (orbit->field->model->trigger_count && orbit->leg.course->firings == orbit->round.firings) return;
     if (orbit->crossings.total > LOOPS_BEFORE_TIGHTENING && orbit->leaping)
         orbit->leg.rtol = bf_min(orbit->leg.rtol, slow_drift_rtol);
     double drift[n];

@@ -5,12 +5,13 @@ static const double least_pace = 0.1;
 /* A variable that decays to 0 is resolved down to this share of its peak; finer steps would show nothing. */
 static const double least_floor = 1e-4;
 
-void bf_orbit_create(bf_orbit *orbit, const bf_field *field, double *u, bf_arena *arena)
+void bf_orbit_create(bf_orbit *orbit, const bf_field *field, const double *inputs, double *u, bf_arena *arena)
 {
     const int n = orbit->n = orbit->crossings.n = field->n;
     bf_tangents *tangents = &orbit->tangents;
     orbit->field = field;
-    bf_leg_create(&orbit->leg, n, u, arena);
+    bf_leg_create(&orbit->leg, field, u, arena);
+    bf_agenda_create(&orbit->agenda, field, orbit->inputs = orbit->leg.parameters = inputs, arena);
     BF_SHARE(arena, n, &orbit->peaks.size, &orbit->peaks.time, &orbit->peaks.fading_rate, &orbit->peaks.climb,
              &orbit->peaks.pace, &tangents->invaders, &orbit->round.u, &orbit->round.low, &orbit->round.high,
              &tangents->unit, &tangents->expansion, &tangents->gain);
@@ -19,7 +20,7 @@ void bf_orbit_create(bf_orbit *orbit, const bf_field *field, double *u, bf_arena
     orbit->crossings.ring = BF_TAKE(arena, double, (n + 1) * BF_KEPT_CROSSINGS);
 }
 
-void bf_orbit_start(bf_orbit *orbit)
+void bf_orbit_start(bf_orbit *orbit, bool from_origin)
 {
     const bf_field *field = orbit->field;
     bf_leg *leg = &orbit->leg;
@@ -33,12 +34,24 @@ void bf_orbit_start(bf_orbit *orbit)
         peaks->time[i] = peaks->climb[i] = peaks->pace[i] = 0;
         peaks->fading_rate[i] = NAN;
     }
-    leg->t = orbit->steps = 0;
+    bf_course_open(leg, &orbit->agenda, orbit->rules->remove);
+    if (from_origin && isfinite(orbit->agenda.origin)) bf_course_place(leg, &orbit->agenda, 0);
+    orbit->steps = 0;
     orbit->leaping = false;
     orbit->section = (bf_section){.state = -1};
     orbit->crossings.total = orbit->round.crossings = 0;
     orbit->crossings.count = orbit->tangents.count = 0;
     bf_totals_find(&orbit->totals, field, orbit->inputs, orbit->linear);
+}
+
+void bf_orbit_note_jump(bf_orbit *orbit, const double *before)
+{
+    bf_totals *totals = &orbit->totals;
+    if (orbit->leg.epoch + orbit->leg.t > orbit->agenda.origin) return;
+    for (int i = 0; i < orbit->n; i++) {
+        const double change = bf_field_x(orbit->field, i, orbit->leg.u[i]) - bf_field_x(orbit->field, i, before[i]);
+        for (int k = 0; k < totals->identical; k++) totals->values[k] += totals->weights[k * orbit->n + i] * change;
+    }
 }
 
 static void note_climb(bf_orbit *orbit, int i, double rise)
@@ -127,8 +140,10 @@ bool bf_orbit_is_absent(const bf_orbit *orbit, int i, double rate)
     const double u = orbit->leg.u[i];
     if (u == -INFINITY) return true;
     /* Unless it is grouped it may also be 0 because it has underflowed, and then it could return. */
-    return bf_field_is_empty(orbit->field, i, u) &&
-           (rate < 0 || (rate == 0 && orbit->peaks.size[i] == -INFINITY));
+    const double peak = bf_is_grouped(orbit->field->model, i)
+                            ? bf_orbit_level(orbit, i, bf_orbit_recent_high(orbit, i))
+                            : orbit->peaks.size[i];
+    return bf_field_is_empty(orbit->field, i, u) && (rate < 0 || (rate == 0 && peak == -INFINITY));
 }
 
 bool bf_orbit_is_rare(const bf_orbit *orbit, int i)

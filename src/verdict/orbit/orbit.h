@@ -5,6 +5,7 @@
 
 #include "equilibria/role.h"
 #include "equilibria/totals.h"
+#include "integrate/course.h"
 #include "integrate/leg.h"
 #include "linear/workspace.h"
 #include "verdict/criteria.h"
@@ -15,7 +16,8 @@
 typedef struct {
     double timescale; /* of the fastest rate at the start */
     double forcing;   /* its period, or 0 */
-    bool aperiodic;   /* the equations use t, and do not repeat */
+    bool aperiodic;   /* the model keeps changing with t, and does not repeat */
+    bool early;       /* the orbit has yet to reach the agenda's origin */
     double t_max, h_max;
 } bf_horizon;
 
@@ -26,6 +28,7 @@ typedef struct {
     double t_enough;
     int budget, steps;
     int64_t crossings, crossings_before; /* their total at the start of this round and of the last */
+    int64_t firings;                     /* of triggers, at its start */
 } bf_round;
 
 /* Up to the last review. */
@@ -68,6 +71,7 @@ typedef struct {
     bf_leg leg;   /* the present time and state, and this round's envelope and integrals */
     double steps; /* so far, detectors' legs included, in explicit steps */
     bool leaping; /* it has been found to drift (leap.h) */
+    bf_agenda agenda;
     bf_totals totals;
     bf_horizon horizon;
     bf_round round;
@@ -77,10 +81,12 @@ typedef struct {
     bf_tangents tangents;
 } bf_orbit;
 
-/* Borrows `u`, as bf_leg_create does. */
-void bf_orbit_create(bf_orbit *orbit, const bf_field *field, double *u, bf_arena *arena);
-/* Puts it at the start that its inputs give, with no past. */
-void bf_orbit_start(bf_orbit *orbit);
+/* Borrows the inputs, and `u` as bf_leg_create does. */
+void bf_orbit_create(bf_orbit *orbit, const bf_field *field, const double *inputs, double *u, bf_arena *arena);
+/* Puts it at the start that its inputs give, with no past: at t = 0, or at the origin of its agenda. */
+void bf_orbit_start(bf_orbit *orbit, bool from_origin);
+/* A one-off event may have changed the totals, in a jump from this state to the leg's. */
+void bf_orbit_note_jump(bf_orbit *orbit, const double *before);
 /* Call at the end of a round. */
 void bf_orbit_note_peaks(bf_orbit *orbit);
 /* Whether some state has been climbing by these e-foldings, and shows no sign of levelling off. */

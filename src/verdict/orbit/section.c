@@ -55,6 +55,15 @@ int bf_section_observe(bf_orbit *orbit, const bf_step *step)
     return count;
 }
 
+bool bf_section_observe_jump(bf_orbit *orbit, const double *before, double t)
+{
+    const bf_leg *leg = &orbit->leg;
+    const int i = orbit->section.state;
+    if (i < 0 || orbit->section.turning || !(before[i] < leg->rise[i] && leg->u[i] >= leg->rise[i])) return false;
+    bf_orbit_add_crossing(orbit, t, leg->u);
+    return true;
+}
+
 static double depth_of(const bf_orbit *orbit, int i)
 {
     if (i >= orbit->field->species) return 0;

@@ -7,6 +7,8 @@
 
 /* Adds the crossings within a step of the section's state, and returns how many there were. */
 int bf_section_observe(bf_orbit *orbit, const bf_step *step);
+/* A jump up through the level is a crossing too, where it lands. Returns whether this was one. */
+bool bf_section_observe_jump(bf_orbit *orbit, const double *before, double t);
 /* After a round: keeps the section if it still serves, and otherwise chooses another. */
 void bf_section_review(bf_orbit *orbit);
 /* No more crossings are wanted. */

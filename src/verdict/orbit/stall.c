@@ -43,8 +43,9 @@ static bool finish_off_species(bf_orbit *orbit, bf_leg *leg, bf_extinction *exti
 static void hop_over(bf_orbit *orbit, bf_leg *leg, bf_extinction *extinction, double hop)
 {
     double motion[orbit->n];
+    hop = bf_min(hop, bf_course_room(leg));
     for (double *u = leg->u; u < leg->u + leg->copies * orbit->n; u += orbit->n) {
-        bf_field_motion(orbit->field, leg->t, u, orbit->inputs, motion);
+        bf_field_motion(orbit->field, bf_course_moment(leg), u, orbit->inputs, motion);
         for (int i = 0; i < orbit->n; i++) {
             const bool above = u[i] >= leg->fall[i];
             u[i] += hop * motion[i];
@@ -55,7 +56,7 @@ static void hop_over(bf_orbit *orbit, bf_leg *leg, bf_extinction *extinction, do
             if (orbit->rules->remove) u[i] = -INFINITY;
         }
     }
-    leg->t = bf_min(leg->t + hop, leg->t_end);
+    bf_course_hop(leg, hop);
 }
 
 static bool has_run_away(const bf_orbit *orbit, const bf_leg *leg)
@@ -70,15 +71,15 @@ static bool has_run_away(const bf_orbit *orbit, const bf_leg *leg)
 bf_reason bf_stall_recover(bf_orbit *orbit, bf_leg *leg, bf_extinction *extinction)
 {
     const int n = orbit->n;
-    const double hop = hop_steps * (BF_TIME_GRAIN * fabs(leg->t) + leg->h_min);
+    const double hop = hop_steps * (BF_TIME_GRAIN * fabs(bf_course_moment(leg).t) + leg->h_min);
     double motion[n];
-    bf_field_motion(orbit->field, leg->t, leg->u, orbit->inputs, motion);
+    bf_field_motion(orbit->field, bf_course_moment(leg), leg->u, orbit->inputs, motion);
     if (has_run_away(orbit, leg)) return BF_ENDLESS_GROWTH;
     if (!bf_all_finite(motion, n)) return BF_NOT_FINITE;
     if (bf_flood_cross(orbit, leg, hop)) return BF_NO_REASON;
 
     double *jacobian = bf_linear_borrow(orbit->linear);
-    bf_field_motion_jacobian(orbit->field, leg->t, leg->u, orbit->inputs, jacobian);
+    bf_field_motion_jacobian(orbit->field, bf_course_moment(leg), leg->u, orbit->inputs, jacobian);
     const double fastest = bf_fastest_rate(n, jacobian);
     bf_linear_return(orbit->linear, jacobian);
     leg->h = bf_min(bf_max(hop, restart_step * orbit->horizon.timescale), leg->h_max);

@@ -60,7 +60,7 @@ static modes find_modes(const bf_orbit *orbit)
 {
     const int n = orbit->n;
     double real[n], imag[n], *jacobian = bf_linear_borrow(orbit->linear);
-    bf_field_motion_jacobian(orbit->field, orbit->leg.t, orbit->leg.u, orbit->inputs, jacobian);
+    bf_field_motion_jacobian(orbit->field, bf_course_moment(&orbit->leg), orbit->leg.u, orbit->inputs, jacobian);
     bf_linear_spectrum(orbit->linear, n, jacobian, real, imag);
     modes found = {bf_fastest_rate(n, jacobian), 0, real[0], hypot(real[0], imag[0])};
     bf_linear_return(orbit->linear, jacobian);

@@ -76,8 +76,10 @@ static void gather_invaders(bf_orbit *orbit)
     double highest = -INFINITY;
     bool grouped[orbit->n];
     for (int i = 0; i < orbit->field->species; i++) {
-        const bool invades = can_invade(orbit, i, orbit->round.u[i]) && leg->u[i] > -INFINITY &&
-                             leg->u[i] < BF_UNDERFLOW_LEVEL;
+        const bool travelled = can_invade(orbit, i, orbit->round.u[i]) && leg->u[i] < BF_UNDERFLOW_LEVEL,
+                   invades = travelled && leg->u[i] > -INFINITY;
+        /* A quota takes the whole of an invader. */
+        if (travelled && !invades && leg->high[i] > -INFINITY) tangents->gain[i] = leg->high[i] = -INFINITY;
         grouped[i] = invades && bf_is_grouped(orbit->field->model, i);
         if (!invades) continue;
         tangents->gain[i] += leg->u[i] - tangents->invaders[i];

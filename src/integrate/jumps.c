@@ -1,0 +1,148 @@
+#include "integrate/jumps.h"
+
+#include "integrate/triggers.h"
+
+/* A trigger chatters if it fires again within so many of the shortest steps, about a millionth of the
+ * timescale, and that twice in a row; or if triggers set one another off more often than this at one moment. */
+static const double hasty_steps = 1e8, hasty_grains = 1e3;
+enum { MOST_HASTY = 2, LONGEST_CASCADE = 100 };
+/* The step after a firing is at most so many of its intervals, lest the next be lost in the step's error. */
+static const double intervals_a_step = 4;
+
+static const bf_field *field_of(const bf_leg *leg)
+{
+    return leg->course->agenda->field;
+}
+
+static bf_moment moment_of(const bf_leg *leg)
+{
+    return (bf_moment){leg->t, leg->piece};
+}
+
+/* A species that is set to 0 or below is at zero, in the way that it was before or that suits its kind. */
+static double landing(const bf_field *field, int i, double before, double after)
+{
+    if (i >= field->species || isnan(after) || bf_field_level(field, i, after) > -INFINITY) return after;
+    return before == -INFINITY ? before : bf_field_u(field, i, 0);
+}
+
+void bf_jumps_apply(bf_leg *leg, int index)
+{
+    const bf_field *field = field_of(leg);
+    const bf_event *event = &field->model->events[index];
+    const int n = field->n;
+    double x[2 * n], after[event->count];
+    for (double *u = leg->u; u < leg->u + leg->copies * n; u += n) {
+        for (int i = 0; i < n; i++) x[i] = bf_field_x(field, i, x[n + i] = u[i]);
+        field->jump(index, leg->t, x, leg->parameters, after);
+        for (int k = 0; k < event->count; k++)
+            u[event->states[k]] = landing(field, event->states[k], u[event->states[k]], after[k]);
+    }
+}
+
+void bf_jumps_arm(bf_leg *leg)
+{
+    const int count = field_of(leg)->model->trigger_count;
+    if (!count) return;
+    double margins[count];
+    bf_triggers_margins(field_of(leg), leg->parameters, moment_of(leg), leg->u, margins);
+    for (int k = 0; k < count; k++) leg->course->armed[k] = margins[k] <= 0;
+}
+
+static void note_firing(bf_leg *leg, int trigger)
+{
+    bf_course *c = leg->course;
+    const double t = leg->epoch + leg->t, interval = t - c->fired[trigger];
+    const bool hasty = interval < hasty_steps * leg->h_min + hasty_grains * BF_TIME_GRAIN * fabs(t);
+    c->hasty = hasty ? c->hasty + 1 : 0;
+    c->fired[trigger] = t;
+    c->firings++;
+    if (interval > 0) leg->h = bf_min(leg->h, intervals_a_step * interval);
+    if (c->hasty >= MOST_HASTY) leg->end = BF_LEG_CHATTERS;
+}
+
+bool bf_jumps_fire(bf_leg *leg)
+{
+    const bf_model *model = field_of(leg)->model;
+    const int count = model->trigger_count;
+    if (!count) return false;
+    double margins[count];
+    for (int round = 0; round < LONGEST_CASCADE; round++) {
+        bool any = false;
+        bf_triggers_margins(field_of(leg), leg->parameters, moment_of(leg), leg->u, margins);
+        for (int k = 0; k < count; k++) {
+            const bool fires = leg->course->armed[k] && margins[k] > 0;
+            leg->course->armed[k] = margins[k] <= 0;
+            if (fires) bf_jumps_apply(leg, model->triggers[k]), note_firing(leg, k);
+            any |= fires;
+        }
+        if (!any) return round > 0;
+    }
+    leg->end = BF_LEG_CHATTERS;
+    return true;
+}
+
+/* The step ended a little off the surface, by its interpolant's error; the envelope and the areas follow. */
+static void account_for_slide(bf_leg *leg, const double *from, double time)
+{
+    const bf_field *field = field_of(leg);
+    for (int i = 0; i < field->n; i++) {
+        if (leg->low[i] == from[i] && leg->u[i] > from[i]) leg->low[i] = leg->u[i];
+        if (leg->high[i] == from[i] && leg->u[i] < from[i]) leg->high[i] = leg->u[i];
+        if (leg->integrals && field->coordinates[i] != BF_ANGLE) leg->area[i] += time * bf_field_x(field, i, from[i]);
+    }
+}
+
+void bf_jumps_meet_trigger(bf_leg *leg, double *before)
+{
+    const bf_field *field = field_of(leg);
+    const bf_course *c = leg->course;
+    const int n = field->n;
+    double delays[leg->copies];
+    for (int k = 0; k < leg->copies; k++) {
+        double *u = leg->u + k * n;
+        delays[k] = bf_triggers_delay(field, leg->parameters, moment_of(leg), u, c->cut.trigger, c->cut.reach);
+        if (isnan(delays[k])) delays[k] = k ? delays[0] : 0;
+        bf_triggers_slide(field, leg->parameters, moment_of(leg), u, delays[k]);
+    }
+    account_for_slide(leg, before, delays[0]);
+    bf_copy(before, leg->u, n);
+    leg->t = bf_min(leg->t + delays[0], c->to);
+    bf_jumps_fire(leg);
+    for (int k = 1; k < leg->copies; k++)
+        bf_triggers_slide(field, leg->parameters, moment_of(leg), leg->u + k * n, delays[0] - delays[k]);
+}
+
+static bool is_to_be_removed(const bf_leg *leg, int i, double before)
+{
+    const bf_course *c = leg->course;
+    if (!c->removes || leg->u[i] == -INFINITY) return false;
+    /* Unless it is filling up from zero, which takes inflow. */
+    return i == c->cut.species || (leg->u[i] < leg->fall[i] && (before >= leg->fall[i] || before == -INFINITY));
+}
+
+static bool is_escaping(const bf_field *field, int i, double u)
+{
+    return field->coordinates[i] == BF_LOGGED ? u > BF_HUGE_LEVEL : fabs(u) > BF_HUGE && (i >= field->species || u > 0);
+}
+
+void bf_jumps_conclude(bf_leg *leg, const double *before)
+{
+    const bf_field *field = field_of(leg);
+    const int n = field->n;
+    if (leg->course->observe) leg->course->observe(leg, before);
+    for (int i = 0; i < n; i++) {
+        if (is_to_be_removed(leg, i, before[i]))
+            for (int k = 0; k < leg->copies; k++) leg->u[k * n + i] = -INFINITY;
+        const double u = leg->u[i];
+        leg->low[i] = bf_min(u, bf_min(leg->low[i], before[i]));
+        leg->high[i] = bf_max(u, bf_max(leg->high[i], before[i]));
+        if (u == before[i]) continue;
+        if (isnan(u))
+            leg->end = BF_LEG_UNDEFINED;
+        else if (is_escaping(field, i, u))
+            leg->end = BF_LEG_ESCAPED;
+        else if (u == -INFINITY && leg->end == BF_LEG_DONE && (before[i] > BF_UNDERFLOW_LEVEL || leg->course->removes))
+            leg->end = BF_LEG_HALTED;
+    }
+}

@@ -1,0 +1,73 @@
+/* A model's `events` and `series`. */
+#include "study/sections.h"
+
+static bf_status read_event(bf_arena *arena, const bf_item *item, bf_event_text *event, bf_error *err)
+{
+    static const char *const keys[] = {"every", "at", "when", "set", NULL};
+    const bf_item *at = bf_item_find(item, "at"), *times;
+    *event = (bf_event_text){.name = item->key, .where = item->where};
+    BF_TRY(bf_item_map(item, keys, err));
+    BF_TRY(bf_item_formula(bf_item_find(item, "every"), &event->every, err));
+    BF_TRY(bf_item_formula(bf_item_find(item, "when"), &event->when, err));
+    BF_TRY(bf_item_list(at, &times, &event->at_count, err));
+    if (at && !event->at_count) return bf_fail_at(err, at->where, "'at' lists no time");
+    event->at = BF_TAKE(arena, bf_formula, event->at_count);
+    for (int k = 0; k < event->at_count; k++) BF_TRY(bf_item_formula(&times[k], &event->at[k], err));
+    return bf_read_entries(bf_item_find(item, "set"), arena, &event->set, err);
+}
+
+bf_status bf_read_events(bf_study *study, const bf_item *events, bf_model_text *text, bf_error *err)
+{
+    BF_TRY(bf_item_map(events, NULL, err));
+    if (!events) return BF_OK;
+    text->events = BF_TAKE(&study->arena, bf_event_text, text->event_count = events->count);
+    for (int k = 0; k < events->count; k++) BF_TRY(read_event(&study->arena, &events->items[k], &text->events[k], err));
+    return BF_OK;
+}
+
+static bf_status read_choice(const bf_item *item, const char *first, const char *second, int *choice, bf_error *err)
+{
+    const char *const names[] = {first, second};
+    return item ? bf_names_choose((bf_names){names, 2}, item->text, bf_same(item->key, "dates") ? "order of dates" : "way between rows", item->where, choice, err) : BF_OK;
+}
+
+static bf_status read_one_series(bf_study *study, const bf_item *item, bf_series *series, bf_error *err)
+{
+    static const char *const keys[] = {"file", "time", "column", "repeat", "between", "dates", "decimal", "columns", NULL};
+    bf_formula file = {0}, time = {0}, column = {item->key, item->where};
+    int between = 0, order = -1;
+    *series = (bf_series){.name = item->key, .where = item->where};
+    BF_TRY(bf_item_map(item, keys, err));
+    BF_TRY(bf_item_formula(bf_item_find(item, "file"), &file, err));
+    BF_TRY(bf_item_formula(bf_item_find(item, "time"), &time, err));
+    BF_TRY(bf_item_formula(bf_item_find(item, "column"), &column, err));
+    BF_TRY(bf_item_formula(bf_item_find(item, "repeat"), &series->repeat, err));
+    BF_TRY(read_choice(bf_item_find(item, "between"), "linear", "step", &between, err));
+    BF_TRY(read_choice(bf_item_find(item, "dates"), "day_first", "month_first", &order, err));
+    if (!file.text || !time.text)
+        return bf_fail_at(err, item->where, "the series '%.200s' needs a 'file', and its column of times as 'time'", item->key);
+
+    const char *const names[] = {bf_name_spelling(&study->arena, time.text), bf_name_spelling(&study->arena, column.text)};
+    if (bf_same(names[0], names[1])) return bf_fail_at(err, column.where, "'column' and 'time' must differ");
+    bf_table_request request = {.names = {names, 2}, .is_series = true, .date_order = (bf_date_order)(order + 1)};
+    bf_source source;
+    bf_table table;
+    BF_TRY(bf_read_table_form(study, item, &request, err));
+    BF_TRY(bf_read_model_data(study, file, &source, err));
+    BF_TRY(bf_table_read(source, &request, &study->arena, &table, err));
+    const int of_times = bf_same(table.names[1], names[0]);
+    series->times = table.values[of_times];
+    series->values = table.values[!of_times];
+    series->rows = (int)table.rows;
+    series->steps = between;
+    return BF_OK;
+}
+
+bf_status bf_read_series(bf_study *study, const bf_item *series, bf_model_text *text, bf_error *err)
+{
+    BF_TRY(bf_item_map(series, NULL, err));
+    if (!series) return BF_OK;
+    text->series = BF_TAKE(&study->arena, bf_series, text->series_count = series->count);
+    for (int k = 0; k < series->count; k++) BF_TRY(read_one_series(study, &series->items[k], &text->series[k], err));
+    return BF_OK;
+}
