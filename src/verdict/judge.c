@@ -303,8 +303,9 @@ static void after_leg(bf_member *m)
         leg->steps_left -= STALL_STEPS;
     }
     const int steps = m->request.steps - leg->steps_left;
-    orbit->steps += steps * bf_schemes[leg->scheme].cost(orbit->n);
-    if (own) orbit->round.steps += steps;
+    const double cost = steps * bf_schemes[leg->scheme].cost(orbit->n);
+    orbit->steps += cost;
+    if (own) orbit->round.steps += steps, orbit->own_steps += cost;
 
     if (obstacle && m->extremes.retracing)
         finish_retracing(m);

@@ -33,7 +33,7 @@ INLINE void take_stage(int vectors, lanes *restrict w, int stage, const pack *st
     if (SMALL_MODEL)
         evaluate(vectors, w, stage_time[stage], (const pack *)x, w->k[stage]);
     else
-        evaluate_all(w, stage_time[stage], (const pack *)x, w->k[stage]);
+        evaluate_busy(w, stage_time[stage], (const pack *)x, w->k[stage]);
     if (!keep_x) return;
     EACH_STATE (i)
         EACH_VECTOR (v) w->x[stage][i][v] = x[i][v];

@@ -48,9 +48,8 @@ static void factorise(lanes *w)
 }
 
 /* k[i] less the product of row i with k, over these columns. */
-INLINE void eliminate(const lanes *w, int i, int first, int end, pack *k)
+INLINE void eliminate(int vectors, const lanes *w, int i, int first, int end, pack *k)
 {
-    const int vectors = VECTORS;
     pack rest;
     EACH_VECTOR (v) rest[v] = k[i][v];
     for (int j = first; j < end; j++)
@@ -58,36 +57,41 @@ INLINE void eliminate(const lanes *w, int i, int first, int end, pack *k)
     EACH_VECTOR (v) k[i][v] = rest[v];
 }
 
-static void solve(const lanes *w, pack *k)
+INLINE void solve(int vectors, const lanes *w, pack *k)
 {
-    const int vectors = VECTORS;
-    for (int i = 1; i < STATES; i++) eliminate(w, i, 0, i, k);
+    for (int i = 1; i < STATES; i++) eliminate(vectors, w, i, 0, i, k);
     for (int i = STATES - 1; i >= 0; i--) {
-        eliminate(w, i, i + 1, STATES, k);
+        eliminate(vectors, w, i, i + 1, STATES, k);
         EACH_VECTOR (v) k[i][v] *= w->matrix[i][i][v];
     }
 }
 
 /* `to` is `from` plus `scale` times the weighted sum of the first stages. */
-OUTLINE void add_stages(const lanes *w, const double *weights, int count, const vec *scale, const pack *from,
-                        pack *to)
+INLINE void sum_stages(int vectors, const lanes *w, const double *weights, int count, const vec *scale,
+                       const pack *from, pack *to)
 {
-    const int vectors = VECTORS;
     for (int i = 0; i < STATES; i++) {
-        pack sum = {0};
+        pack sum;
+        EACH_VECTOR (v) sum[v] = vec_all(0);
         for (int s = 0; s < count; s++)
             EACH_VECTOR (v) sum[v] = vec_fma(vec_all(weights[s]), w->k[1 + s][i][v], sum[v]);
         EACH_VECTOR (v) to[i][v] = vec_fma(scale[v], sum[v], from[i][v]);
     }
 }
 
+OUTLINE void add_stages(const lanes *w, const double *weights, int count, const vec *scale, const pack *from,
+                        pack *to)
+{
+    BY_BUSY_VECTORS(sum_stages, w, weights, count, scale, from, to);
+}
+
 OUTLINE void find_densities(const lanes *w, const orbit *o, const double *weights, int count, pack *x)
 {
-    const int vectors = VECTORS;
+    const int vectors = w->busy >> WIDTH ? VECTORS : 1;
     add_stages(w, weights, count, w->taken, (const pack *)o->u, x);
     if (GROUPED) __builtin_memcpy(x + STATES, x, STATES * sizeof *x);
-    EACH_STATE (i)
-        EACH_VECTOR (v) x[i][v] = density(i, x[i][v]);
+    for (int v = 0; v < vectors; v++)
+        EACH_STATE (i) x[i][v] = density(i, x[i][v]);
 }
 
 /* The slopes at Lobatto's points come from the interpolant, since the rate of a fast state is mostly noise.
@@ -121,12 +125,12 @@ OUTLINE void try_implicit(lanes *restrict w, orbit *restrict o, bool keep_x)
                 linearise(w, __builtin_ctzll(rest), o, (const pack *)x, time_slope);
             factorise(w);
         }
-        evaluate_all(w, rosenbrock_time[s], (const pack *)x, k);
+        evaluate_busy(w, rosenbrock_time[s], (const pack *)x, k);
         if (w->holding) hold(VECTORS, o, k);
         for (int i = 0; i < STATES; i++)
             EACH_VECTOR (v) k[i][v] = vec_fma(vec_all(rosenbrock_time_weight[s]), time_slope[i][v], k[i][v]);
         add_stages(w, rosenbrock_carry[s], s, one, (const pack *)k, k);
-        solve(w, k);
+        BY_BUSY_VECTORS(solve, w, k);
     }
     add_stages(w, rosenbrock_weight[ROSENBROCK_STAGES], ROSENBROCK_STAGES, w->taken, (const pack *)o->u,
                o->next);

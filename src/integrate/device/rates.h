@@ -33,9 +33,13 @@ INLINE void evaluate(int vectors, const lanes *w, double share, const pack *x, p
     }
 }
 
-OUTLINE void evaluate_all(const lanes *w, double share, const pack *x, pack *restrict k)
+/* Calls an inline function for all vectors, or for the first if only that is busy. */
+#define BY_BUSY_VECTORS(function, w, ...)                                                                    \
+    (VECTORS > 1 && !(w->busy >> WIDTH) ? function(1, w, __VA_ARGS__) : function(VECTORS, w, __VA_ARGS__))
+
+OUTLINE void evaluate_busy(const lanes *w, double share, const pack *x, pack *restrict k)
 {
-    evaluate(VECTORS, w, share, x, k);
+    BY_BUSY_VECTORS(evaluate, w, share, x, k);
 }
 
 /* A species that is held at zero does not move, even if its rate is not finite. */

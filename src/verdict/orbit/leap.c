@@ -2,9 +2,10 @@
 
 /* Most orbits have a verdict in fewer loops, and need no leap. */
 enum { LOOPS_BEFORE_LEAPING = 30 };
-/* A drift that outlasts these loops would be lost in the usual error, and gets the tolerance below. */
+/* A drift that outlasts these loops would be lost in the usual error, and gets the tolerance below; unless it is
+ * plain, at so many tolerances a loop. */
 enum { LOOPS_BEFORE_TIGHTENING = 400 };
-static const double slow_drift_rtol = 1e-10;
+static const double slow_drift_rtol = 1e-10, plain_drift = 1e4;
 /* The longest pattern of loops that is looked for; a longer one seldom fits among the crossings kept. */
 enum { MOST_LOOPS = 8 };
 /* A drift is steady if two stretches in a row agree to this share. */
@@ -13,8 +14,9 @@ static const double steady_share = 0.05;
 static const double drift_change = 0.2;
 /* From one leap to the next the length changes by a factor between these, lest one estimate mislead. */
 static const double most_shrinking = 0.25, most_growing = 3;
-/* A leap moves the orbit by at most this share of its amplitude, so that the section still cuts it. */
-static const double most_move = 0.1;
+/* A leap moves the orbit by at most this share of its amplitude, so that the section still cuts it; and a deep
+ * diver by the second share of its spread. */
+static const double most_move = 0.1, most_dive = 0.05;
 /* A rare species on the rise covers at most this share of its way back, lest it arrive within a leap. */
 static const double most_recovery = 0.5;
 /* A species lands at least these e-foldings above its threshold, so that its fall through it is seen. */
@@ -61,7 +63,7 @@ static double choose_loops(bf_leap *leap, const bf_orbit *orbit, const pattern *
         if (p->rare[i]) continue;
         const double spread =
             orbit->field->kinds[i] == BF_LOGGED ? orbit->leg.high[i] - orbit->leg.low[i] : 0;
-        most = bf_min(most_move * bf_max(amplitude, bf_spread_share * spread) / fabs(p->drift[i]), most);
+        most = bf_min(bf_max(most_move * amplitude, most_dive * spread) / fabs(p->drift[i]), most);
         size = bf_max(size, fabs(p->drift[i]));
         change = bf_max(change, fabs(p->drift[i] - leap->drift[i]));
     }
@@ -131,11 +133,12 @@ void bf_leap_review(bf_leap *leap, bf_orbit *orbit)
         return;
     /* It could pass over the first firing of a trigger. */
     if (orbit->field->model->trigger_count && orbit->leg.course->firings == orbit->round.firings) return;
-    if (orbit->crossings.total > LOOPS_BEFORE_TIGHTENING && orbit->leaping)
-        orbit->leg.rtol = bf_min(orbit->leg.rtol, slow_drift_rtol);
-    double drift[n];
+    double drift[n], last_drift = 0;
     bool rare[n];
-    for (int i = 0; i < n; i++) rare[i] = bf_orbit_is_rare(orbit, i);
+    for (int i = 0; i < n; i++)
+        if (!(rare[i] = bf_orbit_is_rare(orbit, i))) last_drift = bf_max(last_drift, fabs(leap->drift[i]));
+    if (orbit->crossings.total > LOOPS_BEFORE_TIGHTENING && orbit->leaping && last_drift < plain_drift * orbit->leg.rtol)
+        orbit->leg.rtol = bf_min(orbit->leg.rtol, slow_drift_rtol);
 
     /* The shortest pattern, and the shortest lag over which its drift stands clear of the solver's noise. */
     const double clear = bf_clear_of_noise * orbit->leg.rtol;

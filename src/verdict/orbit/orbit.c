@@ -36,7 +36,7 @@ void bf_orbit_start(bf_orbit *orbit, bool from_origin)
     }
     bf_course_open(leg, &orbit->agenda, orbit->rules->remove);
     if (from_origin && isfinite(orbit->agenda.origin)) bf_course_place(leg, &orbit->agenda, 0);
-    orbit->steps = 0;
+    orbit->steps = orbit->own_steps = 0;
     orbit->leaping = false;
     orbit->section = (bf_section){.state = -1};
     orbit->crossings.total = orbit->round.crossings = 0;

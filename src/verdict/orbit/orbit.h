@@ -70,6 +70,7 @@ typedef struct {
 
     bf_leg leg;   /* the present time and state, and this round's envelope and integrals */
     double steps; /* so far, detectors' legs included, in explicit steps */
+    double own_steps; /* those of the orbit itself */
     bool leaping; /* it has been found to drift (leap.h) */
     bf_agenda agenda;
     bf_totals totals;

@@ -12,6 +12,14 @@ static const double steps_an_e_folding = 80;
 /* The longest explicit step that is surely stable, in units of the fastest mode's time. */
 static const double stable_step = 2;
 
+/* An orbit may be stiff for only a part of each loop. Implicit steps get a trial if a loop takes so many explicit
+ * ones, and the present one is this near their limit of 6. */
+static const double long_loop = 500, limited_step = 3;
+/* The trial lasts while it gains, unless so many rounds in a row end where nothing is stiff. */
+enum { CALM_TRIAL_ROUNDS = 12 };
+/* The next one waits until the orbit's steps have grown by this factor, which bounds what trials can waste. */
+static const double trial_spacing = 2;
+
 /* A mode rings if it turns by this many radians while it decays by one e-folding. */
 static const double ringing_quality = 3;
 /* Steps of more radians than this are held back by the ringing, which implicit ones would damp away. */
@@ -83,6 +91,24 @@ static void resolve_instability(bf_stiffness *stiffness, modes found, double dur
         overdue && stiffness->growth < conclusive_growth ? resolving_step / found.unstable : INFINITY;
 }
 
+static bool stays_implicit(bf_stiffness *stiffness, const bf_orbit *orbit, modes found, double h)
+{
+    const double cost = bf_schemes[BF_RODAS5P].cost(orbit->n);
+    const bool gains = stiffness->explicit_pace > 0 && h > cost * stiffness->explicit_pace,
+               calm = found.fastest * (gains ? orbit->leg.h : h) < stable_step * cost;
+    stiffness->calm_rounds = calm ? stiffness->calm_rounds + 1 : 0;
+    if (stiffness->calm_rounds < (gains ? CALM_TRIAL_ROUNDS : CALM_ROUNDS)) return true;
+    if (stiffness->explicit_pace > 0 && !gains) stiffness->next_trial = trial_spacing * orbit->steps;
+    return false;
+}
+
+static bool rings(modes found, double h, double way, double steps)
+{
+    /* A focus may be about to lose its stability, so it is passed over only when all but at rest. */
+    const bool at_rest = steps >= resting_steps && way / steps < resting_pace * bf_min(steps, most_resting_steps);
+    return found.ringing * h > ringing_step && !at_rest;
+}
+
 /* An explicit method is held back by stability when its steps are as long as the fastest rate allows. An
  * implicit one pays if the orbit then moves little, and for as long as its steps are longer still. */
 void bf_stiffness_review(bf_stiffness *stiffness, bf_orbit *orbit)
@@ -92,19 +118,19 @@ void bf_stiffness_review(bf_stiffness *stiffness, bf_orbit *orbit)
                  h = duration / steps;
     if (!stiff && steps < LEAST_STEPS) return;
     const double way = travel(orbit), cost = bf_schemes[BF_RODAS5P].cost(orbit->n);
-    if (!stiff && way * steps_an_e_folding * cost > steps) return;
+    const bool moves_little = way * steps_an_e_folding * cost <= steps,
+               may_try = steps > long_loop * cost * (double)(bf_orbit_loops(orbit) + 1) &&
+                         orbit->steps >= stiffness->next_trial;
+    if (!stiff && !moves_little && !may_try) return;
 
     const modes found = find_modes(orbit);
     if (stiff) {
-        stiffness->calm_rounds = found.fastest * h < stable_step * cost ? stiffness->calm_rounds + 1 : 0;
-        stiff = stiffness->calm_rounds < CALM_ROUNDS;
+        stiff = stays_implicit(stiffness, orbit, found, h);
     } else {
-        /* A focus may be about to lose its stability, so it is passed over only when all but at rest. */
-        const bool at_rest =
-            steps >= resting_steps && way / steps < resting_pace * bf_min(steps, most_resting_steps);
-        const bool rings = found.ringing * h > ringing_step && !at_rest;
         stiffness->calm_rounds = 0;
-        stiff = found.fastest * h > 1 && !rings;
+        stiffness->explicit_pace = moves_little ? 0 : h;
+        stiff = moves_little ? found.fastest * h > 1 && !rings(found, h, way, steps)
+                             : found.fastest * orbit->leg.h > limited_step && !rings(found, orbit->leg.h, way, steps);
     }
     resolve_instability(stiffness, found, duration, way < 1);
     if (!stiff) stiffness->h_max = INFINITY;
