@@ -6,8 +6,10 @@
 
 /* An orbit that ends soon after fewer loops is shot at only at t_max, where it is nearest its cycle. */
 enum { FEW_LOOPS = 16 };
-/* Shots wait while those that failed have taken more steps than the orbit itself, and these to spare. */
-static const double spare_steps = 2e4;
+/* Shots wait while those that failed have taken more than this share of the orbit's own steps, and some to
+ * spare.
+ */
+static const double failed_share = 0.3, spare_steps = 2e4;
 
 typedef struct {
     bf_recurrence recurrence;
@@ -44,7 +46,7 @@ static bf_cycle_setting setting_of(const bf_orbit *orbit)
                               .totals = &orbit->totals,
                               .peak = orbit->peaks.size,
                               .agenda = &orbit->agenda,
-.forcing = orbit->horizon.forcing,
+                              .forcing = orbit->horizon.forcing,
                               .h_max = orbit->horizon.h_max,
                               .steps_a_loop = orbit->own_steps / (double)orbit->crossings.total};
 }
@@ -98,7 +100,9 @@ static bf_finding review(void *self, const bf_review *shown)
 {
     state *s = self;
     if (shown->ends_soon && shown->orbit->crossings.total < FEW_LOOPS) return BF_NO_FINDING;
-    if (shown->orbit->steps > 2 * shown->orbit->own_steps + spare_steps && !shown->last_chance) return BF_NO_FINDING;
+    if (shown->orbit->steps > (1 + failed_share) * shown->orbit->own_steps + spare_steps &&
+        !shown->last_chance)
+        return BF_NO_FINDING;
     if (!bf_recurrence_find(&s->recurrence, shown->orbit, &s->guess)) return BF_NO_FINDING;
     const bf_cycle_setting setting = setting_of(shown->orbit);
     return pass_on(s, shown, bf_shooting_begin(s->shooting, &setting, &s->guess));

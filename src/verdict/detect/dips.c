@@ -22,6 +22,27 @@ static const double ratio_agreement = 0.1;
 /* Heights that grow by more than this share of the ratio's logarithm belong to an outward spiral. */
 static const double most_height_growth = 0.3;
 
+/* Growth that is too slow for that shows over many laps: increments that are even, to the first share, have
+ * grown by the second factor once the depth has by the third. Errors of the depth stay below the last share
+ * of it. */
+static const double even_share = 0.1, increment_growth = 1.5, depth_growth = 2, depth_error = 1e-7;
+
+/* The latest increment if the last three agree, else 0. A leap between two dips spoils that. */
+static double even_increment(const bf_dips *dips)
+{
+    const double *d = dips->depth, newest = d[0] - d[1];
+    const bool even = dips->records >= BF_DIPS && newest > depth_error * d[0] &&
+                      fabs(d[1] - d[2] - newest) < even_share * newest &&
+                      fabs(d[2] - d[3] - newest) < even_share * newest;
+    return even ? newest : 0;
+}
+
+static bool deepen_slowly(const bf_dips *dips)
+{
+    return dips->marked_increment > 0 && dips->depth[0] > depth_growth * dips->marked_depth &&
+           even_increment(dips) > increment_growth * dips->marked_increment;
+}
+
 void bf_dips_close(bf_dips *dips, double level, double peak, double height)
 {
     if (level < peak - bf_rare_depth || dips->trough > level - bf_dip_depth) return;
@@ -35,6 +56,10 @@ void bf_dips_close(bf_dips *dips, double level, double peak, double height)
     dips->deepest = bf_max(dips->deepest, dips->depth[0]);
     dips->trough = INFINITY;
     dips->count++;
+    /* Shallower dips need not yet obey the law above. */
+    if (dips->marked_increment > 0 || dips->depth[0] < bf_boundary_depth / depth_growth) return;
+    dips->marked_depth = dips->depth[0];
+    dips->marked_increment = even_increment(dips);
 }
 
 void bf_dips_observe(bf_dips *dips, double level, double peak, bool trough)
@@ -56,6 +81,7 @@ bool bf_dips_deepen(const bf_dips *dips)
         return true;
     const double shortfall = height[1] - height[0], before = height[2] - height[1];
     if (shortfall > least_shortfall && before > 0 && shortfall > before) return false;
+    if (deepen_slowly(dips)) return true;
     const double newest = d[0] - d[1], middle = d[1] - d[2], oldest = d[2] - d[3];
     const double ratio = newest / middle, ratio_before = middle / oldest;
     return dips->count >= BF_DIPS && oldest > least_increment && ratio_before > least_ratio &&

@@ -46,7 +46,8 @@ void bf_recurrence_distrust(bf_recurrence *r)
 static bool is_fading(const bf_orbit *orbit, int i, int loops)
 {
     /* Of one that an event has just emptied, only the shot can tell. */
-    if (orbit->field->model->event_count && bf_field_is_empty(orbit->field, i, bf_crossing_at(&orbit->crossings, 0).u[i]) &&
+    if (orbit->field->model->event_count &&
+        bf_field_is_empty(orbit->field, i, bf_crossing_at(&orbit->crossings, 0).u[i]) &&
         bf_orbit_level(orbit, i, orbit->leg.high[i]) > log(bf_vanishing_density))
         return false;
     if (orbit->field->coordinates[i] == BF_INFLOW &&
@@ -60,6 +61,10 @@ static bool is_fading(const bf_orbit *orbit, int i, int loops)
     const double last = bf_orbit_change_over(orbit, i, 0, lag),
                  before = bf_orbit_change_over(orbit, i, lag, lag);
     const double slowing = fabs(1 - last / before);
+    /* One that is rare already needs no long way to go, and under forcing no interpolant blurs its fall. */
+    if (orbit->horizon.forcing && bf_orbit_is_rare(orbit, i) && last < -bf_clear_of_noise * orbit->leg.rtol &&
+        slowing < most_slowing)
+        return true;
     return last < -crossing_error && slowing < most_slowing && -last > least_fall_to_come * slowing;
 }
 

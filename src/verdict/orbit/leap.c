@@ -2,8 +2,8 @@
 
 /* Most orbits have a verdict in fewer loops, and need no leap. */
 enum { LOOPS_BEFORE_LEAPING = 30 };
-/* A drift that outlasts these loops would be lost in the usual error, and gets the tolerance below; unless it is
- * plain, at so many tolerances a loop. */
+/* A drift that outlasts these loops may be lost in the usual error. The tolerance then falls, as far as the
+ * first value, until the drift is plain, at so many tolerances a loop. */
 enum { LOOPS_BEFORE_TIGHTENING = 400 };
 static const double slow_drift_rtol = 1e-10, plain_drift = 1e4;
 /* The longest pattern of loops that is looked for; a longer one seldom fits among the crossings kept. */
@@ -14,13 +14,13 @@ static const double steady_share = 0.05;
 static const double drift_change = 0.2;
 /* From one leap to the next the length changes by a factor between these, lest one estimate mislead. */
 static const double most_shrinking = 0.25, most_growing = 3;
-/* A leap moves the orbit by at most this share of its amplitude, so that the section still cuts it; and a deep
- * diver by the second share of its spread. */
-static const double most_move = 0.1, most_dive = 0.05;
+/* A leap moves the orbit by at most this share of its amplitude, so that the section still cuts it; and a
+ * deep diver by that share of its depth at the crossing. */
+static const double most_move = 0.1;
 /* A rare species on the rise covers at most this share of its way back, lest it arrive within a leap. */
 static const double most_recovery = 0.5;
-/* A species lands at least these e-foldings above its threshold, so that its fall through it is seen. */
-static const double threshold_margin = 0.05;
+/* It covers at most this share of a trough's way to its threshold, so that the fall through that is seen. */
+static const double most_approach = 0.5;
 /* The round after a leap has the loops that the next one needs, and these steps to spare. */
 static const double spare_steps = 10;
 
@@ -49,6 +49,20 @@ static double steady_drift(const bf_orbit *orbit, const pattern *p)
     return difference < steady_share * size + bf_usual_noise * rtol ? size : NAN;
 }
 
+/* The trough of a common species may sink as fast as anything drifts, even if the section holds its level. */
+static double loops_to_a_threshold(const bf_orbit *orbit, const pattern *p, double fastest)
+{
+    const bf_leg *leg = &orbit->leg;
+    double most = INFINITY;
+    for (int i = 0; i < orbit->field->species; i++) {
+        const double sinking = p->rare[i] || orbit->horizon.forcing ? -p->drift[i] : fastest;
+        if (leg->u[i] >= leg->fall[i] && sinking > 0)
+            most = bf_min((bf_orbit_level(orbit, i, leg->low[i]) - orbit->rules->log_threshold[i]) / sinking,
+                          most);
+    }
+    return most;
+}
+
 static double choose_loops(bf_leap *leap, const bf_orbit *orbit, const pattern *p)
 {
     const bool first = leap->loops == 0; /* it only arms the stricter choice of section */
@@ -61,9 +75,10 @@ static double choose_loops(bf_leap *leap, const bf_orbit *orbit, const pattern *
             most = bf_min(most, most_recovery * way_back / p->drift[i]);
         }
         if (p->rare[i]) continue;
-        const double spread =
-            orbit->field->kinds[i] == BF_LOGGED ? orbit->leg.high[i] - orbit->leg.low[i] : 0;
-        most = bf_min(bf_max(most_move * amplitude, most_dive * spread) / fabs(p->drift[i]), most);
+        const double depth = orbit->field->coordinates[i] == BF_LOGGED
+                                 ? orbit->leg.high[i] - bf_crossing_at(&orbit->crossings, 0).u[i]
+                                 : 0;
+        most = bf_min(most_move * bf_max(amplitude, depth) / fabs(p->drift[i]), most);
         size = bf_max(size, fabs(p->drift[i]));
         change = bf_max(change, fabs(p->drift[i] - leap->drift[i]));
     }
@@ -71,19 +86,8 @@ static double choose_loops(bf_leap *leap, const bf_orbit *orbit, const pattern *
     leap->loops = bf_max(leap->loops * factor, 2 * p->lag);
     leap->loops = bf_min(leap->loops, most);
     bf_copy(leap->drift, p->drift, orbit->n);
-    return first ? 0 : p->lag * floor(leap->loops / p->lag);
-}
-
-/* A fall through a threshold must be seen, and t_max must not be passed. */
-static bool may_land(const bf_orbit *orbit, const double *drift, double loops, double t)
-{
-    const bf_leg *leg = &orbit->leg;
-    for (int i = 0; i < orbit->field->species; i++) {
-        const double lowest = bf_orbit_level(orbit, i, leg->low[i]) + loops * drift[i];
-        if (leg->u[i] >= leg->fall[i] && lowest < orbit->rules->log_threshold[i] + threshold_margin)
-            return false;
-    }
-    return t < orbit->horizon.t_max && t > leg->t;
+    const double loops = bf_min(leap->loops, most_approach * loops_to_a_threshold(orbit, p, size));
+    return first ? 0 : p->lag * floor(loops / p->lag);
 }
 
 static void land(bf_orbit *orbit, const double *drift, double loops, double t)
@@ -102,7 +106,9 @@ static void land(bf_orbit *orbit, const double *drift, double loops, double t)
             (section->turning > 0 ? leg->rise : leg->fall)[section->state] - 2 * M_PI * section->turning;
     section->periods += (int64_t)loops;
     leg->t = t;
-    if (forcing) bf_course_place(leg, &orbit->agenda, (double)section->periods - round(orbit->agenda.origin / forcing));
+    if (forcing)
+        bf_course_place(leg, &orbit->agenda,
+                        (double)section->periods - round(orbit->agenda.origin / forcing));
     orbit->crossings.count = 0;
 }
 
@@ -111,7 +117,7 @@ static void try_leap(bf_leap *leap, bf_orbit *orbit, const pattern *p)
     const double loops = choose_loops(leap, orbit, p), newest = bf_crossing_at(&orbit->crossings, 0).t;
     const double t = newest + loops * (newest - bf_crossing_at(&orbit->crossings, p->lag).t) / p->lag;
     orbit->leaping = leap->loops != 0;
-    if (loops < 2 * p->lag || !may_land(orbit, p->drift, loops, t)) return;
+    if (!(loops >= 2 * p->lag && t > orbit->leg.t && t < orbit->horizon.t_max)) return;
     land(orbit, p->drift, loops, t);
     /* Rounds stay short, since the next leap can follow as soon as the orbit has settled again. */
     bf_round *round = &orbit->round;
@@ -137,8 +143,8 @@ void bf_leap_review(bf_leap *leap, bf_orbit *orbit)
     bool rare[n];
     for (int i = 0; i < n; i++)
         if (!(rare[i] = bf_orbit_is_rare(orbit, i))) last_drift = bf_max(last_drift, fabs(leap->drift[i]));
-    if (orbit->crossings.total > LOOPS_BEFORE_TIGHTENING && orbit->leaping && last_drift < plain_drift * orbit->leg.rtol)
-        orbit->leg.rtol = bf_min(orbit->leg.rtol, slow_drift_rtol);
+    if (orbit->crossings.total > LOOPS_BEFORE_TIGHTENING && orbit->leaping)
+        orbit->leg.rtol = bf_min(orbit->leg.rtol, bf_max(last_drift / plain_drift, slow_drift_rtol));
 
     /* The shortest pattern, and the shortest lag over which its drift stands clear of the solver's noise. */
     const double clear = bf_clear_of_noise * orbit->leg.rtol;
