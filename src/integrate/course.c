@@ -27,7 +27,8 @@ static void enter_piece(bf_leg *leg, double from, double to, bool anew)
     c->from = from;
     c->to = to;
     leg->piece = bf_within(bf_max(from, 0), to);
-    if (anew || field_of(leg)->model->timing.switches) field_of(leg)->prepare(leg->piece, leg->parameters, leg->constants);
+    if (anew || field_of(leg)->model->timing.switches)
+        field_of(leg)->prepare(leg->piece, leg->parameters, leg->constants);
 }
 
 /* A step is cut where a trigger fires or a species is to be removed, whichever comes first. */
@@ -35,8 +36,10 @@ static bool foresee(bf_leg *leg, const bf_step *step)
 {
     bf_course *c = leg->course;
     const bf_field *field = field_of(leg);
-    if ((c->cut.trigger >= 0 || c->cut.species >= 0) && step->h >= (leg->t_end - step->t) * (1 - 1e-12)) return false;
-    bf_firing first = field->model->trigger_count ? bf_triggers_find(field, leg, step, c->armed) : (bf_firing){NAN, -1};
+    if ((c->cut.trigger >= 0 || c->cut.species >= 0) && step->h >= (leg->t_end - step->t) * (1 - 1e-12))
+        return false;
+    bf_firing first =
+        field->model->trigger_count ? bf_triggers_find(field, leg, step, c->armed) : (bf_firing){NAN, -1};
     int species = -1;
     for (const int *i = step->states; c->removes && i < step->states + step->count; i++) {
         const double s = *i < field->species ? bf_step_fall(step, *i, leg->fall[*i]) : NAN;
@@ -79,7 +82,8 @@ static void pass_stop(bf_leg *leg)
     const bf_agenda *agenda = c->agenda;
     bf_jumps_arm(leg);
     for (int k = 0; k < agenda->field->model->event_count; k++)
-        for (int due = (int)(bf_agenda_count(agenda, k, c->to) - bf_agenda_count(agenda, k, c->from)); due > 0; due--)
+        for (int due = (int)(bf_agenda_count(agenda, k, c->to) - bf_agenda_count(agenda, k, c->from));
+             due > 0; due--)
             bf_jumps_apply(leg, k);
     c->index = c->to > agenda->origin ? c->index + 1 : 0;
     if (agenda->wraps && c->to == agenda->origin + agenda->period) {
@@ -138,6 +142,7 @@ static void reset(bf_leg *leg, const bf_agenda *agenda, double periods, double c
     c->periods = periods;
     c->clock = clock;
     c->index = c->hasty = 0;
+    c->interval = NAN;
     for (int k = 0; k < model->trigger_count; k++) c->armed[k] = false, c->fired[k] = NAN;
     leg->epoch = periods * agenda->period;
     leg->t = c->t_left = leg->epoch + clock;
@@ -180,7 +185,8 @@ void bf_course_begin(bf_leg *leg)
     /* It may also have nudged the state across a trigger's surface, which a step of no length then meets. */
     const int triggers = field_of(leg)->model->trigger_count;
     double margins[triggers + 1];
-    if (triggers) bf_triggers_margins(field_of(leg), leg->parameters, (bf_moment){leg->t, leg->piece}, leg->u, margins);
+    if (triggers)
+        bf_triggers_margins(field_of(leg), leg->parameters, (bf_moment){leg->t, leg->piece}, leg->u, margins);
     for (int k = 0; k < triggers; k++) {
         if (!c->armed[k] || !(margins[k] > 0)) continue;
         c->cut.trigger = k;
@@ -204,5 +210,6 @@ void bf_course_hop(bf_leg *leg, double time)
     bf_course *c = leg->course;
     c->clock = bf_min(clock_of(leg) + time, c->to);
     /* Only a run that arrives at the leg's end lets the events there act. */
-    leg->t = c->t_left = bf_min(leg->epoch + c->clock, leg->carry_on ? nextafter(leg->t_end, -1) : leg->t_end);
+    leg->t = c->t_left =
+        bf_min(leg->epoch + c->clock, leg->carry_on ? nextafter(leg->t_end, -1) : leg->t_end);
 }

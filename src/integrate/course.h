@@ -11,13 +11,14 @@
 typedef struct bf_course {
     const bf_agenda *agenda;
     bool removes; /* a species that falls through its level in the leg is set to zero, and the leg halts */
-    /* The owner's, or NULL. It is called at each stop, after the events, and may change the falling levels. */
+    /* The owner's, or NULL. It is called at each stop, after the events, and may change the falling levels.
+     */
     void (*observe)(bf_leg *leg, const double *before);
     int64_t firings; /* of triggers, so far */
 
-    double periods, clock; /* the time, in two parts */
-    double from, to;       /* the present piece */
-    int index;             /* its number within the period */
+    double periods, clock;          /* the time, in two parts */
+    double from, to;                /* the present piece */
+    int index;                      /* its number within the period */
     double t_end, t_enough, t_left; /* as the owner gave them; where the last leg ended */
     bool last;                      /* the leg ends within this piece */
 
@@ -25,9 +26,10 @@ typedef struct bf_course {
         int trigger, species; /* what the cut step is to meet; else -1 */
         double reach;
     } cut;
-    bool *armed;   /* by trigger */
-    double *fired; /* by trigger: when it last did */
-    int hasty;     /* firings in a row that came all but at once */
+    bool *armed;     /* by trigger */
+    double *fired;   /* by trigger: when it last did */
+    double interval; /* before the latest firing */
+    int hasty;       /* firings in a row that came all but at once */
 } bf_course;
 
 /* Gives a leg its course and its constants. */

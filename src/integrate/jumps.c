@@ -2,9 +2,10 @@
 
 #include "integrate/triggers.h"
 
-/* A trigger chatters if it fires again within so many of the shortest steps, about a millionth of the
- * timescale, and that twice in a row; or if triggers set one another off more often than this at one moment. */
-static const double hasty_steps = 1e8, hasty_grains = 1e3;
+/* A trigger chatters if it fires again within so many of the shortest steps, about 1e-5 of the timescale,
+ * twice in a row, or once if its intervals shrink by the last factor; or if triggers keep setting one another
+ * off. */
+static const double hasty_steps = 1e9, hasty_grains = 1e3, steep_shrinking = 10;
 enum { MOST_HASTY = 2, LONGEST_CASCADE = 100 };
 /* The step after a firing is at most so many of its intervals, lest the next be lost in the step's error. */
 static const double intervals_a_step = 4;
@@ -54,7 +55,8 @@ static void note_firing(bf_leg *leg, int trigger)
     bf_course *c = leg->course;
     const double t = leg->epoch + leg->t, interval = t - c->fired[trigger];
     const bool hasty = interval < hasty_steps * leg->h_min + hasty_grains * BF_TIME_GRAIN * fabs(t);
-    c->hasty = hasty ? c->hasty + 1 : 0;
+    c->hasty = hasty ? c->hasty + 1 + (interval * steep_shrinking < c->interval) : 0;
+    c->interval = interval;
     c->fired[trigger] = t;
     c->firings++;
     if (interval > 0) leg->h = bf_min(leg->h, intervals_a_step * interval);
@@ -89,7 +91,8 @@ static void account_for_slide(bf_leg *leg, const double *from, double time)
     for (int i = 0; i < field->n; i++) {
         if (leg->low[i] == from[i] && leg->u[i] > from[i]) leg->low[i] = leg->u[i];
         if (leg->high[i] == from[i] && leg->u[i] < from[i]) leg->high[i] = leg->u[i];
-        if (leg->integrals && field->coordinates[i] != BF_ANGLE) leg->area[i] += time * bf_field_x(field, i, from[i]);
+        if (leg->integrals && field->coordinates[i] != BF_ANGLE)
+            leg->area[i] += time * bf_field_x(field, i, from[i]);
     }
 }
 
@@ -101,7 +104,8 @@ void bf_jumps_meet_trigger(bf_leg *leg, double *before)
     double delays[leg->copies];
     for (int k = 0; k < leg->copies; k++) {
         double *u = leg->u + k * n;
-        delays[k] = bf_triggers_delay(field, leg->parameters, moment_of(leg), u, c->cut.trigger, c->cut.reach);
+        delays[k] =
+            bf_triggers_delay(field, leg->parameters, moment_of(leg), u, c->cut.trigger, c->cut.reach);
         if (isnan(delays[k])) delays[k] = k ? delays[0] : 0;
         bf_triggers_slide(field, leg->parameters, moment_of(leg), u, delays[k]);
     }
@@ -118,12 +122,14 @@ static bool is_to_be_removed(const bf_leg *leg, int i, double before)
     const bf_course *c = leg->course;
     if (!c->removes || leg->u[i] == -INFINITY) return false;
     /* Unless it is filling up from zero, which takes inflow. */
-    return i == c->cut.species || (leg->u[i] < leg->fall[i] && (before >= leg->fall[i] || before == -INFINITY));
+    return i == c->cut.species ||
+           (leg->u[i] < leg->fall[i] && (before >= leg->fall[i] || before == -INFINITY));
 }
 
 static bool is_escaping(const bf_field *field, int i, double u)
 {
-    return field->coordinates[i] == BF_LOGGED ? u > BF_HUGE_LEVEL : fabs(u) > BF_HUGE && (i >= field->species || u > 0);
+    return field->coordinates[i] == BF_LOGGED ? u > BF_HUGE_LEVEL
+                                              : fabs(u) > BF_HUGE && (i >= field->species || u > 0);
 }
 
 void bf_jumps_conclude(bf_leg *leg, const double *before)
@@ -142,7 +148,8 @@ void bf_jumps_conclude(bf_leg *leg, const double *before)
             leg->end = BF_LEG_UNDEFINED;
         else if (is_escaping(field, i, u))
             leg->end = BF_LEG_ESCAPED;
-        else if (u == -INFINITY && leg->end == BF_LEG_DONE && (before[i] > BF_UNDERFLOW_LEVEL || leg->course->removes))
+        else if (u == -INFINITY && leg->end == BF_LEG_DONE &&
+                 (before[i] > BF_UNDERFLOW_LEVEL || leg->course->removes))
             leg->end = BF_LEG_HALTED;
     }
 }

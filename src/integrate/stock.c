@@ -4,6 +4,9 @@
 
 #include "integrate/curve.h"
 
+/* BDF estimates its error from differences of states, whose round-off would be taken for one. */
+static const double least_rtol = 1e-13;
+
 struct bf_stock {
     const bf_field *field;
     int copies;
@@ -230,7 +233,7 @@ static PetscErrorCode set_tolerances(const bf_stock *s)
                              : kind == BF_INFLOW ? leg->floor[i]
                                                  : bf_max(leg->floor[i], 0.1 * (leg->high[i] - leg->low[i]));
         atol[i] = s->slack * leg->rtol * floor;
-        rtol[i] = s->slack * leg->rtol * (sized ? 1 : 1e-4);
+        rtol[i] = bf_max(s->slack * leg->rtol * (sized ? 1 : 1e-4), least_rtol);
         for (int k = n + i; k < s->copies * n; k += n) {
             atol[k] = 3 * BF_SHADOW_ATOL * (sized ? bf_max(floor, fabs(leg->u[i])) : 1);
             rtol[k] = 3 * BF_SHADOW_RTOL;

@@ -13,6 +13,9 @@ static const double reach = 0.03;
 static const double most_delay = 0.1;
 /* A correction or residual so small is at the usual shots' own error. */
 static const double converged = 1e-5;
+/* A rate under pulses is the difference of far larger ones, so there a larger last correction gets a shot
+ * too. */
+static const double polished = 1e-9;
 /* Newton's method needs three or four shots where it converges at all. */
 enum { MOST_ITERATIONS = 8 };
 /* Where the map is nearly linear, the second correction is at most this share of the first, or mere noise. */
@@ -69,7 +72,7 @@ static bool implicit_steps_hide_neutrality(const bf_shot *shot, const measures *
 /* To near round-off, with no help from Newton; a slow drift or spiral does not. */
 static bool closes_by_itself(const bf_shot *shot, const measures *shown, int steps)
 {
-    return shot->tight && shown->residual < closure_in_amplitudes +
+    return shot->tight && shown->residual < closure_in_amplitudes * shot->guess->alternation +
                                                 closure_in_units / shot->guess->amplitude +
                                                 steps * shot->leg.rtol;
 }
@@ -124,6 +127,11 @@ static bf_closing_result weigh_shot(bf_closing *closing, bf_shot *shot, const bf
     if (!is_promising(closing, &shown, cycle->distance)) return BF_REJECTED;
     if (rough || !(exacting ? closed : shown.move < converged) || shown.delay > converged)
         return ++closing->iterations < MOST_ITERATIONS ? BF_SHOOT_AGAIN : BF_REJECTED;
+    if (shot->setting.field->model->event_count && !closing->polished && shown.move > polished) {
+        closing->polished = true;
+        closing->iterations++;
+        return BF_SHOOT_AGAIN;
+    }
     return attracts_the_orbit(&shown, cycle->distance) && bf_floquet_describe(shot, map->count, cycle)
                ? BF_ACCEPTED
                : BF_REJECTED;

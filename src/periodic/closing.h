@@ -8,7 +8,8 @@
 typedef struct {
     int iterations;
     double first_distance;
-    bool far_off; /* the last shot was nowhere near a stable cycle */
+    bool polished; /* it has had a shot beyond those that convergence needs */
+    bool far_off;  /* the last shot was nowhere near a stable cycle */
 } bf_closing;
 
 typedef enum { BF_REJECTED, BF_SHOOT_AGAIN, BF_ACCEPTED } bf_closing_result;

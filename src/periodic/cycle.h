@@ -29,8 +29,10 @@ typedef struct {
     double *gain;  /* the change of each level in one period of the orbit itself */
     double period;
     double amplitude; /* the widest range of a state that is kept, in the same units, and at most 1 */
-    int loops;        /* in a period */
-    bool rough;       /* several shots will be needed, so the first may be coarse */
+    double
+        alternation; /* how far, in those scales and at most 1, it is from repeating in a part of its loops */
+    int loops;       /* in a period */
+    bool rough;      /* several shots will be needed, so the first may be coarse */
 } bf_cycle_guess;
 
 /* A cycle that has been closed. Its point, period and roles are in the guess that led to it. */

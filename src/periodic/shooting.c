@@ -76,6 +76,7 @@ bf_shooting_report bf_shooting_begin(bf_shooting *s, const bf_cycle_setting *set
     shot->guess = guess;
     shot->tight = false;
     s->closing.iterations = 0;
+    s->closing.polished = false;
     s->least = guess->loops == 1;
     bf_shot_place_zeros(shot);
     const double speed = bf_shot_choose_pivot(shot);
@@ -133,7 +134,8 @@ static bf_shooting_report after_dividing(bf_shooting *s)
     bf_cycle_guess *guess = s->shot.guess;
     if (!has_arrived(&s->shot.leg) || !has_returned(&s->shot)) return try_next_divisor(s);
     for (int i = 0; i < s->shot.n; i++) guess->gain[i] *= (double)s->divisor / guess->loops;
-    guess->period = s->shot.leg.t_end;
+    guess->period = bf_shot_duration(&s->shot);
+    guess->alternation = 1;
     guess->loops = s->divisor;
     s->least = true;
     s->closing.iterations = SETTLED_ITERATIONS;

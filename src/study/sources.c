@@ -16,8 +16,8 @@ void bf_sources_put(bf_sources *sources, bf_source_kind kind, const char *path, 
         (bf_source){bf_format(&sources->arena, "%s", path), bf_format(&sources->arena, "%s", text)};
 }
 
-static bf_status read_text(bf_sources *sources, const char *path, int limit, bf_where asked, bf_source *source,
-                           bf_error *err)
+static bf_status read_text(bf_sources *sources, const char *path, int limit, bf_where asked,
+                           bf_source *source, bf_error *err)
 {
     bf_text bytes = {0};
     char *text = NULL;
@@ -38,7 +38,8 @@ bf_status bf_sources_read(bf_sources *sources, bf_source_kind kind, const char *
 {
     const bool table = kind == BF_DESIGN_FILE || kind == BF_STARTS_FILE;
     if (sources->parts[kind].text) return BF_OK;
-    return read_text(sources, path, table ? MEGABYTES_OF_TABLE : MEGABYTES_OF_TEXT, asked, &sources->parts[kind], err);
+    return read_text(sources, path, table ? MEGABYTES_OF_TABLE : MEGABYTES_OF_TEXT, asked,
+                     &sources->parts[kind], err);
 }
 
 static const char *find_data(bf_sources *sources, const char *name)
@@ -46,7 +47,8 @@ static const char *find_data(bf_sources *sources, const char *name)
     const char *rest = sources->parts[BF_DATA_FILES].text;
     while (rest && *rest) {
         char *end;
-        const size_t name_length = strtoul(rest, &end, 10), length = strtoul(end, &end, 10), left = strlen(end);
+        const size_t name_length = strtoul(rest, &end, 10), length = strtoul(end, &end, 10),
+                     left = strlen(end);
         if (name_length >= left || length >= left - name_length) return NULL;
         rest = end + 1 + name_length;
         if (name_length == strlen(name) && strncmp(end + 1, name, name_length) == 0)
@@ -56,19 +58,22 @@ static const char *find_data(bf_sources *sources, const char *name)
     return NULL;
 }
 
-bf_status bf_sources_read_data(bf_sources *sources, bf_formula name, const char *path, const bf_source *standby,
-                               bf_source *data, bf_error *err)
+bf_status bf_sources_read_data(bf_sources *sources, bf_formula name, const char *path,
+                               const bf_source *standby, bf_source *data, bf_error *err)
 {
     const char *kept = sources->parts[BF_DATA_FILES].text;
     *data = (bf_source){path, find_data(sources, name.text)};
     if (data->text) return BF_OK;
+    if (kept && !sources->gathers_data)
+        return bf_fail_at(err, name.where, "%.200s is not among the stored files", name.text);
+    sources->gathers_data = true;
     if (standby && !bf_is_file(path))
         data->text = standby->text;
     else
         BF_TRY(read_text(sources, path, MEGABYTES_OF_TEXT, name.where, data, err));
-    sources->parts[BF_DATA_FILES] =
-        (bf_source){"the model's data", bf_format(&sources->arena, "%s%zu %zu\n%s%s", kept ? kept : "", strlen(name.text),
-                                                  strlen(data->text), name.text, data->text)};
+    sources->parts[BF_DATA_FILES] = (bf_source){
+        "the model's data", bf_format(&sources->arena, "%s%zu %zu\n%s%s", kept ? kept : "", strlen(name.text),
+                                      strlen(data->text), name.text, data->text)};
     return BF_OK;
 }
 

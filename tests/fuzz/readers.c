@@ -1,5 +1,5 @@
 /* Feeds arbitrary bytes to our own readers. The first byte chooses one: e an expression, o an .ode file,
- * t a table, s a SALib file, y a study, j a journal's blocks, h a journal's header. */
+ * t a table, d a series' table, s a SALib file, y a study, j a journal's blocks, h a journal's header. */
 #include "readers.h"
 
 #include "base/decode.h"
@@ -23,6 +23,8 @@ static bf_study *read_study(const char *path, const char *study_text, const char
                    "{parameters: {a: 1, b: 2}, species: {x: 1}, equations: {x: x*(a - b*x)}}");
     bf_sources_put(&sources, BF_DESIGN_FILE, "table.csv", table);
     bf_sources_put(&sources, BF_STARTS_FILE, "starts.csv", "x\n1\n");
+    bf_sources_put(&sources, BF_DATA_FILES, "data",
+                   bf_format(&sources.arena, "8 %zu\ndata.csv%s", strlen(table), table));
     if (bf_study_read(&sources, &study, &err) == BF_OK) return study;
     bf_study_free(study);
     return NULL;
@@ -136,6 +138,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         if (*data == 's')
             use_study(
                 read_study("study.yaml", "{model: m, design: {method: sobol, samples: 4, vary: t}}", text));
+        if (*data == 'd')
+            use_study(read_study("study.yaml",
+                                 "{model: {series: {w: {file: data.csv, time: t, column: w}}, variables: {x: "
+                                 "w}, equations: {x: w}}}",
+                                 text));
         if (*data == 'y') use_study(read_study("study.yaml", text, "a\n1\n"));
     }
     bf_arena_free(&arena);

@@ -411,3 +411,44 @@ def competitive_ring(A1, A2, A3, B1, B2, B3):
 def ring_with_a_bystander(A, B):
     """May and Leonard 1975. The commensal persists whatever becomes of the ring."""
     return *[excess(A, B)] * 3, A > 0
+
+
+@theorem(
+    """
+    species: {x: 1, y: 1}
+    equations: {x: x*(r - x - a*y), y: y*(0.5*a*x - d)}
+    events: {treatment: {every: T, set: {x: (1 - p)*x, y: y + R}}}
+    """,
+    r=RATE, a=RATE, d=RATE, T=RATE, p=SHARE, R=START, x=START,
+)  # fmt: skip
+def pulsed_pest(r, a, d, T, p, R):
+    """Liu and Chen 2004: the pest persists if it can invade the released enemies, whose mean is R/(d*T)."""
+    return excess(r * T, a * R / d - np.log1p(-p)), R > 0
+
+
+@theorem(
+    """
+    species: {S: 0.5, I: 0.01}
+    equations: {S: m - m*S - b*S*I, I: b*S*I - (m + g)*I}
+    events: {campaign: {every: T, set: {S: (1 - p)*S}}}
+    """,
+    m=SLOW, g=RATE, b=FAST, T=FAST, p=SHARE, I=SLOW,
+)  # fmt: skip
+def pulse_vaccination(m, g, b, T, p):
+    """Shulgin, Stone and Agur 1998: the mean of the susceptible between campaigns decides."""
+    refilled = -np.expm1(-m * T)
+    mean = 1 - p / (p + (1 - p) * refilled) * refilled / (m * T)
+    return m > 0, excess(b * mean, m + g)
+
+
+@theorem(
+    """
+    species: {x: 0, y: 1}
+    equations: {x: -(d + s)*x, y: s*x - d*y}
+    events: {births: {every: 1, set: {x: x + b*y/(1 + x + y)}}}
+    """,
+    d=(0.003, 3), s=RATE, b=(0.01, 100), y=START,
+)  # fmt: skip
+def birth_pulses(d, s, b):
+    """Tang and Chen 2002: both stages persist if an adult has more than one grown offspring."""
+    return [excess(b * np.exp(-d) * -np.expm1(-s), np.expm1(-d) * np.expm1(-d - s))] * 2

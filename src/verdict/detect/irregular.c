@@ -136,8 +136,8 @@ static bool assign_roles(watch *w, const bf_orbit *orbit)
         const bool returns = species && orbit->field->model->event_count && orbit->leg.u[i] > -INFINITY &&
                              bf_orbit_level(orbit, i, w->later.high[i]) > -INFINITY;
         w->roles[i] = species && !returns && bf_orbit_is_absent(orbit, i, 0) ? BF_ABSENT
-                      : species && is_dying(w, orbit, i)         ? BF_LOST
-                                                                 : BF_KEPT;
+                      : species && is_dying(w, orbit, i)                     ? BF_LOST
+                                                                             : BF_KEPT;
         changed = changed || w->excluded[i] != (w->roles[i] != BF_KEPT);
         w->excluded[i] = w->roles[i] != BF_KEPT;
     }
@@ -201,6 +201,8 @@ static void describe(const watch *w, const bf_orbit *orbit, bf_outcome *o)
     const double duration = a->duration + b->duration;
     bf_outcome_clear(o, n);
     bf_field_state(orbit->field, orbit->leg.u, o->point);
+    double growth[n];
+    bf_window_growth(a, b, orbit, w->roles, growth);
     int exponents = 0;
     for (; exponents < orbit->tangents.count; exponents++)
         o->lyapunov_spectrum[exponents] = (a->expansion[exponents] + b->expansion[exponents]) / duration;
@@ -212,9 +214,7 @@ static void describe(const watch *w, const bf_orbit *orbit, bf_outcome *o)
             bf_describe_kept(o, orbit->field, i, summarise(w, orbit, i));
             o->mean_error[i] = difference_error(w, i) / 2;
         } else {
-            bf_describe_zero(o, i,
-                             has_underflowed(orbit, i) ? orbit->peaks.fading_rate[i]
-                                                       : (a->gain[i] + b->gain[i]) / duration);
+            bf_describe_zero(o, i, has_underflowed(orbit, i) ? orbit->peaks.fading_rate[i] : growth[i]);
             o->lyapunov_spectrum[exponents++] = o->growth[i];
         }
     }

@@ -99,6 +99,20 @@ static bool closes(const bf_orbit *orbit, const double *spread, double trust, bf
     return last < noise || (last < before && last * last < worth_a_shot * trust * (before - last));
 }
 
+/* Near a period doubling, a slow spiral towards the shorter cycle nearly closes as the longer one. */
+static double alternation_of(const bf_orbit *orbit, const bf_cycle_guess *guess)
+{
+    double least = 1;
+    for (int part = 1; part < guess->loops; part++) {
+        double widest = guess->loops % part ? 1 : 0;
+        for (int i = 0; i < orbit->n && widest < least; i++)
+            if (guess->roles[i] == BF_KEPT)
+                widest = bf_max(widest, fabs(bf_orbit_change_over(orbit, i, 0, part)) / guess->scale[i]);
+        least = bf_min(least, widest);
+    }
+    return least;
+}
+
 /* Newton starts where the crossings are heading, by Aitken's extrapolation, if they go there in a line. */
 static void aim(const bf_orbit *orbit, bf_cycle_guess *guess)
 {
@@ -119,6 +133,7 @@ static void aim(const bf_orbit *orbit, bf_cycle_guess *guess)
                  forcing = orbit->horizon.forcing;
     guess->period =
         forcing ? loops * forcing : newest.t - middle.t + ahead * (newest.t - 2 * middle.t + oldest.t);
+    guess->alternation = alternation_of(orbit, guess);
     guess->rough = last > rough_square_change;
     for (int i = 0; i < orbit->n; i++) {
         guess->seen[i] = newest.u[i];
@@ -158,6 +173,7 @@ static bool aim_at_anchor(bf_anchor *anchor, const bf_orbit *orbit, const double
     guess->loops = anchor->loops;
     guess->period = anchor->period;
     guess->rough = false;
+    guess->alternation = 1;
     anchor->loops = -1;
     for (int i = 0; i < orbit->n; i++) {
         if (guess->roles[i] != BF_ABSENT) guess->roles[i] = orbit->tangents.excluded[i] ? BF_LOST : BF_KEPT;

@@ -12,6 +12,7 @@ typedef struct {
     double *expansion;       /* of each tangent vector, in e-foldings */
     double square_expansion; /* of the first: the sum over the rounds of its square over their duration */
     double *gain;            /* change of each level */
+    double *products;        /* n by n: the sum over the rounds of two gains' product over their duration */
     double *area, *square_area, *circulation, *low, *high;
 } bf_window;
 
@@ -23,6 +24,10 @@ void bf_window_add(bf_window *window, const bf_orbit *orbit);
 /* Standard errors: of state i's mean, and of the largest Lyapunov exponent. */
 double bf_window_mean_error(const bf_window *window, int i);
 double bf_window_exponent_error(const bf_window *window);
+
+/* The growth rate of each state that is not kept, over two windows. */
+void bf_window_growth(const bf_window *a, const bf_window *b, const bf_orbit *orbit, const bf_role *roles,
+                      double *growth);
 
 /* How far the latest crossings are from repeating after a few loops, against the orbit's amplitude. */
 double bf_scatter_of(const bf_orbit *orbit, const bool *excluded);
