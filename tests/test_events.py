@@ -42,8 +42,19 @@ def growth(study, state, **settings):
 def test_a_harvest_has_its_mean_multiplier_and_extremes(options):
     one, rate = member(HARVEST, *options), 1 + np.log(0.5)
     assert fate(one) == "cycle" and one.period == 1
-    assert one.mean_state.values == near([rate], rel=1e-5) and one.floquet_real.values == near([np.exp(-rate)], rel=1e-5)
+    assert one.mean_state.values == near([rate], rel=1e-5) and one.floquet_real.values == near(
+        [np.exp(-rate)], rel=1e-5
+    )
     assert one.min_state.values == near([0.2090116], rel=1e-5) and one.max_state.values == near([0.4180233], rel=1e-5)
+
+
+def test_the_way_to_t_max_may_skip_turns_of_the_cycle():
+    far = {"solve__stop_early": "false", "solve__t_max": 1e12 + 0.25}
+    after = 1 - 0.5 / -np.expm1(-1)
+    assert member(HARVEST, **far).final_state.values == near([1 / (1 + (1 / after - 1) * np.exp(-0.25))], rel=1e-6)
+    far["solve__t_max"] = 1000
+    dying = member(HARVEST, p=0.7, x=1e-12, **far)
+    assert np.log(dying.final_state.values) == near([np.log(1e-12) + 1000 * (1 + np.log(0.3))], abs=1e-6)
 
 
 def test_a_harvest_wipes_out_beyond_its_threshold():

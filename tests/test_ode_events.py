@@ -66,7 +66,9 @@ def test_xppauts_own_examples(name, order, total, step):
 
 
 def test_a_map_keeps_its_densities_and_gets_a_verdict():
-    one = run(write("logistic.ode", "x(t+1)=r*x*(1-x)\npar r=3.2\ninit x=.2\n@ meth=discrete\n")).isel(sample=0, start=0)
+    one = run(write("logistic.ode", "x(t+1)=r*x*(1-x)\npar r=3.2\ninit x=.2\n@ meth=discrete\n")).isel(
+        sample=0, start=0
+    )
     assert one.is_species == 1 and one.period == 2 and one.floquet_real[0] == near(4 + 2 * 3.2 - 3.2**2, rel=1e-5)
 
 

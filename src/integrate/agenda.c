@@ -2,10 +2,11 @@
 
 #include "model/conserved.h"
 
-/* What is a period apart agrees to the first share, which lets a period be written with eight digits or so. To
- * the second, it is exact but for round-off. */
+/* What is a period apart agrees to the first share, which lets a period be written with eight digits or so.
+ * To the second, it is exact but for round-off. */
 static const double same_share = 1e-7, exact_share = 1e-12;
-/* It is compared within each piece, and at multiples of this phase, which meets no symmetry of the forcing. */
+/* It is compared within each piece, and at multiples of this phase, which meets no symmetry of the forcing.
+ */
 static const double odd_phase = 0.2718281828;
 enum { PHASES = 3 };
 /* The stops of a period that are remembered and compared: those of an hourly series for 15 years. */
@@ -21,7 +22,8 @@ void bf_agenda_create(bf_agenda *a, const bf_field *field, const double *paramet
     for (int k = 0; k < model->event_count; k++) {
         const bf_event *event = &model->events[k];
         const bool plain = event->every >= 0 && event->at_count == 0;
-        a->timetables[k] = (bf_timetable){0, BF_TAKE(arena, double, event->at_count + plain), event->at_count + plain, plain};
+        a->timetables[k] = (bf_timetable){0, BF_TAKE(arena, double, event->at_count + plain),
+                                          event->at_count + plain, plain};
     }
 }
 
@@ -67,7 +69,8 @@ static int find_place(const bf_timetable *table, double t, double *periods)
     return low;
 }
 
-double bf_agenda_count(const bf_agenda *a, int event, double t)
+/* How often an event has acted up to t, inclusive. */
+static double count_until(const bf_agenda *a, int event, double t)
 {
     const bf_timetable *table = &a->timetables[event];
     if (t < 0) return 0;
@@ -76,10 +79,34 @@ double bf_agenda_count(const bf_agenda *a, int event, double t)
     return periods * table->count + place - table->spares_start;
 }
 
+/* NULL if the stop after `from` is not among those kept. */
+static const double *kept_stop(const bf_agenda *a, double from, int index)
+{
+    const size_t place = (size_t)index * (size_t)(1 + a->field->model->event_count);
+    return a->wraps && from >= a->origin && place * sizeof(double) < a->stops.length
+               ? (const double *)a->stops.data + place
+               : NULL;
+}
+
+int bf_agenda_due(const bf_agenda *a, int event, double from, double to, int index)
+{
+    const double *kept = kept_stop(a, from, index);
+    return (int)(kept ? kept[1 + event] : count_until(a, event, to) - count_until(a, event, from));
+}
+
+static void keep_stop(bf_agenda *a, double from, double to)
+{
+    bf_text_append(&a->stops, &to, sizeof to);
+    for (int k = 0; k < a->field->model->event_count; k++) {
+        const double due = count_until(a, k, to) - count_until(a, k, from);
+        bf_text_append(&a->stops, &due, sizeof due);
+    }
+}
+
 bool bf_agenda_acts_at_start(const bf_agenda *a)
 {
     for (int k = 0; k < a->field->model->event_count; k++)
-        if (bf_agenda_count(a, k, 0) > 0) return true;
+        if (count_until(a, k, 0) > 0) return true;
     return false;
 }
 
@@ -94,18 +121,20 @@ static double next_time(const bf_timetable *table, double from)
 static double find_stop(const bf_agenda *a, double from, double limit)
 {
     double end = limit;
-    for (int k = 0; k < a->field->model->event_count; k++) end = bf_min(end, next_time(&a->timetables[k], from));
+    for (int k = 0; k < a->field->model->event_count; k++)
+        end = bf_min(end, next_time(&a->timetables[k], from));
     end = bf_pieces_end(a->pieces, from, end);
     return bf_just_after(end) >= limit ? limit : end;
 }
 
 double bf_agenda_next(const bf_agenda *a, double from, int index)
 {
+    const double *kept = kept_stop(a, from, index);
+    if (kept) return *kept;
     if (isinf(a->origin)) return find_stop(a, from, 2 * from + 1);
     if (from < a->origin) return find_stop(a, from, a->origin);
     if (!a->period) return INFINITY;
     if (!a->wraps) return find_stop(a, from, (floor(bf_just_after(from) / a->period) + 1) * a->period);
-    if ((size_t)index < a->stops.length / sizeof(double)) return ((const double *)a->stops.data)[index];
     return find_stop(a, from, a->origin + a->period);
 }
 
@@ -151,13 +180,14 @@ static double walk_periods(bf_agenda *a, bool varies)
     bf_typical_state(field->model, a->parameters, x);
     for (int i = 0; varies && i < field->n; i++) x[field->n + i] = bf_field_u(field, i, x[i]);
     for (int k = 1; varies && k <= PHASES; k++)
-        worst = bf_max(worst, mismatch(a, x, a->origin + period * odd_phase * k, a->origin + period * (odd_phase * k + 1)));
+        worst = bf_max(worst, mismatch(a, x, a->origin + period * odd_phase * k,
+                                       a->origin + period * (odd_phase * k + 1)));
     for (int lap = 0; lap < 1 + (varies && field->model->timing.switches); lap++) {
         double from = a->origin + lap * period;
         const double end = from + period;
         for (int k = 0; from < end && k < MOST_KEPT; k++) {
             const double to = find_stop(a, from, end), middle = bf_within(from, to);
-            if (lap == 0) bf_text_append(&a->stops, &to, sizeof to);
+            if (lap == 0) keep_stop(a, from, to);
             /* Where the period is not exact, the ends of a piece may be a little off. */
             if (varies && to - from > exact_share * end)
                 worst = bf_max(worst, mismatch(a, x, middle, lap ? middle - period : middle + period));

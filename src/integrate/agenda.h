@@ -21,7 +21,8 @@ typedef struct {
     bool wraps;    /* the period is exact, so that the first after the origin can stand for all */
     bf_timetable *timetables;
     bf_pieces *pieces;
-    bf_text stops; /* the first of that period's, as doubles */
+    bf_text
+        stops; /* the first of that period's: for each, as doubles, its time and how often each event acts */
 } bf_agenda;
 
 /* Borrows the parameters, which are followed by the start. */
@@ -32,8 +33,8 @@ bool bf_agenda_make(bf_agenda *agenda);
 
 /* The stop after the one at `from`, which is number `index` since the origin or the last whole period. */
 double bf_agenda_next(const bf_agenda *agenda, double from, int index);
-/* How often an event has acted up to t, inclusive. */
-double bf_agenda_count(const bf_agenda *agenda, int event, double t);
+/* How often an event acts at the stop `to`, which is the next after that. */
+int bf_agenda_due(const bf_agenda *agenda, int event, double from, double to, int index);
 bool bf_agenda_acts_at_start(const bf_agenda *agenda);
 
 /* A time well within a piece, at which to read its switches. */

@@ -9,7 +9,7 @@ static const double reach_share = 0.1;
 
 static const bf_field *field_of(const bf_leg *leg)
 {
-    return leg->course->agenda->field;
+    return leg->course->field;
 }
 
 void bf_course_create(bf_leg *leg, const bf_field *field, bf_arena *arena)
@@ -17,6 +17,7 @@ void bf_course_create(bf_leg *leg, const bf_field *field, bf_arena *arena)
     const int triggers = field->model->trigger_count;
     leg->constants = BF_TAKE(arena, double, field->constants);
     leg->course = BF_TAKE(arena, bf_course, 1);
+    leg->course->field = field;
     leg->course->armed = BF_TAKE(arena, bool, triggers);
     leg->course->fired = BF_TAKE(arena, double, triggers);
 }
@@ -80,10 +81,9 @@ static void pass_stop(bf_leg *leg)
 {
     bf_course *c = leg->course;
     const bf_agenda *agenda = c->agenda;
-    bf_jumps_arm(leg);
+    if (leg->foresee) bf_jumps_arm(leg);
     for (int k = 0; k < agenda->field->model->event_count; k++)
-        for (int due = (int)(bf_agenda_count(agenda, k, c->to) - bf_agenda_count(agenda, k, c->from));
-             due > 0; due--)
+        for (int due = bf_agenda_due(agenda, k, c->from, c->to, c->index); due > 0; due--)
             bf_jumps_apply(leg, k);
     c->index = c->to > agenda->origin ? c->index + 1 : 0;
     if (agenda->wraps && c->to == agenda->origin + agenda->period) {
@@ -92,7 +92,7 @@ static void pass_stop(bf_leg *leg)
         c->index = 0;
     }
     enter_piece(leg, leg->t, bf_agenda_next(agenda, leg->t, c->index), false);
-    bf_jumps_fire(leg);
+    if (leg->foresee) bf_jumps_fire(leg);
 }
 
 /* Returns whether that is the end of the leg itself. */
@@ -127,7 +127,7 @@ static bool carry_on(bf_leg *leg)
         aim(leg);
         return true;
     }
-    bf_jumps_arm(leg);
+    if (leg->foresee) bf_jumps_arm(leg);
     leg->t = c->t_left = over ? c->t_end : bf_min(leg->epoch + c->clock, nextafter(c->t_end, -1));
     leg->t_end = c->t_end;
     leg->t_enough = c->t_enough;

@@ -9,6 +9,7 @@
 #include "integrate/agenda.h"
 
 typedef struct bf_course {
+    const bf_field *field;
     const bf_agenda *agenda;
     bool removes; /* a species that falls through its level in the leg is set to zero, and the leg halts */
     /* The owner's, or NULL. It is called at each stop, after the events, and may change the falling levels.

@@ -12,7 +12,7 @@ static const double intervals_a_step = 4;
 
 static const bf_field *field_of(const bf_leg *leg)
 {
-    return leg->course->agenda->field;
+    return leg->course->field;
 }
 
 static bf_moment moment_of(const bf_leg *leg)
@@ -23,7 +23,8 @@ static bf_moment moment_of(const bf_leg *leg)
 /* A species that is set to 0 or below is at zero, in the way that it was before or that suits its kind. */
 static double landing(const bf_field *field, int i, double before, double after)
 {
-    if (i >= field->species || isnan(after) || bf_field_level(field, i, after) > -INFINITY) return after;
+    if (i >= field->species || !(after <= (field->coordinates[i] == BF_LOGGED ? BF_EMPTY_BELOW : 0)))
+        return after;
     return before == -INFINITY ? before : bf_field_u(field, i, 0);
 }
 
@@ -34,7 +35,8 @@ void bf_jumps_apply(bf_leg *leg, int index)
     const int n = field->n;
     double x[2 * n], after[event->count];
     for (double *u = leg->u; u < leg->u + leg->copies * n; u += n) {
-        for (int i = 0; i < n; i++) x[i] = bf_field_x(field, i, x[n + i] = u[i]);
+        for (int i = 0; i < n; i++) x[n + i] = u[i];
+        BF_EACH (const int, i, event->reads, event->read_count) x[*i] = bf_field_x(field, *i, u[*i]);
         field->jump(index, leg->t, x, leg->parameters, after);
         for (int k = 0; k < event->count; k++)
             u[event->states[k]] = landing(field, event->states[k], u[event->states[k]], after[k]);

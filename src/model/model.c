@@ -29,8 +29,12 @@ static bf_status resolve_known(void *context, int name, bf_where where, int *nod
 
 bf_scope bf_model_scope(bf_model *model)
 {
-    return (bf_scope){
-        .graph = model->graph, .names = model->names, .resolve = resolve_known, .context = model, .series = model->series, .series_count = model->series_count};
+    return (bf_scope){.graph = model->graph,
+                      .names = model->names,
+                      .resolve = resolve_known,
+                      .context = model,
+                      .series = model->series,
+                      .series_count = model->series_count};
 }
 
 static bf_status report_circle(const builder *b, const char *name, bf_where where, bf_error *err)
@@ -180,7 +184,8 @@ static bool has_jumps(const bf_model *model)
 {
     BF_EACH (const int, id, model->program.order, model->program.count) {
         const bf_node *node = &model->graph->nodes[*id];
-        const bool steps = node->op == BF_LESS || node->op == BF_AT_MOST || node->op == BF_FLOOR || node->op == BF_ROW;
+        const bool steps =
+            node->op == BF_LESS || node->op == BF_AT_MOST || node->op == BF_FLOOR || node->op == BF_ROW;
         if (steps && (node->uses & BF_USES_STATE)) return true;
     }
     return false;
@@ -191,8 +196,8 @@ static bool is_fed_by_events(const bf_model *model, int species, bf_signs signs)
     BF_EACH (const bf_event, event, model->events, model->event_count)
         for (int k = 0; bf_event_recurs(event) && k < event->count; k++)
             if (event->states[k] == species &&
-                !bf_is_never_positive(model->graph,
-                                      bf_split_off(model->graph, event->values[k], species, signs).rest, signs))
+                !bf_is_never_positive(
+                    model->graph, bf_split_off(model->graph, event->values[k], species, signs).rest, signs))
                 return true;
     return false;
 }
@@ -203,8 +208,9 @@ static bf_status choose_kinds(const bf_model_text *text, bf_model *model, bf_err
     model->kinds = BF_TAKE(&model->arena, bf_kind, model->states);
     model->rates = BF_TAKE(&model->arena, int, model->states);
     for (int i = 0; i < model->states; i++) {
-        const bf_split split = i < model->species && !is_fed_by_events(model, i, signs) ? bf_split_off(model->graph, model->equations[i], i, signs)
-                                                  : (bf_split){.rest = BF_ONE};
+        const bf_split split = i < model->species && !is_fed_by_events(model, i, signs)
+                                   ? bf_split_off(model->graph, model->equations[i], i, signs)
+                                   : (bf_split){.rest = BF_ONE};
         model->kinds[i] = split.rest == BF_ZERO ? BF_LOGGED : i < model->species ? BF_INFLOW : BF_SIGNED;
         model->rates[i] = split.rest == BF_ZERO ? split.quotient : model->equations[i];
     }
@@ -215,6 +221,19 @@ static bf_status choose_kinds(const bf_model_text *text, bf_model *model, bf_err
         model->kinds[model->species + index] = BF_ANGLE;
     }
     return BF_OK;
+}
+
+static void finish_jumps(bf_model *model, bf_event *event, bf_signs signs)
+{
+    bf_guard_ratios(model->graph, event->jumps, event->count, signs);
+    const bf_program program = bf_program_for(model->graph, event->jumps, event->count);
+    event->reads = BF_TAKE(&model->arena, int, model->states);
+    BF_EACH (const int, id, program.order, program.count) {
+        const bf_node *node = &model->graph->nodes[*id];
+        if (node->op == BF_STATE && node->arg[0] < model->states)
+            event->reads[event->read_count++] = node->arg[0];
+    }
+    free(program.order);
 }
 
 static void choose_coordinates(bf_model *model)
@@ -229,8 +248,7 @@ static void choose_coordinates(bf_model *model)
     model->motions = memcpy(BF_TAKE(&model->arena, int, n), model->rates, sizeof written);
     bf_find_groups(model);
     bf_write_jumps(model);
-    BF_EACH (const bf_event, event, model->events, model->event_count)
-        bf_guard_ratios(model->graph, event->jumps, event->count, signs);
+    BF_EACH (bf_event, event, model->events, model->event_count) finish_jumps(model, event, signs);
     bf_guard_ratios(model->graph, model->rates, n, signs);
     bf_guard_ratios(model->graph, model->motions, n, signs);
     bf_find_simplices(model);
@@ -247,7 +265,7 @@ static bf_status build(const bf_model_text *text, bf_model *model, bf_error *err
         return bf_fail_at(err, text->where, "the model has more parameters and defines than the limit of %d",
                           BF_MOST_PARAMETERS);
     BF_TRY(declare_names(text, model, err));
-        model->graph->columns = bf_series_columns(text->series, text->series_count, &model->arena);
+    model->graph->columns = bf_series_columns(text->series, text->series_count, &model->arena);
     builder b = {.text = text, .model = model, .scope = bf_model_scope(model)};
     b.scope.resolve = resolve_reading;
     b.scope.context = &b;
@@ -257,7 +275,7 @@ static bf_status build(const bf_model_text *text, bf_model *model, bf_error *err
     BF_TRY(bf_period_read(text, &b.scope, model, err));
     write_program(model);
     analyse_time(model);
-model->has_jumps = has_jumps(model);
+    model->has_jumps = has_jumps(model);
     BF_TRY(choose_kinds(text, model, err));
     choose_coordinates(model);
     return BF_OK;

@@ -67,7 +67,8 @@ typedef struct {
     int *at, at_count;     /* nodes */
     int condition, margin; /* of a trigger, else -1; the margin is positive where the condition holds */
     int count, *states;    /* that it sets */
-    int *values, *jumps;   /* nodes: their new values, and their new coordinates, with levels as in `motions` */
+    int *values, *jumps; /* nodes: their new values, and their new coordinates, with levels as in `motions` */
+    int *reads, read_count; /* the states whose densities or values the jumps need */
 } bf_event;
 
 typedef struct bf_model {
@@ -87,7 +88,7 @@ typedef struct bf_model {
     int *motions; /* the rates of the coordinates. In these, state `states + i` is the level of species i */
     bf_simplex *simplices;
     int simplex_count;
-        bf_event *events;
+    bf_event *events;
     int *triggers; /* their places among the events */
     const bf_series *series;
     int event_count, trigger_count, series_count;
@@ -97,7 +98,7 @@ typedef struct bf_model {
     bool uses_time; /* by name, or in the times of events */
     bool has_groups;
     bool has_jumps;  /* the equations are discontinuous in the state */
-bool has_ratios; /* a denominator vanishes with the species */
+    bool has_ratios; /* a denominator vanishes with the species */
 } bf_model;
 
 /* The caller owns *out, which borrows the strings of `text`. */

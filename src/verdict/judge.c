@@ -51,7 +51,9 @@ static void give_up(bf_member *m, bf_reason reason)
     if (!m->ruling.decided) {
         bf_outcome_clear(&m->outcome, m->orbit.n);
         m->outcome.fate = unbounded ? BF_UNBOUNDED : failed ? BF_FAILED : BF_UNDECIDED;
-        m->outcome.reason = (int8_t)(unbounded || failed || reason == BF_CHATTERS || !m->ruling.doubt ? reason : m->ruling.doubt);
+        m->outcome.reason =
+            (int8_t)(unbounded || failed || reason == BF_CHATTERS || !m->ruling.doubt ? reason
+                                                                                      : m->ruling.doubt);
     }
     finish(m);
 }
@@ -115,6 +117,17 @@ static void next_round(bf_member *m)
     }
 }
 
+/* A fall through a threshold must be seen first, since a pulse decides its moment. */
+static void skip_turns(bf_member *m)
+{
+    bf_orbit *orbit = &m->orbit;
+    for (int i = 0; i < orbit->field->species; i++)
+        if (m->outcome.persists[i] == 0 && orbit->leg.u[i] >= orbit->leg.fall[i] &&
+            orbit->leg.fall[i] > -INFINITY)
+            return;
+    bf_horizon_skip_turns(orbit, &m->outcome, m->ruling.roles);
+}
+
 /* With stop_early off, the orbit goes on to t_max. */
 static void after_verdict(bf_member *m)
 {
@@ -126,7 +139,8 @@ static void after_verdict(bf_member *m)
         bf_horizon_skip(orbit, &m->outcome, m->ruling.roles);
         finish(m);
     } else {
-        next_round(m);
+        skip_turns(m);
+        (is_at_t_max(orbit) ? finish : next_round)(m);
     }
 }
 
@@ -256,26 +270,21 @@ static void pass_origin(bf_member *m)
     bf_schedule_first_round(m);
 }
 
-static void pass_period(bf_member *m)
-{
-    bf_orbit *orbit = &m->orbit;
-    orbit->section.periods++;
-    bf_orbit_add_crossing(orbit, orbit->leg.t, orbit->leg.u);
-    bf_panel_observe_crossings(&m->panel, orbit, 1);
-}
-
 static void after_orbits_leg(bf_member *m)
 {
     bf_orbit *orbit = &m->orbit;
     if (orbit->leg.end != BF_LEG_HALTED) bf_orbit_keep_totals(orbit);
-    if (bf_orbit_is_watched(orbit)) bf_tangents_gather(orbit);
+    if (bf_orbit_is_watched(orbit)) {
+        bf_tangents_gather(orbit);
+        if (orbit->leg.t >= bf_orbit_period_end(orbit)) bf_member_note_period(m, orbit->leg.t);
+    }
     if (orbit->leg.end == BF_LEG_HALTED) {
         bf_extinction_note_removal(&m->extinction, orbit);
         forget_evidence(m);
     }
     if (m->extremes.retracing) bf_extremes_note_leg(&m->extremes, orbit);
     record_times(m);
-    if (orbit->leg.t >= bf_schedule_next_period(m)) (orbit->horizon.early ? pass_origin : pass_period)(m);
+    if (orbit->horizon.early && !m->task.times && orbit->leg.t >= orbit->agenda.origin) pass_origin(m);
     if (bf_schedule_round_is_over(orbit))
         after_round(m);
     else

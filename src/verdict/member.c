@@ -9,7 +9,7 @@ void bf_member_create(bf_member *m, const bf_field *field, double *u, bf_linear 
     bf_outcome_create(&m->outcome, field->n);
     bf_orbit_create(orbit, field, m->inputs, u, &m->arena);
     orbit->linear = linear;
-bf_extremes_create(&m->extremes, &m->outcome, field->n, &m->arena);
+    bf_extremes_create(&m->extremes, &m->outcome, field->n, &m->arena);
     BF_SHARE(&m->arena, field->n, &m->leap.drift);
     bf_panel_create(&m->panel, orbit, &m->arena);
 }
@@ -57,6 +57,16 @@ static void observe_retraced_orbit(bf_leg *leg, const bf_step *step)
     bf_extremes_observe(&m->extremes, &m->orbit, step);
 }
 
+void bf_member_note_period(bf_member *m, double t)
+{
+    bf_orbit *orbit = &m->orbit;
+    const double end = bf_orbit_period_end(orbit);
+    if (!bf_member_seeks_verdict(m) || bf_just_after(t) < end) return;
+    orbit->section.periods++;
+    bf_orbit_add_crossing(orbit, end, orbit->leg.u);
+    bf_panel_observe_crossings(&m->panel, orbit, 1);
+}
+
 /* A jump down is a peak and then a trough, as far as anyone can tell yet. */
 static void observe_stop(bf_leg *leg, const double *before)
 {
@@ -73,7 +83,10 @@ static void observe_stop(bf_leg *leg, const double *before)
         if (trough > -INFINITY) bf_panel_observe_turn(&m->panel, orbit, i, trough, true);
     }
     if (orbit->totals.identical) bf_orbit_note_jump(orbit, before);
-    if (bf_section_observe_jump(orbit, before, t)) bf_panel_observe_crossings(&m->panel, orbit, 1);
+    /* In a watch the absent species are not at zero until the leg has ended. */
+    if (!bf_orbit_is_watched(orbit)) bf_member_note_period(m, t);
+    if (orbit->section.state >= 0 && bf_section_observe_jump(orbit, before, t))
+        bf_panel_observe_crossings(&m->panel, orbit, 1);
     if (m->extremes.retracing) bf_extremes_observe_stop(&m->extremes, orbit, before, t);
 }
 

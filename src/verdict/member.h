@@ -49,6 +49,13 @@ void bf_member_create(bf_member *m, const bf_field *field, double *u, bf_linear 
 void bf_member_free(bf_member *m);
 /* Gives it a task, for bf_judge_start. */
 void bf_member_assign(bf_member *m, const bf_task *task);
+static inline bool bf_member_seeks_verdict(const bf_member *m)
+{
+    return !m->ruling.decided && !m->task.times;
+}
+
+/* Under forcing: records a crossing, if the orbit's state is of this time and that ends a period. */
+void bf_member_note_period(bf_member *m, double t);
 /* Makes it wait for a leg, and sees that the right parts observe it. */
 void bf_member_request(bf_member *m, bf_leg *leg);
 

@@ -1,6 +1,7 @@
 #include "verdict/schedule.h"
 
 #include "integrate/scheme.h"
+#include "verdict/orbit/horizon.h"
 #include "verdict/orbit/tangent.h"
 
 /* The first round's steps: few, since many orbits settle at once, and more if they must go on anyway. */
@@ -47,16 +48,14 @@ bool bf_schedule_is_out_of_steps(const bf_member *m)
            (orbit->horizon.t_max - orbit->leg.t) > pace * (default_steps_to_t_max - orbit->steps);
 }
 
-static bool seeks_verdict(const bf_member *m)
+/* The next time at which the judge must see the orbit. */
+static double next_appointment(const bf_member *m)
 {
-    return !m->ruling.decided && !m->task.times;
-}
-
-double bf_schedule_next_period(const bf_member *m)
-{
-    const double forcing = m->orbit.horizon.forcing;
-    if (m->orbit.horizon.early && seeks_verdict(m)) return m->orbit.agenda.origin;
-    return forcing && seeks_verdict(m) ? (double)(m->orbit.section.periods + 1) * forcing : INFINITY;
+    const bf_orbit *orbit = &m->orbit;
+    if (m->task.times) return m->recorded < m->task.time_count ? m->task.times[m->recorded] : INFINITY;
+    if (m->ruling.decided) return bf_horizon_turns_end(orbit, &m->outcome);
+    if (orbit->horizon.early) return orbit->agenda.origin;
+    return bf_orbit_is_watched(orbit) ? bf_orbit_period_end(orbit) : INFINITY;
 }
 
 /* A watch needs the extremes of every state; otherwise only those that a detector follows are found. */
@@ -64,7 +63,7 @@ static void choose_turns(bf_member *m)
 {
     bf_orbit *orbit = &m->orbit;
     m->panel.following = 0;
-    const bool followed = seeks_verdict(m) && bf_panel_follow(&m->panel, orbit, orbit->leg.turns);
+    const bool followed = bf_member_seeks_verdict(m) && bf_panel_follow(&m->panel, orbit, orbit->leg.turns);
     if (bf_orbit_is_watched(orbit) || !followed)
         memset(orbit->leg.turns, bf_orbit_is_watched(orbit), (size_t)orbit->n);
 }
@@ -83,6 +82,10 @@ static void begin_round(bf_member *m)
     round->t_enough = most_time_factor * leg->t + spare_timescales * orbit->horizon.timescale;
     if (bf_schedule_defers_section(orbit))
         round->t_enough = bf_min(round->t_enough, orbit->horizon.t_max / section_divisor);
+    if (m->ruling.decided && isfinite(bf_horizon_turns_end(orbit, &m->outcome))) {
+        round->t_enough = bf_horizon_turns_end(orbit, &m->outcome);
+        round->budget = LONGEST_ROUND;
+    }
     round->steps = 0;
     round->crossings_before = round->crossings;
     round->crossings = orbit->crossings.total;
@@ -152,8 +155,7 @@ void bf_schedule_leg(bf_member *m)
     bf_orbit *orbit = &m->orbit;
     bf_leg *leg = &orbit->leg;
     rewind_angles(m);
-    leg->t_end = bf_min(orbit->horizon.t_max, bf_schedule_next_period(m));
-    if (m->task.times && m->recorded < m->task.time_count) leg->t_end = m->task.times[m->recorded];
+    leg->t_end = bf_min(orbit->horizon.t_max, next_appointment(m));
     leg->t_enough = bf_min(leg->t_end, orbit->round.t_enough);
     leg->steps_left = orbit->round.budget - orbit->round.steps;
     leg->h_max = bf_min(orbit->horizon.h_max, m->stiffness.h_max);

@@ -10,8 +10,6 @@ void bf_schedule_next_round(bf_member *m);
 void bf_schedule_leg(bf_member *m);
 bool bf_schedule_round_is_over(const bf_orbit *orbit);
 
-/* The origin of an early orbit; under forcing, when the next crossing is due; otherwise infinity. */
-double bf_schedule_next_period(const bf_member *m);
 /* Whether the orbit must go on to t_max anyway and will soon be there, so that early reviews save little. */
 bool bf_schedule_ends_soon(const bf_orbit *orbit);
 /* Whether it is too early, on that account, to choose a section. */

@@ -64,7 +64,7 @@ def compare(work):
     exact = natural(work, odeint(work)["fehlberg78"](members[:CHECKED], 1e-13)[1])
     own = error(work, finals, exact)
     entries = []
-    for name, make in PEERS.items():
+    for name, make in ({"odeint": odeint} if work.pulse else PEERS).items():
         try:
             settings = make(work)
         except ImportError as missing:

@@ -34,10 +34,14 @@ def relative(work):
 
 def c_header(work):
     body = [f"const double {line};" for line in statements(work)]
+    period, jumps = work.pulse or (work.t_end, {})
+    pulse = [*body, *(f"u[{list(work.rates).index(name)}] = {text};" for name, text in jumps.items())] if jumps else []
     body += [f"rate[{k}] = {text};" for k, text in enumerate(work.rates.values())]
     sizes = f"enum {{ PARAMETERS = {len(work.parameters)}, STATES = {len(work.rates)}, RELATIVE = {relative(work)} }};"
     opening = "static inline void rates(const double *u, const double *p, double *rate) {"
-    return "\n".join(["#include <math.h>", f"#define T_END {float(work.t_end)}", sizes, opening, *body, "}", ""])
+    times = [f"#define T_END {float(work.t_end)}", f"#define PERIOD {float(period)}"]
+    jumping = ["static inline void pulse(double *u, const double *p) {", *pulse, "}"]
+    return "\n".join(["#include <math.h>", *times, sizes, opening, *body, "}", *jumping, ""])
 
 
 def compiled(work, name, compiler, source, *flags):

@@ -48,6 +48,7 @@ class Workload:
     t_end: float
     members: int
     angles: tuple = ()
+    pulse: tuple = ()  # its period, and the new coordinates of the states that it sets; only odeint takes one
 
     @property
     def parameters(self):
@@ -130,6 +131,23 @@ WORKLOADS = [
         200,
         20_000,
         ("theta",),
+    ),
+    Workload(
+        "pulsed",
+        """model:
+  parameters: {r: 1, K: 1, a: 5, b: 3, d: 0.4, c: 0.1, e: 2, m: 0.05, q: 0.3, R: 0.2}
+  species: {x: 1, y: 1, z: 1}
+  equations: {x: x*(r*(1 - x/K) - a*y/(1 + b*x)), y: y*(a*x/(1 + b*x) - d - c*z/(1 + e*y)), z: z*(c*y/(1 + e*y) - m)}
+  events: {treatment: {every: 5, set: {y: (1 - q)*y, z: z + R}}}
+""",
+        around(0.7, 1.4, r=1, K=1, a=5, b=3, d=0.4, c=0.1, e=2, m=0.05, q=0.3, R=0.2),
+        dict(x=0.8, y=0.2, z=1),
+        dict(f="a/(1 + b*x)", g="c/(1 + e*y)"),
+        dict(x="r*(1 - x/K) - f*y", y="f*x - d - g*z", z="g*y - m"),
+        list("xyz"),
+        2000,
+        20_000,
+        pulse=(5, dict(y="u[1] + log(1 - q)", z="log(z + R)")),
     ),
     Workload(
         "web",

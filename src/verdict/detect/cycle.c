@@ -103,7 +103,9 @@ static bf_finding review(void *self, const bf_review *shown)
     if (shown->orbit->steps > (1 + failed_share) * shown->orbit->own_steps + spare_steps &&
         !shown->last_chance)
         return BF_NO_FINDING;
-    if (!bf_recurrence_find(&s->recurrence, shown->orbit, &s->guess)) return BF_NO_FINDING;
+    /* Under forcing, an earlier verdict then pays only if the rest of the way can be skipped. */
+    const bool patient = shown->ends_soon && shown->orbit->horizon.forcing;
+    if (!bf_recurrence_find(&s->recurrence, shown->orbit, patient, &s->guess)) return BF_NO_FINDING;
     const bf_cycle_setting setting = setting_of(shown->orbit);
     return pass_on(s, shown, bf_shooting_begin(s->shooting, &setting, &s->guess));
 }

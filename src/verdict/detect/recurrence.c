@@ -1,7 +1,7 @@
 #include "verdict/detect/recurrence.h"
 
 /* The longest cycle that fits twice among the crossings kept; longer ones are left to the anchor. */
-enum { MOST_LOOPS = 64, FIRST_ANCHOR_LIFETIME = 4 * MOST_LOOPS };
+enum { MOST_LOOPS = 64, MOST_PATIENT_LOOPS = 4, FIRST_ANCHOR_LIFETIME = 4 * MOST_LOOPS };
 /* A cycle of more loops would take too long to shoot at. */
 static const double most_anchor_loops = 1e6;
 /* A return to the anchor must be this close, which an irregular orbit seldom is by chance. */
@@ -198,7 +198,7 @@ static void survey(const bf_orbit *orbit, bf_role *roles, double *spread)
     }
 }
 
-bool bf_recurrence_find(bf_recurrence *r, const bf_orbit *orbit, bf_cycle_guess *guess)
+bool bf_recurrence_find(bf_recurrence *r, const bf_orbit *orbit, bool patient, bf_cycle_guess *guess)
 {
     const int crossings = bf_crossings_kept(&orbit->crossings);
     if (crossings <= 2 || r->tried == orbit->crossings.total) return false;
@@ -207,8 +207,10 @@ bool bf_recurrence_find(bf_recurrence *r, const bf_orbit *orbit, bf_cycle_guess 
 
     double spread[orbit->n];
     survey(orbit, guess->roles, spread);
-    for (guess->loops = 1; guess->loops <= MOST_LOOPS && 2 * guess->loops < crossings; guess->loops++) {
-        if (!closes(orbit, spread, r->trust, guess)) continue;
+    for (guess->loops = 1;
+         guess->loops <= (patient ? MOST_PATIENT_LOOPS : MOST_LOOPS) && 2 * guess->loops < crossings;
+         guess->loops++) {
+        if (!closes(orbit, spread, patient ? 0 : r->trust, guess)) continue;
         aim(orbit, guess);
         return true;
     }

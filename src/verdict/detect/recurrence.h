@@ -25,7 +25,9 @@ void bf_recurrence_start(bf_recurrence *recurrence);
 /* Call for each new crossing during a watch, oldest first. */
 void bf_recurrence_observe(bf_recurrence *recurrence, const bf_orbit *orbit, int age);
 /* Fills the guess if the crossings suggest a cycle. */
-bool bf_recurrence_find(bf_recurrence *recurrence, const bf_orbit *orbit, bf_cycle_guess *guess);
+/* With `patient`, it waits for crossings that repeat to within their noise. */
+bool bf_recurrence_find(bf_recurrence *recurrence, const bf_orbit *orbit, bool patient,
+                        bf_cycle_guess *guess);
 /* The last guess was far off. */
 void bf_recurrence_distrust(bf_recurrence *recurrence);
 

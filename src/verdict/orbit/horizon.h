@@ -15,4 +15,10 @@ void bf_horizon_pass_origin(bf_orbit *orbit);
 bool bf_horizon_can_skip(const bf_orbit *orbit, const bf_outcome *attractor, const bf_role *roles);
 void bf_horizon_skip(bf_orbit *orbit, const bf_outcome *attractor, const bf_role *roles);
 
+/* A forced orbit can likewise skip whole turns of its cycle. Its rounds then last whole turns, and this is
+ * when the present one is to end; or infinity. */
+double bf_horizon_turns_end(const bf_orbit *orbit, const bf_outcome *attractor);
+/* It does if the round that has just ended changed nothing but the dying species. */
+void bf_horizon_skip_turns(bf_orbit *orbit, const bf_outcome *attractor, const bf_role *roles);
+
 #endif

@@ -68,10 +68,10 @@ typedef struct {
     const bf_rules *rules;
     bf_linear *linear; /* shared among members, so nothing stays borrowed while a leg runs */
 
-    bf_leg leg;   /* the present time and state, and this round's envelope and integrals */
-    double steps; /* so far, detectors' legs included, in explicit steps */
+    bf_leg leg;       /* the present time and state, and this round's envelope and integrals */
+    double steps;     /* so far, detectors' legs included, in explicit steps */
     double own_steps; /* those of the orbit itself */
-    bool leaping; /* it has been found to drift (leap.h) */
+    bool leaping;     /* it has been found to drift (leap.h) */
     bf_agenda agenda;
     bf_totals totals;
     bf_horizon horizon;
@@ -83,7 +83,8 @@ typedef struct {
 } bf_orbit;
 
 /* Borrows the inputs, and `u` as bf_leg_create does. */
-void bf_orbit_create(bf_orbit *orbit, const bf_field *field, const double *inputs, double *u, bf_arena *arena);
+void bf_orbit_create(bf_orbit *orbit, const bf_field *field, const double *inputs, double *u,
+                     bf_arena *arena);
 /* Puts it at the start that its inputs give, with no past: at t = 0, or at the origin of its agenda. */
 void bf_orbit_start(bf_orbit *orbit, bool from_origin);
 /* A one-off event may have changed the totals, in a jump from this state to the leg's. */
@@ -142,6 +143,12 @@ static inline double bf_orbit_duration(const bf_orbit *orbit)
 static inline int64_t bf_orbit_loops(const bf_orbit *orbit)
 {
     return orbit->crossings.total - orbit->round.crossings;
+}
+
+/* When the next crossing is due under forcing; otherwise infinity. */
+static inline double bf_orbit_period_end(const bf_orbit *orbit)
+{
+    return orbit->horizon.forcing ? (double)(orbit->section.periods + 1) * orbit->horizon.forcing : INFINITY;
 }
 
 /* The change of state i over `lag` crossings, ending `age` crossings ago. */

@@ -59,7 +59,7 @@ bool bf_section_observe_jump(bf_orbit *orbit, const double *before, double t)
 {
     const bf_leg *leg = &orbit->leg;
     const int i = orbit->section.state;
-    if (i < 0 || orbit->section.turning || !(before[i] < leg->rise[i] && leg->u[i] >= leg->rise[i])) return false;
+    if (orbit->section.turning || !(before[i] < leg->rise[i] && leg->u[i] >= leg->rise[i])) return false;
     bf_orbit_add_crossing(orbit, t, leg->u);
     return true;
 }

@@ -1,5 +1,6 @@
 /* What the hand-written loops share. Each is run as: loop MEMBERS.bin COUNT TOLERANCE FINALS.bin
- * and prints its seconds a member. workload.h, which peers.py writes, has the sizes, T_END and rates(). */
+ * and prints its seconds a member. workload.h, which peers.py writes, has the sizes, T_END and rates(),
+ * and PERIOD and pulse(). */
 #ifndef LOOP_H
 #define LOOP_H
 
