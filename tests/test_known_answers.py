@@ -25,7 +25,7 @@ def held_against_table(name, *words, **options):
     return compare.compare("result.nc", REFERENCE / f"{name}.expected.csv")
 
 
-@pytest.mark.parametrize("name", [*FIVE, *MORE, "hastings-powell"])
+@pytest.mark.parametrize("name", [*FIVE, *MORE, "hastings-powell", "pest-control"])
 def test_no_verdict_differs_from_long_independent_runs(name):
     members, undecided, wrong = held_against_table(name)
     assert not wrong and undecided <= 0.005 * members

@@ -1,6 +1,8 @@
 """The benchmark's workloads: a study for basinfate, and the same equations for the peers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
+from textwrap import indent
 
 import numpy as np
 
@@ -133,7 +135,7 @@ WORKLOADS = [
         ("theta",),
     ),
     Workload(
-        "pulsed",
+        "pulsed-chain",
         """model:
   parameters: {r: 1, K: 1, a: 5, b: 3, d: 0.4, c: 0.1, e: 2, m: 0.05, q: 0.3, R: 0.2}
   species: {x: 1, y: 1, z: 1}
@@ -145,7 +147,7 @@ WORKLOADS = [
         dict(f="a/(1 + b*x)", g="c/(1 + e*y)"),
         dict(x="r*(1 - x/K) - f*y", y="f*x - d - g*z", z="g*y - m"),
         list("xyz"),
-        2000,
+        500,
         20_000,
         pulse=(5, dict(y="u[1] + log(1 - q)", z="log(z + R)")),
     ),
@@ -161,6 +163,17 @@ WORKLOADS = [
         4000,
     ),
 ]
+
+
+def with_pulses(speed):
+    """The members of `speed`, with a fifth of one predator culled and some prey stocked every 10 units of time."""
+    model = (Path(__file__).parents[2] / "jobs/models/holling4-two-predators.yaml").read_text().split("conditions:")[0]
+    model += "events: {management: {every: 10, set: {x: 0.8*x, z: z + 0.05}}}\n"
+    jumps = dict(x="u[0] + log(0.8)", z="log(z + 0.05)")
+    return replace(speed, name="pulsed", model="model:\n" + indent(model, "  "), members=20_000, pulse=(10, jumps))
+
+
+WORKLOADS.append(with_pulses(WORKLOADS[0]))
 
 # A predator whose feeding rate w follows its prey up to a million times faster than either grows.
 STIFF = """

@@ -1,7 +1,7 @@
 """Writes the reference tables from long SciPy runs: make_tables.py [NAME]...
 
 For the models here it draws NAME.inputs.csv and writes NAME.expected.csv. For those of long_runs.py it keeps
-the inputs and writes the answers; the name competitor-basin writes that map.
+the inputs and writes the answers; the name competitor-basin writes that map, and pest-control the tables of pulsed_runs.py.
 
 The equations are typed again here, with the species in logarithms, so nothing is shared with basinfate.
 Each member runs twice, at tolerances 1e-10 and 1e-8. It is left out if the runs disagree, if the last
@@ -18,6 +18,7 @@ from scipy.integrate import odeint
 from scipy.interpolate import CubicSpline
 
 import long_runs
+import pulsed_runs
 
 MEMBERS = 300
 
@@ -195,26 +196,36 @@ def write_basin_map(name):
     write(f"{name}.txt", [[long_runs.basin_row(N1)] for N1 in range(1, 41)])
 
 
+def draw(ranges, count):
+    low, high = np.array(list(ranges.values())).T
+    points = np.random.default_rng(1).uniform(low, high, (count, len(low)))
+    return [[float(f"{value:.5g}") for value in point] for point in points]
+
+
+def write_kept(name, inputs, species, points, rows):
+    kept = [(map(str, point), row) for point, row in zip(points, rows, strict=True) if row]
+    write(f"{name}.inputs.csv", [inputs, *(point for point, _ in kept)])
+    write(f"{name}.expected.csv", [header(species), *(row for _, row in kept)])
+    print(name, len(kept), "of", len(points), "kept", flush=True)
+
+
 def write_tables(name):
     *_, parameters, starts = MODELS[name]
-    low, high = np.array([*parameters.values(), *starts.values()]).T
-    points = np.random.default_rng(1).uniform(low, high, (MEMBERS, len(low)))
-    inputs = [[*parameters, *starts]]
-    expected = [header(starts)]
-    for point in points:
-        point = [float(f"{value:.5g}") for value in point]
-        if row := expected_row(name, point[: len(parameters)], point[len(parameters) :]):
-            inputs.append(map(str, point))
-            expected.append(row)
-    for kind, rows in ("inputs", inputs), ("expected", expected):
-        write(f"{name}.{kind}.csv", rows)
-    print(name, len(expected) - 1, "of", MEMBERS, "kept", flush=True)
+    points = draw(parameters | starts, MEMBERS)
+    rows = (expected_row(name, point[: len(parameters)], point[len(parameters) :]) for point in points)
+    write_kept(name, [*parameters, *starts], starts, points, rows)
+
+
+def write_pulsed_tables(name):
+    points = draw(pulsed_runs.RANGES, 400)
+    rows = pulsed_runs.expected_rows(np.array(points))
+    write_kept(name, pulsed_runs.RANGES, pulsed_runs.SPECIES, points, rows)
 
 
 WRITERS = (
     dict.fromkeys(MODELS, write_tables)
     | dict.fromkeys(long_runs.MODELS, write_answers)
-    | {"competitor-basin": write_basin_map}
+    | {"competitor-basin": write_basin_map, "pest-control": write_pulsed_tables}
 )
 
 if __name__ == "__main__":

@@ -164,7 +164,7 @@ TEST(test_generated_c_holds_no_name_of_the_user)
     bf_text c = {0};
     bf_emit_scalar(study->model, &c);
     bf_emit_vector(study->model, &c);
-    assert_non_null(strstr(c.data, "model_vector_rates"));
+    assert_non_null(strstr(c.data, "vector_motions"));
     assert_null(strstr(c.data, "SECRET"));
     free(c.data);
     bf_study_free(study);

@@ -26,12 +26,15 @@ static const double most_height_growth = 0.3;
  * grown by the second factor once the depth has by the third. Errors of the depth stay below the last share
  * of it. */
 static const double even_share = 0.1, increment_growth = 1.5, depth_growth = 2, depth_error = 1e-7;
+/* A lap then adds under this share of the depth, and the heights keep within these e-foldings; those of a
+ * spiral out to a vast cycle rise with its depth. */
+static const double slow_share = 2e-3, level_heights = 0.01;
 
 /* The latest increment if the last three agree, else 0. A leap between two dips spoils that. */
 static double even_increment(const bf_dips *dips)
 {
     const double *d = dips->depth, newest = d[0] - d[1];
-    const bool even = dips->records >= BF_DIPS && newest > depth_error * d[0] &&
+    const bool even = dips->records >= BF_DIPS && newest > depth_error * d[0] && newest < slow_share * d[0] &&
                       fabs(d[1] - d[2] - newest) < even_share * newest &&
                       fabs(d[2] - d[3] - newest) < even_share * newest;
     return even ? newest : 0;
@@ -57,7 +60,10 @@ void bf_dips_close(bf_dips *dips, double level, double peak, double height)
     dips->trough = INFINITY;
     dips->count++;
     /* Shallower dips need not yet obey the law above. */
-    if (dips->marked_increment > 0 || dips->depth[0] < bf_boundary_depth / depth_growth) return;
+    const bool stands =
+        dips->marked_increment > 0 && fabs(dips->height[1] - dips->marked_height) < level_heights;
+    if (stands || dips->depth[0] < bf_boundary_depth / depth_growth) return;
+    dips->marked_height = dips->height[1];
     dips->marked_depth = dips->depth[0];
     dips->marked_increment = even_increment(dips);
 }

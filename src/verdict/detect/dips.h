@@ -17,8 +17,9 @@ typedef struct {
     double trough;                          /* of the dip that is not yet closed */
     double depth[BF_DIPS], height[BF_DIPS]; /* newest first */
     double deepest;
-    int count, records;                    /* the latest dips that were each the deepest yet */
-    double marked_depth, marked_increment; /* from when they first grew evenly; 0 before that */
+    int count, records; /* the latest dips that were each the deepest yet */
+    double marked_depth, marked_height,
+        marked_increment; /* from when they first grew evenly, at these heights */
 } bf_dips;
 
 /* A turning point, at this level. */
