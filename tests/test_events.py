@@ -228,15 +228,19 @@ def test_a_stage_that_a_pulse_empties_shares_the_fate_of_its_parents():
     assert lost.persists.values.tolist() == [0, 0] and lost.growth_rate.values == near([np.log(2) - 1] * 2, rel=1e-4)
 
 
-def test_a_map_has_fixed_points_and_doubles_its_period():
+def test_a_map_has_fixed_points_and_cycles():
     alone = {"x2": 0, "r2": 0.1}
     one = member("ricker-competition", r1=1.5, **alone)
     assert fate(one) == "equilibrium" and one.mean_state.values == near([1.5, 0], rel=1e-9)
     assert one.floquet_real.values == near([-0.5, np.exp(-0.8)], rel=1e-6)
     assert one.eigenvalue_real.values == near([np.log(0.5), -0.8], rel=1e-6)
-    below, above = (member("ricker-competition", r1=2 + by, **alone) for by in (-1e-6, 1e-6))
-    assert fate(below) == "equilibrium" and fate(above) == "cycle" and above.period == 2
     assert [float(member("ricker-competition", r1=r, **alone).period) for r in (2.3, 2.6, 3.12)] == [2, 4, 3]
+
+
+@pytest.mark.slow
+def test_the_period_doubles_within_a_millionth_of_2():
+    below, above = (member("ricker-competition", r1=2 + by, x2=0) for by in (-1e-6, 1e-6))
+    assert fate(below) == "equilibrium" and fate(above) == "cycle" and above.period == 2
 
 
 @pytest.mark.parametrize("start", [0, 0.3])
@@ -249,6 +253,79 @@ def test_the_rate_of_an_invader_on_a_chaotic_map(start):
         exponents.append(np.log(abs(1 - x)) + 3 - x)
         x *= np.exp(3 - x)
     assert one.lyapunov == near(np.mean(exponents), rel=0.1)
+
+
+@pytest.mark.slow
+def test_a_power_of_t_is_no_attractor():
+    study = """
+    model:
+      parameters: {R: 1, crowding: 1, q: 0}
+      species: {x: 0.3}
+      events: {generation: {every: 1, set: {x: R*x/(1 + crowding*x) + q}}}
+    """
+    assert fate(member(study, crowding=0, q=1)) == "unbounded"
+    assert member(study, solve__max_steps=3e5).persists != 1
+
+
+def test_diverging_swings_do_not_come_to_rest_in_the_round_off():
+    study = """
+    model:
+      species: {H: 15, P: 7}
+      events: {generation: {every: 1, set: {H: 2*H*exp(-0.1*P), P: H*(1 - exp(-0.1*P))}}}
+    solve: {max_steps: 1e4}
+    """
+    assert fate(member(study)) == "undecided"
+
+
+@pytest.mark.parametrize("options", STOCK)
+def test_a_census_restocks_from_any_depth(options):
+    study = """
+    model:
+      species: {y: 1}
+      equations: {y: -10*y}
+      events: {census: {every: 1, when: y < 1e-30, set: {y: 1}}}
+    """
+    one = member(study, *options)
+    assert one.period == 7 and one.mean_state.values == near([1 / 70], rel=1e-6)
+    assert member(study, solve__stop_early="false", solve__t_max=1000).period == 7
+
+
+def test_a_follower_falls_at_its_leaders_rate_and_the_fall_is_timed_from_the_troughs():
+    study = """
+    model:
+      species: {x: 0.3, y: 0.2}
+      equations: {x: x*(1 - y), y: 30*(x - y)}
+      events: {cull: {every: 1, set: {x: 0.3*x}}}
+    """
+    early, followed = member(study), member(study, solve__stop_early="false", solve__t_max=100)
+    assert early.growth_rate.values == near([1 + np.log(0.3)] * 2, rel=1e-9)
+    assert early.t_final < 50 and early.extinction_time[0] == near(followed.extinction_time[0], abs=1)
+
+
+def test_a_resource_that_is_removed_and_renewed_in_each_transfer_persists():
+    study = """
+    model:
+      species: {R: 1, A: 0.01}
+      equations: {R: -R/(0.05 + R)*A, A: R/(0.05 + R)*A}
+      events: {transfer: {every: 24, set: {R: 1, A: A/100}}}
+    extinction: {remove: true}
+    """
+    one = member(study)
+    assert fate(one) == "cycle" and one.coexist and one.max_state[1] == near(1 / 0.99, rel=1e-6)
+
+
+@pytest.mark.parametrize(("b", "expected"), [(1.1, "cycle"), (1.21, "heteroclinic"), (2, "heteroclinic")])
+def test_an_equal_cull_leaves_may_and_leonards_condition(b, expected):
+    """It only lowers the common growth rate, so the ring's boundary attracts if a + b > 2."""
+    study = """
+    model:
+      parameters: {a: 0.8, b: 1.3}
+      species: {x: 0.3, y: 0.2, z: 0.1}
+      equations: {x: x*(1 - x - a*y - b*z), y: y*(1 - y - a*z - b*x), z: z*(1 - z - a*x - b*y)}
+      events: {cull: {every: 1, set: {x: 0.8*x, y: 0.8*y, z: 0.8*z}}}
+    """
+    one = member(study, b=b)
+    assert fate(one) == expected and one.persists.values.tolist() == [expected == "cycle"] * 3
 
 
 def test_permanence_basins_and_thresholds_take_pulses():

@@ -156,7 +156,7 @@ def test_the_lorenz_exponents_sum_to_the_divergence():
 def test_weak_chaos_is_watched_for_as_long_as_asked():
     values = "mu: 0.016376, alpha: 32.4016, gamma: 112.1733, beta0: 1481.424, beta1: 0.221221"
     one = member(
-        f"model: seasonal-seir\nset: {{{values}, S: 0.0653602, E: 4.57974e-5, I: 1.31469e-5}}\nsolve: {{watch: 6000}}"
+        f"model: seasonal-seir\nset: {{{values}, S: 0.0685782, E: 1.282807e-4, I: 3.622071e-5}}\nsolve: {{watch: 6000}}"
     )
     assert fate(one) == "chaos" and one.lyapunov * one.t_final > 6000
 

@@ -71,7 +71,8 @@ static void print_totals(bf_printer *p, const bf_field *field, const double *inp
 static const char *timing_of(bf_printer *p, const bf_timetable *table)
 {
     if (!table->count) return "as its condition turns true";
-    const char *first = table->count > 1 ? bf_format(&p->arena, "%d times from %g to %g", table->count, table->times[0], table->times[table->count - 1])
+    const char *first = table->count > 1 ? bf_format(&p->arena, "%d times from %g to %g", table->count,
+                                                     table->times[0], table->times[table->count - 1])
                                          : bf_format(&p->arena, "%g", table->times[0]);
     return !table->every         ? bf_format(&p->arena, "at %s", first)
            : table->spares_start ? bf_format(&p->arena, "every %g", table->every)
@@ -117,9 +118,10 @@ static void print_time(bf_printer *p, const bf_field *field, const double *input
         print_schedule(p, &agenda);
         bf_print_line(p, "%s", "");
         bf_print_text(p, "in_time",
-                      isinf(agenda.origin) ? "it keeps changing and does not repeat with a forcing_period, so no verdict can come"
-                      : agenda.period      ? bf_format(&p->arena, "it repeats every %g%s", agenda.period, from)
-                                           : bf_format(&p->arena, "it is autonomous%s", from));
+                      isinf(agenda.origin) ? "it keeps changing and does not repeat with a forcing_period, "
+                                             "so at these parameters no verdict can come"
+                      : agenda.period ? bf_format(&p->arena, "it repeats every %g%s", agenda.period, from)
+                                      : bf_format(&p->arena, "it is autonomous%s", from));
     }
     bf_agenda_free(&agenda);
 }

@@ -11,7 +11,8 @@
 typedef struct bf_course {
     const bf_field *field;
     const bf_agenda *agenda;
-    bool removes; /* a species that falls through its level in the leg is set to zero, and the leg halts */
+    bool removes; /* a species that falls through its level in the leg is set to zero; unless events restock
+                     it, the leg halts */
     /* The owner's, or NULL. It is called at each stop, after the events, and may change the falling levels.
      */
     void (*observe)(bf_leg *leg, const double *before);

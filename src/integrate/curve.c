@@ -70,23 +70,29 @@ void bf_hermite_curve(const bf_step *step, int i, double *terms)
     terms[3] = first + last - 2 * change;
 }
 
-/* Simpson's rule. */
+/* Simpson's rule, on panels of so many e-foldings at most, since a step may follow a level over many. */
 static void add_integrals(const bf_field *field, bf_leg *leg, const bf_step *step)
 {
-    const int n = field->n;
-    double middle[n];
-    bf_step_state(step, n, 0.5, middle);
-    for (int i = 0; i < n; i++) {
-        const int j = (i + 1) % n;
-        const double u[3] = {step->from[i], middle[i], step->to[i]},
-                     ends = step->slope_from[j] + step->slope_to[j];
-        const double slope[3] = {step->slope_from[j],
-                                 1.5 * (step->to[j] - step->from[j]) / step->h - ends / 4, step->slope_to[j]};
-        for (int k = 0; k < 3; k++) {
-            const double x = field->coordinates[i] == BF_ANGLE ? sin(u[k]) : bf_field_x(field, i, u[k]);
-            const double part = step->h * (k == 1 ? 4 : 1) / 6 * x;
-            leg->area[i] += part;
-            leg->circulation[i] += part * slope[k];
+    const double widest_panel = 0.1, most_panels = 1000;
+    for (int i = 0; i < field->n; i++) {
+        double terms[BF_CURVE_TERMS], next_terms[BF_CURVE_TERMS], next_slope[BF_CURVE_TERMS];
+        step->curve(step, i, terms);
+        step->curve(step, (i + 1) % field->n, next_terms);
+        differentiate(next_terms, next_slope);
+        const bool logged = field->coordinates[i] == BF_LOGGED;
+        if (terms[0] == -INFINITY || (logged && bf_max(step->from[i], step->to[i]) < BF_UNDERFLOW_LEVEL))
+            continue;
+        const int points =
+            2 + 2 * (int)(logged ? bf_min(fabs(step->to[i] - step->from[i]) / widest_panel, most_panels) : 0);
+        for (int k = 0; k <= points; k++) {
+            const double s = (double)k / points, u = bf_curve_at(terms, s),
+                         x = field->coordinates[i] == BF_ANGLE ? sin(u) : bf_field_x(field, i, u),
+                         part = (k % points == 0 ? 1
+                                 : k % 2         ? 4
+                                                 : 2) *
+                                x / (3 * points);
+            leg->area[i] += step->h * part;
+            if (next_terms[0] > -INFINITY) leg->circulation[i] += part * bf_curve_at(next_slope, s);
         }
     }
 }

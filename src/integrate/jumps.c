@@ -122,7 +122,7 @@ void bf_jumps_meet_trigger(bf_leg *leg, double *before)
 static bool is_to_be_removed(const bf_leg *leg, int i, double before)
 {
     const bf_course *c = leg->course;
-    if (!c->removes || leg->u[i] == -INFINITY) return false;
+    if (leg->u[i] == -INFINITY) return false;
     /* Unless it is filling up from zero, which takes inflow. */
     return i == c->cut.species ||
            (leg->u[i] < leg->fall[i] && (before >= leg->fall[i] || before == -INFINITY));
@@ -134,14 +134,26 @@ static bool is_escaping(const bf_field *field, int i, double u)
                                               : fabs(u) > BF_HUGE && (i >= field->species || u > 0);
 }
 
+static void remove_species(bf_leg *leg, const double *before)
+{
+    const int n = field_of(leg)->n;
+    double kept[n];
+    bool any = false;
+    bf_copy(kept, leg->u, n);
+    for (int i = 0; i < n; i++) {
+        if (!is_to_be_removed(leg, i, before[i])) continue;
+        for (int k = 0; k < leg->copies; k++) leg->u[k * n + i] = -INFINITY;
+        any = true;
+    }
+    if (any && leg->course->observe) leg->course->observe(leg, kept);
+}
+
 void bf_jumps_conclude(bf_leg *leg, const double *before)
 {
     const bf_field *field = field_of(leg);
-    const int n = field->n;
     if (leg->course->observe) leg->course->observe(leg, before);
-    for (int i = 0; i < n; i++) {
-        if (is_to_be_removed(leg, i, before[i]))
-            for (int k = 0; k < leg->copies; k++) leg->u[k * n + i] = -INFINITY;
+    if (leg->course->removes) remove_species(leg, before);
+    for (int i = 0; i < field->n; i++) {
         const double u = leg->u[i];
         leg->low[i] = bf_min(u, bf_min(leg->low[i], before[i]));
         leg->high[i] = bf_max(u, bf_max(leg->high[i], before[i]));
@@ -150,7 +162,7 @@ void bf_jumps_conclude(bf_leg *leg, const double *before)
             leg->end = BF_LEG_UNDEFINED;
         else if (is_escaping(field, i, u))
             leg->end = BF_LEG_ESCAPED;
-        else if (u == -INFINITY && leg->end == BF_LEG_DONE &&
+        else if (u == -INFINITY && leg->end == BF_LEG_DONE && !field->model->restocked[i] &&
                  (before[i] > BF_UNDERFLOW_LEVEL || leg->course->removes))
             leg->end = BF_LEG_HALTED;
     }

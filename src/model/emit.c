@@ -201,8 +201,9 @@ void bf_emit_scalar(bf_model *model, bf_text *c)
     int margins, *motions = frozen_roots(model, &margins), rates[n], by_time[n];
     memcpy(rates, model->rates, sizeof rates);
     bf_timing_freeze(g, rates, n);
-    bf_text_printf(c, "#define OWN_MOTIONS %d\n#define GROUPED %d\n#define TRIGGERS %d\n", own_motions,
-                   model->has_groups, model->trigger_count);
+    bf_text_printf(c, "#define OWN_MOTIONS %d\n#define GROUPED %d\n#define TRIGGERS %d\n#define JUMPS %d\n",
+                   own_motions, model->has_groups, model->trigger_count,
+                   model->event_count || model->timing.switches);
     emit_columns(g->columns, c);
     emit_scalar_function(g, "rates", rates, n, n, c);
     emit_slopes(model, "slopes", rates, false, c);

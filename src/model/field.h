@@ -28,7 +28,8 @@ typedef struct {
     void (*motions)(double t, double piece, const double *x, const double *p, double *motion, double *slope);
     /* From x in that form, the new coordinates of the states that an event sets. */
     void (*jump)(int event, double t, const double *x, const double *p, double *after);
-    void (*margins)(double t, double piece, const double *x, const double *p, double *margin); /* by trigger */
+    void (*margins)(double t, double piece, const double *x, const double *p,
+                    double *margin);                   /* by trigger */
     double (*forcing_period)(const double *p);         /* 0 without forcing */
     double (*until_switch)(double t, const double *p); /* as in bf_timing */
     /* What the vector stepper needs of the parameters and of a piece. */
@@ -56,6 +57,11 @@ static inline double bf_field_level(const bf_field *field, int i, double u)
 {
     if (field->coordinates[i] == BF_LOGGED) return u < BF_EMPTY_BELOW ? -INFINITY : u;
     return u > 0 ? log(u) : -INFINITY;
+}
+
+static inline double bf_field_from_level(const bf_field *field, int i, double level)
+{
+    return field->coordinates[i] == BF_LOGGED ? level : exp(level);
 }
 
 /* Whether a species with inflow is at zero, from where that inflow could raise it. */

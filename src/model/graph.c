@@ -90,9 +90,11 @@ static int *find_slot(const bf_graph *graph, const bf_node *node)
 static int intern(bf_graph *graph, bf_node node)
 {
     if (2 * graph->count >= graph->slot_count) {
+        const int size = graph->slot_count ? 2 * graph->slot_count : 256;
+        int *slots = BF_NEW(int, size);
         free(graph->slots);
-        graph->slot_count = graph->slot_count ? 2 * graph->slot_count : 256;
-        graph->slots = BF_NEW(int, graph->slot_count);
+        graph->slots = slots;
+        graph->slot_count = size;
         for (int id = 0; id < graph->count; id++) *find_slot(graph, &graph->nodes[id]) = id + 1;
     }
     int *slot = find_slot(graph, &node);

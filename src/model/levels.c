@@ -223,22 +223,43 @@ static scaled lift(bf_graph *g, int factor, int depth)
 {
     const bf_node node = g->nodes[factor];
     if (node.op == BF_EXP) return (scaled){BF_ONE, node.arg[0]};
-    if ((node.op != BF_MULTIPLY && node.op != BF_DIVIDE) || depth == DEEPEST_LIFT) return (scaled){factor, BF_ZERO};
+    if ((node.op != BF_MULTIPLY && node.op != BF_DIVIDE) || depth == DEEPEST_LIFT)
+        return (scaled){factor, BF_ZERO};
     const scaled a = lift(g, node.arg[0], depth + 1), b = lift(g, node.arg[1], depth + 1);
     return (scaled){bf_binary(g, node.op, a.factor, b.factor),
                     bf_binary(g, node.op == BF_MULTIPLY ? BF_ADD : BF_SUBTRACT, a.level, b.level)};
 }
 
+/* Splitting such a term would subtract its value at zero, and lose a small one in the round-off. */
+static bool is_curved(const bf_graph *g, int id)
+{
+    const bf_program program = bf_program_for(g, &id, 1);
+    bool found = false;
+    BF_EACH (const int, node, program.order, program.count)
+        found |= g->nodes[*node].op > BF_POWER && (g->nodes[*node].uses & BF_USES_STATE);
+    free(program.order);
+    return found;
+}
+
 /* The level of a new value; -infinity if that is not positive. A term whose factor is 0 must not hide the
  * others, as a release of none would hide a very rare species. */
-static int level_after(writer *w, int value, int species)
+static int level_after(writer *w, int value, int species, int depth)
 {
     bf_graph *g = w->graph;
+    const bf_node node = g->nodes[value];
+    if ((node.op == BF_IF || node.op == BF_MIN || node.op == BF_MAX) && depth < DEEPEST_LIFT) {
+        const int *branch = node.arg + (node.op == BF_IF),
+                  first = level_after(w, branch[0], species, depth + 1),
+                  second = level_after(w, branch[1], species, depth + 1);
+        return node.op == BF_IF ? bf_apply(g, BF_IF, node.arg[0], first, second)
+                                : bf_binary(g, node.op, first, second);
+    }
     const signed_terms terms = terms_of(w, value, true);
     scaled_list parts = {0};
     BF_EACH (signed_term, term, terms.items, terms.count) {
-        const bf_split split =
-            vanishes(w, term->id) ? (bf_split){term->id, BF_ZERO} : bf_split_off(g, term->id, species, w->signs);
+        const bf_split split = vanishes(w, term->id) || is_curved(g, term->id)
+                                   ? (bf_split){term->id, BF_ZERO}
+                                   : bf_split_off(g, term->id, species, w->signs);
         if (split.quotient != BF_ZERO)
             *BF_APPEND(parts.items, parts.count) =
                 (scaled){with_sign(g, *term, split.quotient), level_of(w, species)};
@@ -290,7 +311,7 @@ void bf_write_jumps(bf_model *model)
     BF_EACH (const bf_event, event, model->events, model->event_count)
         for (int k = 0; k < event->count; k++)
             event->jumps[k] = model->coordinates[event->states[k]] == BF_LOGGED
-                                  ? level_after(&w, event->values[k], event->states[k])
+                                  ? level_after(&w, event->values[k], event->states[k], 0)
                                   : event->values[k];
     bf_arena_free(&arena);
 }

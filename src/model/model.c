@@ -207,8 +207,10 @@ static bf_status choose_kinds(const bf_model_text *text, bf_model *model, bf_err
     const bf_signs signs = {model->species, model->defaults};
     model->kinds = BF_TAKE(&model->arena, bf_kind, model->states);
     model->rates = BF_TAKE(&model->arena, int, model->states);
+    model->restocked = BF_TAKE(&model->arena, bool, model->states);
     for (int i = 0; i < model->states; i++) {
-        const bf_split split = i < model->species && !is_fed_by_events(model, i, signs)
+        model->restocked[i] = i < model->species && is_fed_by_events(model, i, signs);
+        const bf_split split = i < model->species && !model->restocked[i]
                                    ? bf_split_off(model->graph, model->equations[i], i, signs)
                                    : (bf_split){.rest = BF_ONE};
         model->kinds[i] = split.rest == BF_ZERO ? BF_LOGGED : i < model->species ? BF_INFLOW : BF_SIGNED;

@@ -89,7 +89,8 @@ typedef struct bf_model {
     bf_simplex *simplices;
     int simplex_count;
     bf_event *events;
-    int *triggers; /* their places among the events */
+    int *triggers;   /* their places among the events */
+    bool *restocked; /* by state: a species that a recurring event can raise from zero */
     const bf_series *series;
     int event_count, trigger_count, series_count;
     int forcing_period; /* a node, or -1 */

@@ -32,6 +32,11 @@ static const double small_correction = 1e-3, multiplier_slope = 100;
 
 /* The residual that round-off leaves: in amplitudes, and in the states' own units. */
 static const double closure_in_amplitudes = 1e-9, closure_in_units = 3e-11;
+/* Growth or decay as a power of t closes ever better too, but its residual times its turns so far stays
+ * near 1. */
+static const double most_lifetime_drift = 0.1;
+/* Under forcing, a larger multiplier magnifies the usual shots' error too much. */
+static const double weak_multiplier = 0.99;
 /* A forced cycle with a smaller range might be rest, with the solver's error on it. */
 static const double faint_range = 1e-3;
 /* An unstable neighbour may lie where distance^2 is near 1 - multiplier; the orbit must be well inside. */
@@ -72,9 +77,11 @@ static bool implicit_steps_hide_neutrality(const bf_shot *shot, const measures *
 /* To near round-off, with no help from Newton; a slow drift or spiral does not. */
 static bool closes_by_itself(const bf_shot *shot, const measures *shown, int steps)
 {
-    return shot->tight && shown->residual < closure_in_amplitudes * shot->guess->alternation +
-                                                closure_in_units / shot->guess->amplitude +
-                                                steps * shot->leg.rtol;
+    const double turns = shot->setting.age / shot->guess->period;
+    return shot->tight &&
+           shown->residual < most_lifetime_drift * shot->guess->alternation / turns + closure_in_units &&
+           shown->residual < closure_in_amplitudes * shot->guess->alternation +
+                                 closure_in_units / shot->guess->amplitude + steps * shot->leg.rtol;
 }
 
 static bool is_promising(const bf_closing *closing, const measures *shown, double distance)
@@ -127,9 +134,11 @@ static bf_closing_result weigh_shot(bf_closing *closing, bf_shot *shot, const bf
     if (!is_promising(closing, &shown, cycle->distance)) return BF_REJECTED;
     if (rough || !(exacting ? closed : shown.move < converged) || shown.delay > converged)
         return ++closing->iterations < MOST_ITERATIONS ? BF_SHOOT_AGAIN : BF_REJECTED;
-    if (shot->setting.field->model->event_count && !closing->polished && shown.move > polished) {
+    const bool weak = shot->setting.forcing && shown.largest > weak_multiplier && !shot->tight;
+    shot->tight |= weak;
+    if (weak || (shot->setting.field->model->event_count && !closing->polished && shown.move > polished)) {
         closing->polished = true;
-        closing->iterations++;
+        closing->iterations = BF_SETTLED_ITERATIONS;
         return BF_SHOOT_AGAIN;
     }
     return attracts_the_orbit(&shown, cycle->distance) && bf_floquet_describe(shot, map->count, cycle)

@@ -12,6 +12,9 @@ typedef struct {
     bool far_off;  /* the last shot was nowhere near a stable cycle */
 } bf_closing;
 
+/* A guess that has closed once is past the tests of Newton's first two steps. */
+enum { BF_SETTLED_ITERATIONS = 2 };
+
 typedef enum { BF_REJECTED, BF_SHOOT_AGAIN, BF_ACCEPTED } bf_closing_result;
 
 /* Call when a measuring shot has ended, after `steps` steps. Corrects the guess, may make the next shot

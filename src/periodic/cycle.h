@@ -17,6 +17,8 @@ typedef struct {
     const bf_totals *totals; /* every shot starts on their surface */
     const double *peak;      /* a species' highest level, and a variable's greatest size */
     double forcing;          /* its period, or 0 */
+    double age;              /* the time since the origin */
+    const double *removal;   /* the level at which each species is removed, or NULL */
     double h_max, steps_a_loop;
 } bf_cycle_setting;
 

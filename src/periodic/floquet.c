@@ -41,16 +41,14 @@ static double seed_gain(const bf_shot *shot, int i, double *monodromy)
     return shift + log(bf_invasion_eigenvalue(shot->setting.linear, shot->n, monodromy, seeded, i));
 }
 
-/* `gain` is the logarithm of its multiplier, and becomes that of its change in a period. */
-static bool seed_stays_out(const bf_shot *shot, int i, double *gain)
+/* `gain` is the logarithm of its multiplier. */
+static bool seed_stays_out(const bf_shot *shot, int i, double gain)
 {
     const double shown = shot->guess->gain[i], factor = 1 + bf_rate_agreement;
     if (bf_field_x(shot->setting.field, i, shot->leg.high[i]) > 0) return false;
-    if (shot->guess->roles[i] != BF_LOST) return true;
-    if (!(*gain < 0) || shown < factor * *gain) return false;
-    /* It falls no faster than a dying species that flows into it. */
-    if (shown < 0 && shown > 1 / factor * *gain) *gain = shown;
-    return true;
+    /* Its fall shows nothing if an event emptied it at one of the crossings. */
+    return shot->guess->roles[i] != BF_LOST ||
+           (gain < 0 && !(shown < factor * gain && shown > BF_EMPTY_BELOW));
 }
 
 static bool invader_stays_out(const bf_shot *shot, int i, double gain)
@@ -60,17 +58,37 @@ static bool invader_stays_out(const bf_shot *shot, int i, double gain)
     return shot->guess->roles[i] != BF_LOST || fabs(shot->guess->gain[i] - gain) < -bf_rate_agreement * gain;
 }
 
+/* A species falls no faster than a dying one that flows into it. The orbit shows whether one does, and which.
+ */
+static double rate_when_fed(const bf_shot *shot, int i, const double *growth)
+{
+    const double shown = shot->guess->gain[i] / bf_shot_duration(shot);
+    if (shot->guess->roles[i] != BF_LOST || !bf_shot_is_seeded(shot, i) ||
+        !(shown < 0 && shown > growth[i] / (1 + bf_rate_agreement)))
+        return growth[i];
+    double nearest = NAN;
+    for (int j = 0; j < shot->setting.field->species; j++)
+        if (shot->guess->roles[j] == BF_LOST && growth[j] > growth[i] &&
+            !(fabs(nearest - shown) < fabs(growth[j] - shown)))
+            nearest = growth[j];
+    return isnan(nearest) ? shown : nearest;
+}
+
 /* The monodromy matrix among the species at zero, and the growth rate of each. */
 static bool describe_zeros(const bf_shot *shot, double *monodromy, double *growth)
 {
     const int n = shot->n, species = shot->setting.field->species;
     for (int i = 0; i < species; i++) {
         if (shot->guess->roles[i] == BF_KEPT) continue;
-        double gain = bf_shot_is_seeded(shot, i) ? seed_gain(shot, i, monodromy) : invader_gain(shot, i);
-        if (!(bf_shot_is_seeded(shot, i) ? seed_stays_out(shot, i, &gain) : invader_stays_out(shot, i, gain)))
+        const double gain =
+            bf_shot_is_seeded(shot, i) ? seed_gain(shot, i, monodromy) : invader_gain(shot, i);
+        if (!(bf_shot_is_seeded(shot, i) ? seed_stays_out(shot, i, gain) : invader_stays_out(shot, i, gain)))
             return false;
         growth[i] = gain / bf_shot_duration(shot);
     }
+    double own[n];
+    bf_copy(own, growth, species);
+    for (int i = 0; i < species; i++) growth[i] = rate_when_fed(shot, i, own);
     bool seeded[n];
     read_seeds(shot, 0, seeded, monodromy);
     for (int i = 0; i < species; i++)
@@ -104,8 +122,9 @@ static void describe_kept(const bf_shot *shot, bf_cycle *cycle)
         cycle->low[i] = leg->low[i];
         cycle->high[i] = leg->high[i];
         cycle->mean[i] = leg->area[i] / bf_shot_duration(shot);
-        cycle->circulation[i] =
-            shot->guess->roles[(i + 1) % shot->n] == BF_KEPT ? leg->circulation[i] / bf_shot_duration(shot) : 0;
+        cycle->circulation[i] = shot->guess->roles[(i + 1) % shot->n] == BF_KEPT
+                                    ? leg->circulation[i] / bf_shot_duration(shot)
+                                    : 0;
     }
 }
 
@@ -127,10 +146,21 @@ static void complete_multipliers(const bf_shot *shot, int count, const double *m
     bf_sort_by_modulus(n, cycle->real, cycle->imag);
 }
 
+/* Far enough down, a level is too coarse to move, and would seem to have come to rest. */
+static bool is_stuck_in_the_depths(const bf_shot *shot)
+{
+    const bf_field *field = shot->setting.field;
+    for (int i = 0; i < field->species; i++)
+        if (shot->guess->roles[i] == BF_KEPT && !bf_field_is_empty(field, i, shot->leg.u[i]) &&
+            bf_field_level(field, i, shot->leg.high[i]) < BF_UNDERFLOW_LEVEL)
+            return true;
+    return false;
+}
+
 bool bf_floquet_describe(const bf_shot *shot, int count, bf_cycle *cycle)
 {
     double *monodromy = bf_linear_borrow(shot->setting.linear);
-    const bool holds = describe_zeros(shot, monodromy, cycle->growth);
+    const bool holds = !is_stuck_in_the_depths(shot) && describe_zeros(shot, monodromy, cycle->growth);
     if (holds) {
         complete_multipliers(shot, count, monodromy, cycle);
         describe_emptied(shot, cycle->growth);

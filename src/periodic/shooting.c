@@ -10,8 +10,6 @@ static const double past_jump = 0.27;
 static const double same_point = 3e-4;
 /* A forced state whose range is below this does not move, but for round-off in a tight shot. */
 static const double resting_range = 1e-8;
-/* A guess that has closed once is past the tests of Newton's first two steps. */
-enum { SETTLED_ITERATIONS = 2 };
 
 /* What the leg that is running is for. */
 typedef enum {
@@ -138,7 +136,7 @@ static bf_shooting_report after_dividing(bf_shooting *s)
     guess->alternation = 1;
     guess->loops = s->divisor;
     s->least = true;
-    s->closing.iterations = SETTLED_ITERATIONS;
+    s->closing.iterations = BF_SETTLED_ITERATIONS;
     return enter(s, CLOSING, guess->period);
 }
 

@@ -42,7 +42,8 @@ static void filter_flow(const bf_shot *shot, const double *u, double *flow)
     const int n = shot->n;
     bf_linear *linear = shot->setting.linear;
     double twice[n], once[n], *matrix = bf_linear_borrow(linear);
-    bf_field_motion_jacobian(shot->setting.field, at_origin(shot), u, shot->setting.orbit->parameters, matrix);
+    bf_field_motion_jacobian(shot->setting.field, at_origin(shot), u, shot->setting.orbit->parameters,
+                             matrix);
     for (int k = 0; k < n * n; k++)
         matrix[k] = (k % (n + 1) == 0) - filter_time * shot->guess->period * matrix[k];
     bf_linear_factor(linear, n, matrix);
@@ -107,6 +108,12 @@ void bf_shot_launch(bf_shot *shot, double duration, bool measuring)
         bf_totals_restore(shot->setting.totals, shot->setting.field, shot->setting.linear, leg->u + c * n);
     leg->parameters = orbit->parameters;
     leg->scheme = orbit->scheme;
+    /* A species that is removed and brought back in each turn is so in a shot too. */
+    leg->course->removes = shot->setting.removal && shot->setting.field->model->event_count;
+    for (int i = 0; leg->course->removes && i < shot->setting.field->species; i++) {
+        const bool returns = guess->roles[i] == BF_KEPT && shot->setting.field->model->restocked[i];
+        leg->fall[i] = returns ? bf_field_from_level(shot->setting.field, i, shot->setting.removal[i]) : NAN;
+    }
     bf_course_place(leg, shot->setting.agenda, 0);
     leg->t_end = leg->t_enough = leg->t + duration;
     leg->h = bf_min(orbit->h, duration / (first_steps_a_loop * guess->loops));

@@ -161,7 +161,8 @@ static bool accept(bf_member *m, const bf_finding *finding)
         m->ruling.doubt = BF_LOST_RATIO;
         return false;
     }
-    if (bf_extinction_pending(orbit, o, finding->distance)) {
+    if (bf_extinction_foresee(&m->extinction, orbit, o, finding->troughs) ||
+        bf_extinction_pending(orbit, o, finding->distance)) {
         if (orbit->rules->remove) m->ruling.doubt = BF_REMOVAL_PENDING;
         return false;
     }

@@ -10,7 +10,7 @@ void bf_member_create(bf_member *m, const bf_field *field, double *u, bf_linear 
     bf_orbit_create(orbit, field, m->inputs, u, &m->arena);
     orbit->linear = linear;
     bf_extremes_create(&m->extremes, &m->outcome, field->n, &m->arena);
-    BF_SHARE(&m->arena, field->n, &m->leap.drift);
+    BF_SHARE(&m->arena, field->n, &m->extinction.forecast, &m->leap.drift);
     bf_panel_create(&m->panel, orbit, &m->arena);
 }
 
@@ -67,21 +67,13 @@ void bf_member_note_period(bf_member *m, double t)
     bf_panel_observe_crossings(&m->panel, orbit, 1);
 }
 
-/* A jump down is a peak and then a trough, as far as anyone can tell yet. */
 static void observe_stop(bf_leg *leg, const double *before)
 {
     bf_member *m = leg->owner;
     bf_orbit *orbit = &m->orbit;
     const double t = leg->epoch + leg->t;
-    for (int i = 0; i < orbit->field->species; i++) {
-        if (leg->u[i] == before[i]) continue;
-        bf_extinction_observe_jump(&m->extinction, orbit, i, before[i], t);
-        if (!leg->turns[i]) continue;
-        if (leg->u[i] < before[i])
-            bf_panel_observe_turn(&m->panel, orbit, i, bf_orbit_level(orbit, i, before[i]), false);
-        const double trough = bf_orbit_level(orbit, i, bf_min(before[i], leg->u[i]));
-        if (trough > -INFINITY) bf_panel_observe_turn(&m->panel, orbit, i, trough, true);
-    }
+    for (int i = 0; i < orbit->field->species; i++)
+        if (leg->u[i] != before[i]) bf_extinction_observe_jump(&m->extinction, orbit, i, before[i], t);
     if (orbit->totals.identical) bf_orbit_note_jump(orbit, before);
     /* In a watch the absent species are not at zero until the leg has ended. */
     if (!bf_orbit_is_watched(orbit)) bf_member_note_period(m, t);

@@ -8,9 +8,9 @@ const char *const bf_fate_names[BF_FATES] = {"not_run",       "equilibrium", "cy
                                              "unbounded",     "undecided",   "failed"};
 
 const char *const bf_reason_names[BF_REASONS] = {
-    "none",          "out_of_time",  "out_of_steps", "on_saddle", "removal_pending",
-    "not_periodic",  "not_finite",   "singular",     "blow_up",   "endless_growth",
-    "never_settles", "beyond_clock", "lost_ratio",   "chatters",  "negative_start", "bad_times"};
+    "none",       "out_of_time", "out_of_steps",   "on_saddle",      "removal_pending", "not_periodic",
+    "not_finite", "singular",    "blow_up",        "endless_growth", "never_settles",   "beyond_clock",
+    "lost_ratio", "chatters",    "negative_start", "bad_times"};
 
 const char *const bf_reason_advice[BF_REASONS] = {
     [BF_NO_REASON] = "",
@@ -18,7 +18,9 @@ const char *const bf_reason_advice[BF_REASONS] = {
     [BF_OUT_OF_STEPS] = "no evidence within the steps allowed; raise solve.max_steps, by default 4e6",
     [BF_ON_SADDLE] = "the orbit rests on an unstable equilibrium; move the start off it",
     [BF_REMOVAL_PENDING] = "a species has yet to fall below its threshold",
-    [BF_NOT_PERIODIC] = "the model keeps changing with t, but does not repeat with a forcing_period",
+    [BF_NOT_PERIODIC] =
+        ("the model keeps changing with t; give it a forcing_period that is a multiple of all "
+         "its periods"),
     [BF_NOT_FINITE] = "an equation or an event gave NaN or infinity",
     [BF_SINGULAR] = "the step size fell to nothing at a singularity",
     [BF_BLOW_UP] = "a state reaches infinity in finite time",
@@ -28,11 +30,13 @@ const char *const bf_reason_advice[BF_REASONS] = {
     [BF_BEYOND_CLOCK] = ("t has grown too large to resolve a step, as after a trough of 1e12 timescales; set "
                          "extinction.remove"),
     [BF_LOST_RATIO] = "two species in a ratio have both underflowed; add a small constant to the denominator",
-    [BF_CHATTERS] = ("the orbit slides along a jump in the equations, or a trigger fires without end; smooth the jump, "
-"as with tanh, or let the event move the state off its threshold"),
+    [BF_CHATTERS] =
+        ("the orbit slides along a jump in the equations, or a trigger fires without end; smooth the jump, "
+         "as with tanh, or let the event move the state off its threshold"),
     [BF_NEGATIVE_START] = "a formula starts a species below 0, or a state at no number; narrow the ranges",
-    [BF_BAD_TIMES] = ("an event's time is negative or not within its period, or a series outlasts its repeat; "
-"narrow the ranges"),
+    [BF_BAD_TIMES] =
+        ("an event's time is negative or not within its period, or a series outlasts its repeat; "
+         "narrow the ranges"),
 };
 
 enum { CLEARED_ARRAYS = 16 };

@@ -12,6 +12,7 @@
 #define OWN_MOTIONS 0
 #define GROUPED 0
 #define TRIGGERS 0
+#define JUMPS 0
 enum { STATES = 1, CONSTANTS = 1 };
 static const int kinds[STATES] = {0};
 

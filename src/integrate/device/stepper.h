@@ -68,6 +68,24 @@ INLINE vec step_error(const lanes *w, int copies, int v)
     return worst;
 }
 
+/* Between jumps a level may be a straight line, which any step follows, but the integral of its density is
+ * good to 1e-7 only over two e-foldings. That counts for a species within so many of its highest, and clear
+ * of underflow. */
+INLINE vec add_integrals_error(const lanes *w, int v, vec error)
+{
+    const double longest = 2, counting_depth = 16, underflow = -700;
+    vec widest = vec_all(0);
+    EACH_STATE (i) {
+        if (kinds[i] != LOGGED) continue;
+        const vec u = w->orbits[0].u[i][v], next = w->orbits[0].next[i][v];
+        const mask counts =
+            vec_less(vec_max(w->high[i][v] - counting_depth, vec_all(underflow)), vec_max(u, next));
+        widest = vec_select(counts, vec_max(vec_abs(next - u) * (1 / longest), widest), widest);
+    }
+    for (int squarings = 0; squarings < 4; squarings++) widest *= widest;
+    return vec_max(widest, error);
+}
+
 /* Moves the accepted lanes on, and returns those that have run away. */
 INLINE mask commit(lanes *w, int copies, int v, mask accepted)
 {
@@ -179,6 +197,7 @@ INLINE void sweep(lanes *w, bf_queue *queue)
     try_copies(w, scheme, vectors, queue->integrals || TRIGGERS);
     for (int v = 0; v < vectors; v++) {
         error[v] = step_error(w, copies, v);
+        if (JUMPS && queue->integrals) error[v] = add_integrals_error(w, v, error[v]);
         accepted |= lanes_of(vec_at_most(error[v], vec_all(1)), v);
     }
     double sizes[LANES];

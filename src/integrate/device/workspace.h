@@ -81,6 +81,7 @@ static void load(lanes *w, int lane, bf_leg *leg, const bf_queue *queue)
         LANE(w->rise[i], lane) = leg->rise[i];
         LANE(w->fall[i], lane) = leg->fall[i];
         LANE(w->low[i], lane) = LANE(w->high[i], lane) = leg->u[i];
+        if (JUMPS && kinds[i] == LOGGED && leg->high[i] > leg->u[i]) LANE(w->high[i], lane) = leg->high[i];
         if (queue->integrals) LANE(w->area[i], lane) = LANE(w->circulation[i], lane) = 0;
         for (int c = 0; c < w->copies; c++)
             LANE(w->orbits[c].u[i], lane) = leg->u[c < leg->copies ? c * STATES + i : i];

@@ -15,6 +15,7 @@ typedef struct {
     bf_recurrence recurrence;
     bf_cycle_guess guess;
     bf_shooting *shooting;
+    double *troughs;
 } state;
 
 static void *create(const bf_orbit *orbit, bf_arena *arena)
@@ -22,6 +23,7 @@ static void *create(const bf_orbit *orbit, bf_arena *arena)
     state *s = BF_TAKE(arena, state, 1);
     bf_recurrence_create(&s->recurrence, orbit->n, arena);
     bf_cycle_guess_create(&s->guess, orbit->n, arena);
+    s->troughs = BF_TAKE(arena, double, orbit->n);
     s->shooting = bf_shooting_create(orbit->field, arena);
     return s;
 }
@@ -47,6 +49,8 @@ static bf_cycle_setting setting_of(const bf_orbit *orbit)
                               .peak = orbit->peaks.size,
                               .agenda = &orbit->agenda,
                               .forcing = orbit->horizon.forcing,
+                              .age = orbit->leg.t - orbit->agenda.origin,
+                              .removal = orbit->rules->remove ? orbit->rules->log_threshold : NULL,
                               .h_max = orbit->horizon.h_max,
                               .steps_a_loop = orbit->own_steps / (double)orbit->crossings.total};
 }
@@ -89,11 +93,17 @@ static bf_finding pass_on(state *s, const bf_review *shown, bf_shooting_report r
     if (!cycle) return BF_NO_FINDING;
     describe(shown->orbit->field, &s->guess, cycle, shown->outcome);
     if (bf_orbit_has_continuum(shown->orbit, s->guess.roles)) shown->outcome->neutral = 1;
+    /* In the shot it was an invader, with the same swings. */
+    for (int i = 0; i < shown->orbit->field->species; i++)
+        s->troughs[i] = s->guess.roles[i] == BF_LOST && shown->orbit->field->coordinates[i] == BF_LOGGED
+                            ? s->guess.seen[i] + cycle->low[i] - s->guess.point[i]
+                            : NAN;
     if (cycle->at_rest) describe_as_equilibrium(shown->orbit->n, shown->outcome);
     return (bf_finding){.state = BF_FOUND,
                         .fate = cycle->at_rest ? BF_EQUILIBRIUM : BF_CYCLE,
                         .distance = cycle->distance,
-                        .roles = s->guess.roles};
+                        .roles = s->guess.roles,
+                        .troughs = s->troughs};
 }
 
 static bf_finding review(void *self, const bf_review *shown)

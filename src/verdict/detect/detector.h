@@ -20,7 +20,9 @@ typedef struct {
     bf_fate fate;         /* found */
     double distance;      /* found: from the orbit, relative to the state or to a cycle's amplitude */
     const bf_role *roles; /* found: for an equilibrium, each state's */
-    bf_leg *leg;          /* needs a leg: all set but for its owner and observer */
+    const double
+        *troughs; /* found: for a cycle, each lost species' lowest level in the turn from the last crossing */
+    bf_leg *leg;  /* needs a leg: all set but for its owner and observer */
     const bool *excluded; /* needs a watch: the states that the shadows are to leave out */
 } bf_finding;
 

@@ -59,11 +59,15 @@ void bf_dips_close(bf_dips *dips, double level, double peak, double height)
     dips->deepest = bf_max(dips->deepest, dips->depth[0]);
     dips->trough = INFINITY;
     dips->count++;
+}
+
+void bf_dips_mark(bf_dips *dips)
+{
     /* Shallower dips need not yet obey the law above. */
     const bool stands =
-        dips->marked_increment > 0 && fabs(dips->height[1] - dips->marked_height) < level_heights;
+        dips->marked_increment > 0 && fabs(dips->height[0] - dips->marked_height) < level_heights;
     if (stands || dips->depth[0] < bf_boundary_depth / depth_growth) return;
-    dips->marked_height = dips->height[1];
+    dips->marked_height = dips->height[0];
     dips->marked_depth = dips->depth[0];
     dips->marked_increment = even_increment(dips);
 }

@@ -26,6 +26,8 @@ typedef struct {
 void bf_dips_observe(bf_dips *dips, double level, double peak, bool trough);
 /* Ends the dip if the species is back from a deep trough. The height may be NaN, to be filled in later. */
 void bf_dips_close(bf_dips *dips, double level, double peak, double height);
+/* Call at each review, once the heights are known. */
+void bf_dips_mark(bf_dips *dips);
 /* Whether they deepen as on the way to a heteroclinic cycle. */
 bool bf_dips_deepen(const bf_dips *dips);
 /* Whether the last of just two dips dwarfs the one before, be it closed or still at this level. */

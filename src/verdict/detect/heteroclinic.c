@@ -46,7 +46,7 @@ static bool follow(void *self, const bf_orbit *orbit, bool *followed)
         deep += tracks[i].dips.count > 0 || (level > -INFINITY && level < far_down);
         followed[i] = true;
     }
-    return deep >= LEAST_SPECIES;
+    return deep >= LEAST_SPECIES && !orbit->horizon.forcing;
 }
 
 static void note_closed(track *tracks, int species, int i)
@@ -60,13 +60,31 @@ static void note_closed(track *tracks, int species, int i)
     tracks[i].closed = true;
 }
 
-static void observe_turn(void *self, const bf_orbit *orbit, int i, double level, bool trough)
+static void note_turn(void *self, const bf_orbit *orbit, int i, double level, bool trough)
 {
     track *t = (track *)self + i;
     const int count = t->dips.count;
     t->lowest[0] = bf_min(t->lowest[0], level);
     bf_dips_observe(&t->dips, level, orbit->peaks.size[i], trough);
     if (t->dips.count > count) note_closed(self, orbit->field->species, i);
+}
+
+static void observe_turn(void *self, const bf_orbit *orbit, int i, double level, bool trough)
+{
+    if (!orbit->horizon.forcing) note_turn(self, orbit, i, level, trough);
+}
+
+/* Under forcing a species turns in every period, so its dips are read from one period to the next. */
+static void observe_crossings(void *self, const bf_orbit *orbit, int count)
+{
+    (void)count;
+    if (!orbit->horizon.forcing || bf_crossings_kept(&orbit->crossings) < 2) return;
+    const double *now = bf_crossing_at(&orbit->crossings, 0).u,
+                 *before = bf_crossing_at(&orbit->crossings, 1).u;
+    for (int i = 0; i < orbit->field->species; i++) {
+        const double level = bf_orbit_level(orbit, i, before[i]);
+        if (level > -INFINITY) note_turn(self, orbit, i, level, now[i] > before[i]);
+    }
 }
 
 /* On a plateau the slope is noise, and can change its sign between two steps. */
@@ -170,6 +188,7 @@ static bf_finding review(void *self, const bf_review *shown)
     for (int i = 0; i < shown->orbit->field->species; i++) {
         note_trough(&tracks[i], shown->orbit, i);
         complete_dips(&tracks[i].dips, shown->orbit, i);
+        bf_dips_mark(&tracks[i].dips);
         if (!bf_dips_deepen(&tracks[i].dips)) continue;
         deepening++;
         pace = bf_min(pace, pace_of(&tracks[i].dips));
@@ -185,4 +204,5 @@ const bf_detector bf_heteroclinic_detector = {.create = create,
                                               .start = start,
                                               .follow = follow,
                                               .observe_step = observe_step,
-                                              .observe_turn = observe_turn};
+                                              .observe_turn = observe_turn,
+                                              .observe_crossings = observe_crossings};

@@ -83,7 +83,9 @@ static bf_finding restart(watch *w, int n)
 /* A slow spiral repeats itself almost exactly, and is not worth the shadows. */
 static bf_finding consider_watching(watch *w, const bf_orbit *orbit)
 {
-    if (orbit->crossings.total < LOOPS_BEFORE_WATCHING || bf_orbit_loops(orbit) == 0) return BF_NO_FINDING;
+    if (orbit->crossings.total < LOOPS_BEFORE_WATCHING || bf_orbit_loops(orbit) == 0 ||
+        bf_orbit_awaits_return(orbit))
+        return BF_NO_FINDING;
     for (int i = 0; i < orbit->n; i++)
         w->excluded[i] =
             i < orbit->field->species && !(bf_orbit_level(orbit, i, bf_orbit_recent_high(orbit, i)) >
@@ -253,6 +255,11 @@ static bf_finding review(void *self, const bf_review *shown)
     watch *w = self;
     const bf_orbit *orbit = shown->orbit;
     if (!bf_orbit_is_watched(orbit)) return consider_watching(w, orbit);
+    /* A watch that leaves out every state is over, and the orbit may leap again. */
+    if (bf_orbit_awaits_return(orbit)) {
+        memset(w->excluded, true, (size_t)orbit->n);
+        return restart(w, orbit->n);
+    }
     bf_window_add(&w->later, orbit);
     if (!window_is_over(w, shown)) return BF_NO_FINDING;
 

@@ -53,6 +53,11 @@ static bool is_fading(const bf_orbit *orbit, int i, int loops)
     if (orbit->field->coordinates[i] == BF_INFLOW &&
         bf_crossing_at(&orbit->crossings, 0).u[i] < bf_vanishing_density)
         return true;
+    /* Seen at the wrong lag, the teeth of a saw also fall steadily for a while. */
+    for (int age = loops; orbit->field->model->event_count && age < bf_crossings_kept(&orbit->crossings);
+         age += loops)
+        if (!bf_orbit_is_rare(orbit, i) && bf_orbit_change_over(orbit, i, 0, age) > -orbit->leg.rtol)
+            return false;
     const int room = (bf_crossings_kept(&orbit->crossings) - 1) / (LEAST_LAGS * loops);
     const int periods = room < 1                     ? 1
                         : room > MOST_FADING_PERIODS ? MOST_FADING_PERIODS
@@ -91,6 +96,10 @@ static bool closes(const bf_orbit *orbit, const double *spread, double trust, bf
     double last = 0, before = 0;
     for (int i = 0; i < orbit->n; i++) {
         guess->gain[i] = bf_orbit_change_over(orbit, i, 0, loops);
+        /* Age classes that die out may take turns at it, which only many periods even out. */
+        const int turns = (bf_crossings_kept(&orbit->crossings) - 1) / (2 * loops);
+        if (guess->roles[i] == BF_LOST && orbit->field->model->restocked[i] && turns > 1)
+            guess->gain[i] = bf_orbit_change_over(orbit, i, 0, turns * loops) / turns;
         if (guess->roles[i] != BF_KEPT) continue;
         last = bf_max(last, fabs(guess->gain[i]) / guess->scale[i]);
         before = bf_max(before, fabs(bf_orbit_change_over(orbit, i, loops, loops)) / guess->scale[i]);
@@ -202,7 +211,7 @@ bool bf_recurrence_find(bf_recurrence *r, const bf_orbit *orbit, bool patient, b
 {
     const int crossings = bf_crossings_kept(&orbit->crossings);
     if (crossings <= 2 || r->tried == orbit->crossings.total) return false;
-    r->tried = orbit->crossings.total;
+    if (!patient) r->tried = orbit->crossings.total;
     r->trust = bf_min(trust_recovery * r->trust, 1);
 
     double spread[orbit->n];

@@ -21,20 +21,14 @@ static void measure_totals(bf_orbit *orbit)
     bf_totals_measure(&identical, x);
 }
 
-static double threshold_of(const bf_orbit *orbit, int i)
-{
-    const double level = orbit->rules->log_threshold[i];
-    return orbit->field->coordinates[i] == BF_LOGGED ? level : exp(level);
-}
-
 void bf_extinction_start(bf_extinction *extinction, bf_orbit *orbit)
 {
     const bf_rules *rules = orbit->rules;
     bf_leg *leg = &orbit->leg;
     bf_fill(extinction->times, NAN, orbit->n);
     for (int i = 0; rules->log_threshold && i < orbit->field->species; i++) {
-                leg->fall[i] = threshold_of(orbit, i);
-if (leg->u[i] >= leg->fall[i] && bf_orbit_level(orbit, i, leg->u[i]) > -INFINITY) continue;
+        leg->fall[i] = bf_field_from_level(orbit->field, i, orbit->rules->log_threshold[i]);
+        if (leg->u[i] >= leg->fall[i] && bf_orbit_level(orbit, i, leg->u[i]) > -INFINITY) continue;
         /* A species with inflow that is filling up counts only once it has been above the threshold. */
         double motion[orbit->n];
         bf_field_motion(orbit->field, bf_course_moment(leg), leg->u, orbit->inputs, motion);
@@ -60,8 +54,9 @@ void bf_extinction_observe_jump(bf_extinction *extinction, bf_orbit *orbit, int 
     if (before == -INFINITY) {
         /* One that is brought in for the first time has not died out before. */
         if (orbit->peaks.size[i] == -INFINITY && leg->high[i] == -INFINITY) extinction->times[i] = NAN;
-        leg->fall[i] = threshold_of(orbit, i);
-    } else if (!orbit->rules->remove && before >= leg->fall[i] && leg->u[i] < leg->fall[i]) {
+        leg->fall[i] = bf_field_from_level(orbit->field, i, orbit->rules->log_threshold[i]);
+    } else if (orbit->rules->remove ? leg->u[i] == -INFINITY
+                                    : before >= leg->fall[i] && leg->u[i] < leg->fall[i]) {
         record(extinction, orbit, i, t);
     }
 }
@@ -86,12 +81,31 @@ static bool is_above_threshold(const bf_orbit *orbit, int i)
     return orbit->leg.u[i] >= orbit->leg.fall[i] && orbit->rules->log_threshold[i] > -INFINITY;
 }
 
+bool bf_extinction_foresee(bf_extinction *extinction, const bf_orbit *orbit, const bf_outcome *attractor,
+                           const double *troughs)
+{
+    bool near = false;
+    bf_fill(extinction->forecast, NAN, orbit->n);
+    for (int i = 0; troughs && i < orbit->field->species; i++) {
+        if (attractor->persists[i] || !is_above_threshold(orbit, i) || !(attractor->growth[i] < 0)) continue;
+        const double height = troughs[i] - orbit->rules->log_threshold[i];
+        extinction->forecast[i] = bf_crossing_at(&orbit->crossings, 0).t - height / attractor->growth[i] +
+                                  fmax(attractor->period, orbit->horizon.forcing) / 2;
+        near |= height < 0 && isfinite(height);
+    }
+    return near && orbit->leg.t < orbit->horizon.t_max;
+}
+
 bool bf_extinction_pending(const bf_orbit *orbit, const bf_outcome *attractor, double distance)
 {
     const bf_rules *rules = orbit->rules;
     if (!rules->remove && orbit->leg.t >= orbit->horizon.t_max) return false;
     for (int i = 0; i < orbit->field->species; i++) {
-        if (!is_above_threshold(orbit, i)) continue;
+        /* If it is removed in every turn, the cycle has been closed with that. */
+        if (!is_above_threshold(orbit, i) ||
+            (rules->remove && attractor->persists[i] && attractor->log10_min[i] == -INFINITY &&
+             orbit->field->model->restocked[i]))
+            continue;
         const double lowest = attractor->log10_min[i] * M_LN10 - (rules->remove ? overshoot * distance : 0);
         if (attractor->persists[i] ? lowest < rules->log_threshold[i] : rules->remove) return true;
     }
@@ -106,6 +120,8 @@ void bf_extinction_extrapolate(bf_extinction *extinction, bf_orbit *orbit, const
         if (!(orbit->peaks.size[i] >= orbit->rules->log_threshold[i]))
             record(extinction, orbit, i, 0);
         else if (is_above_threshold(orbit, i) && attractor->growth[i] < 0)
-            record(extinction, orbit, i, orbit->leg.t - height / attractor->growth[i]);
+            record(extinction, orbit, i,
+                   extinction->forecast[i] > orbit->leg.t ? extinction->forecast[i]
+                                                          : orbit->leg.t - height / attractor->growth[i]);
     }
 }

@@ -5,7 +5,8 @@
 #include "verdict/orbit/orbit.h"
 
 typedef struct {
-    double *times;              /* of each first fall, or NaN; borrowed from the outcome */
+    double *times;    /* of each first fall, or NaN; borrowed from the outcome */
+    double *forecast; /* of each lost species' fall, from the troughs of its cycle; or NaN */
 } bf_extinction;
 
 /* Sets the leg's falling levels, and deals with the species that start below them. */
@@ -18,6 +19,10 @@ void bf_extinction_observe_jump(bf_extinction *extinction, bf_orbit *orbit, int 
 void bf_extinction_note_removal(bf_extinction *extinction, bf_orbit *orbit);
 /* Species i has reached 0 in finite time. */
 void bf_extinction_note_zero(bf_extinction *extinction, bf_orbit *orbit, int i);
+/* Makes the forecasts from a finding's troughs, which may be NULL. Returns whether a fall is due within the
+ * turn. */
+bool bf_extinction_foresee(bf_extinction *extinction, const bf_orbit *orbit, const bf_outcome *attractor,
+                           const double *troughs);
 /* Whether a fall must be awaited before an attractor at this distance can be the verdict. */
 bool bf_extinction_pending(const bf_orbit *orbit, const bf_outcome *attractor, double distance);
 /* Gives the lost species that have yet to fall the times at which they will. */

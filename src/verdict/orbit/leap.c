@@ -67,14 +67,17 @@ static double choose_loops(bf_leap *leap, const bf_orbit *orbit, const pattern *
 {
     const bool first = leap->loops == 0; /* it only arms the stricter choice of section */
     const double amplitude = bf_orbit_amplitude(orbit, p->rare);
+    /* While the common species only repeat, their drift is noise. */
+    const bool waits = bf_orbit_awaits_return(orbit);
     double size = 0, change = 0, most = INFINITY;
     for (int i = 0; i < orbit->n; i++) {
+        if (waits && !p->rare[i]) p->drift[i] = 0;
         if (p->rare[i] && p->drift[i] > 0) {
             const double way_back =
                 orbit->peaks.size[i] - bf_rare_depth - bf_orbit_level(orbit, i, orbit->leg.high[i]);
             most = bf_min(most, most_recovery * way_back / p->drift[i]);
         }
-        if (p->rare[i]) continue;
+        if (p->rare[i] || waits) continue;
         const double depth = orbit->field->coordinates[i] == BF_LOGGED
                                  ? orbit->leg.high[i] - bf_crossing_at(&orbit->crossings, 0).u[i]
                                  : 0;
@@ -82,7 +85,8 @@ static double choose_loops(bf_leap *leap, const bf_orbit *orbit, const pattern *
         size = bf_max(size, fabs(p->drift[i]));
         change = bf_max(change, fabs(p->drift[i] - leap->drift[i]));
     }
-    const double factor = bf_min(bf_max(drift_change * size / change, most_shrinking), most_growing);
+    const double factor =
+        waits ? most_growing : bf_min(bf_max(drift_change * size / change, most_shrinking), most_growing);
     leap->loops = bf_max(leap->loops * factor, 2 * p->lag);
     leap->loops = bf_min(leap->loops, most);
     bf_copy(leap->drift, p->drift, orbit->n);
@@ -131,6 +135,13 @@ static bool fits(int loops, int lag, int crossings)
     return 2 * lag + 2 * loops < crossings;
 }
 
+static bool has_riser(const pattern *p, int n)
+{
+    for (int i = 0; i < n; i++)
+        if (p->rare[i] && p->drift[i] > 0) return true;
+    return false;
+}
+
 void bf_leap_review(bf_leap *leap, bf_orbit *orbit)
 {
     const int n = orbit->n, crossings = bf_crossings_kept(&orbit->crossings);
@@ -147,14 +158,15 @@ void bf_leap_review(bf_leap *leap, bf_orbit *orbit)
         orbit->leg.rtol = bf_min(orbit->leg.rtol, bf_max(last_drift / plain_drift, slow_drift_rtol));
 
     /* The shortest pattern, and the shortest lag over which its drift stands clear of the solver's noise. */
+    const bool waits = bf_orbit_awaits_return(orbit);
     const double clear = bf_clear_of_noise * orbit->leg.rtol;
     for (int loops = 1; loops <= MOST_LOOPS && fits(loops, 2 * loops, crossings); loops++) {
         pattern p = {loops, loops, rare, drift};
         if (isnan(steady_drift(orbit, &p))) continue;
         for (p.lag = 2 * loops; fits(loops, p.lag, crossings); p.lag *= 2) {
             const double size = steady_drift(orbit, &p);
-            if (size > clear) try_leap(leap, orbit, &p);
-            if (!(size <= clear)) break;
+            if (size > clear || (waits && !isnan(size) && has_riser(&p, n))) try_leap(leap, orbit, &p);
+            if (!(size <= clear) || waits) break;
         }
         return;
     }

@@ -47,10 +47,12 @@ void bf_orbit_start(bf_orbit *orbit, bool from_origin)
 void bf_orbit_note_jump(bf_orbit *orbit, const double *before)
 {
     bf_totals *totals = &orbit->totals;
-    if (orbit->leg.epoch + orbit->leg.t > orbit->agenda.origin) return;
+    if (orbit->leg.epoch + orbit->leg.t > orbit->agenda.origin && !orbit->rules->remove) return;
     for (int i = 0; i < orbit->n; i++) {
-        const double change = bf_field_x(orbit->field, i, orbit->leg.u[i]) - bf_field_x(orbit->field, i, before[i]);
-        for (int k = 0; k < totals->identical; k++) totals->values[k] += totals->weights[k * orbit->n + i] * change;
+        const double change =
+            bf_field_x(orbit->field, i, orbit->leg.u[i]) - bf_field_x(orbit->field, i, before[i]);
+        for (int k = 0; k < totals->identical; k++)
+            totals->values[k] += totals->weights[k * orbit->n + i] * change;
     }
 }
 
@@ -138,7 +140,8 @@ void bf_orbit_state(const bf_orbit *orbit, double *x)
 bool bf_orbit_is_absent(const bf_orbit *orbit, int i, double rate)
 {
     const double u = orbit->leg.u[i];
-    if (u == -INFINITY) return true;
+    if (u == -INFINITY)
+        return !orbit->field->model->restocked[i] || bf_orbit_recent_high(orbit, i) == -INFINITY;
     /* Unless it is grouped it may also be 0 because it has underflowed, and then it could return. */
     const double peak = bf_is_grouped(orbit->field->model, i)
                             ? bf_orbit_level(orbit, i, bf_orbit_recent_high(orbit, i))
@@ -150,6 +153,21 @@ bool bf_orbit_is_rare(const bf_orbit *orbit, int i)
 {
     return i < orbit->field->species &&
            !(bf_orbit_level(orbit, i, orbit->leg.high[i]) > orbit->peaks.size[i] - bf_rare_depth);
+}
+
+bool bf_orbit_awaits_return(const bf_orbit *orbit)
+{
+    if (!orbit->horizon.forcing || bf_crossings_kept(&orbit->crossings) < 2) return false;
+    const double noise = bf_usual_noise * orbit->leg.rtol;
+    bool returns = false;
+    for (int i = 0; i < orbit->n; i++) {
+        const double change = bf_orbit_change_over(orbit, i, 0, 1);
+        if (bf_orbit_is_rare(orbit, i))
+            returns |= change > noise && isfinite(change);
+        else if (!(fabs(change) < noise))
+            return false;
+    }
+    return returns;
 }
 
 double bf_orbit_change(const bf_orbit *orbit, int i, double a, double b)

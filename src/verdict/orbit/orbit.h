@@ -87,7 +87,7 @@ void bf_orbit_create(bf_orbit *orbit, const bf_field *field, const double *input
                      bf_arena *arena);
 /* Puts it at the start that its inputs give, with no past: at t = 0, or at the origin of its agenda. */
 void bf_orbit_start(bf_orbit *orbit, bool from_origin);
-/* A one-off event may have changed the totals, in a jump from this state to the leg's. */
+/* A one-off event or a removal may have changed the totals, in a jump from this state to the leg's. */
 void bf_orbit_note_jump(bf_orbit *orbit, const double *before);
 /* Call at the end of a round. */
 void bf_orbit_note_peaks(bf_orbit *orbit);
@@ -106,6 +106,8 @@ void bf_orbit_state(const bf_orbit *orbit, double *x);
 bool bf_orbit_is_absent(const bf_orbit *orbit, int i, double rate);
 /* Whether state i is a species that has stayed far below its peak all this round. */
 bool bf_orbit_is_rare(const bf_orbit *orbit, int i);
+/* Whether a forced orbit repeats each period but for rare species, of which one is on its way back. */
+bool bf_orbit_awaits_return(const bf_orbit *orbit);
 /* a - b: for a species a difference of levels, for a variable in its unit. */
 double bf_orbit_change(const bf_orbit *orbit, int i, double a, double b);
 /* The width of [low, high], measured in the same way. */

@@ -28,12 +28,14 @@ static bool holds(const comparison *c, double gap)
 static bool turns_as_species_die(const comparison *c, const bf_outcome *attractor, const double *now)
 {
     const bf_orbit *orbit = c->orbit;
-        double end[orbit->n];
+    double end[orbit->n];
     for (int i = 0; i < orbit->n; i++) end[i] = attractor->persists[i] == 0 ? 0 : now[i];
-    return holds(c, gap_at(c, now)) != holds(c, gap_at(c, end));
+    const double last = gap_at(c, end);
+    return last != 0 && holds(c, gap_at(c, now)) != holds(c, last);
 }
 
-static bool is_near_equilibrium(const comparison *c, const bf_outcome *attractor, const double *now, double distance)
+static bool is_near_equilibrium(const comparison *c, const bf_outcome *attractor, const double *now,
+                                double distance)
 {
     const bf_orbit *orbit = c->orbit;
     double x[orbit->n], reach = 0;
@@ -44,17 +46,22 @@ static bool is_near_equilibrium(const comparison *c, const bf_outcome *attractor
         reach += fabs(gap_at(c, x) - gap);
         x[i] = attractor->point[i];
     }
-    return holds(c, gap) != holds(c, gap_at(c, now)) || reach > fabs(gap);
+    return (gap != 0 && holds(c, gap) != holds(c, gap_at(c, now))) || reach > fabs(gap);
 }
 
 bool bf_trigger_is_pending(const bf_orbit *orbit, const bf_outcome *attractor, bf_fate fate, double distance)
 {
     const bf_model *model = orbit->field->model;
-    if (!model->trigger_count) return false;
-    int conditions[model->trigger_count];
-    for (int k = 0; k < model->trigger_count; k++) conditions[k] = model->events[model->triggers[k]].condition;
-    comparison c = {orbit, NULL, bf_program_for(model->graph, conditions, model->trigger_count),
+    int *roots = NULL, count = 0;
+    BF_EACH (const bf_event, event, model->events, model->event_count) {
+        if (event->condition >= 0) *BF_APPEND(roots, count) = event->condition;
+        for (int k = 0; event->every >= 0 && k < event->count; k++)
+            *BF_APPEND(roots, count) = event->values[k];
+    }
+    if (!count) return false;
+    comparison c = {orbit, NULL, bf_program_for(model->graph, roots, count),
                     BF_NEW(double, model->graph->count)};
+    free(roots);
     double now[orbit->n];
     bool pending = false;
     bf_orbit_state(orbit, now);
@@ -62,7 +69,8 @@ bool bf_trigger_is_pending(const bf_orbit *orbit, const bf_outcome *attractor, b
         c.node = &model->graph->nodes[*id];
         if ((c.node->op != BF_LESS && c.node->op != BF_AT_MOST) || !(c.node->uses & BF_USES_STATE)) continue;
         pending = pending || turns_as_species_die(&c, attractor, now) ||
-                  (fate == BF_EQUILIBRIUM && is_near_equilibrium(&c, attractor, now, distance));
+                  (fate == BF_EQUILIBRIUM && model->trigger_count &&
+                   is_near_equilibrium(&c, attractor, now, distance));
     }
     free(c.program.order);
     free(c.values);

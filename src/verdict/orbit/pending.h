@@ -1,4 +1,5 @@
-/* An attractor is no verdict while a trigger may still fire on the way to it. */
+/* An attractor is no verdict while a trigger may still fire, or an event's own condition turn, on the way to
+ * it. */
 #ifndef BF_PENDING_H
 #define BF_PENDING_H
 
