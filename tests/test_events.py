@@ -70,12 +70,14 @@ def test_a_quota_has_a_fold_beyond_which_the_stock_ends_in_finite_time():
     assert above.persists == 0 and above.final_state == 0 and above.extinction_time % 1 == 0.5
 
 
+@pytest.mark.slow
 def test_pulse_vaccination_has_its_rate_and_its_longest_interval():
     assert growth("pulse-vaccination", "I") == near(-2.7589864, rel=1e-6)
     assert brentq(lambda T: growth("pulse-vaccination", "I", T=T, I=0), 1.9, 2, xtol=1e-8) == near(1.9569445, abs=1e-6)
     assert [int(member("pulse-vaccination", T=1.9569445 + by).coexist) for by in (-1e-4, 1e-4)] == [0, 1]
 
 
+@pytest.mark.slow
 def test_birth_pulses_have_their_threshold_and_their_total():
     assert brentq(lambda b: growth(BIRTHS, "y", b=b, x=0, y=0), 0.2, 0.4, xtol=1e-8) == near(0.3030040, abs=1e-6)
     assert [int(member(BIRTHS, b=0.3030040 + by).coexist) for by in (-1e-4, 1e-4)] == [0, 1]
@@ -83,6 +85,7 @@ def test_birth_pulses_have_their_threshold_and_their_total():
     assert member(BIRTHS + outputs).output_value.sel(output="total") == near(1.1940092, abs=1e-6)
 
 
+@pytest.mark.slow
 def test_stages_that_only_a_pulse_joins_return_from_any_depth():
     one = member(BIRTHS, d=800, s=1e3, b=1e300, x=1e-300, y=1e-300)
     monodromy_gain = np.log(1e300) - 800
@@ -113,6 +116,7 @@ def test_a_species_is_not_lost_before_its_restocking(threshold):
     assert threshold < 1 or (fate(one) == "cycle" and one.period == near(np.log(1e12), rel=1e-6))
 
 
+@pytest.mark.slow
 def test_multipliers_count_the_shift_of_a_trigger():
     one = member("""
     model:
@@ -129,6 +133,7 @@ def test_multipliers_count_the_shift_of_a_trigger():
     assert one.floquet_real.values == near([1, (step(fixed + 1e-6) - step(fixed - 1e-6)) / 2e-6], abs=1e-5)
 
 
+@pytest.mark.slow
 def test_a_condition_that_holds_only_within_one_step_fires():
     result = run("""
     model:
@@ -143,6 +148,7 @@ def test_a_condition_that_holds_only_within_one_step_fires():
     assert result.output_value.sel(output="touches").values.tolist() == [10, 10, 10, 0]
 
 
+@pytest.mark.slow
 def test_chattering_ends_with_its_reason():
     ball = """
     model:
@@ -201,6 +207,7 @@ def test_peaks_and_troughs_see_both_sides_of_a_jump():
     assert outputs.values[-3:] == near([0.9 * np.e / (1 + 0.9 * (np.e - 1)), 1, 0.2090116], rel=1e-6)
 
 
+@pytest.mark.slow
 def test_totals_are_kept_through_events_that_keep_them_and_changed_by_others():
     study = """
     model:
@@ -215,6 +222,7 @@ def test_totals_are_kept_through_events_that_keep_them_and_changed_by_others():
     assert ask("check", "study.yaml")["totals"][0]["total"] == "S + I + R"
 
 
+@pytest.mark.slow
 def test_a_stage_that_a_pulse_empties_shares_the_fate_of_its_parents():
     study = """
     model:
@@ -237,7 +245,7 @@ def test_a_map_has_fixed_points_and_cycles():
     assert [float(member("ricker-competition", r1=r, **alone).period) for r in (2.3, 2.6, 3.12)] == [2, 4, 3]
 
 
-@pytest.mark.slow
+@pytest.mark.endurance
 def test_the_period_doubles_within_a_millionth_of_2():
     below, above = (member("ricker-competition", r1=2 + by, x2=0) for by in (-1e-6, 1e-6))
     assert fate(below) == "equilibrium" and fate(above) == "cycle" and above.period == 2
@@ -267,6 +275,7 @@ def test_a_power_of_t_is_no_attractor():
     assert member(study, solve__max_steps=3e5).persists != 1
 
 
+@pytest.mark.slow
 def test_diverging_swings_do_not_come_to_rest_in_the_round_off():
     study = """
     model:
@@ -277,6 +286,7 @@ def test_diverging_swings_do_not_come_to_rest_in_the_round_off():
     assert fate(member(study)) == "undecided"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", STOCK)
 def test_a_census_restocks_from_any_depth(options):
     study = """
@@ -290,6 +300,7 @@ def test_a_census_restocks_from_any_depth(options):
     assert member(study, solve__stop_early="false", solve__t_max=1000).period == 7
 
 
+@pytest.mark.slow
 def test_a_follower_falls_at_its_leaders_rate_and_the_fall_is_timed_from_the_troughs():
     study = """
     model:
@@ -302,6 +313,7 @@ def test_a_follower_falls_at_its_leaders_rate_and_the_fall_is_timed_from_the_tro
     assert early.t_final < 50 and early.extinction_time[0] == near(followed.extinction_time[0], abs=1)
 
 
+@pytest.mark.slow
 def test_a_resource_that_is_removed_and_renewed_in_each_transfer_persists():
     study = """
     model:
@@ -314,6 +326,7 @@ def test_a_resource_that_is_removed_and_renewed_in_each_transfer_persists():
     assert fate(one) == "cycle" and one.coexist and one.max_state[1] == near(1 / 0.99, rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("b", "expected"), [(1.1, "cycle"), (1.21, "heteroclinic"), (2, "heteroclinic")])
 def test_an_equal_cull_leaves_may_and_leonards_condition(b, expected):
     """It only lowers the common growth rate, so the ring's boundary attracts if a + b > 2."""
@@ -328,6 +341,7 @@ def test_an_equal_cull_leaves_may_and_leonards_condition(b, expected):
     assert fate(one) == expected and one.persists.values.tolist() == [expected == "cycle"] * 3
 
 
+@pytest.mark.slow
 def test_permanence_basins_and_thresholds_take_pulses():
     plane = run("model: ricker-competition\npermanence: true\ndesign: {samples: 60, vary: {r1: 'uniform(0.5, 3)'}}")
     r1 = plane.parameter_value.sel(parameter="r1")
@@ -344,6 +358,7 @@ def test_permanence_basins_and_thresholds_take_pulses():
     assert found["value"] == near(1 - np.exp(-1), abs=1e-5)
 
 
+@pytest.mark.slow
 def test_sensitivity_and_ranks():
     one, three = (run("pest-treatment", design__samples=300, ranks=ranks) for ranks in (0, 3))
     assert_same_bits(one, three)

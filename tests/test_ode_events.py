@@ -65,6 +65,7 @@ def test_xppauts_own_examples(name, order, total, step):
     compare((EXAMPLES / f"{name}.ode").read_text(), order, total, step, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_a_map_keeps_its_densities_and_gets_a_verdict():
     one = run(write("logistic.ode", "x(t+1)=r*x*(1-x)\npar r=3.2\ninit x=.2\n@ meth=discrete\n")).isel(
         sample=0, start=0

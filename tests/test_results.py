@@ -228,7 +228,7 @@ def test_a_terminal_gets_a_progress_bar():
     assert process.wait() == 75 and b"\r[" in shown and b"a second" in shown
 
 
-@pytest.mark.slow
+@pytest.mark.endurance
 def test_memory_does_not_grow_with_the_members():
     def peak(samples):
         process = spawn("run", "mortal-survival", "--overwrite", f"--set=design.samples={samples}")

@@ -22,6 +22,7 @@ model:
 """
 
 
+@pytest.mark.slow
 def test_a_repeating_series_gives_the_rate_of_its_mean():
     write("weather.csv", TABLE)
     lines = np.trapezoid([*VALUES, VALUES[0]], [*DAYS, 100]) / 100
@@ -41,6 +42,7 @@ def test_the_last_value_is_held_and_gives_the_verdict():
     assert result.trace_value.values.ravel() == near(np.interp(result.time, DAYS, VALUES), abs=1e-14)
 
 
+@pytest.mark.slow
 def test_the_table_travels_in_the_result_and_belongs_to_the_study():
     Path("models").mkdir()
     write("models/weather.csv", TABLE)
@@ -88,12 +90,14 @@ def test_an_unclear_series_is_refused(table, options, message):
     assert message in refusal("run", write("study.yaml", model(options)))
 
 
+@pytest.mark.slow
 def test_an_ambiguous_order_of_dates_can_be_given():
     write("weather.csv", "day,tmean\n01/01/2021,1\n01/02/2021,3\n01/03/2021,-2\n01/04/2021,0.5\n")
     (series,) = ask("check", write("study.yaml", model(", dates: day_first")))["series"]
     assert (series["rows"], series["last_time"], series["lowest"]) == (4, 90, -2)
 
 
+@pytest.mark.slow
 def test_the_catalogues_mosquito_invades_as_scipy_says():
     rows = np.loadtxt(Path(__file__).parents[1] / "jobs/models/mosquito-year.csv", str, delimiter=",", skiprows=1)
     days = (rows[:, 0].astype("datetime64[D]") - np.datetime64(rows[0, 0])).astype(float)

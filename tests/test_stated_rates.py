@@ -47,7 +47,7 @@ def test_only_a_skewed_output_is_called_so():
     assert "too skewed for 256 samples" in notes[0] and "skewed" not in notes[1]
 
 
-@pytest.mark.slow
+@pytest.mark.endurance
 def test_a_small_hypercube_keeps_its_rates():
     results = drawn(50, f"sum: 3*a + b, skewed: {SKEWED}, step: a + b/2 > 1")
     x = np.random.default_rng(1).uniform(-1, 1, (400000, 3))

@@ -40,12 +40,14 @@ def test_stock_types_meet_it_too(kind):
     assert not result.persists.any() and result.growth_rate.values == near(np.full((8, 1, 1), LOSS), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_heav_in_an_ode_file_is_a_switch():
     write("cull.ode", "par day=100\nN'=.01*N*(1-N)-500*heav(mod(t,365)-day)*heav(day+.01-mod(t,365))*N\ninit N=.5\n")
     result = run("model: cull.ode\nforcing_period: 365\ndesign: {method: grid, vary: {day: 'linspace(1, 350, 50)'}}")
     assert result.growth_rate.values == near(np.full((50, 1, 1), LOSS), rel=1e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("width", [1, 0.1, 0.001])
 def test_no_smooth_pulse_is_stepped_over(width):
     result = run(PULSES + "design: {method: grid, vary: {day: 'linspace(30, 330, 350)'}}", w=width)
@@ -53,6 +55,7 @@ def test_no_smooth_pulse_is_stepped_over(width):
     assert result.growth_rate.values == near(np.full((350, 1, len(FORMS)), LOSS), rel=1e-5)
 
 
+@pytest.mark.slow
 def test_one_stocking_has_its_closed_form_and_then_a_verdict():
     result = run(str(FAULTS / "one-stocking.yaml"))
     d, day = 0.0002, np.linspace(10, 3000, 300)
@@ -90,6 +93,7 @@ def test_a_forcing_that_does_not_fit_its_period_gets_no_verdict_and_is_integrate
     assert np.log(one.output_value.sel(output="late")) == near(growth + np.log(1e-100), abs=1e-6)
 
 
+@pytest.mark.slow
 def test_a_pulse_that_skips_periods_is_not_taken_for_periodic():
     study = """
     model:
@@ -101,6 +105,7 @@ def test_a_pulse_that_skips_periods_is_not_taken_for_periodic():
     assert [reason(member(study, years=years)) for years in (1, 2, 10)] == ["none", "not_periodic", "not_periodic"]
 
 
+@pytest.mark.slow
 def test_a_pulse_on_a_clock_state_is_announced_and_max_step_finds_it():
     study = """
     model:

@@ -260,7 +260,7 @@ def test_a_chain_that_spirals_in_for_ages_is_no_torus():
     assert one.mean_state.values == near([0.0893026, 2.749519, 0.00151761, 0.0658611, 0], rel=1e-5)
 
 
-@pytest.mark.slow
+@pytest.mark.endurance
 def test_nor_is_one_whose_rates_are_not_linear():
     chain = (FAULTS / "slow-chain.yaml").read_text().replace("a1*x1", "a1*x1^1.01")
     assert fate(member(chain)) != "quasiperiodic"

@@ -7,7 +7,9 @@
 
 /* From the `scaling` benchmark: a rank's time to write a byte and read it back, and what no number of ranks
  * shortens. */
-static const double seconds_a_byte = 1.3e-9, lone_start_seconds = 0.1, launch_seconds = 1;
+static const double seconds_a_byte = 1.3e-9, lone_start_seconds = 0.2, launch_seconds = 1;
+/* From the `forecast` benchmark: what a run takes for its members, as a multiple of what the pilot did. */
+static const double beyond_the_pilot = 1.1;
 /* Descriptions in the file, and what NetCDF and HDF5 take to write them. */
 static const double header_bytes = 6e4, netcdf_memory = 8e6;
 /* A journal has about this many entries for a second's work, and each is padded by half a word a column. */
@@ -26,7 +28,7 @@ bf_forecast bf_forecast_of(const bf_layout *layout, const bf_pilot *pilot)
     const bf_study *study = layout->study;
     const bf_range all = {0, study->members};
     const bf_statistics_costs statistics = bf_statistics_costs_of(layout, pilot->traits);
-    const double computing = pilot->seconds_each * (double)all.count,
+    const double computing = beyond_the_pilot * pilot->seconds_each * (double)all.count,
                  blocks = (double)bf_layout_block_bytes(layout, all),
                  entries = bf_min((double)all.count, entries_a_second * computing),
                  journal = blocks + entries * (double)(sizeof(bf_entry_head) + 4 * (size_t)layout->carried) +

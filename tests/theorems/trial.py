@@ -1,4 +1,5 @@
-"""Holds basinfate against the theorems: trial.py [MEMBERS [SEED [NAME...]]], by default a million members in all."""
+"""Holds basinfate against the theorems: trial.py [MEMBERS [SEED [NAME...]]], by default a million members of the
+flows, and then 100,000 of each pulsed model."""
 
 import collections
 import os
@@ -18,7 +19,7 @@ PROGRAM = os.environ.get("BASINFATE", str(Path(__file__).resolve().parents[2] / 
 NEAR_A_THRESHOLD = 1e-6
 MOST_UNDECIDED = 2e-4
 # A member that needs more steps than these is run again alone, with the default limit, and timed.
-QUICK_STEPS = 2_000_000
+QUICK_STEPS = 300_000
 
 
 @dataclass
@@ -64,8 +65,8 @@ def repeat_slow_ones(study, members):
     return longest
 
 
-def main(size=1_000_000, seed=1, *names):
-    chosen = {name: THEOREMS[name] for name in names or THEOREMS}
+def hold(names, size, seed):
+    chosen = {name: THEOREMS[name] for name in names}
     ranks = os.environ.get("RANKS", str(os.cpu_count()))
     launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", ranks] if ranks != "1" else []
     counted = wrong = undecided = slowest = 0
@@ -86,6 +87,14 @@ def main(size=1_000_000, seed=1, *names):
         slowest = max(slowest, longest)
     print(f"{counted} members: {wrong} wrong, {undecided / counted:.4%} undecided, the slowest {slowest:.2f} s")
     return wrong == 0 and undecided < MOST_UNDECIDED * counted
+
+
+def main(size=1_000_000, seed=1, *names):
+    if names:
+        return hold(names, size, seed)
+    pulsed = [name for name, theorem in THEOREMS.items() if "events:" in theorem.model]
+    flows = [name for name in THEOREMS if name not in pulsed]
+    return hold(flows, size, seed) & hold(pulsed, int(size) // 10 * len(pulsed), seed)
 
 
 if __name__ == "__main__":

@@ -26,6 +26,7 @@ bf_study *study_from(const char *text);
 int test_expressions(void);
 int test_designs(void);
 int test_numerics(void);
+int test_time(void);
 int test_analysis(void);
 int test_parallel(void);
 int test_stepper(void);
