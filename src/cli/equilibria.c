@@ -163,7 +163,9 @@ static bf_status analyse(bf_session *s, bf_arguments *arguments, bf_equilibria *
     double *deviation = BF_TAKE(&arguments->arena, double, model->states);
     if (!bf_is_plain_flow(model))
         return bf_fail_at(err, ((bf_where){arguments->operands.items[0], 0}),
-                          model->event_count ? "the model has events, so only a run or 'thresholds' can show what attracts" : "the equations depend on t, so there are no equilibria to list");
+                          model->event_count
+                              ? "the model has events, so only a run or 'thresholds' can show what attracts"
+                              : "the equations depend on t, so there are no equilibria to list");
     BF_TRY(read_deviation(arguments, model, deviation, err));
     BF_TRY(bf_session_compile_for_faces(s, err));
     BF_TRY(bf_session_start_pool(s, err));

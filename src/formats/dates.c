@@ -22,8 +22,9 @@ static bool read_number(const char **text, field *f)
 
 static bool read_field(const char **text, field *f)
 {
-    static const char *const months[] = {"january", "february", "march",     "april",   "may",      "june",
-                                         "july",    "august",   "september", "october", "november", "december"};
+    static const char *const months[] = {"january",   "february", "march",    "april",
+                                         "may",       "june",     "july",     "august",
+                                         "september", "october",  "november", "december"};
     size_t length = 0;
     while (isalpha((unsigned char)(*text)[length])) length++;
     for (int k = 0; k < BF_COUNT(months) && length >= 3; k++) {
@@ -39,8 +40,10 @@ static double days_since_1970(int year, int month, int day)
 {
     static const int lengths[] = {31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31};
     const bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-    if (year < 1 || month < 1 || month > 12 || day < 1 || day > lengths[month - 1] + (leap && month == 2)) return NAN;
-    const int before = year - 1, leap_days = before / 4 - before / 100 + before / 400, leap_days_to_1970 = 477;
+    if (year < 1 || month < 1 || month > 12 || day < 1 || day > lengths[month - 1] + (leap && month == 2))
+        return NAN;
+    const int before = year - 1, leap_days = before / 4 - before / 100 + before / 400,
+              leap_days_to_1970 = 477;
     double days = 365. * (year - 1970) + leap_days - leap_days_to_1970 + day - 1 + (leap && month > 2);
     for (int k = 0; k < month - 1; k++) days += lengths[k];
     return days;
@@ -78,9 +81,11 @@ static double read_time_of_day(const char *text)
 
 static double read_year_last(const field *f, bf_date_order order)
 {
-    const int year = f[2].digits == 4 ? f[2].value : f[2].value + (f[2].value < FIRST_SHORT_YEAR % 100 ? 2000 : 1900);
+    const int year =
+        f[2].digits == 4 ? f[2].value : f[2].value + (f[2].value < FIRST_SHORT_YEAR % 100 ? 2000 : 1900);
     if ((f[2].digits != 4 && f[2].digits != 2) || (!f[0].digits && !f[1].digits)) return NAN;
-    const bool month_first = !f[0].digits || (f[1].digits && (order == BF_MONTH_FIRST || (!order && f[1].value > 12)));
+    const bool month_first =
+        !f[0].digits || (f[1].digits && (order == BF_MONTH_FIRST || (!order && f[1].value > 12)));
     return days_since_1970(year, f[!month_first].value, f[month_first].value);
 }
 
@@ -96,12 +101,14 @@ double bf_date_read(const char *text, bf_date_order order)
     }
     const char mark = *text;
     for (int k = 1; k < 3; k++) {
-        if (k == 2 && !*text && f[0].digits == 4 && mark == '-') return days_since_1970(f[0].value, f[1].value, 1);
+        if (k == 2 && !*text && f[0].digits == 4 && mark == '-')
+            return days_since_1970(f[0].value, f[1].value, 1);
         const size_t gap = strspn(text, "-/., ");
         text += gap;
         if (!gap || !read_field(&text, &f[k])) return NAN;
     }
-    const double day = f[0].digits == 4 ? (f[2].digits ? days_since_1970(f[0].value, f[1].value, f[2].value) : NAN)
-                                        : read_year_last(f, mark == '.' && !order ? BF_DAY_FIRST : order);
+    const double day = f[0].digits == 4
+                           ? (f[2].digits ? days_since_1970(f[0].value, f[1].value, f[2].value) : NAN)
+                           : read_year_last(f, mark == '.' && !order ? BF_DAY_FIRST : order);
     return day + read_time_of_day(text);
 }

@@ -47,9 +47,9 @@ typedef struct {
     bf_where where;
     bf_row row;
     char delimiter, decimal;
-    int width;   /* of the header */
-    int *target; /* by cell: its column of the table, or -1 */
-    int offset;  /* 1 if the rows start with a name that the header lacks, as R writes them */
+    int width;           /* of the header */
+    int *target;         /* by cell: its column of the table, or -1 */
+    int offset;          /* 1 if the rows start with a name that the header lacks, as R writes them */
     int time_column;     /* of a series; else -1 */
     bf_time_cell *times; /* its cells, by row */
     bf_table *table;
@@ -138,7 +138,8 @@ static bf_status name_columns(reader *r, bf_names header, int64_t most_rows)
     for (int k = r->request->is_series ? r->request->names.count - 1 : -1; k >= 0; k--) {
         const char *name = r->request->names.items[k];
         if ((r->time_column = bf_names_find((bf_names){table->names, table->columns}, name)) < 0)
-            return bf_fail_at(r->err, r->where, "the table has no column '%.200s'%s", name, bf_names_hint(header, name).text);
+            return bf_fail_at(r->err, r->where, "the table has no column '%.200s'%s", name,
+                              bf_names_hint(header, name).text);
     }
     if (r->request->is_series) r->times = BF_TAKE(r->arena, bf_time_cell, most_rows);
     return table->columns ? BF_OK : bf_fail_at(r->err, r->where, "the header names no parameter or state");
@@ -320,7 +321,7 @@ static bf_status read_lines(reader *r, char **lines, int64_t count)
         r->where.line = (int)i + 1;
         if (!is_blank_row(lines[i])) BF_TRY(read_row(r, lines[i]));
     }
-        if (!r->table->rows) return bf_fail_at(r->err, r->table->header, "the table has a header but no rows");
+    if (!r->table->rows) return bf_fail_at(r->err, r->table->header, "the table has a header but no rows");
     return r->times ? read_times(r) : BF_OK;
 }
 
@@ -332,7 +333,7 @@ bf_status bf_table_read(bf_source source, const bf_table_request *request, bf_ar
                 .where = {source.path, 1},
                 .decimal = request->decimal,
                 .time_column = -1,
-.table = table,
+                .table = table,
                 .err = err};
     bf_arena scratch = {0};
     char **lines = NULL, *rest = bf_format(&scratch, "%s", source.text);

@@ -12,8 +12,8 @@ typedef struct {
     bf_where columns_where;
     int first_density, densities; /* those of the names that cannot be negative */
     char decimal;                 /* '.' or ',', or 0 to find out */
-    /* All the names are needed and other columns passed over. The first holds rising times, which may be dates:
-     * those are given in days from the first row. */
+    /* All the names are needed and other columns passed over. The first holds rising times, which may be
+     * dates: those are given in days from the first row. */
     bool is_series;
     bf_date_order date_order;
 } bf_table_request;

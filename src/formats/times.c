@@ -25,15 +25,17 @@ static int64_t first_misfit(const bf_time_cell *cells, int64_t count, bf_date_or
 
 static bf_status choose_order(const bf_time_cell *cells, int64_t count, bf_date_order *order, bf_error *err)
 {
-    const int64_t by_day = first_misfit(cells, count, BF_DAY_FIRST), by_month = first_misfit(cells, count, BF_MONTH_FIRST);
+    const int64_t by_day = first_misfit(cells, count, BF_DAY_FIRST),
+                  by_month = first_misfit(cells, count, BF_MONTH_FIRST);
     /* Those who write points put the day first. */
     const bool points = strcspn(cells[0].text, ".") < strcspn(cells[0].text, "/- ");
     *order = by_month > by_day && !points ? BF_MONTH_FIRST : BF_DAY_FIRST;
     for (int64_t k = 0; k < count && by_day == count && by_month == count && !points; k++)
         if (bf_date_read(cells[k].text, BF_DAY_FIRST) != bf_date_read(cells[k].text, BF_MONTH_FIRST))
-            return bf_fail_at(err, cells[k].where,
-                              "'%.60s' is ambiguous: say 'dates: day_first' or 'dates: month_first' beside 'file'",
-                              cells[k].text);
+            return bf_fail_at(
+                err, cells[k].where,
+                "'%.60s' is ambiguous: say 'dates: day_first' or 'dates: month_first' beside 'file'",
+                cells[k].text);
     return BF_OK;
 }
 
@@ -44,7 +46,8 @@ bf_status bf_times_read_dates(const bf_time_cell *cells, int64_t count, bf_date_
     const double first = bf_date_read(cells[0].text, order);
     for (int64_t k = 0; k < count; k++)
         if (isnan(times[k] = bf_date_read(cells[k].text, order) - first))
-            return bf_fail_at(err, cells[k].where, "'%.60s' is not a date, as the first row's time is", cells[k].text);
+            return bf_fail_at(err, cells[k].where, "'%.60s' is not a date, as the first row's time is",
+                              cells[k].text);
     return BF_OK;
 }
 
@@ -52,7 +55,8 @@ bf_status bf_times_check_rising(const bf_time_cell *cells, int64_t count, const 
 {
     for (int64_t k = 1; k < count; k++)
         if (!(times[k] > times[k - 1]))
-            return bf_fail_at(err, cells[k].where, "the times must rise, and '%.60s' does not come after '%.60s'",
-                              cells[k].text, cells[k - 1].text);
+            return bf_fail_at(err, cells[k].where,
+                              "the times must rise, and '%.60s' does not come after '%.60s'", cells[k].text,
+                              cells[k - 1].text);
     return BF_OK;
 }

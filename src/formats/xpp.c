@@ -49,9 +49,9 @@ static bf_status read_keyword(reader *r, const char *word, const char *rest, bf_
 {
     static const char *const refused[][2] = {{"w", "noise"},
                                              {"m", "noise (Markov chains)"},
-                                             
+
                                              {"v", "integral equations"},
-                                             
+
                                              {"sp", "special (network) sums"},
                                              {"so", "algebraic equations"},
                                              {"ex", "external libraries"},
@@ -66,7 +66,8 @@ static bf_status read_keyword(reader *r, const char *word, const char *rest, bf_
     case 'n': read_assignments(r, rest, where, &r->model->text.defines); return BF_OK;
     case 'i': read_assignments(r, rest, where, &r->starts); return BF_OK;
     case 'g': return bf_xpp_read_global((bf_formula){rest, where}, r->arena, &r->model->text, r->err);
-    case 't': return bf_xpp_read_table((bf_formula){rest, where}, r->arena, &r->scope, &r->model->tables, r->err);
+    case 't':
+        return bf_xpp_read_table((bf_formula){rest, where}, r->arena, &r->scope, &r->model->tables, r->err);
     case 'b': /* boundary conditions, named settings and output lists leave the equations alone */
     case 's':
     case 'o': return BF_OK;
@@ -136,8 +137,8 @@ static bf_status read_options(reader *r)
     BF_EACH (const bf_entry, option, r->options.items, r->options.count) {
         const char *value = option->formula.text;
         const int state = bf_xpp_find(text->variables, value);
-                if (strncasecmp(option->name, "meth", 4) == 0) r->is_map = *value && strchr("dD0", *value);
-if (strcasecmp(option->name, "total") == 0)
+        if (strncasecmp(option->name, "meth", 4) == 0) r->is_map = *value && strchr("dD0", *value);
+        if (strcasecmp(option->name, "total") == 0)
             BF_TRY(bf_parse_number(option->formula, &r->model->total, r->err));
         if (strcasecmp(option->name, "t0") == 0)
             BF_TRY(bf_parse_number(option->formula, &r->scope.t0, r->err));
@@ -173,7 +174,8 @@ static bf_status check_distinct(const reader *r)
 
 static bf_status translate_all(reader *r, bf_entries list)
 {
-    for (int i = 0; i < list.count; i++) BF_TRY(bf_xpp_translate(&r->scope, &list.items[i].formula, r->arena, r->err));
+    for (int i = 0; i < list.count; i++)
+        BF_TRY(bf_xpp_translate(&r->scope, &list.items[i].formula, r->arena, r->err));
     return BF_OK;
 }
 
@@ -200,10 +202,10 @@ static bf_status read_all(reader *r, bf_source source)
     for (int i = 0; i < statements.count; i++) BF_TRY(read_statement(r, statements.items[i].formula));
     BF_TRY(read_options(r));
     BF_TRY(check_distinct(r));
-        BF_TRY(translate_formulas(r));
+    BF_TRY(translate_formulas(r));
     if (r->is_map) bf_xpp_make_map(text, r->arena);
     bf_xpp_name_targets(text);
-BF_EACH (const bf_entry, start, r->starts.items, r->starts.count) {
+    BF_EACH (const bf_entry, start, r->starts.items, r->starts.count) {
         const int state = bf_xpp_find(text->variables, start->name);
         if (state < 0)
             return bf_fail_at(r->err, start->formula.where, "'%.60s' has a start but no equation",
@@ -221,7 +223,8 @@ bf_status bf_xpp_read(bf_source source, bf_arena *arena, bf_xpp_model *model, bf
     const bf_model_text *text = &model->text;
     void *const grown[] = {text->parameters.items, text->variables.items, text->angles.items,
                            text->defines.items,    text->equations.items, model->aux.items,
-                           r.starts.items,         r.options.items,       r.scope.functions, text->events, model->tables.items};
+                           r.starts.items,         r.options.items,       r.scope.functions,
+                           text->events,           model->tables.items};
     for (int i = 0; i < BF_COUNT(grown); i++) bf_arena_adopt(arena, grown[i]);
     return status;
 }

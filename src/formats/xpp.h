@@ -9,7 +9,7 @@ typedef struct {
     bf_model_text text; /* with every state under `variables` */
     bf_entries aux;
     bf_entries tables; /* each a name and its file, which the caller reads into the series of `text` */
-    double total; /* 0 if the file does not say */
+    double total;      /* 0 if the file does not say */
 } bf_xpp_model;
 
 /* Strings live in the arena. */
@@ -54,11 +54,13 @@ int bf_xpp_find(bf_entries entries, const char *name);
 
 /* xpp_events.c. A line is what follows its keyword; its formulas are still to be translated. */
 bf_status bf_xpp_read_global(bf_formula line, bf_arena *arena, bf_model_text *text, bf_error *err);
-bf_status bf_xpp_read_table(bf_formula line, bf_arena *arena, bf_xpp_scope *scope, bf_entries *files, bf_error *err);
+bf_status bf_xpp_read_table(bf_formula line, bf_arena *arena, bf_xpp_scope *scope, bf_entries *files,
+                            bf_error *err);
 bf_status bf_xpp_read_table_file(bf_source source, bf_arena *arena, bf_series *series, bf_error *err);
 /* Turns the equations into the first event, which acts at each whole time. */
 void bf_xpp_make_map(bf_model_text *text, bf_arena *arena);
-/* Spells what the events set as it was declared. A parameter among those becomes a variable that stands still. */
+/* Spells what the events set as it was declared. A parameter among those becomes a variable that stands
+ * still. */
 void bf_xpp_name_targets(bf_model_text *text);
 
 #endif

@@ -73,7 +73,8 @@ static void iterate(field f, bf_xpp_orbit *orbit)
         const bf_point point = {.parameters = m->defaults, .state = next - n, .time = orbit->points};
         bf_program_run(m->graph, m->program, &point, f.values);
         bf_copy(next, next - n, n);
-        for (int k = 0; k < m->events->count; k++) next[m->events->states[k]] = f.values[m->events->values[k]];
+        for (int k = 0; k < m->events->count; k++)
+            next[m->events->states[k]] = f.values[m->events->values[k]];
         if (!bf_all_finite(next, n)) return;
         orbit->times[orbit->points] = orbit->points;
     }

@@ -62,13 +62,13 @@ static bool can_go_negative(const trials *t, int i)
     bool found = false;
     for (int trial = 0; trial < count && !found; trial++) {
         const double time = t->orbit ? point_within_orbit(t, trial, x) : point_of_any_size(t, trial, x);
-                const bf_point point = {.parameters = model->defaults, .state = x, .time = time};
+        const bf_point point = {.parameters = model->defaults, .state = x, .time = time};
         if (root_count > 1) bf_program_run(model->graph, program, &point, t->values);
         for (int k = 1; k < root_count; k++) found |= t->values[roots[k]] < 0;
         x[i] = 0;
         bf_program_run(model->graph, program, &point, t->values);
         found |= t->values[roots[0]] < 0;
-}
+    }
     free(program.order);
     return found;
 }

@@ -71,9 +71,10 @@ bf_status bf_kernel_load(const bf_model *model, const bf_text *library, bf_kerne
     const void *symbol;
     BF_TRY(bf_library_load(library, "basinfate_model", &kernel->library, &symbol, err));
     const bf_compiled_model *code = kernel->code = symbol;
-    kernel->field =
-        (bf_field){model,       model->kinds, model->coordinates, model->states,       model->species,
-                   code->rates, code->slopes, code->motions, code->jump, code->margins, code->forcing_period, code->until_switch, code->constants, code->prepare};
+    kernel->field = (bf_field){model,           model->kinds,  model->coordinates,   model->states,
+                               model->species,  code->rates,   code->slopes,         code->motions,
+                               code->jump,      code->margins, code->forcing_period, code->until_switch,
+                               code->constants, code->prepare};
     return BF_OK;
 }
 

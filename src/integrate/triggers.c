@@ -4,9 +4,11 @@
 
 /* Where a step is sampled. The early places find a bounce that is much shorter than the step, and the outer
  * ones make a turn near either end show as one. */
-static const double places[] = {0, 1e-7, 1e-5, 1e-3, 0.02, 0.125, 0.25, 0.375, 0.5, 0.625, 0.75, 0.875, 0.999, 1};
+static const double places[] = {0,     1e-7, 1e-5,  1e-3, 0.02,  0.125, 0.25,
+                                0.375, 0.5,  0.625, 0.75, 0.875, 0.999, 1};
 enum { PLACES = BF_COUNT(places) };
-/* A turn of the margin is narrowed down so many times, to 1e-5 of the step and 1e-10 of the margin's range. */
+/* A turn of the margin is narrowed down so many times, to 1e-5 of the step and 1e-10 of the margin's range.
+ */
 enum { NARROWINGS = 22, MOST_ITERATIONS = 100 };
 /* As shares of the step or the reach: the first shift that is tried, the error of a root, and how far beyond
  * it the state is put, so that round-off cannot fire the trigger again. */
@@ -38,7 +40,8 @@ static void margins_along(const path *p, double s, double *margins)
         const double *terms = p->terms + i * BF_CURVE_TERMS;
         u[i] = terms[0] == -INFINITY ? terms[0] : bf_curve_at(terms, s);
     }
-    bf_triggers_margins(p->field, p->parameters, (bf_moment){p->from.t + s * p->pace, p->from.piece}, u, margins);
+    bf_triggers_margins(p->field, p->parameters, (bf_moment){p->from.t + s * p->pace, p->from.piece}, u,
+                        margins);
 }
 
 typedef struct {
@@ -67,7 +70,8 @@ static double first_true(const path *p, sample no, sample yes)
     return yes.s;
 }
 
-/* By golden sections, the sample nearest to the other side of 0, about a `middle` that is nearer than both. */
+/* By golden sections, the sample nearest to the other side of 0, about a `middle` that is nearer than both.
+ */
 static sample narrow_turn(const path *p, sample left, sample middle, sample right)
 {
     const double golden = 0.381966, way = middle.margin > 0 ? -1 : 1;
@@ -86,7 +90,8 @@ static sample narrow_turn(const path *p, sample left, sample middle, sample righ
 static double scan(const path *p, sample *samples, double *before)
 {
     double low = INFINITY, high = -INFINITY;
-    for (int k = 0; k < PLACES; k++) low = bf_min(low, samples[k].margin), high = bf_max(high, samples[k].margin);
+    for (int k = 0; k < PLACES; k++)
+        low = bf_min(low, samples[k].margin), high = bf_max(high, samples[k].margin);
     for (int k = 1; k < PLACES; k++) {
         const double margin = samples[k].margin, way = margin > 0 ? -1 : 1;
         if (k + 1 < PLACES && fabs(margin) < high - low && way * margin > way * samples[k - 1].margin &&
@@ -104,10 +109,12 @@ bf_firing bf_triggers_find(const bf_field *field, const bf_leg *leg, const bf_st
     const int n = field->n, count = field->model->trigger_count;
     double terms[n * BF_CURVE_TERMS], end[n], margins[PLACES][count], before = 0, own_before = 0;
     path p = {field, leg->parameters, terms, {step->t, leg->piece}, step->h, 0};
-    for (int i = 0; i < n; i++) step->curve(step, i, terms + i * BF_CURVE_TERMS), end[i] = step->to[i * step->stride];
+    for (int i = 0; i < n; i++)
+        step->curve(step, i, terms + i * BF_CURVE_TERMS), end[i] = step->to[i * step->stride];
     for (int k = 0; k < PLACES - 1; k++) margins_along(&p, places[k], margins[k]);
     /* The very state from which the next step starts, so that no crossing can fall between the two. */
-    bf_triggers_margins(field, leg->parameters, (bf_moment){step->t + step->h, leg->piece}, end, margins[PLACES - 1]);
+    bf_triggers_margins(field, leg->parameters, (bf_moment){step->t + step->h, leg->piece}, end,
+                        margins[PLACES - 1]);
 
     bf_firing first = {NAN, -1};
     for (; p.trigger < count; p.trigger++) {
@@ -140,12 +147,14 @@ double bf_triggers_delay(const bf_field *field, const double *parameters, bf_mom
     const path p = {field, parameters, terms, at, reach, trigger};
     find_changes(field, parameters, at, u, first_shift * reach, change);
     bf_fill(terms, 0, n * BF_CURVE_TERMS);
-    for (int i = 0; i < n; i++) terms[i * BF_CURVE_TERMS] = u[i], terms[i * BF_CURVE_TERMS + 1] = change[i] / first_shift;
+    for (int i = 0; i < n; i++)
+        terms[i * BF_CURVE_TERMS] = u[i], terms[i * BF_CURVE_TERMS + 1] = change[i] / first_shift;
 
     const sample here = sample_at(&p, 0);
     const bool past = here.margin > 0;
     sample there = sample_at(&p, past ? -first_shift : first_shift);
-    while ((there.margin > 0) == past && fabs(there.s) < 1) there = sample_at(&p, bf_max(bf_min(30 * there.s, 1), -1));
+    while ((there.margin > 0) == past && fabs(there.s) < 1)
+        there = sample_at(&p, bf_max(bf_min(30 * there.s, 1), -1));
     if ((there.margin > 0) == past) return NAN;
     return reach * (clearance + (past ? first_true(&p, there, here) : first_true(&p, here, there)));
 }

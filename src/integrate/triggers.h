@@ -18,8 +18,8 @@ typedef struct {
  * fires, `armed` says which triggers were so just before. */
 bf_firing bf_triggers_find(const bf_field *field, const bf_leg *leg, const bf_step *step, bool *armed);
 
-/* From a state near a trigger's surface: the time, either way and up to `reach`, after which the flow has just
- * passed it; or NaN. */
+/* From a state near a trigger's surface: the time, either way and up to `reach`, after which the flow has
+ * just passed it; or NaN. */
 double bf_triggers_delay(const bf_field *field, const double *parameters, bf_moment at, const double *u,
                          int trigger, double reach);
 /* Moves u along the flow, for a time so short that one step of Euler's method will do. */

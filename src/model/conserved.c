@@ -80,8 +80,8 @@ static term *evaluate(const bf_model *model, const double *inputs, int point, te
         case BF_CONSTANT: terms[*id] = exactly(node->value); break;
         case BF_PARAMETER: terms[*id] = exactly(inputs[index]); break;
         case BF_TIME: terms[*id] = exactly(10 * scatter(point, model->states)); break;
-                case BF_STATE: terms[*id] = exactly(x[index]); break;
-default: terms[*id] = combine(model->graph, node, terms, point);
+        case BF_STATE: terms[*id] = exactly(x[index]); break;
+        default: terms[*id] = combine(model->graph, node, terms, point);
         }
     }
     for (int i = 0; i < model->states; i++) row[i] = terms[model->equations[i]];

@@ -7,8 +7,8 @@
 /* The functions behind bf_field, which integrate/device/scalar.h wraps. */
 void bf_emit_scalar(bf_model *model, bf_text *c);
 
-/* For the vector stepper: the enumerators STATES and CONSTANTS, the table `kinds`, `constants` (what depends on
- * the parameters and the piece alone), vector_motions and vector_margins. */
+/* For the vector stepper: the enumerators STATES and CONSTANTS, the table `kinds`, `constants` (what depends
+ * on the parameters and the piece alone), vector_motions and vector_margins. */
 void bf_emit_vector(bf_model *model, bf_text *c);
 
 #endif

@@ -41,7 +41,8 @@ static bf_status read_times(const reader *r, const bf_event_text *text, bf_event
         if (time >= 0 && time < period) continue;
         return text->every.text
                    ? bf_fail_at(r->err, text->at[k].where,
-                                "with 'every', 'at' lies from 0 to below the period %g, not at %g", period, time)
+                                "with 'every', 'at' lies from 0 to below the period %g, not at %g", period,
+                                time)
                    : bf_fail_at(r->err, text->at[k].where, "an event cannot act at the time %g", time);
     }
     return BF_OK;
@@ -50,7 +51,8 @@ static bf_status read_times(const reader *r, const bf_event_text *text, bf_event
 static bool is_truth(const bf_graph *g, int id)
 {
     const bf_node *node = &g->nodes[id];
-    if (node->op == BF_MIN || node->op == BF_MAX) return is_truth(g, node->arg[0]) && is_truth(g, node->arg[1]);
+    if (node->op == BF_MIN || node->op == BF_MAX)
+        return is_truth(g, node->arg[0]) && is_truth(g, node->arg[1]);
     return node->op == BF_LESS || node->op == BF_AT_MOST || node->op == BF_EQUAL || id <= BF_ONE ||
            (node->op == BF_IF && node->arg[1] == BF_ONE && node->arg[2] == BF_ZERO);
 }
@@ -90,18 +92,20 @@ static bf_status read_values(const reader *r, const bf_event_text *text, bf_even
 {
     bf_model *model = r->model;
     if (text->set.count == 0)
-        return bf_fail_at(r->err, text->where, "the event '%.200s' needs 'set', as in set: {x: x/2}", text->name);
+        return bf_fail_at(r->err, text->where, "the event '%.200s' needs 'set', as in set: {x: x/2}",
+                          text->name);
     event->states = BF_TAKE(&model->arena, int, text->set.count);
     event->values = BF_TAKE(&model->arena, int, text->set.count);
     event->jumps = BF_TAKE(&model->arena, int, text->set.count);
     BF_EACH (const bf_entry, entry, text->set.items, text->set.count) {
         int state, value;
         if (bf_names_find(bf_parameter_names(model), entry->name) >= 0)
-            return bf_fail_at(r->err, entry->formula.where,
-                              "an event cannot set the parameter '%s'; make it a variable with the equation 0",
-                              entry->name);
-        BF_TRY(bf_names_choose(bf_state_names(model), entry->name, "species or variable", entry->formula.where,
-                               &state, r->err));
+            return bf_fail_at(
+                r->err, entry->formula.where,
+                "an event cannot set the parameter '%s'; make it a variable with the equation 0",
+                entry->name);
+        BF_TRY(bf_names_choose(bf_state_names(model), entry->name, "species or variable",
+                               entry->formula.where, &state, r->err));
         BF_TRY(bf_parse(r->scope, entry->formula, &value, r->err));
         if (text->in_turn) bf_rewrite(model->graph, &value, 1, after_earlier, event);
         const int k = find_state(event, state);
@@ -156,8 +160,9 @@ bf_status bf_events_read(const bf_model_text *text, const bf_scope *scope, bf_mo
 static bf_status imply_period(const reader *r, int node, bf_where where, int *implied)
 {
     if (*implied >= 0 && *implied != node && r->model->forcing_period < 0)
-        return bf_fail_at(r->err, where,
-                          "this is a second period; give the model a forcing_period that is a multiple of all");
+        return bf_fail_at(
+            r->err, where,
+            "this is a second period; give the model a forcing_period that is a multiple of all");
     *implied = node;
     return BF_OK;
 }
@@ -172,8 +177,8 @@ static bf_status read_repeat(const reader *r, const bf_series *series, int *node
         return bf_fail_at(r->err, series->repeat.where,
                           "the times of '%s' span %g, which is more than the %g after which it is to repeat",
                           series->name, span, period);
-    r->model->fits = bf_multiply(g, r->model->fits,
-                                 bf_binary(g, BF_LESS, bf_constant(g, span * (1 - same_span)), *node));
+    r->model->fits =
+        bf_multiply(g, r->model->fits, bf_binary(g, BF_LESS, bf_constant(g, span * (1 - same_span)), *node));
     return BF_OK;
 }
 

@@ -93,8 +93,7 @@ static bool is_drained(const survey *s, int i)
     for (int k = 0; k < BF_COUNT(trial_shares); k++) {
         bf_typical_state(model, model->defaults, x);
         for (int j = 0; j < model->species; j++) x[j] *= trial_shares[k];
-        if (bf_value_of(model->graph, inflow, &(bf_point){model->defaults, x, NULL, 0}) >= 0)
-            return false;
+        if (bf_value_of(model->graph, inflow, &(bf_point){model->defaults, x, NULL, 0}) >= 0) return false;
     }
     return true;
 }
@@ -116,8 +115,7 @@ static void choose(const survey *s)
     bf_model *model = s->model;
     const int species = model->species;
     for (int i = 0; i < species; i++)
-        if (has_inflow_and_is_rare(s, i))
-            s->own[i] = bf_split_off(model->graph, s->supply[i], i, s->signs);
+        if (has_inflow_and_is_rare(s, i)) s->own[i] = bf_split_off(model->graph, s->supply[i], i, s->signs);
     find_feeders(s);
     for (int i = 0; i < species; i++) {
         if (!has_inflow_and_is_rare(s, i) || !can_return(s, i)) continue;
@@ -126,7 +124,8 @@ static void choose(const survey *s)
     }
     for (int i = 0; i < species; i++) {
         /* One that only events feed can fall to any depth between them. */
-        if (model->kinds[i] == BF_INFLOW && s->supply[i] != model->equations[i] && steady_inflow(s, i) == BF_ZERO)
+        if (model->kinds[i] == BF_INFLOW && s->supply[i] != model->equations[i] &&
+            steady_inflow(s, i) == BF_ZERO)
             model->coordinates[i] = BF_LOGGED;
         if (bf_is_grouped(model, i) && is_drained(s, i)) model->coordinates[i] = BF_INFLOW;
     }
@@ -137,8 +136,12 @@ void bf_find_groups(bf_model *model)
     const int species = model->species;
     if (species == 0) return;
     bf_arena arena = {0};
-    const survey s = {model, (bf_signs){species, model->defaults}, BF_TAKE(&arena, int, model->states), BF_TAKE(&arena, bf_split, species),
-                      BF_TAKE(&arena, bool, species), BF_TAKE(&arena, bool, species *species)};
+    const survey s = {model,
+                      (bf_signs){species, model->defaults},
+                      BF_TAKE(&arena, int, model->states),
+                      BF_TAKE(&arena, bf_split, species),
+                      BF_TAKE(&arena, bool, species),
+                      BF_TAKE(&arena, bool, species *species)};
     find_supplies(&s);
     find_rare(&s);
     choose(&s);

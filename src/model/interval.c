@@ -68,7 +68,9 @@ static bf_interval wave(double (*f)(double), double crest, bf_interval a)
 
 static bf_interval monotonic(const bf_graph *graph, bf_op op, bf_interval a, double b)
 {
-    const double least = op == BF_LOG || op == BF_SQRT ? 0 : op == BF_ASIN || op == BF_ACOS ? -1 : -INFINITY,
+    const double least = op == BF_LOG || op == BF_SQRT    ? 0
+                         : op == BF_ASIN || op == BF_ACOS ? -1
+                                                          : -INFINITY,
                  most = least == -1 ? 1 : INFINITY;
     return between(bf_compute(graph, op, bf_min(bf_max(a.low, least), most), b, 0),
                    bf_compute(graph, op, bf_min(bf_max(a.high, least), most), b, 0));

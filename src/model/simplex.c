@@ -63,7 +63,8 @@ static bool needs_keeping(const search *s, double level)
 {
     double size, least = INFINITY, most = -INFINITY;
     for (int trial = 0; trial < TRIALS; trial++) {
-        if (!(fabs(rate_of_sum(s, trial, level, &size)) < round_off * size) || !events_keep_sum(s, level)) return false;
+        if (!(fabs(rate_of_sum(s, trial, level, &size)) < round_off * size) || !events_keep_sum(s, level))
+            return false;
         const double off = rate_of_sum(s, trial, level * (1 + nudge), &size);
         if (fabs(off) < round_off * nudge * size) return false; /* it is conserved at any value */
         least = bf_min(least, off), most = bf_max(most, off);

@@ -53,8 +53,9 @@ static int time_to_switch(bf_graph *g, int id)
     if (node.op == BF_ROW) target = bf_binary(g, BF_CELL, target, node.arg[1]);
     const int wait = bf_divide(g, bf_subtract(g, target, argument), slope), never = bf_constant(g, INFINITY);
     /* Round-off may put a count's next step just behind. */
-    const int ahead = node.op == BF_FLOOR ? bf_binary(g, BF_MAX, wait, BF_ZERO)
-                                          : bf_apply(g, BF_IF, bf_binary(g, BF_AT_MOST, BF_ZERO, wait), wait, never);
+    const int ahead = node.op == BF_FLOOR
+                          ? bf_binary(g, BF_MAX, wait, BF_ZERO)
+                          : bf_apply(g, BF_IF, bf_binary(g, BF_AT_MOST, BF_ZERO, wait), wait, never);
     return bf_apply(g, BF_IF, slope, ahead, never);
 }
 
@@ -104,10 +105,8 @@ static void add_term(const analysis *a, int id)
 {
     const bf_node node = a->graph->nodes[id];
     bf_timed_term *term = &a->timing->terms[a->timing->count++];
-    *term = (bf_timed_term){.id = id,
-                            .timed = node.uses & BF_USES_TIME,
-                            .with_state = node.uses & BF_USES_STATE,
-                            .turns = -1};
+    *term = (bf_timed_term){
+        .id = id, .timed = node.uses & BF_USES_TIME, .with_state = node.uses & BF_USES_STATE, .turns = -1};
     term->op = term->with_state && !term->timed ? BF_STATE : node.op;
     a->place[id] = a->timing->count;
     for (int k = 0; k < bf_operations[term->op].arity; k++) term->arg[k] = a->place[node.arg[k]] - 1;

@@ -23,7 +23,7 @@ typedef struct {
 typedef struct {
     bf_timed_term *terms; /* each after its arguments */
     int count;
-    int *roots;      /* places: the equations and the triggers' conditions, then the events' values */
+    int *roots; /* places: the equations and the triggers' conditions, then the events' values */
     int flow_roots, root_count;
     int until_switch; /* a node: the time to the next switch or corner of a straight argument, or infinity */
     bool switches;    /* the equations or the conditions have some */

@@ -83,9 +83,9 @@ static void receive(const bf_task *task, const bf_outcome *o)
         p->resolved = false;
     /* A heteroclinic cycle is weighed through the sets that it joins. That a face leads to a singular point
      * says nothing of starts with more species. */
-    const bool mute =
-        o->fate == BF_HETEROCLINIC || (o->fate == BF_EQUILIBRIUM && task->index != (1 << p->species) - 1 &&
-                                       bf_invasion_is_singular(p->linear, p->field, o->t_final, task->inputs, o->point));
+    const bool mute = o->fate == BF_HETEROCLINIC ||
+                      (o->fate == BF_EQUILIBRIUM && task->index != (1 << p->species) - 1 &&
+                       bf_invasion_is_singular(p->linear, p->field, o->t_final, task->inputs, o->point));
     if (bf_is_verdict(o->fate) && !mute && face != (1u << p->species) - 1)
         add_set(p, face, (bf_fate)o->fate, o->growth);
     settle_one(p);
@@ -115,9 +115,12 @@ static void run_from(const launcher *to, unsigned face, const double *x, double 
         return;
     }
     to->p->pending++;
-    bf_pool_add(
-        to->pool,
-        &(bf_task){.inputs = inputs, .rules = rules, .from_origin = true, .deliver = receive, .owner = to->p, .index = face});
+    bf_pool_add(to->pool, &(bf_task){.inputs = inputs,
+                                     .rules = rules,
+                                     .from_origin = true,
+                                     .deliver = receive,
+                                     .owner = to->p,
+                                     .index = face});
 }
 
 /* Cycles are approached from outside, and from each unstable equilibrium within. On a line there are none,

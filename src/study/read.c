@@ -83,7 +83,9 @@ static bf_status parse_root(bf_study *study, bf_item *root, bf_error *err)
     const bf_source source = study->sources.parts[BF_STUDY_TEXT];
     const bool is_ode = bf_ends_with(source.path, ".ode");
     if (!is_ode) BF_TRY(bf_document_parse(source, &study->arena, root, err));
-    if (!is_ode && (bf_item_find(root, "model") || !(bf_item_find(root, "equations") || bf_item_find(root, "events")))) return BF_OK;
+    if (!is_ode &&
+        (bf_item_find(root, "model") || !(bf_item_find(root, "equations") || bf_item_find(root, "events"))))
+        return BF_OK;
     study->sources.parts[BF_MODEL_TEXT] = source;
     *root = (bf_item){.shape = BF_MAP, .where = {source.path, 1}, .key = "the file", .text = ""};
     const char *slash = strrchr(source.path, '/');

@@ -112,18 +112,17 @@ static bf_status read_vary(reader *r, const bf_item *vary, bf_error *err)
     return BF_OK;
 }
 
-
 static bf_status read_table(reader *r, const bf_item *item, bf_error *err)
 {
     const bf_model *model = r->study->model;
-        const bf_item *file = bf_item_find(item, "file");
-bf_table_request request = {
+    const bf_item *file = bf_item_find(item, "file");
+    bf_table_request request = {
         .names = bf_input_names(model), .first_density = model->parameters, .densities = model->species};
     bf_source source;
     bf_table table;
     if (!file) return bf_fail_at(err, item->where, "a table design needs 'file'");
-        BF_TRY(bf_read_table_form(r->study, item, &request, err));
-BF_TRY(read_file(r, file, &source, err));
+    BF_TRY(bf_read_table_form(r->study, item, &request, err));
+    BF_TRY(read_file(r, file, &source, err));
     BF_TRY(bf_table_read(source, &request, &r->study->arena, &table, err));
     for (int k = 0; k < table.columns; k++) {
         const bf_factor factor = {.name = table.names[k],

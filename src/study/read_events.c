@@ -21,19 +21,25 @@ bf_status bf_read_events(bf_study *study, const bf_item *events, bf_model_text *
     BF_TRY(bf_item_map(events, NULL, err));
     if (!events) return BF_OK;
     text->events = BF_TAKE(&study->arena, bf_event_text, text->event_count = events->count);
-    for (int k = 0; k < events->count; k++) BF_TRY(read_event(&study->arena, &events->items[k], &text->events[k], err));
+    for (int k = 0; k < events->count; k++)
+        BF_TRY(read_event(&study->arena, &events->items[k], &text->events[k], err));
     return BF_OK;
 }
 
-static bf_status read_choice(const bf_item *item, const char *first, const char *second, int *choice, bf_error *err)
+static bf_status read_choice(const bf_item *item, const char *first, const char *second, int *choice,
+                             bf_error *err)
 {
     const char *const names[] = {first, second};
-    return item ? bf_names_choose((bf_names){names, 2}, item->text, bf_same(item->key, "dates") ? "order of dates" : "way between rows", item->where, choice, err) : BF_OK;
+    return item ? bf_names_choose((bf_names){names, 2}, item->text,
+                                  bf_same(item->key, "dates") ? "order of dates" : "way between rows",
+                                  item->where, choice, err)
+                : BF_OK;
 }
 
 static bf_status read_one_series(bf_study *study, const bf_item *item, bf_series *series, bf_error *err)
 {
-    static const char *const keys[] = {"file", "time", "column", "repeat", "between", "dates", "decimal", "columns", NULL};
+    static const char *const keys[] = {"file",  "time",    "column",  "repeat", "between",
+                                       "dates", "decimal", "columns", NULL};
     bf_formula file = {0}, time = {0}, column = {item->key, item->where};
     int between = 0, order = -1;
     *series = (bf_series){.name = item->key, .where = item->where};
@@ -45,11 +51,14 @@ static bf_status read_one_series(bf_study *study, const bf_item *item, bf_series
     BF_TRY(read_choice(bf_item_find(item, "between"), "linear", "step", &between, err));
     BF_TRY(read_choice(bf_item_find(item, "dates"), "day_first", "month_first", &order, err));
     if (!file.text || !time.text)
-        return bf_fail_at(err, item->where, "the series '%.200s' needs a 'file', and its column of times as 'time'", item->key);
+        return bf_fail_at(err, item->where,
+                          "the series '%.200s' needs a 'file', and its column of times as 'time'", item->key);
 
-    const char *const names[] = {bf_name_spelling(&study->arena, time.text), bf_name_spelling(&study->arena, column.text)};
+    const char *const names[] = {bf_name_spelling(&study->arena, time.text),
+                                 bf_name_spelling(&study->arena, column.text)};
     if (bf_same(names[0], names[1])) return bf_fail_at(err, column.where, "'column' and 'time' must differ");
-    bf_table_request request = {.names = {names, 2}, .is_series = true, .date_order = (bf_date_order)(order + 1)};
+    bf_table_request request = {
+        .names = {names, 2}, .is_series = true, .date_order = (bf_date_order)(order + 1)};
     bf_source source;
     bf_table table;
     BF_TRY(bf_read_table_form(study, item, &request, err));
@@ -68,6 +77,7 @@ bf_status bf_read_series(bf_study *study, const bf_item *series, bf_model_text *
     BF_TRY(bf_item_map(series, NULL, err));
     if (!series) return BF_OK;
     text->series = BF_TAKE(&study->arena, bf_series, text->series_count = series->count);
-    for (int k = 0; k < series->count; k++) BF_TRY(read_one_series(study, &series->items[k], &text->series[k], err));
+    for (int k = 0; k < series->count; k++)
+        BF_TRY(read_one_series(study, &series->items[k], &text->series[k], err));
     return BF_OK;
 }

@@ -4,7 +4,6 @@
 #include "base/system.h"
 #include "formats/xpp.h"
 
-
 static bf_status read_names(const bf_item *list, bf_arena *arena, bf_entries *entries, bf_error *err)
 {
     const bf_item *items;
@@ -18,8 +17,8 @@ static bf_status read_names(const bf_item *list, bf_arena *arena, bf_entries *en
 static bf_status read_yaml_model(bf_study *study, const bf_item *item, bf_model_extras *extras, bf_error *err)
 {
     static const char *const keys[] = {
-        "description",    "source", "parameters", "species",    "variables", "angles",
-        "forcing_period", "define", "equations",  "events", "series", "conditions", NULL};
+        "description", "source",    "parameters", "species", "variables",  "angles", "forcing_period",
+        "define",      "equations", "events",     "series",  "conditions", NULL};
     const bf_item *description = bf_item_find(item, "description");
     bf_arena *arena = &study->arena;
     bf_model_text text = {.where = item->where, .description = description ? description->text : NULL};

@@ -31,7 +31,8 @@ bf_status bf_read_table_form(bf_study *study, const bf_item *item, bf_table_requ
     const bf_item *decimal = bf_item_find(item, "decimal"), *columns = bf_item_find(item, "columns");
     if (decimal) {
         int mark;
-        BF_TRY(bf_names_choose((bf_names){marks, 2}, decimal->text, "decimal mark", decimal->where, &mark, err));
+        BF_TRY(
+            bf_names_choose((bf_names){marks, 2}, decimal->text, "decimal mark", decimal->where, &mark, err));
         request->decimal = mark ? ',' : '.';
     }
     if (columns) request->columns_where = columns->where;
@@ -49,7 +50,8 @@ bf_status bf_read_model_data(bf_study *study, bf_formula name, bf_source *data, 
         path = bf_format(arena, "%s/%s", bf_folder_of(arena, model), path);
     const bf_source *standby =
         bf_ends_with(name.text, ".csv")
-            ? bf_catalogue_find(bf_catalogue_tables, bf_trimmed(arena, name.text, strlen(name.text) - strlen(".csv")))
+            ? bf_catalogue_find(bf_catalogue_tables,
+                                bf_trimmed(arena, name.text, strlen(name.text) - strlen(".csv")))
             : NULL;
     return bf_sources_read_data(&study->sources, name, path, standby, data, err);
 }

@@ -7,7 +7,7 @@ enum { MOST_POINTS = 1000000 };
 
 static bf_status read_solve(const bf_item *solve, bf_rules *rules, bf_error *err)
 {
-    static const char *const keys[] = {"t_max", "stop_early",        "rtol", "max_steps",
+    static const char *const keys[] = {"t_max", "stop_early",        "rtol",     "max_steps",
                                        "watch", "lyapunov_spectrum", "max_step", NULL};
     const bf_item *rtol = bf_item_find(solve, "rtol");
     *rules = BF_DEFAULT_RULES;

@@ -64,7 +64,8 @@ static void launch(bf_pool *pool, const bf_task *task)
 {
     bf_member *m = pool->idle_count ? pool->idle[--pool->idle_count] : &pool->members[pool->made];
     if (!m->orbit.field)
-        bf_member_create(m, &pool->kernel->field, pool->block + pool->made++ * block_width(pool), pool->linear);
+        bf_member_create(m, &pool->kernel->field, pool->block + pool->made++ * block_width(pool),
+                         pool->linear);
     bf_member_assign(m, task);
     bf_judge_start(m);
     if (m->request.leg)

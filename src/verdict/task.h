@@ -12,7 +12,7 @@ typedef void bf_delivery(const bf_task *task, const bf_outcome *outcome);
 struct bf_task {
     const double *inputs; /* the parameters, then the start; copied */
     const bf_rules *rules;
-    bool extremes; /* whether a verdict is to come with the peaks and troughs of the whole orbit */
+    bool extremes;    /* whether a verdict is to come with the peaks and troughs of the whole orbit */
     bool from_origin; /* it starts when the one-off events and switches are over, and after any pulse then */
     /* With times, in rising order, the task gives no verdict but the states at those times. */
     const double *times;

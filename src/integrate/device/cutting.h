@@ -1,4 +1,5 @@
-/* Lets a leg's course cut a step that has passed the error test, so that it is taken again to an earlier end. */
+/* Lets a leg's course cut a step that has passed the error test, so that it is taken again to an earlier end.
+ */
 #ifndef BF_DEVICE_CUTTING_H
 #define BF_DEVICE_CUTTING_H
 
@@ -21,14 +22,15 @@ INLINE lane_set near_triggers(const lanes *w, const reading *method)
     }
     for (int k = 0; k < MARGINS; k++)
         EACH_VECTOR (v)
-            near |= lanes_of(vec_at_most(2 * low[k][v], high[k][v]) & vec_at_most(low[k][v], 2 * high[k][v]), v);
+            near |=
+                lanes_of(vec_at_most(2 * low[k][v], high[k][v]) & vec_at_most(low[k][v], 2 * high[k][v]), v);
     return near;
 }
 
-/* Returns the lanes whose steps are cut. They count as rejected, but cost the leg nothing and keep their size,
- * which is put in `sizes`. */
-OUTLINE lane_set cut_steps(lanes *w, const reading *method, void (*curve)(const bf_step *, int, double *), lane_set accepted, lane_set seen, vec *error,
-                           double *sizes)
+/* Returns the lanes whose steps are cut. They count as rejected, but cost the leg nothing and keep their
+ * size, which is put in `sizes`. */
+OUTLINE lane_set cut_steps(lanes *w, const reading *method, void (*curve)(const bf_step *, int, double *),
+                           lane_set accepted, lane_set seen, vec *error, double *sizes)
 {
     lane_set cut = 0;
     if (TRIGGERS) seen |= near_triggers(w, method);

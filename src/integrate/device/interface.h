@@ -26,10 +26,10 @@ typedef enum { BF_DOP853, BF_RODAS5P, BF_SCHEMES } bf_scheme;
 
 typedef enum {
     BF_LEG_RUNNING,
-    BF_LEG_DONE,    /* its time or its steps are used up */
-    BF_LEG_STALLED, /* the shortest step was rejected */
-    BF_LEG_ESCAPED, /* a state passed BF_HUGE */
-    BF_LEG_HALTED,  /* a species has been set to zero for good */
+    BF_LEG_DONE,     /* its time or its steps are used up */
+    BF_LEG_STALLED,  /* the shortest step was rejected */
+    BF_LEG_ESCAPED,  /* a state passed BF_HUGE */
+    BF_LEG_HALTED,   /* a species has been set to zero for good */
     BF_LEG_CHATTERS, /* a trigger fires without end */
     BF_LEG_UNDEFINED /* an event gave a state no number */
 } bf_leg_end;
@@ -101,14 +101,14 @@ typedef struct {
 typedef struct {
     void (*rates)(double t, const double *x, const double *p, double *rate);
     void (*slopes)(double t, const double *x, const double *p, double *rate, double *slope);
-        void (*motions)(double t, double piece, const double *x, const double *p, double *motion, double *slope);
+    void (*motions)(double t, double piece, const double *x, const double *p, double *motion, double *slope);
     void (*jump)(int event, double t, const double *x, const double *p, double *after);
     void (*margins)(double t, double piece, const double *x, const double *p, double *margin);
     double (*forcing_period)(const double *p);
     double (*until_switch)(double t, const double *p);
     int constants, lanes;
     void (*prepare)(double piece, const double *p, double *constants);
-/* Bytes of zeroed memory, aligned to 64, in which the lanes keep their legs between calls. */
+    /* Bytes of zeroed memory, aligned to 64, in which the lanes keep their legs between calls. */
     size_t (*workspace_size)(int copies);
     /* Steps until a lane falls free with no leg waiting, or for `sweeps` steps. */
     void (*advance)(void *workspace, bf_queue *queue, int sweeps);

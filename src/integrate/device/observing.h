@@ -75,7 +75,7 @@ OUTLINE void observe(lanes *w, int lane, void (*curve)(const bf_step *, int, dou
     bf_leg *leg = w->legs[lane];
     int states[STATES];
     const bf_step step = read_step(w, lane, leg->epoch, states, curve);
-leave_vectors();
+    leave_vectors();
     leg->observe(leg, &step);
     for (const int *i = states; i < states + step.count; i++) {
         LANE(w->rise[*i], lane) = leg->rise[*i];

@@ -98,7 +98,8 @@ static const double rosenbrock_carry[ROSENBROCK_STAGES][ROSENBROCK_STAGES] = {
 typedef struct {
     int curve_stage[8];
     double curve_weight[8][8]; /* what each of those stages adds to each power of s */
-    const double *quadrature, *time; /* of each stage: a weight, and where that is not 0 its place in the step */
+    const double *quadrature,
+        *time; /* of each stage: a weight, and where that is not 0 its place in the step */
 } reading;
 
 /* This interpolant needs no further stage. It is the solution of the conditions for order 5, for the first
@@ -116,7 +117,7 @@ static const reading explicit_reading = {
         {0, 0, 0.104070018212496, -0.880731233193009, 3.07289951208038, -4.51249211969995, 2.26096443832782},
     },
     stage_weight[STAGES],
- stage_time};
+    stage_time};
 
 /* The Rosenbrock stages are kept as stages 1 to 8. The other four are the points of Lobatto's rule. */
 static const int lobatto_stage[] = {0, 9, 10, 11};
@@ -135,6 +136,6 @@ static const reading implicit_reading = {
         {0, 0.827977789298445, -6.538213859221817, 11.593323255637095, -4.883087185713722},
     },
     lobatto_weight,
- lobatto_time};
+    lobatto_time};
 
 #endif

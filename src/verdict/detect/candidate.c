@@ -94,7 +94,8 @@ bool bf_candidate_hides_rates(const bf_candidate *c)
 {
     const bf_newton *s = &c->newton;
     for (int i = 0; i < s->field->species; i++)
-        if (c->roles[i] == BF_LOST) return bf_invasion_is_singular(s->linear, s->field, s->t, s->parameters, s->x);
+        if (c->roles[i] == BF_LOST)
+            return bf_invasion_is_singular(s->linear, s->field, s->t, s->parameters, s->x);
     return false;
 }
 
@@ -113,7 +114,8 @@ static void describe_states(const bf_candidate *c, bf_outcome *o)
             bf_describe_zero(o, i,
                              s->dxdt[i] < 0 ? -INFINITY
                                             : bf_invasion_eigenvalue(s->linear, n, s->jacobian, sources, i));
-            if (!lost[i]) o->growth[i] = bf_invasion_limit(s->field, s->t, s->parameters, s->x, i, o->growth[i]);
+            if (!lost[i])
+                o->growth[i] = bf_invasion_limit(s->field, s->t, s->parameters, s->x, i, o->growth[i]);
         } else {
             const double u = bf_field_u(s->field, i, o->point[i] = s->x[i]);
             bf_describe_kept(o, s->field, i, (bf_state_summary){u, u, s->x[i], 0});

@@ -12,12 +12,13 @@ static const double steps_an_e_folding = 80;
 /* The longest explicit step that is surely stable, in units of the fastest mode's time. */
 static const double stable_step = 2;
 
-/* An orbit may be stiff for only a part of each loop. Implicit steps get a trial if a loop takes so many explicit
- * ones, and the present one is this near their limit of 6. */
+/* An orbit may be stiff for only a part of each loop. Implicit steps get a trial if a loop takes so many
+ * explicit ones, and the present one is this near their limit of 6. */
 static const double long_loop = 500, limited_step = 3;
 /* The trial lasts while it gains, unless so many rounds in a row end where nothing is stiff. */
 enum { CALM_TRIAL_ROUNDS = 12 };
-/* The next one waits until the orbit's steps have grown by this factor, which bounds what trials can waste. */
+/* The next one waits until the orbit's steps have grown by this factor, which bounds what trials can waste.
+ */
 static const double trial_spacing = 2;
 
 /* A mode rings if it turns by this many radians while it decays by one e-folding. */
@@ -68,7 +69,8 @@ static modes find_modes(const bf_orbit *orbit)
 {
     const int n = orbit->n;
     double real[n], imag[n], *jacobian = bf_linear_borrow(orbit->linear);
-    bf_field_motion_jacobian(orbit->field, bf_course_moment(&orbit->leg), orbit->leg.u, orbit->inputs, jacobian);
+    bf_field_motion_jacobian(orbit->field, bf_course_moment(&orbit->leg), orbit->leg.u, orbit->inputs,
+                             jacobian);
     bf_linear_spectrum(orbit->linear, n, jacobian, real, imag);
     modes found = {bf_fastest_rate(n, jacobian), 0, real[0], hypot(real[0], imag[0])};
     bf_linear_return(orbit->linear, jacobian);
@@ -105,7 +107,8 @@ static bool stays_implicit(bf_stiffness *stiffness, const bf_orbit *orbit, modes
 static bool rings(modes found, double h, double way, double steps)
 {
     /* A focus may be about to lose its stability, so it is passed over only when all but at rest. */
-    const bool at_rest = steps >= resting_steps && way / steps < resting_pace * bf_min(steps, most_resting_steps);
+    const bool at_rest =
+        steps >= resting_steps && way / steps < resting_pace * bf_min(steps, most_resting_steps);
     return found.ringing * h > ringing_step && !at_rest;
 }
 
@@ -129,8 +132,9 @@ void bf_stiffness_review(bf_stiffness *stiffness, bf_orbit *orbit)
     } else {
         stiffness->calm_rounds = 0;
         stiffness->explicit_pace = moves_little ? 0 : h;
-        stiff = moves_little ? found.fastest * h > 1 && !rings(found, h, way, steps)
-                             : found.fastest * orbit->leg.h > limited_step && !rings(found, orbit->leg.h, way, steps);
+        stiff = moves_little
+                    ? found.fastest * h > 1 && !rings(found, h, way, steps)
+                    : found.fastest * orbit->leg.h > limited_step && !rings(found, orbit->leg.h, way, steps);
     }
     resolve_instability(stiffness, found, duration, way < 1);
     if (!stiff) stiffness->h_max = INFINITY;

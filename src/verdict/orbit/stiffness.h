@@ -5,9 +5,9 @@
 #include "verdict/orbit/orbit.h"
 
 typedef struct {
-    int calm_rounds; /* in a row, in which implicit steps did not pay */
-    double h_max;    /* so as to resolve an unstable mode */
-    double growth;   /* of that mode since, in e-foldings */
+    int calm_rounds;      /* in a row, in which implicit steps did not pay */
+    double h_max;         /* so as to resolve an unstable mode */
+    double growth;        /* of that mode since, in e-foldings */
     double explicit_pace; /* the time that a step gained in the last explicit round, if a trial ended that */
     double next_trial;    /* the orbit's steps before which there is no other */
 } bf_stiffness;
