@@ -20,7 +20,7 @@ static bf_status read_text(bf_sources *sources, const char *path, int limit, bf_
                            bf_source *source, bf_error *err)
 {
     bf_text bytes = {0};
-    char *text = NULL;
+    char *text = "";
     bf_status status;
     if (bf_read_file(path, (size_t)limit << 20, &bytes))
         status = bf_decode(&sources->arena, bytes.data, bytes.length, path, &text, err);
@@ -67,6 +67,7 @@ bf_status bf_sources_read_data(bf_sources *sources, bf_formula name, const char 
     if (kept && !sources->gathers_data)
         return bf_fail_at(err, name.where, "%.200s is not among the stored files", name.text);
     sources->gathers_data = true;
+    data->text = "";
     if (standby && !bf_is_file(path))
         data->text = standby->text;
     else

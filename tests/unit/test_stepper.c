@@ -24,12 +24,16 @@ INLINE void vector_motions(int vectors, const vec *t, const pack *x, const pack 
 
 static void rates(double t, double piece, const double *x, const double *p, double *rate, double *slope)
 {
-    (void)t, (void)piece;
+    (void)t, (void)piece, (void)slope;
     *rate = *p * (1 - *x);
-    if (slope) *slope = -*p;
 }
 
-#define slopes rates
+static void slopes(double t, double piece, const double *x, const double *p, double *rate, double *slope)
+{
+    rates(t, piece, x, p, rate, NULL);
+    *slope = -*p;
+}
+
 #define vector_margins vector_motions
 #define time_slopes(t, piece, x, p, time_slope, unused) (*(time_slope) = 0)
 /* clang-format off */
