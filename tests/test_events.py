@@ -57,6 +57,13 @@ def test_the_way_to_t_max_may_skip_turns_of_the_cycle():
     assert np.log(dying.final_state.values) == near([np.log(1e-12) + 1000 * (1 + np.log(0.3))], abs=1e-6)
 
 
+def test_a_removal_after_the_verdict_brings_another():
+    study = HARVEST + "solve: {stop_early: false, t_max: 500}\nextinction: {threshold: 1e-30, remove: true}"
+    one = member(study, p=0.7, x=1e-12)
+    assert fate(one) == "equilibrium" and one.final_state == 0 and one.t_final == 500
+    assert one.extinction_time == np.ceil(np.log(1e-18) / (1 + np.log(0.3)))
+
+
 def test_a_harvest_wipes_out_beyond_its_threshold():
     threshold = 1 - np.exp(-1)
     assert [int(member(HARVEST, p=threshold + by).persists[0]) for by in (-1e-6, 1e-6)] == [1, 0]

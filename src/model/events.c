@@ -7,6 +7,9 @@ static const double certain = 1e300, least_margin = 1e-300;
 /* A table may be longer than its period by this share, which is the round-off of its last time. */
 static const double same_span = 1e-9;
 
+/* Comparisons in one condition; each is a level of recursion. */
+enum { MOST_COMPARISONS = 1000 };
+
 typedef struct {
     const bf_scope *scope;
     bf_model *model;
@@ -128,6 +131,14 @@ static bf_status read_condition(const reader *r, bf_formula when, bf_event *even
                 bf_apply(g, BF_IF, condition, event->values[k], bf_leaf(g, BF_STATE, event->states[k]));
         return BF_OK;
     }
+    const bf_program program = bf_program_for(g, &condition, 1);
+    int joints = 0;
+    BF_EACH (const int, id, program.order, program.count)
+        joints += g->nodes[*id].op == BF_MIN || g->nodes[*id].op == BF_MAX || g->nodes[*id].op == BF_EQUAL;
+    free(program.order);
+    if (joints >= MOST_COMPARISONS)
+        return bf_fail_at(r->err, when.where, "the condition joins more than the limit of %d comparisons",
+                          MOST_COMPARISONS);
     event->condition = condition;
     if ((event->margin = margin_of(g, condition)) < 0)
         return bf_fail_at(r->err, when.where, "'when' needs an inequality such as x > H, not '%.200s'",
@@ -142,6 +153,10 @@ static bf_status read_condition(const reader *r, bf_formula when, bf_event *even
 bf_status bf_events_read(const bf_model_text *text, const bf_scope *scope, bf_model *model, bf_error *err)
 {
     const reader r = {scope, model, err};
+    if (text->event_count > BF_MOST_EVENTS)
+        return bf_fail_at(err, text->events[BF_MOST_EVENTS].where,
+                          "the model has more than the limit of %d events; one event may list many times",
+                          BF_MOST_EVENTS);
     model->events = BF_TAKE(&model->arena, bf_event, text->event_count);
     model->triggers = BF_TAKE(&model->arena, int, text->event_count);
     BF_EACH (const bf_event_text, written, text->events, text->event_count) {

@@ -5,7 +5,7 @@
 #include "model/parser.h"
 #include "model/timing.h"
 
-enum { BF_MOST_STATES = 250, BF_MOST_PARAMETERS = 20000 };
+enum { BF_MOST_STATES = 250, BF_MOST_PARAMETERS = 20000, BF_MOST_EVENTS = 500 };
 /* For whatever visits all 2^n communities. */
 enum { BF_MOST_FACE_SPECIES = 12 };
 

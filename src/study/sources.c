@@ -20,14 +20,14 @@ static bf_status read_text(bf_sources *sources, const char *path, int limit, bf_
                            bf_source *source, bf_error *err)
 {
     bf_text bytes = {0};
-    char *text = "";
-    bf_status status;
-    if (bf_read_file(path, (size_t)limit << 20, &bytes))
-        status = bf_decode(&sources->arena, bytes.data, bytes.length, path, &text, err);
-    else if (errno == EFBIG)
-        status = bf_fail_at(err, asked, "%s is larger than the limit of %d MB", path, limit);
-    else
-        status = bf_fail_at(err, asked, "cannot read %s: %s", path, strerror(errno));
+    char *text;
+    if (!bf_read_file(path, (size_t)limit << 20, &bytes)) {
+        const int cause = errno;
+        free(bytes.data);
+        return cause == EFBIG ? bf_fail_at(err, asked, "%s is larger than the limit of %d MB", path, limit)
+                              : bf_fail_at(err, asked, "cannot read %s: %s", path, strerror(cause));
+    }
+    const bf_status status = bf_decode(&sources->arena, bytes.data, bytes.length, path, &text, err);
     free(bytes.data);
     if (!status) *source = (bf_source){bf_format(&sources->arena, "%s", path), text};
     return status;
@@ -46,8 +46,8 @@ static const char *find_data(bf_sources *sources, const char *name)
 {
     const char *rest = sources->parts[BF_DATA_FILES].text;
     while (rest && *rest) {
-        char *end;
-        const size_t name_length = strtoul(rest, &end, 10), length = strtoul(end, &end, 10),
+        char *middle, *end;
+        const size_t name_length = strtoul(rest, &middle, 10), length = strtoul(middle, &end, 10),
                      left = strlen(end);
         if (name_length >= left || length >= left - name_length) return NULL;
         rest = end + 1 + name_length;
@@ -67,14 +67,13 @@ bf_status bf_sources_read_data(bf_sources *sources, bf_formula name, const char 
     if (kept && !sources->gathers_data)
         return bf_fail_at(err, name.where, "%.200s is not among the stored files", name.text);
     sources->gathers_data = true;
-    data->text = "";
-    if (standby && !bf_is_file(path))
-        data->text = standby->text;
-    else
-        BF_TRY(read_text(sources, path, MEGABYTES_OF_TEXT, name.where, data, err));
+    bf_source file = {path, standby ? standby->text : ""};
+    if (!standby || bf_is_file(path))
+        BF_TRY(read_text(sources, path, MEGABYTES_OF_TEXT, name.where, &file, err));
+    data->text = file.text;
     sources->parts[BF_DATA_FILES] = (bf_source){
         "the model's data", bf_format(&sources->arena, "%s%zu %zu\n%s%s", kept ? kept : "", strlen(name.text),
-                                      strlen(data->text), name.text, data->text)};
+                                      strlen(file.text), name.text, file.text)};
     return BF_OK;
 }
 

@@ -6,6 +6,7 @@
 #include "verdict/orbit/horizon.h"
 #include "verdict/orbit/pending.h"
 #include "verdict/orbit/section.h"
+#include "verdict/orbit/skip.h"
 #include "verdict/orbit/stall.h"
 #include "verdict/orbit/tangent.h"
 #include "verdict/schedule.h"
@@ -117,29 +118,18 @@ static void next_round(bf_member *m)
     }
 }
 
-/* A fall through a threshold must be seen first, since a pulse decides its moment. */
-static void skip_turns(bf_member *m)
-{
-    bf_orbit *orbit = &m->orbit;
-    for (int i = 0; i < orbit->field->species; i++)
-        if (m->outcome.persists[i] == 0 && orbit->leg.u[i] >= orbit->leg.fall[i] &&
-            orbit->leg.fall[i] > -INFINITY)
-            return;
-    bf_horizon_skip_turns(orbit, &m->outcome, m->ruling.roles);
-}
-
 /* With stop_early off, the orbit goes on to t_max. */
 static void after_verdict(bf_member *m)
 {
     bf_orbit *orbit = &m->orbit;
     if (orbit->rules->stop_early || is_at_t_max(orbit)) {
         finish(m);
-    } else if (bf_horizon_can_skip(orbit, &m->outcome, m->ruling.roles)) {
+    } else if (bf_skip_is_possible(orbit, &m->outcome, m->ruling.roles)) {
         bf_extinction_extrapolate(&m->extinction, orbit, &m->outcome);
-        bf_horizon_skip(orbit, &m->outcome, m->ruling.roles);
+        bf_skip_to_end(orbit, &m->outcome, m->ruling.roles);
         finish(m);
     } else {
-        skip_turns(m);
+        bf_skip_turns(orbit, &m->outcome, m->ruling.roles);
         (is_at_t_max(orbit) ? finish : next_round)(m);
     }
 }
@@ -259,6 +249,10 @@ static void forget_evidence(bf_member *m)
 {
     m->ruling.decided = false;
     m->orbit.tangents.count = m->orbit.crossings.count = 0;
+    /* Periods are not counted while a verdict stands. */
+    while (bf_orbit_period_end(&m->orbit) <= m->orbit.leg.t)
+        m->orbit.section.periods = (int64_t)fmax((double)m->orbit.section.periods + 1,
+                                                 floor(m->orbit.leg.t / m->orbit.horizon.forcing));
     bf_panel_start(&m->panel, &m->orbit);
 }
 

@@ -1,7 +1,7 @@
 #include "verdict/schedule.h"
 
 #include "integrate/scheme.h"
-#include "verdict/orbit/horizon.h"
+#include "verdict/orbit/skip.h"
 #include "verdict/orbit/tangent.h"
 
 /* The first round's steps: few, since many orbits settle at once, and more if they must go on anyway. */
@@ -53,7 +53,7 @@ static double next_appointment(const bf_member *m)
 {
     const bf_orbit *orbit = &m->orbit;
     if (m->task.times) return m->recorded < m->task.time_count ? m->task.times[m->recorded] : INFINITY;
-    if (m->ruling.decided) return bf_horizon_turns_end(orbit, &m->outcome);
+    if (m->ruling.decided) return bf_skip_round_end(orbit, &m->outcome);
     if (orbit->horizon.early) return orbit->agenda.origin;
     return bf_orbit_is_watched(orbit) ? bf_orbit_period_end(orbit) : INFINITY;
 }
@@ -82,8 +82,8 @@ static void begin_round(bf_member *m)
     round->t_enough = most_time_factor * leg->t + spare_timescales * orbit->horizon.timescale;
     if (bf_schedule_defers_section(orbit))
         round->t_enough = bf_min(round->t_enough, orbit->horizon.t_max / section_divisor);
-    if (m->ruling.decided && isfinite(bf_horizon_turns_end(orbit, &m->outcome))) {
-        round->t_enough = bf_horizon_turns_end(orbit, &m->outcome);
+    if (m->ruling.decided && isfinite(bf_skip_round_end(orbit, &m->outcome))) {
+        round->t_enough = bf_skip_round_end(orbit, &m->outcome);
         round->budget = LONGEST_ROUND;
     }
     round->steps = 0;
