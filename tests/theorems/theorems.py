@@ -422,7 +422,7 @@ def ring_with_a_bystander(A, B):
     r=RATE, a=RATE, d=RATE, T=RATE, p=SHARE, R=START, x=START,
 )  # fmt: skip
 def pulsed_pest(r, a, d, T, p, R):
-    """Liu and Chen 2004: the pest persists if it can invade the released enemies, whose mean is R/(d*T)."""
+    """The pest persists if it can invade the released enemies, whose mean is R/(d*T)."""
     return excess(r * T, a * R / d - np.log1p(-p)), R > 0
 
 
@@ -435,7 +435,7 @@ def pulsed_pest(r, a, d, T, p, R):
     m=SLOW, g=RATE, b=FAST, T=FAST, p=SHARE, I=SLOW,
 )  # fmt: skip
 def pulse_vaccination(m, g, b, T, p):
-    """Shulgin, Stone and Agur 1998: the mean of the susceptible between campaigns decides."""
+    """The mean of the susceptible between campaigns decides."""
     refilled = -np.expm1(-m * T)
     mean = 1 - p / (p + (1 - p) * refilled) * refilled / (m * T)
     return m > 0, excess(b * mean, m + g)
@@ -450,5 +450,5 @@ def pulse_vaccination(m, g, b, T, p):
     d=(0.003, 3), s=RATE, b=(0.01, 100), y=START,
 )  # fmt: skip
 def birth_pulses(d, s, b):
-    """Tang and Chen 2002: both stages persist if an adult has more than one grown offspring."""
+    """Both stages persist if an adult has more than one grown offspring."""
     return [excess(b * np.exp(-d) * -np.expm1(-s), np.expm1(-d) * np.expm1(-d - s))] * 2
