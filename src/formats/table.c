@@ -305,6 +305,7 @@ static bf_status read_times(reader *r)
         r->where = r->times[row].where;
         BF_TRY(read_cell(r, r->times[row].text, r->time_column, row));
     }
+    if (!dated) bf_times_shift_serial_dates(r->request->names.items[0], rows, times);
     return bf_times_check_rising(r->times, rows, times, r->err);
 }
 

@@ -51,6 +51,14 @@ bf_status bf_times_read_dates(const bf_time_cell *cells, int64_t count, bf_date_
     return BF_OK;
 }
 
+void bf_times_shift_serial_dates(const char *name, int64_t count, double *times)
+{
+    const double first = times[0], year_1927 = 1e4, year_2119 = 8e4;
+    if (!(strcasestr(name, "date") || strcasestr(name, "datum")) || first < year_1927 || first > year_2119)
+        return;
+    for (int64_t k = 0; k < count; k++) times[k] -= first;
+}
+
 bf_status bf_times_check_rising(const bf_time_cell *cells, int64_t count, const double *times, bf_error *err)
 {
     for (int64_t k = 1; k < count; k++)
