@@ -75,3 +75,16 @@ def test_rest_is_seen_where_large_flows_cancel():
     assert fate(one) == "equilibrium" and one.mean_state.values[1] == near(
         -np.log(1 - d / (e * g)) / steepness, rel=1e-9
     )
+
+
+@pytest.mark.slow
+def test_a_drift_below_the_crossings_own_error_is_still_leapt_along():
+    """Closed plankton with a vast pool of nutrient is all but Lotka and Volterra's pair, and rests at P = d/(0.3 g)."""
+    one = member("""
+    model:
+      parameters: {u: 0.5186, k: 0.04353, m: 0.01055, g: 9.996, d: 0.02034}
+      species: {N: 91.79, P: 0.02, Z: 0.05}
+      equations: {N: m*P + d*Z + 0.7*g*P*Z - u*N*P/(k + N), P: u*N*P/(k + N) - m*P - g*P*Z, Z: 0.3*g*P*Z - d*Z}
+    solve: {max_steps: 5e5}
+    """)
+    assert fate(one) == "equilibrium" and one.mean_state.values[1] == near(0.02034 / (0.3 * 9.996), rel=1e-9)
