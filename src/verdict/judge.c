@@ -130,7 +130,10 @@ static void after_verdict(bf_member *m)
         finish(m);
     } else {
         bf_skip_turns(orbit, &m->outcome, m->ruling.roles);
-        (is_at_t_max(orbit) ? finish : next_round)(m);
+        if (is_at_t_max(orbit))
+            finish(m);
+        else
+            next_round(m);
     }
 }
 

@@ -41,10 +41,8 @@ static double longest_step(const bf_orbit *orbit)
     const bf_model *model = orbit->field->model;
     const bf_horizon *h = &orbit->horizon;
     const double period = h->forcing ? h->forcing : h->aperiodic ? h->t_max / aperiodic_periods : INFINITY;
-    const bool jumps = model->has_jumps && (model->timing.curved || model->timing.unlocated);
-    const double by_period = jumps ? period / steps_a_period_with_jumps
-                             : model->timing.curved || model->timing.unlocated ? period / steps_a_period
-                                                                               : INFINITY;
+    const double steps = model->has_jumps ? steps_a_period_with_jumps : steps_a_period;
+    const double by_period = model->timing.curved || model->timing.unlocated ? period / steps : INFINITY;
     return bf_max(bf_min(by_period, orbit->rules->max_step ? orbit->rules->max_step : INFINITY), BF_TINY);
 }
 
