@@ -32,13 +32,17 @@ static void enter_piece(bf_leg *leg, double from, double to, bool anew)
         field_of(leg)->prepare(leg->piece, leg->parameters, leg->constants);
 }
 
+static bool is_cut(const bf_course *c)
+{
+    return c->cut.trigger >= 0 || c->cut.species >= 0;
+}
+
 /* A step is cut where a trigger fires or a species is to be removed, whichever comes first. */
 static bool foresee(bf_leg *leg, const bf_step *step)
 {
     bf_course *c = leg->course;
     const bf_field *field = field_of(leg);
-    if ((c->cut.trigger >= 0 || c->cut.species >= 0) && step->h >= (leg->t_end - step->t) * (1 - 1e-12))
-        return false;
+    if (is_cut(c) && step->h >= (leg->t_end - step->t) * (1 - 1e-12)) return false;
     bf_firing first =
         field->model->trigger_count ? bf_triggers_find(field, leg, step, c->armed) : (bf_firing){NAN, -1};
     int species = -1;
@@ -100,7 +104,7 @@ static bool arrive(bf_leg *leg)
 {
     const bf_course *c = leg->course;
     const bf_field *field = field_of(leg);
-    const bool cut = c->cut.trigger >= 0 || c->cut.species >= 0, last = c->last && !cut;
+    const bool cut = is_cut(c), last = c->last && !cut;
     if (!cut && leg->t < c->to) return last;
     double before[field->n];
     bf_copy(before, leg->u, field->n);

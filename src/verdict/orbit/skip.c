@@ -25,14 +25,19 @@ bool bf_skip_is_possible(const bf_orbit *orbit, const bf_outcome *attractor, con
     return true;
 }
 
+static void add_to_logarithm(bf_orbit *orbit, int i, double change)
+{
+    double *u = orbit->leg.u;
+    u[i] = orbit->field->coordinates[i] == BF_LOGGED ? u[i] + change : u[i] * exp(change);
+}
+
 void bf_skip_to_end(bf_orbit *orbit, const bf_outcome *attractor, const bf_role *roles)
 {
     bf_leg *leg = &orbit->leg;
     for (int i = 0; i < orbit->n; i++) {
         const double fall = attractor->growth[i] * (orbit->horizon.t_max - leg->t);
         if (roles[i] == BF_KEPT) leg->u[i] = bf_field_u(orbit->field, i, attractor->point[i]);
-        if (roles[i] == BF_LOST)
-            leg->u[i] = orbit->field->coordinates[i] == BF_LOGGED ? leg->u[i] + fall : leg->u[i] * exp(fall);
+        if (roles[i] == BF_LOST) add_to_logarithm(orbit, i, fall);
     }
     leg->t = orbit->horizon.t_max;
 }
@@ -82,8 +87,7 @@ void bf_skip_turns(bf_orbit *orbit, const bf_outcome *attractor, const bf_role *
     for (int i = 0; i < orbit->field->species; i++) {
         const double fall =
             bf_orbit_change(orbit, i, leg->u[i], orbit->round.u[i]) * periods * forcing / duration;
-        if (roles[i] == BF_LOST)
-            leg->u[i] = orbit->field->coordinates[i] == BF_LOGGED ? leg->u[i] + fall : leg->u[i] * exp(fall);
+        if (roles[i] == BF_LOST) add_to_logarithm(orbit, i, fall);
     }
     bf_course_place(leg, &orbit->agenda, round((leg->t - orbit->agenda.origin) / forcing) + periods);
     leg->t = bf_min(leg->t, orbit->horizon.t_max);
