@@ -3,7 +3,7 @@
 #include "base/system.h"
 #include "ensemble/dealing.h"
 #include "ensemble/entries.h"
-#include "ensemble/index.h"
+#include "ensemble/locator.h"
 #include "integrate/integrator.h"
 #include "parallel/launcher.h"
 
@@ -148,17 +148,17 @@ static bf_status start_up(run *r, bf_error *err)
 }
 
 /* Collective. Rank 0's deal gets what the journal lacks. */
-static bf_index *read_journal(run *r, bool verify, bf_deal *deal)
+static bf_locator *read_journal(run *r, bool verify, bf_deal *deal)
 {
     const double began = bf_seconds();
     const bf_range members = bf_shard_members(r->request->shard, r->study->members);
-    bf_index *index = bf_index_create(r->job->team, r->journal.folder, &r->layout, verify);
+    bf_locator *locator = bf_locator_create(r->job->team, r->journal.folder, &r->layout, verify);
     *deal = (bf_deal){
         .total = members.count, .done = members.count, .ranks = r->job->team.size, .stop = &r->assembly.stop};
-    deal->missing = bf_index_missing(index, members, &deal->ranges);
+    deal->missing = bf_locator_missing(locator, members, &deal->ranges);
     for (int64_t k = 0; k < deal->ranges; k++) deal->done -= deal->missing[k].count;
     r->report->shared += bf_seconds() - began;
-    return index;
+    return locator;
 }
 
 /* On rank 0. Says who has a part in the result, before we do anything. */
@@ -211,13 +211,13 @@ static void compute(run *r, bf_deal *deal)
     r->report->shared += bf_seconds() - began - deal->seconds;
 }
 
-/* Collective. Replaces the index by one that has the new blocks too. */
-static void read_journal_again(run *r, bf_index **index)
+/* Collective. Replaces the locator by one that has the new blocks too. */
+static void read_journal_again(run *r, bf_locator **locator)
 {
     bf_deal left;
     bf_error err;
-    bf_index_free(*index);
-    *index = read_journal(r, false, &left);
+    bf_locator_free(*locator);
+    *locator = read_journal(r, false, &left);
     if (left.ranges)
         bf_crew_fail(r->crew,
                      bf_fail(&err,
@@ -234,7 +234,7 @@ static bf_status attempt(run *r, bool verify, bool *worth_repeating, bf_error *e
     const bf_team team = r->job->team;
     bf_provenance *provenance = &r->assembly.provenance;
     bf_deal deal;
-    bf_index *index = read_journal(r, verify, &deal);
+    bf_locator *locator = read_journal(r, verify, &deal);
     bf_status status = bf_team_agree(team, r->master ? sign_journal(r, &deal, err) : BF_OK, err);
     *worth_repeating = false;
     if (!status) {
@@ -244,13 +244,13 @@ static bf_status attempt(run *r, bool verify, bool *worth_repeating, bf_error *e
         bf_study_correlate(r->study, r->crew);
         if (!bf_team_least(team, !deal.ranges)) {
             compute(r, &deal);
-            if (!bf_crew_agree(r->crew, NULL)) read_journal_again(r, &index);
+            if (!bf_crew_agree(r->crew, NULL)) read_journal_again(r, &locator);
         }
         if (!bf_crew_agree(r->crew, NULL))
-            bf_assemble(&r->assembly, r->crew, bf_index_source(index, r->crew));
+            bf_assemble(&r->assembly, r->crew, bf_locator_source(locator, r->crew));
         status = bf_assembly_dismiss(&r->assembly, r->crew, worth_repeating, err);
     }
-    bf_index_free(index);
+    bf_locator_free(locator);
     free(deal.missing);
     return status;
 }

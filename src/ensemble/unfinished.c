@@ -1,7 +1,7 @@
 #include "ensemble/unfinished.h"
 
-#include "ensemble/index.h"
 #include "ensemble/journal.h"
+#include "ensemble/locator.h"
 #include "statistics/statistics.h"
 
 static bf_status count_so_far(const bf_journal *journal, bf_study *study, bf_shard shard, bf_dataset *dataset,
@@ -13,14 +13,14 @@ static bf_status count_so_far(const bf_journal *journal, bf_study *study, bf_sha
     bf_dataset_set_text(dataset, "shard", bf_shard_text(shard).text);
     BF_TRY(bf_layout_create(study, dataset, &layout, err));
     bf_crew *crew = bf_crew_create(BF_ALONE, NULL, "", NULL);
-    bf_index *index = bf_index_create(BF_ALONE, journal->folder, &layout, false);
+    bf_locator *locator = bf_locator_create(BF_ALONE, journal->folder, &layout, false);
     /* Only claims need the values of the factors. */
     if (study->claim_count) bf_study_correlate(study, crew);
     const bf_statistics_request request = {&layout, bf_shard_members(shard, study->members),
-                                           bf_index_source(index, crew), BF_COUNTS_SO_FAR};
+                                           bf_locator_source(locator, crew), BF_COUNTS_SO_FAR};
     bf_statistics_free(bf_statistics_compute(crew, request, dataset));
     const bf_status status = bf_crew_status(crew, err);
-    bf_index_free(index);
+    bf_locator_free(locator);
     bf_crew_free(crew);
     return status;
 }

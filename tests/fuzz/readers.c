@@ -4,8 +4,8 @@
 
 #include "base/decode.h"
 #include "base/system.h"
-#include "ensemble/index.h"
 #include "ensemble/journal.h"
+#include "ensemble/locator.h"
 #include "model/emit.h"
 
 #include <stdio.h>
@@ -62,18 +62,18 @@ static void read_expression(const char *text)
 static void read_blocks(const bf_layout *layout, const char *folder, bool verify)
 {
     const bf_range all = {0, layout->study->members};
-    bf_index *index = bf_index_create(BF_ALONE, folder, layout, verify);
+    bf_locator *locator = bf_locator_create(BF_ALONE, folder, layout, verify);
     bf_crew *crew = bf_crew_create(BF_ALONE, folder, "", NULL);
-    const bf_member_source source = bf_index_source(index, crew);
+    const bf_member_source source = bf_locator_source(locator, crew);
     bf_text memory = {0};
     const bf_block block = bf_block_take(layout, all, &memory);
     int64_t gaps;
-    free(bf_index_missing(index, all, &gaps));
+    free(bf_locator_missing(locator, all, &gaps));
     source.prepare(source.context, all);
     source.read(source.context, &block, NULL);
     free(memory.data);
     bf_crew_free(crew);
-    bf_index_free(index);
+    bf_locator_free(locator);
 }
 
 /* Random bytes never pass a checksum, so these get a right one: the header's at its end, an entry's at

@@ -1,4 +1,4 @@
-#include "ensemble/index.h"
+#include "ensemble/locator.h"
 
 #include "base/system.h"
 #include "ensemble/entries.h"
@@ -15,7 +15,7 @@ typedef struct {
 
 enum { WINDOW = 1 << 18, SMALL_SPAN = 1 << 18, MOST_SPAN_PER_CONTENT = 4 };
 
-struct bf_index {
+struct bf_locator {
     bf_team team;
     const char *folder;
     const bf_layout *layout;
@@ -33,19 +33,19 @@ struct bf_index {
 
 #define EACH_STRETCH(s, text) BF_EACH (stretch, s, (stretch *)(text).data, (text).length / sizeof(stretch))
 
-static int open_file(const bf_index *index, int64_t file)
+static int open_file(const bf_locator *locator, int64_t file)
 {
     bf_arena arena = {0};
     const int descriptor =
-        open(bf_format(&arena, "%s/%s", index->folder, index->files.items[file]), O_RDONLY | O_CLOEXEC);
+        open(bf_format(&arena, "%s/%s", locator->folder, locator->files.items[file]), O_RDONLY | O_CLOEXEC);
     bf_arena_free(&arena);
     return descriptor;
 }
 
-static bool has_sound_content(const bf_index *index, bf_entry_head *head)
+static bool has_sound_content(const bf_locator *locator, bf_entry_head *head)
 {
-    const bf_block block = bf_block_at(index->layout, head->members, head + 1);
-    return bf_entry_content_checksum(&block, index->seed) == head->content_checksum;
+    const bf_block block = bf_block_at(locator->layout, head->members, head + 1);
+    return bf_entry_content_checksum(&block, locator->seed) == head->content_checksum;
 }
 
 typedef struct {
@@ -101,9 +101,9 @@ static void join_entries(bf_text *entries, bf_text *stretches)
 }
 
 /* A file ends at its first bad head. An entry with bad contents is passed over. */
-static void scan_file(bf_index *index, int file, bool verify)
+static void scan_file(bf_locator *locator, int file, bool verify)
 {
-    window w = {.descriptor = open_file(index, file)};
+    window w = {.descriptor = open_file(locator, file)};
     if (w.descriptor < 0) return;
     w.size = lseek(w.descriptor, 0, SEEK_END);
     bf_text entries = {0};
@@ -112,82 +112,82 @@ static void scan_file(bf_index *index, int file, bool verify)
         const int64_t ahead = bytes.count && bytes.count < WINDOW / 8 ? WINDOW : 0;
         bytes = (bf_range){bf_range_end(bytes), sizeof(bf_entry_head)};
         bf_entry_head *head = look_at(&w, bytes, ahead);
-        if (!head || !bf_entry_head_is_sound(head, index->layout, index->seed)) break;
+        if (!head || !bf_entry_head_is_sound(head, locator->layout, locator->seed)) break;
         bytes.count += (int64_t)head->bytes;
         if (bf_range_end(bytes) > w.size || (verify && !(head = look_at(&w, bytes, ahead)))) break;
-        if (!verify || has_sound_content(index, head))
+        if (!verify || has_sound_content(locator, head))
             bf_text_append(&entries, &(stretch){head->members, bytes, file}, sizeof(stretch));
     }
-    join_entries(&entries, &index->listed);
+    join_entries(&entries, &locator->listed);
     free(entries.data);
     free(w.bytes.data);
     close(w.descriptor);
 }
 
-bf_index *bf_index_create(bf_team team, const char *folder, const bf_layout *layout, bool verify)
+bf_locator *bf_locator_create(bf_team team, const char *folder, const bf_layout *layout, bool verify)
 {
-    bf_index *index = BF_NEW(bf_index, 1);
-    *index =
-        (bf_index){.team = team, .folder = folder, .layout = layout, .seed = bf_entry_seed(layout->study)};
-    index->files = bf_team_list_folder(team, folder, &index->arena);
-    for (int k = team.rank; k < index->files.count; k += team.size)
-        if (bf_starts_with(index->files.items[k], BF_BLOCKS_PREFIX)) scan_file(index, k, verify);
-    sort(&index->listed);
-    return index;
+    bf_locator *locator = BF_NEW(bf_locator, 1);
+    *locator =
+        (bf_locator){.team = team, .folder = folder, .layout = layout, .seed = bf_entry_seed(layout->study)};
+    locator->files = bf_team_list_folder(team, folder, &locator->arena);
+    for (int k = team.rank; k < locator->files.count; k += team.size)
+        if (bf_starts_with(locator->files.items[k], BF_BLOCKS_PREFIX)) scan_file(locator, k, verify);
+    sort(&locator->listed);
+    return locator;
 }
 
-void bf_index_free(bf_index *index)
+void bf_locator_free(bf_locator *locator)
 {
-    if (!index) return;
-    free(index->listed.data);
-    free(index->wanted.data);
-    free(index->bytes.data);
-    free(index->sound.data);
-    bf_arena_free(&index->arena);
-    free(index);
+    if (!locator) return;
+    free(locator->listed.data);
+    free(locator->wanted.data);
+    free(locator->bytes.data);
+    free(locator->sound.data);
+    bf_arena_free(&locator->arena);
+    free(locator);
 }
 
 /* Collective. The ranks' ranges rise with their numbers, as far as they are not empty. */
 static void fetch_stretches(void *context, bf_range members)
 {
-    bf_index *index = context;
-    bf_text asked = {0}, *outgoing = BF_NEW(bf_text, index->team.size);
+    bf_locator *locator = context;
+    bf_text asked = {0}, *outgoing = BF_NEW(bf_text, locator->team.size);
     bf_text_append(&asked, &members, sizeof members);
-    bf_team_pool(index->team, &asked);
+    bf_team_pool(locator->team, &asked);
     const bf_range *ranges = (const bf_range *)asked.data;
     int first = 0;
-    EACH_STRETCH(s, index->listed)
+    EACH_STRETCH(s, locator->listed)
     {
-        while (first < index->team.size &&
+        while (first < locator->team.size &&
                (!ranges[first].count || bf_range_end(ranges[first]) <= s->members.first))
             first++;
         for (int r = first;
-             r < index->team.size && (!ranges[r].count || ranges[r].first < bf_range_end(s->members)); r++)
+             r < locator->team.size && (!ranges[r].count || ranges[r].first < bf_range_end(s->members)); r++)
             if (ranges[r].count) bf_text_append(&outgoing[r], s, sizeof *s);
     }
-    free(index->wanted.data);
-    index->wanted = bf_team_exchange(index->team, outgoing);
-    sort(&index->wanted);
-    EACH_STRETCH(s, index->wanted)
-    if (s->members.count > index->longest) index->longest = s->members.count;
+    free(locator->wanted.data);
+    locator->wanted = bf_team_exchange(locator->team, outgoing);
+    sort(&locator->wanted);
+    EACH_STRETCH(s, locator->wanted)
+    if (s->members.count > locator->longest) locator->longest = s->members.count;
     free(outgoing);
     free(asked.data);
 }
 
-bf_range *bf_index_missing(bf_index *index, bf_range wanted, int64_t *count)
+bf_range *bf_locator_missing(bf_locator *locator, bf_range wanted, int64_t *count)
 {
-    const bf_range mine = bf_range_share(wanted, index->team.rank, index->team.size);
-    bf_text *outgoing = BF_NEW(bf_text, index->team.size);
+    const bf_range mine = bf_range_share(wanted, locator->team.rank, locator->team.size);
+    bf_text *outgoing = BF_NEW(bf_text, locator->team.size);
     int64_t next = mine.first;
-    fetch_stretches(index, mine);
-    bf_text_append(&index->wanted, &(stretch){.members = {bf_range_end(mine), 0}}, sizeof(stretch));
-    EACH_STRETCH(s, index->wanted)
+    fetch_stretches(locator, mine);
+    bf_text_append(&locator->wanted, &(stretch){.members = {bf_range_end(mine), 0}}, sizeof(stretch));
+    EACH_STRETCH(s, locator->wanted)
     {
         if (s->members.first > next)
             bf_text_append(outgoing, &(bf_range){next, s->members.first - next}, sizeof(bf_range));
         if (bf_range_end(s->members) > next) next = bf_range_end(s->members);
     }
-    const bf_text pieces = bf_team_exchange(index->team, outgoing);
+    const bf_text pieces = bf_team_exchange(locator->team, outgoing);
     bf_range *missing = (bf_range *)pieces.data;
     *count = 0;
     BF_EACH (const bf_range, piece, missing, pieces.length / sizeof *missing) {
@@ -200,35 +200,35 @@ bf_range *bf_index_missing(bf_index *index, bf_range wanted, int64_t *count)
     return missing;
 }
 
-static void hold(bf_index *index, const stretch *s)
+static void hold(bf_locator *locator, const stretch *s)
 {
-    if (memcmp(s, &index->held, sizeof *s) == 0) return;
-    index->held = *s;
-    index->sound.length = 0;
-    bf_text_resize(&index->bytes, (size_t)s->bytes.count);
-    const int descriptor = open_file(index, s->file);
-    const bool read =
-        descriptor >= 0 && bf_read_all(descriptor, index->bytes.data, index->bytes.length, s->bytes.first);
+    if (memcmp(s, &locator->held, sizeof *s) == 0) return;
+    locator->held = *s;
+    locator->sound.length = 0;
+    bf_text_resize(&locator->bytes, (size_t)s->bytes.count);
+    const int descriptor = open_file(locator, s->file);
+    const bool read = descriptor >= 0 &&
+                      bf_read_all(descriptor, locator->bytes.data, locator->bytes.length, s->bytes.first);
     if (descriptor >= 0) close(descriptor);
-    for (size_t at = 0; read && at + sizeof(bf_entry_head) <= index->bytes.length;) {
-        bf_entry_head *head = (bf_entry_head *)(index->bytes.data + at);
-        if (!bf_entry_head_is_sound(head, index->layout, index->seed) ||
-            head->bytes > index->bytes.length - at - sizeof *head)
+    for (size_t at = 0; read && at + sizeof(bf_entry_head) <= locator->bytes.length;) {
+        bf_entry_head *head = (bf_entry_head *)(locator->bytes.data + at);
+        if (!bf_entry_head_is_sound(head, locator->layout, locator->seed) ||
+            head->bytes > locator->bytes.length - at - sizeof *head)
             return;
-        if (bf_range_overlap(head->members, s->members).count && has_sound_content(index, head))
-            bf_text_append(&index->sound, &at, sizeof at);
+        if (bf_range_overlap(head->members, s->members).count && has_sound_content(locator, head))
+            bf_text_append(&locator->sound, &at, sizeof at);
         at += sizeof *head + head->bytes;
     }
 }
 
-static void copy_from(bf_index *index, const stretch *s, const bf_block *block, bool *found)
+static void copy_from(bf_locator *locator, const stretch *s, const bf_block *block, bool *found)
 {
-    hold(index, s);
-    BF_EACH (const size_t, at, (const size_t *)index->sound.data, index->sound.length / sizeof *at) {
-        bf_entry_head *head = (bf_entry_head *)(index->bytes.data + *at);
+    hold(locator, s);
+    BF_EACH (const size_t, at, (const size_t *)locator->sound.data, locator->sound.length / sizeof *at) {
+        bf_entry_head *head = (bf_entry_head *)(locator->bytes.data + *at);
         const bf_range both = bf_range_overlap(head->members, block->members);
         if (!both.count) continue;
-        const bf_block entry = bf_block_at(index->layout, head->members, head + 1),
+        const bf_block entry = bf_block_at(locator->layout, head->members, head + 1),
                        from = bf_block_part(&entry, both), to = bf_block_part(block, both);
         bf_block_copy(&to, &from);
         memset(found + (both.first - block->members.first), true, (size_t)both.count);
@@ -238,27 +238,27 @@ static void copy_from(bf_index *index, const stretch *s, const bf_block *block, 
 /* Entries may overlap, since a rank of a killed job can outlive it for a moment; their bits are equal. */
 static void read_members(void *context, const bf_block *block, bool *found)
 {
-    bf_index *index = context;
-    const stretch *all = (const stretch *)index->wanted.data;
-    const size_t count = index->wanted.length / sizeof *all, members = (size_t)block->members.count;
+    bf_locator *locator = context;
+    const stretch *all = (const stretch *)locator->wanted.data;
+    const size_t count = locator->wanted.length / sizeof *all, members = (size_t)block->members.count;
     bool *flags = found ? memset(found, false, members) : BF_NEW(bool, members);
     size_t k = 0;
     for (size_t end = count; k < end;) {
         const size_t middle = (k + end) / 2;
-        if (all[middle].members.first + index->longest <= block->members.first)
+        if (all[middle].members.first + locator->longest <= block->members.first)
             k = middle + 1;
         else
             end = middle;
     }
     for (; k < count && all[k].members.first < bf_range_end(block->members); k++)
-        if (bf_range_overlap(all[k].members, block->members).count) copy_from(index, &all[k], block, flags);
+        if (bf_range_overlap(all[k].members, block->members).count) copy_from(locator, &all[k], block, flags);
     if (found) return;
-    if (memchr(flags, false, members)) bf_crew_report_damage(index->crew, index->folder);
+    if (memchr(flags, false, members)) bf_crew_report_damage(locator->crew, locator->folder);
     free(flags);
 }
 
-bf_member_source bf_index_source(bf_index *index, bf_crew *crew)
+bf_member_source bf_locator_source(bf_locator *locator, bf_crew *crew)
 {
-    index->crew = crew;
-    return (bf_member_source){fetch_stretches, read_members, index};
+    locator->crew = crew;
+    return (bf_member_source){fetch_stretches, read_members, locator};
 }
