@@ -50,8 +50,10 @@ if(NOT HDF5_FOUND)
   set(HDF5_LINK_LIBRARIES ${HDF5_LIBRARIES})
 endif()
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+find_path(KLU_INCLUDE_DIR klu.h PATH_SUFFIXES suitesparse REQUIRED)
+find_library(KLU_LIBRARY klu REQUIRED)
 
-file(GLOB embedded CONFIGURE_DEPENDS src/integrate/device/*.h src/design/*.txt jobs/models/* jobs/studies/*)
+file(GLOB embedded CONFIGURE_DEPENDS src/integrate/device/*.h src/model/functions.h src/design/*.txt jobs/models/* jobs/studies/*)
 add_custom_command(OUTPUT embedded.c DEPENDS ${embedded} .cmake/embed.cmake VERBATIM
                    COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DOUTPUT=${PROJECT_BINARY_DIR}/embedded.c
                            -P ${PROJECT_SOURCE_DIR}/.cmake/embed.cmake)
@@ -62,8 +64,8 @@ file(GLOB commands CONFIGURE_DEPENDS src/cli/*.c)
 list(REMOVE_ITEM sources ${commands})
 add_library(core OBJECT ${sources} ${PROJECT_BINARY_DIR}/embedded.c)
 target_include_directories(core PUBLIC include src)
-target_include_directories(core SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR} ${HDF5_INCLUDE_DIRS})
-target_link_libraries(core PUBLIC own_lapack ${HDF5_LINK_LIBRARIES} PkgConfig::PETSC PkgConfig::OTHERS MPI::MPI_C ${CMAKE_DL_LIBS} m)
+target_include_directories(core SYSTEM PRIVATE ${RANDOM123_INCLUDE_DIR} ${KLU_INCLUDE_DIR} ${HDF5_INCLUDE_DIRS})
+target_link_libraries(core PUBLIC own_lapack ${KLU_LIBRARY} ${HDF5_LINK_LIBRARIES} PkgConfig::PETSC PkgConfig::OTHERS MPI::MPI_C ${CMAKE_DL_LIBS} m)
 
 add_executable(program ${commands})
 target_link_libraries(program PRIVATE core)

@@ -2,8 +2,17 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "linear/sparse.h"
 
 #include <assert.h>
+
+/* From these orders on, LAPACK's blocks pay, and for a sparse matrix KLU's ordering. */
+enum { LEAST_BLOCKED = 64, LEAST_SPARSE = 100 };
+
+/* LAPACK's Fortran interface; the trailing argument is the length of the string. */
+void dgetrf_(const int *m, const int *n, double *a, const int *lda, int *pivots, int *info);
+void dgetrs_(const char *flag, const int *n, const int *count, const double *a, const int *lda,
+             const int *pivots, double *b, const int *ldb, int *info, size_t length);
 
 struct bf_linear {
     int order;
@@ -11,8 +20,10 @@ struct bf_linear {
     double **matrices; /* made when first needed */
     int made, lent;
 
-    /* Gaussian elimination with partial pivoting. Not LAPACK's, whose overhead is ten times the work for a
-     * small community. */
+    enum { BY_ELIMINATION, BY_LAPACK, BY_KLU } method;
+    bf_sparse *sparse;
+    /* Our own Gaussian elimination is for a small community, where LAPACK's overhead is ten times the work.
+     */
     int n, eliminated; /* columns: fewer than n if the matrix is singular */
     double *factors;   /* the multipliers below the diagonal, the pivots' inverses on it, and U above */
     int pivots[];
@@ -29,6 +40,7 @@ void bf_linear_free(bf_linear *linear)
 {
     if (!linear) return;
     bf_arena_free(&linear->arena);
+    bf_sparse_free(linear->sparse);
     free(linear->matrices);
     free(linear);
 }
@@ -72,18 +84,45 @@ static bool eliminate(int n, double *a, int k, int *pivots)
 void bf_linear_factor(bf_linear *linear, int n, const double *a)
 {
     assert(n <= linear->order);
+    int entries = 0, info = 0;
+    for (int k = 0; n >= LEAST_SPARSE && k < n * n; k++) entries += a[k] != 0;
+    linear->method = n >= LEAST_SPARSE && entries < BF_SPARSE_SHARE * n * n ? BY_KLU
+                     : n >= LEAST_BLOCKED                                   ? BY_LAPACK
+                                                                            : BY_ELIMINATION;
+    linear->n = n;
+    linear->eliminated = 0;
+    if (linear->method == BY_KLU) {
+        bf_sparse_free(linear->sparse);
+        linear->sparse = bf_sparse_factor(n, a, entries);
+        return;
+    }
     if (!linear->factors) linear->factors = new_matrix(linear);
     bf_copy(linear->factors, a, n * n);
-    int k = 0;
-    while (k < n && eliminate(n, linear->factors, k, linear->pivots)) k++;
-    linear->n = n;
-    linear->eliminated = k;
+    if (linear->method == BY_LAPACK) {
+        /* It reads columns, and so factors the transpose. */
+        dgetrf_(&n, &n, linear->factors, &n, linear->pivots, &info);
+        linear->eliminated = info ? 0 : n;
+    }
+    while (linear->method == BY_ELIMINATION && linear->eliminated < n &&
+           eliminate(n, linear->factors, linear->eliminated, linear->pivots))
+        linear->eliminated++;
+}
+
+static bool solve_large(const bf_linear *linear, double *b)
+{
+    int info = 0;
+    if (linear->method == BY_KLU) return linear->sparse && bf_sparse_solve(linear->sparse, b);
+    if (linear->eliminated)
+        dgetrs_("T", &linear->n, &(int){1}, linear->factors, &linear->n, linear->pivots, b, &linear->n, &info,
+                1);
+    return linear->eliminated;
 }
 
 bool bf_linear_solve(const bf_linear *linear, double *b)
 {
     const int n = linear->n;
     const double *a = linear->factors;
+    if (linear->method != BY_ELIMINATION) return solve_large(linear, b) && bf_all_finite(b, n);
     for (int k = 0; k < linear->eliminated; k++) {
         bf_swap(&b[k], &b[linear->pivots[k]]);
         for (int i = k + 1; i < n; i++)

@@ -16,6 +16,9 @@ void bf_linear_free(bf_linear *linear);
 double *bf_linear_borrow(bf_linear *linear);
 void bf_linear_return(bf_linear *linear, const double *matrix);
 
+/* A large matrix counts as sparse if less than this share of it is not 0. */
+#define BF_SPARSE_SHARE 0.02
+
 /* Keeps the factors of a, in place of any before. */
 void bf_linear_factor(bf_linear *linear, int n, const double *a);
 /* Solves a x = b in place of b, for the a last factored. False if that is singular or x not finite. */
