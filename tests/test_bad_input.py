@@ -61,7 +61,7 @@ BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
         (BOMB, 7, "aliases expanded"),
         ("", 1, "empty"),
         ("model: \0", 1, "not a text file"),
-        ("model: {species: {" + ", ".join(f"x{i}: 1" for i in range(251)) + "}}", 1, "the limit is 250"),
+        ("model: {species: {" + ", ".join(f"x{i}: 1" for i in range(2001)) + "}}", 1, "the limit is 2000"),
     ],
     ids=lambda value: str(value)[-24:].replace("\0", ""),
 )

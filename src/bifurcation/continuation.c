@@ -69,12 +69,12 @@ static bool linearise(const tracer *t, const double *point, const double *direct
     const double step = parameter_nudge * t->scale[m - 1];
     double rate[n], above[n];
     if (!set_parameter(t, point[n] + step)) return false;
-    field->rates(0, point, t->inputs, above);
+    bf_field_rates(field, 0, point, t->inputs, above);
     bf_surface_choose(t->surface, point, t->states, m - 1, NULL);
     bf_surface_impose(t->surface, point, above, NULL);
     if (!set_parameter(t, point[n])) return false;
     double *slope = bf_linear_borrow(t->linear), *matrix = bf_linear_borrow(t->linear);
-    field->slopes(0, point, t->inputs, rate, slope);
+    bf_field_slopes(field, 0, point, t->inputs, rate, slope);
     bf_surface_impose(t->surface, point, rate, slope);
     for (int a = 0; a < m - 1; a++) {
         const int i = t->states[a];

@@ -128,7 +128,7 @@ static bool is_neutral(const bf_station *station, const bf_outcome *o)
         kept[i] = i >= field->species || o->persists[i] == 1;
         units += hypot(o->floquet_real[i] - 1, o->floquet_imag[i]) < unit_multiplier;
     }
-    return units > !field->forcing_period(station->inputs) +
+    return units > !bf_field_forcing_period(field, station->inputs) +
                        bf_totals_rank(&surface->totals, surface->totals.count, kept, surface->linear);
 }
 

@@ -20,6 +20,8 @@ static const struct {
     [BF_PERTURB] = {"--perturb", "NAME=VALUE",
                     "a deviation from each equilibrium, whose linearised motion is shown"},
     [BF_FIGURES] = {"--figures", "DIR", "also save each figure as PDF and PNG"},
+    [BF_ARRAY_NAME] = {"--array", "NAME", "print this given, drawn or defined array in place of the members"},
+    [BF_SAMPLE] = {"--sample", "N", "of this sample, counting from 0; by default the first"},
     [BF_JSON] = {"--json", NULL, "print JSON"},
     [BF_CSV] = {"--csv", NULL, "print CSV"},
     [BF_PETSC] = {"--", "OPTIONS", "pass the rest to PETSc, such as -ts_type rk"},

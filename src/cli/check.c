@@ -42,18 +42,36 @@ static void print_factors(bf_printer *p, const bf_study *study)
     bf_print_close(p);
 }
 
+/* Many entries of one array that are of one kind share a row. */
+static int last_alike(const bf_model *model, int first)
+{
+    const char *const *names = bf_state_names(model).items;
+    const size_t stem = strcspn(names[first], "[") + 1;
+    int end = first + 1;
+    while (end < model->states && strncmp(names[first], names[end], stem) == 0 &&
+           model->kinds[end] == model->kinds[first] && model->coordinates[end] == model->coordinates[first])
+        end++;
+    return end - first > BF_MOST_STATES_IN_A_ROW ? end - 1 : first;
+}
+
 static void print_states(bf_printer *p, const bf_study *study)
 {
     static const char *const kinds[] = {"species, in log density", "species with inflow", "signed variable",
                                         "angle"};
     bf_print_table(p, "states", "States");
-    for (int i = 0; i < study->model->states; i++) {
+    for (int i = 0, last; i < study->model->states; i = last + 1) {
+        const char *const *names = bf_state_names(study->model).items;
+        last = p->style == BF_AS_TEXT ? last_alike(study->model, i) : i;
         bf_print_item(p);
-        bf_print_text(p, "state", bf_state_names(study->model).items[i]);
+        bf_print_text(p, "state",
+                      last > i ? bf_format(&p->arena, "%s to %s", names[i], names[last]) : names[i]);
         bf_print_text(p, "kind",
                       bf_is_grouped(study->model, i) ? "species with inflow, in log density"
                                                      : kinds[study->model->kinds[i]]);
-        bf_print_number(p, "default_start", study->inputs[study->model->parameters + i]);
+        const double *start = study->inputs + study->model->parameters;
+        double common = start[i];
+        for (int k = i; k <= last; k++) common = start[k] == common ? common : NAN;
+        bf_print_number(p, "default_start", common);
     }
     bf_print_close(p);
 }
@@ -188,6 +206,7 @@ static bf_status check(bf_arguments *arguments, bf_error *err)
         bf_print_count(&p, "starts", s.study->starts.rows);
         bf_print_count(&p, "members", s.study->members);
         print_states(&p, s.study);
+        bf_print_arrays(&p, s.study);
         print_totals(&p, &s.kernel.field, s.study->inputs);
         print_time(&p, &s.kernel.field, s.study->inputs);
         print_factors(&p, s.study);

@@ -19,6 +19,8 @@ typedef enum {
     BF_VARY,
     BF_PERTURB,
     BF_FIGURES,
+    BF_ARRAY_NAME,
+    BF_SAMPLE,
     BF_JSON,
     BF_CSV,
     BF_PETSC, /* all that follows "--" */
@@ -75,7 +77,8 @@ typedef struct {
 } bf_session;
 
 bf_status bf_session_read(bf_session *session, bf_arguments *arguments, bf_error *err);
-/* Refuses a model with too many faces to visit, then compiles it. */
+/* The second refuses a model with too many faces to visit. */
+bf_status bf_session_compile(bf_session *session, bf_error *err);
 bf_status bf_session_compile_for_faces(bf_session *session, bf_error *err);
 bf_status bf_session_start_petsc(bf_session *session, bf_error *err);
 bf_status bf_session_start_pool(bf_session *session, bf_error *err);
@@ -90,6 +93,17 @@ bf_status bf_job_conclude(const bf_arguments *arguments, const bf_job *job, bf_j
 /* summary.c. The attractors are read from the file at `path`, unless it is open as `file`. */
 bf_status bf_print_summary(const bf_dataset *dataset, const char *path, bf_file *file, bf_style style,
                            bf_error *err);
+/* arrays.c */
+void bf_print_arrays(bf_printer *p, const bf_study *study);
+bf_status bf_print_array_csv(bf_arrays *arrays, const char *name, const double *parameters, bf_error *err);
+/* richness.c */
+void bf_print_richness(bf_printer *p, const bf_dataset *dataset);
+
+static inline bool bf_has_many_species(const bf_dataset *dataset)
+{
+    return bf_dataset_size(dataset, "richness_value") - 1 > BF_MOST_IN_A_LINE;
+}
+
 /* totals.c */
 void bf_print_totals(bf_printer *p, const bf_model *model, const bf_totals *totals);
 /* attractors.c */

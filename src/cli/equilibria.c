@@ -17,7 +17,7 @@ static bf_status read_deviation(bf_arguments *arguments, const bf_model *model, 
             const char *name = bf_name_spelling(&arguments->arena,
                                                 bf_trimmed(&arguments->arena, part, (size_t)(equals - part)));
             BF_TRY(bf_names_choose(bf_state_names(model), name, "state", where, &state, err));
-            BF_TRY(bf_parse_number((bf_formula){equals + 1, where}, &deviation[state], err));
+            BF_TRY(bf_parse_number((bf_formula){.text = equals + 1, .where = where}, &deviation[state], err));
         }
     }
     return BF_OK;
@@ -54,13 +54,13 @@ static void print_motion(bf_printer *p, bf_names states, const bf_perturbation *
     free(events);
 }
 
-static void print_invasion(bf_printer *p, bf_names species, unsigned face, const double *growth)
+static void print_invasion(bf_printer *p, bf_names species, const int8_t *present, const double *growth)
 {
-    const char *names[BF_MOST_FACE_SPECIES];
-    double rates[BF_MOST_FACE_SPECIES];
+    const char **names = BF_TAKE(&p->arena, const char *, species.count);
+    double *rates = BF_TAKE(&p->arena, double, species.count);
     int count = 0;
     for (int i = 0; i < species.count; i++)
-        if (!(face >> i & 1)) names[count] = species.items[i], rates[count++] = growth[i];
+        if (!present[i]) names[count] = species.items[i], rates[count++] = growth[i];
     bf_print_vector(p, "invasion_rates", names, rates, count);
 }
 
@@ -69,17 +69,20 @@ static void print_equilibrium(bf_printer *p, const bf_equilibria *e, const bf_eq
 {
     const bf_model *model = e->field->model;
     const int n = model->states;
-    const unsigned face = bf_face_of(q->x, model->species);
+    const bool small = model->species <= BF_MOST_FACE_SPECIES;
+    int8_t present[n];
+    for (int i = 0; i < n; i++) present[i] = (int8_t)(q->x[i] > 0);
     double rate[n], dxdt[n], real[n], imag[n], coefficients[n], hurwitz[n];
     double *jacobian = bf_linear_borrow(e->linear);
-    bf_local local = {.real = real, .imag = imag, .coefficients = coefficients, .hurwitz = hurwitz};
+    bf_local local = {
+        .real = real, .imag = imag, .coefficients = small ? coefficients : NULL, .hurwitz = hurwitz};
     bf_field_linearise(e->field, 0, q->x, e->parameters, rate, dxdt, jacobian);
     if (q->singular || q->absorbing) bf_fill(jacobian, NAN, n * n);
     bf_local_analyse(e->surface, q->x, jacobian, &local);
     const bool linear = !local.count || !isnan(real[0]);
     bf_print_item(p);
     bf_print_vector(p, "state", bf_state_names(model).items, q->x, n);
-    bf_print_face(p, "present", bf_species_names(model), face);
+    bf_print_names(p, "present", bf_species_names(model), present);
     bf_print_text(p, "stability",
                   linear                                        ? local.stability
                   : bf_equilibrium_is_stable(q, model->species) ? "stable"
@@ -91,9 +94,9 @@ static void print_equilibrium(bf_printer *p, const bf_equilibria *e, const bf_eq
                   : q->absorbing ? "absorbing: reached in finite time"
                                  : local.type);
     bf_print_spectrum(p, "eigenvalues", real, imag, local.count);
-    print_invasion(p, bf_species_names(model), face, q->growth);
-    bf_print_vector(p, "polynomial", NULL, coefficients, local.count);
-    bf_print_vector(p, "routh_hurwitz", NULL, hurwitz, local.count);
+    print_invasion(p, bf_species_names(model), present, q->growth);
+    if (small) bf_print_vector(p, "polynomial", NULL, coefficients, local.count);
+    if (small) bf_print_vector(p, "routh_hurwitz", NULL, hurwitz, local.count);
     bf_print_number(p, "return_time", local.return_time);
     bf_print_number(p, "reactivity", local.reactivity);
     if (deviation && linear && local.count)
@@ -126,7 +129,9 @@ static void print_graph(bf_printer *p, const bf_equilibria *e, const bf_permanen
         bf_print_item(p);
         bf_print_face(p, "community", species, set->face);
         bf_print_text(p, "on", bf_fate_names[set->fate]);
-        print_invasion(p, species, set->face, set->growth);
+        int8_t present[BF_MOST_FACE_SPECIES];
+        for (int i = 0; i < species.count; i++) present[i] = (int8_t)(set->face >> i & 1);
+        print_invasion(p, species, present, set->growth);
         bf_print_face(p, "invaders", species, invaders);
         bf_print_text(p, "leads_to", bf_text_finish(&targets, &p->arena));
     }
@@ -156,11 +161,70 @@ static void ignore(bf_permanence *permanence)
     (void)permanence;
 }
 
+typedef struct {
+    bf_printer *printer;
+    const bf_equilibria *equilibria;
+} audience;
+
+static void print_reached(const bf_task *task, const bf_outcome *o)
+{
+    const audience *a = task->owner;
+    bf_printer *p = a->printer;
+    const bf_model *model = a->equilibria->field->model;
+    const bf_names species = bf_species_names(model), states = bf_state_names(model);
+    const bool plain = o->fate == BF_EQUILIBRIUM && bf_is_plain_flow(model);
+    int8_t invades[species.count];
+    for (int i = 0; i < species.count; i++) invades[i] = (int8_t)(o->persists[i] == 0 && o->growth[i] > 0);
+    bf_print_text(p, "fate", bf_fate_names[o->fate]);
+    if (o->reason) bf_print_text(p, "reason", bf_reason_advice[o->reason]);
+    if (bf_is_verdict(o->fate)) bf_print_names(p, "invaders", species, invades);
+    if (bf_is_verdict(o->fate) && !plain) {
+        bf_print_names(p, "present", species, o->persists);
+        bf_print_vector(p, "mean", states.items, o->mean, states.count);
+        print_invasion(p, species, o->persists, o->growth);
+        bf_print_number(p, "period", o->period);
+        bf_print_spectrum(p, "multipliers", o->floquet_real, o->floquet_imag, states.count);
+        bf_print_number(p, "lyapunov", o->lyapunov);
+    }
+    bf_print_blocks(p, "equilibria");
+    if (plain)
+        print_equilibrium(p, a->equilibria, &(bf_equilibrium){.x = o->point, .growth = o->growth}, NULL);
+    bf_print_close(p);
+}
+
+/* Where the faces are too many to search. */
+static bf_status analyse_reached(bf_session *s, bf_arguments *arguments, bf_equilibria *e, bf_error *err)
+{
+    if (arguments->options[BF_PERTURB].count)
+        return bf_fail_at(err, ((bf_where){"--perturb", 0}), "the limit is %d species; the model has %d",
+                          BF_MOST_FACE_SPECIES, s->study->model->species);
+    BF_TRY(bf_session_compile(s, err));
+    BF_TRY(bf_session_start_pool(s, err));
+    bf_equilibria_create(e, &s->kernel.field, s->study->inputs, 0);
+    bf_printer p;
+    bf_print_begin(&p, bf_style_of(arguments));
+    bf_print_line(&p, "The attractor that the start of %s reaches", s->study->model_name);
+    bf_pool_add(s->pool, &(bf_task){.inputs = s->study->inputs,
+                                    .rules = &s->study->rules,
+                                    .deliver = print_reached,
+                                    .owner = &(audience){&p, e}});
+    const bf_status status = bf_pool_drain(s->pool, err);
+    const char *note = bf_format(
+        &p.arena,
+        "past %d species the faces are not searched, so there may be other equilibria and attractors",
+        BF_MOST_FACE_SPECIES);
+    bf_error later;
+    bf_print_notes(&p, (bf_names){&note, 1});
+    const bf_status printed = bf_print_end(&p, status ? &later : err);
+    return status ? status : printed;
+}
+
 static bf_status analyse(bf_session *s, bf_arguments *arguments, bf_equilibria *e, bf_permanence *permanence,
                          bf_error *err)
 {
     const bf_model *model = s->study->model;
     double *deviation = BF_TAKE(&arguments->arena, double, model->states);
+    if (model->species > BF_MOST_FACE_SPECIES) return analyse_reached(s, arguments, e, err);
     if (!bf_is_plain_flow(model))
         return bf_fail_at(err, ((bf_where){arguments->operands.items[0], 0}),
                           model->event_count
@@ -206,7 +270,8 @@ static bf_status equilibria(bf_arguments *arguments, bf_error *err)
 const bf_command bf_equilibria_command = {
     "equilibria",
     "MODEL",
-    "List the equilibria with their stability, and the invasion graph.\nMODEL is a model file, a name from "
+    "List the equilibria with their stability, and the invasion graph.\nPast 12 species, give the attractor "
+    "that the start reaches, and who could invade it.\nMODEL is a model file, a name from "
     "the catalogue, or a study, whose 'set' then applies.",
     "  basinfate equilibria holling4-two-predators --set a=0.6\n  basinfate equilibria mortal-commensal "
     "--perturb N1=0.5,N2=0.2,N3=0.1\n",

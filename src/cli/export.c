@@ -16,7 +16,10 @@ static const char *column_name(bf_result *result, const bf_column *column, int64
 {
     const bf_dimensions dimensions = bf_variable_dimensions(column->variable);
     bf_text name = {0};
-    bf_text_printf(&name, "%s", column->variable->name);
+    /* A parameter keeps its column if it has the name of a variable that came later. */
+    const bool taken = column->variable->yields && !column->has_inner &&
+                       bf_names_find(bf_parameter_names(result->study->model), column->variable->name) >= 0;
+    bf_text_printf(&name, "%s%s", column->variable->name, taken ? "_" : "");
     for (int64_t k = dimensions.outer, stride = column->width; k < dimensions.count; k++) {
         const int64_t size = bf_dataset_size(&result->header, dimensions.names[k]),
                       index = entry / (stride /= size) % size;
@@ -86,6 +89,35 @@ static bf_status export_result(bf_result *result, bf_error *err)
     return status ? status : bf_print_end(&p, err);
 }
 
+/* Correlated factors have their values only after a sort of the whole design, so they are read from the file.
+ */
+static bf_status read_parameters(bf_result *result, int64_t sample, double *inputs, bf_error *err)
+{
+    bf_layout layout = {.study = result->study};
+    bf_design_estimate(&result->study->samples);
+    bf_study_sample(result->study, sample, inputs);
+    if (!result->study->samples.correlated.count) return BF_OK;
+    const bf_range member = {sample * result->study->starts.rows, 1};
+    if (!bf_file_has(result->file, &bf_variables[BF_VAR_PARAMETER_VALUE]) ||
+        !bf_range_overlap(member, result->members).count)
+        return bf_fail_at(err, ((bf_where){result->path, 0}),
+                          "the factors are correlated, and this file lacks the sample's parameter_value");
+    bf_layout_add(&layout, &result->header, &bf_variables[BF_VAR_PARAMETER_VALUE], true);
+    const bf_block block = bf_block_at(&layout, member, inputs);
+    return bf_file_read_block(result->file, &block, err);
+}
+
+static bf_status export_array(bf_result *result, bf_arguments *arguments, bf_error *err)
+{
+    const char *number = bf_option_value(arguments, BF_SAMPLE);
+    const bf_item item = {.where = {"--sample", 0}, .key = "the sample", .text = number ? number : "0"};
+    double *inputs = BF_TAKE(&arguments->arena, double, bf_input_names(result->study->model).count);
+    int64_t sample = 0;
+    BF_TRY(bf_item_whole(&item, 0, result->study->samples.rows - 1, &sample, err));
+    BF_TRY(read_parameters(result, sample, inputs, err));
+    return bf_print_array_csv(result->study->arrays, bf_option_value(arguments, BF_ARRAY_NAME), inputs, err);
+}
+
 static bf_status print_into(const char *path, bf_error *err)
 {
     const bf_where where = {path, 0};
@@ -97,10 +129,13 @@ static bf_status print_into(const char *path, bf_error *err)
 static bf_status export(bf_arguments *arguments, bf_error *err)
 {
     const char *path = bf_option_value(arguments, BF_OUTPUT);
+    const bool of_array = bf_option_value(arguments, BF_ARRAY_NAME);
+    if (!of_array && bf_option_value(arguments, BF_SAMPLE))
+        return bf_fail_at(err, BF_NOWHERE, "--sample goes with --array");
     bf_result result;
     bf_status status = bf_result_open(arguments->operands.items[0], &result, err);
     if (!status && path) status = print_into(path, err);
-    if (!status) status = export_result(&result, err);
+    if (!status) status = of_array ? export_array(&result, arguments, err) : export_result(&result, err);
     bf_result_close(&result);
     return status;
 }
@@ -108,10 +143,11 @@ static bf_status export(bf_arguments *arguments, bf_error *err)
 const bf_command bf_export_command = {
     "export",
     "RESULT.nc",
-    "Print the result as CSV, one row a member.",
-    "  basinfate export result.nc > result.csv\n  basinfate export result.nc -o result.csv\n",
+    "Print the result as CSV, one row a member; or one of the model's arrays.",
+    "  basinfate export result.nc > result.csv\n  basinfate export result.nc -o result.csv\n  basinfate "
+    "export webs.nc --array eats --sample 7\n",
     1,
     1,
-    1 << BF_OUTPUT | 1 << BF_CSV,
+    1 << BF_OUTPUT | 1 << BF_CSV | 1 << BF_ARRAY_NAME | 1 << BF_SAMPLE,
     export,
     BF_ON_ONE_RANK};

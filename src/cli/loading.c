@@ -39,19 +39,19 @@ bf_status bf_read_operand(void *context, bf_sources *sources, bf_error *err)
 bf_status bf_session_read(bf_session *session, bf_arguments *arguments, bf_error *err)
 {
     *session = (bf_session){0};
-    bf_sources sources = {0};
+    const bf_names sweeps = arguments->options[BF_VARY];
+    const char **swept = BF_TAKE(&arguments->arena, const char *, sweeps.count);
+    for (int k = 0; k < sweeps.count; k++)
+        swept[k] = bf_trimmed(&arguments->arena, sweeps.items[k], strcspn(sweeps.items[k], "="));
+    bf_sources sources = {.swept = {swept, sweeps.count}};
     const bf_status status = bf_read_operand(arguments, &sources, err);
     if (status) bf_arena_free(&sources.arena);
     return status ? status : bf_study_read(&sources, &session->study, err);
 }
 
-bf_status bf_session_compile_for_faces(bf_session *session, bf_error *err)
+bf_status bf_session_compile(bf_session *session, bf_error *err)
 {
     bf_model *model = session->study->model;
-    if (model->species > BF_MOST_FACE_SPECIES)
-        return bf_fail_at(err, ((bf_where){session->study->sources.parts[BF_STUDY_TEXT].path, 0}),
-                          "this visits all 2^n communities, so the limit is %d species; the model has %d",
-                          BF_MOST_FACE_SPECIES, model->species);
     const int state = bf_impossible_start(model, session->study->inputs);
     if (state >= 0)
         return bf_fail_at(err, session->study->start_texts[state].where,
@@ -59,6 +59,16 @@ bf_status bf_session_compile_for_faces(bf_session *session, bf_error *err)
                           bf_state_names(model).items[state],
                           session->study->inputs[model->parameters + state]);
     return bf_kernel_open(model, &session->kernel, err);
+}
+
+bf_status bf_session_compile_for_faces(bf_session *session, bf_error *err)
+{
+    const bf_model *model = session->study->model;
+    if (model->species > BF_MOST_FACE_SPECIES)
+        return bf_fail_at(err, ((bf_where){session->study->sources.parts[BF_STUDY_TEXT].path, 0}),
+                          "this visits all 2^n communities, so the limit is %d species; the model has %d",
+                          BF_MOST_FACE_SPECIES, model->species);
+    return bf_session_compile(session, err);
 }
 
 bf_status bf_session_start_petsc(bf_session *session, bf_error *err)

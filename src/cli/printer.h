@@ -52,6 +52,8 @@ void bf_print_estimate(bf_printer *p, const char *key, bf_estimate estimate, boo
 void bf_print_share(bf_printer *p, const char *key, bf_estimate share, bool sampled);
 /* In text only; `share` is from -1 to 1. */
 void bf_print_bar(bf_printer *p, double share);
+/* Text cuts a longer list short, and says so. */
+enum { BF_MOST_IN_A_LINE = 12 };
 /* With names an object, without them an array. */
 void bf_print_vector(bf_printer *p, const char *key, const char *const *names, const double *values,
                      int count);

@@ -44,6 +44,7 @@ static bf_status report(bf_arguments *arguments, bf_error *err)
     if (!bf_is_folder(bf_format(&arguments->arena, "%s/basinfate", package)))
         package = bf_format(&arguments->arena, "%s/" BF_PYTHON_FROM_BIN, folder);
 
+    setenv("BASINFATE", self, 1); /* the report asks it for a web */
     const char *const pythons[] = {getenv("BASINFATE_PYTHON"), "python3", "/usr/bin/python3"};
     const char *output = bf_option_value(arguments, BF_OUTPUT),
                *figures = bf_option_value(arguments, BF_FIGURES);

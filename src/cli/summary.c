@@ -89,8 +89,10 @@ static void print_survival(bf_printer *p, const bf_dataset *d)
 {
     const bf_names states = bf_dataset_names(d, BF_VAR_STATE);
     const int64_t *counts = bf_dataset_get(d, BF_VAR_COMMUNITY_COUNT);
-    bf_print_table(p, "survival", "Survival");
-    for (int i = 0; i <= states.count; i++) {
+    const bool brief = p->style == BF_AS_TEXT && bf_has_many_species(d);
+    bf_print_table(p, "survival",
+                   brief ? "Survival (--json has each species, and the commonest communities)" : "Survival");
+    for (int i = brief ? states.count : 0; i <= states.count; i++) {
         const bf_estimate share = i < states.count
                                       ? bf_dataset_estimate(d, BF_VAR_PERSISTENCE_PROBABILITY, i)
                                       : bf_dataset_estimate(d, BF_VAR_COEXISTENCE_PROBABILITY, 0);
@@ -101,6 +103,8 @@ static void print_survival(bf_printer *p, const bf_dataset *d)
         bf_print_bar(p, share.value);
     }
     bf_print_close(p);
+    bf_print_richness(p, d);
+    if (brief) return;
     bf_print_table(p, "communities", "Commonest communities");
     for (int k = 0;
          counts && k < bf_dataset_size(d, "community") && (k < MOST_COMMUNITIES || p->style != BF_AS_TEXT);

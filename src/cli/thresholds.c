@@ -28,9 +28,10 @@ static bf_status read_range(const bf_study *study, const char *text, bf_arena *a
     *sweep = usual_range(study, parameter);
     if (!equals) return BF_OK;
     if (!colon) return bf_fail_at(err, where, "write NAME=LO:HI, such as a=0.01:3");
-    BF_TRY(bf_parse_number((bf_formula){bf_trimmed(arena, equals + 1, (size_t)(colon - equals - 1)), where},
-                           &sweep->low, err));
-    BF_TRY(bf_parse_number((bf_formula){colon + 1, where}, &sweep->high, err));
+    BF_TRY(bf_parse_number(
+        (bf_formula){.text = bf_trimmed(arena, equals + 1, (size_t)(colon - equals - 1)), .where = where},
+        &sweep->low, err));
+    BF_TRY(bf_parse_number((bf_formula){.text = colon + 1, .where = where}, &sweep->high, err));
     return sweep->low < sweep->high ? BF_OK
                                     : bf_fail_at(err, where, "lower bound %g must be below upper bound %g",
                                                  sweep->low, sweep->high);

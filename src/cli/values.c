@@ -98,12 +98,21 @@ static bool all_missing(const double *values, int count)
     return true;
 }
 
+/* Returns whether the list ends here, before entry i. */
+static bool cut_short(const bf_printer *p, bf_text *out, int i, int count)
+{
+    if (p->style != BF_AS_TEXT || i < BF_MOST_IN_A_LINE) return false;
+    bf_text_printf(out, " and %d more (see --json)", count - i);
+    return true;
+}
+
 void bf_print_vector(bf_printer *p, const char *key, const char *const *names, const double *values,
                      int count)
 {
     const bool json = p->style == BF_AS_JSON;
     bf_text out = {0};
-    for (int i = 0; i < count && (json || !all_missing(values, count)); i++) {
+    for (int i = 0; i < count && (json || !all_missing(values, count)) && !cut_short(p, &out, i, count);
+         i++) {
         bf_text_printf(&out, "%s", i ? ", " : "");
         if (names) add_text(p, &out, names[i]), bf_text_printf(&out, json ? ": " : " = ");
         add_number(p, &out, values[i]);
@@ -116,7 +125,8 @@ void bf_print_spectrum(bf_printer *p, const char *key, const double *real, const
 {
     const bool json = p->style == BF_AS_JSON;
     bf_text out = {0};
-    for (int i = 0; i < count && !all_missing(real, count); i++) {
+    while (count > BF_MOST_IN_A_LINE && isnan(real[count - 1]) && !json) count--;
+    for (int i = 0; i < count && !all_missing(real, count) && !cut_short(p, &out, i, count); i++) {
         bf_text_printf(&out, "%s%s", i ? ", " : json ? "[" : "", json ? "[" : "");
         add_number(p, &out, real[i]);
         if (json || fabs(imag[i]) > 0) {
@@ -132,9 +142,16 @@ void bf_print_spectrum(bf_printer *p, const char *key, const double *real, const
 void bf_print_names(bf_printer *p, const char *key, bf_names names, const int8_t *chosen)
 {
     bf_text out = {0};
-    for (int i = 0; i < names.count; i++) {
-        if (chosen && chosen[i] != 1) continue;
-        bf_text_printf(&out, "%s", out.length ? ", " : "");
+    int counts[2] = {0, 0};
+    for (int i = 0; i < names.count; i++)
+        counts[0] += chosen && chosen[i] == 0, counts[1] += !chosen || chosen[i] == 1;
+    const int listed =
+        !(p->style == BF_AS_TEXT && chosen && counts[1] > BF_MOST_IN_A_LINE && counts[0] < counts[1]);
+    if (!listed) bf_text_printf(&out, counts[0] ? "%d, all but " : "all %d", counts[1]);
+    for (int i = 0, shown = 0; i < names.count; i++) {
+        if (chosen && chosen[i] != listed) continue;
+        if (cut_short(p, &out, shown, counts[listed])) break;
+        bf_text_printf(&out, "%s", shown++ ? ", " : "");
         add_text(p, &out, names.items[i]);
     }
     const char *inner = bf_text_finish(&out, &p->arena);

@@ -1,5 +1,7 @@
 #include "design/design.h"
 
+#include "base/numbers.h"
+
 const char *const bf_method_names[BF_METHODS] = {"single", "lhs", "grid", "table", "sobol", "morris"};
 
 static bf_status prepare_grid(bf_design *design, bf_arena *arena, bf_error *err)
@@ -50,7 +52,7 @@ static const struct {
 
 bf_status bf_design_prepare(bf_design *design, bf_arena *arena, bf_error *err)
 {
-    if (design->factor_count == 0) design->method = BF_SINGLE;
+    if (design->factor_count == 0 && !(design->draws && design->method == BF_LHS)) design->method = BF_SINGLE;
     design->bundle = 1;
     BF_TRY(methods[design->method].prepare(design, arena, err));
     design->rows = design->samples * design->bundle;
@@ -65,5 +67,6 @@ double bf_design_value(const bf_design *design, int64_t row, int factor)
 void bf_design_apply(const bf_design *design, int64_t row, double *inputs)
 {
     for (int k = 0; k < design->factor_count; k++)
-        inputs[design->factors[k].input] = bf_design_value(design, row, k);
+        bf_fill(inputs + design->factors[k].input, bf_design_value(design, row, k),
+                1 + design->factors[k].twins);
 }

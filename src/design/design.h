@@ -14,6 +14,7 @@ typedef struct {
     const char *name, *text; /* `text` is the distribution as written */
     bf_where where;
     int input;  /* its place among a member's inputs */
+    int twins;  /* the inputs after that which get the same value, as the entries of an array do */
     int stream; /* its place in the study, which keeps its draws the same when --set pins another */
     int group;  /* Sobol' and Morris move the factors of a group together */
     bf_distribution distribution;
@@ -38,6 +39,7 @@ typedef struct {
     bf_factor *factors;
     int factor_count;
     bf_names groups;
+    bool draws;                /* its samples differ even without a factor, by their random arrays */
     bool second_order;         /* sobol */
     int levels;                /* morris */
     const double *correlation; /* lhs: the rank correlations wanted between all factors, or NULL */

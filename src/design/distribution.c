@@ -103,27 +103,73 @@ static const char *check_logspace(bf_distribution *d, bf_arena *arena)
     return wrong ? wrong : tabulate(d, arena, loguniform);
 }
 
+static const char *check_bernoulli(bf_distribution *d, bf_arena *arena)
+{
+    return d->arguments[0] >= 0 && d->arguments[0] <= 1 ? set_range(d, 0, 1, arena)
+                                                        : "the chance must lie from 0 to 1";
+}
+
+static double bernoulli(const bf_distribution *d, double u)
+{
+    return u >= 1 - d->arguments[0] && d->arguments[0] > 0;
+}
+
+static double whole_number(const bf_distribution *d, double u)
+{
+    return floor(u * d->arguments[0]);
+}
+
+/* One that is too long to list serves any design but a grid. */
+static const char *check_range(bf_distribution *d, bf_arena *arena)
+{
+    const double count = d->arguments[0];
+    if (!(count >= 1 && count <= 0x1p52 && count == floor(count)))
+        return "the count must be a whole number from 1 to 2^52";
+    d->lowest = 0;
+    d->highest = count - 1;
+    if (count > LONGEST_LIST) return NULL;
+    double *values = BF_TAKE(arena, double, d->count = (int64_t)count);
+    for (int64_t i = 0; i < d->count; i++) values[i] = (double)i;
+    d->values = values;
+    return NULL;
+}
+
 static const bf_law laws[] = {
     {"uniform", "uniform(lo, hi)", 2, 0, check_uniform, uniform},
     {"loguniform", "loguniform(lo, hi)", 2, 0, check_loguniform, loguniform},
     {"normal", "normal(mean, sd) or normal(mean, sd, lo, hi)", 2, 2, check_normal, normal},
     {"lognormal", "lognormal(meanlog, sdlog)", 2, 0, check_lognormal, lognormal},
     {"triangular", "triangular(lo, mode, hi)", 3, 0, check_triangular, triangular},
+    {"bernoulli", "bernoulli(p)", 1, 0, check_bernoulli, bernoulli},
+    {"range", "range(n)", 1, 0, check_range, whole_number},
     {"linspace", "linspace(lo, hi, n)", 3, 0, check_linspace, NULL},
     {"logspace", "logspace(lo, hi, n)", 3, 0, check_logspace, NULL},
 };
 
-bf_status bf_distribution_make(const char *law, const char *factor, bf_where where, bf_arena *arena,
-                               bf_distribution *d, bf_error *err)
+bf_status bf_law_choose(const char *name, const char *factor, int arguments, bf_where where,
+                        const bf_law **law, bf_error *err)
 {
     const char *names[BF_COUNT(laws)];
     int index;
     for (int i = 0; i < BF_COUNT(laws); i++) names[i] = laws[i].name;
-    BF_TRY(bf_names_choose((bf_names){names, BF_COUNT(laws)}, law, "distribution", where, &index, err));
-    d->law = &laws[index];
-    if (d->given != d->law->arguments && d->given != d->law->arguments + d->law->optional)
-        return bf_fail_at(err, where, "%s: found %d arguments; write %s", factor, d->given, d->law->usage);
-    const char *wrong = d->law->check(d, arena);
+    BF_TRY(bf_names_choose((bf_names){names, BF_COUNT(laws)}, name, "distribution", where, &index, err));
+    *law = &laws[index];
+    if (arguments == (*law)->arguments || arguments == (*law)->arguments + (*law)->optional) return BF_OK;
+    return bf_fail_at(err, where, "%s: found %d arguments; write %s", factor, arguments, (*law)->usage);
+}
+
+const char *bf_distribution_settle(bf_distribution *d, bf_arena *arena)
+{
+    d->values = NULL;
+    return bf_all_finite(d->arguments, d->given) ? d->law->check(d, arena)
+                                                 : "an argument is not a finite number";
+}
+
+bf_status bf_distribution_make(const char *law, const char *factor, bf_where where, bf_arena *arena,
+                               bf_distribution *d, bf_error *err)
+{
+    BF_TRY(bf_law_choose(law, factor, d->given, where, &d->law, err));
+    const char *wrong = bf_distribution_settle(d, arena);
     return wrong ? bf_fail_at(err, where, "%s: %s", factor, wrong) : BF_OK;
 }
 

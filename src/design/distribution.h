@@ -26,6 +26,10 @@ struct bf_distribution {
 /* `d` has its arguments; `factor` is for messages. */
 bf_status bf_distribution_make(const char *law, const char *factor, bf_where where, bf_arena *arena,
                                bf_distribution *d, bf_error *err);
+/* Its two halves. The second returns what is wrong with the arguments, or NULL. */
+bf_status bf_law_choose(const char *name, const char *factor, int arguments, bf_where where,
+                        const bf_law **law, bf_error *err);
+const char *bf_distribution_settle(bf_distribution *d, bf_arena *arena);
 bf_distribution bf_distribution_of_list(const double *values, int64_t count);
 
 /* For u in [0, 1]; the ends give the ends of the support. */

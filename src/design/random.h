@@ -5,7 +5,14 @@
 #include <stdint.h>
 
 /* Each use of a seed has its own stream. */
-typedef enum { BF_FOR_JITTER, BF_FOR_STRATA, BF_FOR_SCRAMBLE, BF_FOR_LEVELS, BF_FOR_ORDER } bf_purpose;
+typedef enum {
+    BF_FOR_JITTER,
+    BF_FOR_STRATA,
+    BF_FOR_SCRAMBLE,
+    BF_FOR_LEVELS,
+    BF_FOR_ORDER,
+    BF_FOR_ARRAYS
+} bf_purpose;
 
 /* Philox4x32-10 (Salmon et al. 2011). */
 uint64_t bf_random(uint64_t seed, bf_purpose purpose, uint32_t column, uint64_t row);

@@ -33,8 +33,9 @@ static void evaluate_at(bf_conditions *c, int k, const double *inputs, const dou
     const bf_model *model = study->model;
     const bf_condition *condition = &study->conditions[k];
     double own[model->parameters + model->states];
-    const bf_point point = {inputs, condition->over_starts ? own + model->parameters : equilibrium,
-                            equilibrium, 0};
+    const bf_point point = {.parameters = inputs,
+                            .state = condition->over_starts ? own + model->parameters : equilibrium,
+                            .inputs = equilibrium};
     bf_copy(own, inputs, model->parameters + model->states);
     for (int64_t start = 0; start < (condition->over_starts ? study->starts.rows : 1); start++) {
         if (condition->over_starts) bf_study_start(study, start, own);

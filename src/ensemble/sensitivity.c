@@ -45,7 +45,8 @@ static bf_status choose_outputs(bf_result *result, bf_names expressions, bf_data
     bf_study *study = result->study;
     if (expressions.count) study->output_count = 0;
     for (int i = 0, node; i < expressions.count; i++) {
-        BF_TRY(bf_study_parse_output(study, (bf_formula){expressions.items[i], {"--of", 0}}, &node, err));
+        BF_TRY(bf_study_parse_output(study, (bf_formula){.text = expressions.items[i], .where = {"--of", 0}},
+                                     &node, err));
         *BF_APPEND(study->outputs, study->output_count) =
             (bf_output){expressions.items[i], expressions.items[i], node};
     }

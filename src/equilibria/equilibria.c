@@ -86,7 +86,7 @@ static bool has_lotka_volterra_form(const bf_equilibria *e)
     double x[n], rate[n], *first = bf_linear_borrow(e->linear), *slope = bf_linear_borrow(e->linear);
     for (int trial = 0; constant && trial < FORM_TRIALS; trial++) {
         trial_point(e, all, trial * 100, x);
-        e->field->slopes(0, x, e->parameters, rate, trial ? slope : first);
+        bf_field_slopes(e->field, 0, x, e->parameters, rate, trial ? slope : first);
         constant = !trial || memcmp(first, slope, (size_t)n * (size_t)n * sizeof *slope) == 0;
     }
     bf_linear_return(e->linear, slope);
@@ -124,7 +124,7 @@ void bf_equilibria_free(bf_equilibria *e)
 static bool stays_absent(const bf_equilibria *e, const bool *present, double t, const double *x)
 {
     double rate[e->field->n];
-    e->field->rates(t, x, e->parameters, rate);
+    bf_field_rates(e->field, t, x, e->parameters, rate);
     for (int i = 0; i < e->field->species; i++)
         if (!present[i] && e->field->kinds[i] == BF_INFLOW && rate[i] > 0) return false;
     return true;
@@ -140,7 +140,7 @@ static bool has_absent_inflow(const bf_field *field, const bool *present)
 bool bf_face_is_invariant(const bf_equilibria *e, const bool *present)
 {
     double x[e->field->n];
-    const double period = e->field->forcing_period(e->parameters);
+    const double period = bf_field_forcing_period(e->field, e->parameters);
     const bool fed = has_absent_inflow(e->field, present);
     bool allowed = false;
     for (int trial = 0; trial < FACE_TRIALS && (fed || !allowed); trial++) {
@@ -180,7 +180,7 @@ static bool newton_step(const bf_equilibria *e, const int *states, int count, co
 {
     const int n = e->field->n;
     double rate[n], right[count], *slope = bf_linear_borrow(e->linear), *matrix = bf_linear_borrow(e->linear);
-    e->field->slopes(0, x, e->parameters, rate, slope);
+    bf_field_slopes(e->field, 0, x, e->parameters, rate, slope);
     bf_surface_choose(e->surface, x, states, count, NULL);
     bf_surface_impose(e->surface, x, rate, slope);
     *residual = 0;

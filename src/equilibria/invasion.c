@@ -38,7 +38,7 @@ double bf_invasion_limit(const bf_field *field, double t, const double *paramete
     bf_copy(near, x, field->n);
     for (int k = 0; k < 2; k++) {
         near[i] = k ? bf_trace_density * bf_trace_density : bf_trace_density;
-        field->rates(t, near, parameters, rate[k]);
+        bf_field_rates(field, t, near, parameters, rate[k]);
     }
     return fabs(rate[1][i]) > diverging_factor * fabs(rate[0][i]) ? copysign(INFINITY, rate[1][i]) : growth;
 }
@@ -48,7 +48,7 @@ void bf_invasion_round(bf_linear *linear, const bf_field *field, const double *p
 {
     const int n = field->n;
     double rate[n], *slope = bf_linear_borrow(linear);
-    field->slopes(0, x, parameters, rate, slope);
+    bf_field_slopes(field, 0, x, parameters, rate, slope);
     for (int i = 0; i < field->species; i++) {
         double terms = 0;
         for (int j = 0; field->kinds[i] == BF_LOGGED && j < n; j++)

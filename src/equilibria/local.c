@@ -81,7 +81,7 @@ void bf_local_analyse(bf_surface *surface, const double *x, const double *jacobi
                                                 local->real, local->imag);
     bf_linear_return(surface->linear, reduced);
     local->reactivity = reactivity(surface, states, n, jacobian);
-    routh_hurwitz(surface->linear, n, local);
+    if (local->coefficients) routh_hurwitz(surface->linear, n, local);
 
     int growing = 0, decaying = 0, turning = 0;
     for (int k = 0; k < n; k++) fastest = bf_max(fastest, hypot(local->real[k], local->imag[k]));

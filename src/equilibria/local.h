@@ -8,7 +8,8 @@
 typedef struct {
     int count; /* the entries used: one a state, less one for each total */
     double *real, *imag;
-    double *coefficients; /* a1 .. an of the characteristic polynomial z^n + a1 z^(n-1) + ... */
+    double *coefficients; /* a1 .. an of the characteristic polynomial z^n + a1 z^(n-1) + ...; NULL for
+                             neither these nor the next */
     double *hurwitz;      /* the leading minors of Hurwitz's matrix: all positive exactly if stable */
     const char *stability, *type;
     double return_time; /* NaN unless stable */

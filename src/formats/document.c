@@ -3,6 +3,8 @@
 
 #include "model/lexer.h"
 
+#include <ctype.h>
+#include <limits.h>
 #include <yaml.h>
 
 enum { DEEPEST = 32, MOST_ITEMS = 1000000, MOST_ANCHORS = 1000, MOST_ALIASED_BYTES = 64 << 20 };
@@ -42,6 +44,35 @@ static bf_status next_event(reader *r)
                       "not valid YAML: %s%s. Check the indentation (a tab counts as 8 spaces), and that each "
                       "key has a colon and a space after it",
                       p->problem ? p->problem : "unreadable", context);
+}
+
+/* Within braces YAML refuses the brackets of N[i], and what they may hold. So it is given stand-ins for
+ * those, the Unicode noncharacters from U+FDD0 on. */
+static const char masked[] = "[],:#{}", stand_in[] = "\xEF\xB7";
+enum { FIRST_STAND_IN = 0x90 };
+
+static const char *unmask(char *text)
+{
+    char *out = text;
+    for (const char *in = text; *in; in++) {
+        const unsigned which =
+            bf_starts_with(in, stand_in) ? (unsigned char)in[2] - (unsigned)FIRST_STAND_IN : UINT_MAX;
+        if (which < sizeof masked - 1) in += 2;
+        *out++ = (char)(which < sizeof masked - 1 ? masked[which] : *in);
+    }
+    *out = '\0';
+    return text;
+}
+
+/* Just past the bracket that closes one straight after a name, on the same line; or NULL. */
+static const char *subscript_end(const char *start, const char *at)
+{
+    if (*at != '[' || at == start ||
+        !(isalnum((unsigned char)at[-1]) || at[-1] == '_' || at[-1] == ')' || at[-1] & 0x80))
+        return NULL;
+    for (int depth = 0; *at && *at != '\n'; at++)
+        if (depth > DEEPEST || !(depth += (*at == '[') - (*at == ']'))) return depth ? NULL : at + 1;
+    return NULL;
 }
 
 static int open_brackets(const char *text)
@@ -171,7 +202,7 @@ static bf_status read_item(reader *r, int depth, const char *key, bf_item *item)
     const char *name = label ? bf_format(r->arena, "%s", (const char *)label) : NULL;
     if (event->type == YAML_SCALAR_EVENT) {
         const char *text = (const char *)event->data.scalar.value;
-        item->text = bf_name_spelling(r->arena, bf_trimmed(r->arena, text, strlen(text)));
+        item->text = bf_name_spelling(r->arena, unmask(bf_trimmed(r->arena, text, strlen(text))));
         r->bytes += event->data.scalar.length;
     } else {
         BF_TRY(read_collection(r, depth, item));
@@ -204,9 +235,13 @@ static char *retype(const char *text, bf_arena *arena)
 {
     bf_text plain = {0};
     size_t column = 0;
-    for (const char *next = text; *text; text = next) {
+    for (const char *start = text, *next = text, *unmasked = text; *text; text = next) {
         const uint32_t code = bf_next_character(&next);
-        if (code == '\t')
+        const char *end = text < unmasked ? NULL : subscript_end(start, text), *sign = strchr(masked, *text);
+        if (end) unmasked = end;
+        if (sign && text < unmasked)
+            bf_text_printf(&plain, "%s%c", stand_in, FIRST_STAND_IN + (int)(sign - masked));
+        else if (code == '\t')
             bf_text_append(&plain, "        ", 8 - column % 8);
         else if (code == 0x201C || code == 0x201D)
             bf_text_append(&plain, "\"", 1);

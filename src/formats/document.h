@@ -18,6 +18,8 @@ typedef struct bf_item {
 
 bf_status bf_document_parse(bf_source source, bf_arena *arena, bf_item *root, bf_error *err);
 
+/* Of the first key of a path: up to a dot that is not within brackets. */
+size_t bf_key_length(const char *path);
 /* Sets a scalar at a path such as design.samples, making the maps on the way. */
 bf_status bf_item_override(bf_item *map, const char *path, bf_formula value, bf_arena *arena, bf_error *err);
 /* One line "path: value" for each scalar, leaving out free text. */

@@ -20,7 +20,8 @@ bf_status bf_item_map(const bf_item *item, const char *const *keys, bf_error *er
     while (keys && keys[known.count]) known.count++;
     for (int i = 0, unused; i < item->count; i++) {
         const bf_item *entry = &item->items[i];
-        if (strchr(entry->key, ':'))
+        if (entry->key[strcspn(entry->key, ":[")] == ':' ||
+            (strchr(entry->key, ':') && !bf_ends_with(entry->key, "]")))
             return bf_fail_at(err, entry->where, "'%.200s' needs a space after its colon", entry->key);
         if (strspn(entry->key, "0123456789") && entry->shape == BF_SCALAR && !*entry->text)
             return bf_fail_at(err, entry->where, "stray '%.200s' after a comma; decimals take a point",
@@ -37,7 +38,7 @@ bf_status bf_item_formula(const bf_item *item, bf_formula *out, bf_error *err)
         return bf_fail_at(err, item->where,
                           "%s takes a single value; put it in quotes if it starts with a bracket", item->key);
     if (!*item->text) return bf_fail_at(err, item->where, "%s has no value", item->key);
-    *out = (bf_formula){item->text, item->where};
+    *out = (bf_formula){.text = item->text, .where = item->where};
     return BF_OK;
 }
 
@@ -90,10 +91,18 @@ bf_status bf_item_list(const bf_item *item, const bf_item **items, int *count, b
     return BF_OK;
 }
 
+size_t bf_key_length(const char *path)
+{
+    size_t length = 0;
+    for (int depth = 0; path[length] && (depth > 0 || path[length] != '.'); length++)
+        depth += (path[length] == '[') - (path[length] == ']');
+    return length;
+}
+
 bf_status bf_item_override(bf_item *map, const char *path, bf_formula value, bf_arena *arena, bf_error *err)
 {
     for (;;) {
-        const size_t length = strcspn(path, ".");
+        const size_t length = bf_key_length(path);
         const char *key = bf_trimmed(arena, path, length);
         if (map->shape != BF_MAP && (map->count || *map->text))
             return bf_fail_at(err, value.where, "%s has no part '%s'", map->key, key);

@@ -9,7 +9,7 @@ static bf_status read_bound(char *cell, char delimiter, bf_where where, double *
 {
     char *comma = strchr(cell, ',');
     if (comma && delimiter == ';') *comma = '.';
-    return bf_parse_number((bf_formula){cell, where}, value, err);
+    return bf_parse_number((bf_formula){.text = cell, .where = where}, value, err);
 }
 
 static bf_status read_factor(const bf_row *row, char delimiter, bf_arena *arena, bf_salib_row *factor,

@@ -10,37 +10,6 @@
 
 enum { HEADER_WITHIN = 200 }; /* lines */
 
-/* Cuts one cell off the line; returns where the next starts, or NULL after the last. */
-static char *cut_cell(char *in, char delimiter, char **cell, bool *quoted)
-{
-    const char *blanks = delimiter == '\t' ? " " : " \t";
-    in += strspn(in, blanks);
-    const char quote = (char)(*in == '"' || (*in == '\'' && strchr(in + 1, '\'')) ? *in : '\0');
-    char *out = *cell = in;
-    *quoted = quote;
-    if (quote) {
-        for (in++; *in && (*in != quote || *++in == quote);) *out++ = *in++;
-    }
-    while (*in && *in != delimiter && !(delimiter == ' ' && *in == '\t')) *out++ = *in++;
-    char *next = *in ? in + 1 : NULL;
-    while (out > *cell && isblank((unsigned char)out[-1])) out--;
-    *out = '\0';
-    *cell += strspn(*cell, " \t");
-    return next;
-}
-
-void bf_row_split(char *line, char delimiter, bf_row *row)
-{
-    row->count = 0;
-    for (bool quoted; line;) {
-        char *cell;
-        line = cut_cell(line, delimiter, &cell, &quoted);
-        if (row->count == 0) row->first_quoted = quoted;
-        *BF_APPEND(row->cells, row->count) = cell;
-    }
-    while (row->count && !*row->cells[row->count - 1]) row->count--;
-}
-
 typedef struct {
     const bf_table_request *request;
     bf_arena *arena;
@@ -68,14 +37,6 @@ static char *split_header(reader *r, const char *line, char delimiter)
     char *copy = copy_of(line + strspn(line, "#%"));
     bf_row_split(copy, delimiter, &r->row);
     return copy;
-}
-
-static bool is_blank_row(const char *line)
-{
-    /* A spreadsheet's #N/A or #DIV/0! starts a row of data, not a comment. */
-    const bool is_error = line[0] == '#' && strspn(line + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0") >= 3 &&
-                          strcspn(line, " ") >= strcspn(line, "\t,;");
-    return !line[strspn(line, " \t,;|\"")] || (line[strspn(line, " \t")] == '#' && !is_error);
 }
 
 /* The header is the line with the most known names; titles come before it, so the last such wins. */
@@ -145,42 +106,23 @@ static bf_status name_columns(reader *r, bf_names header, int64_t most_rows)
     return table->columns ? BF_OK : bf_fail_at(r->err, r->where, "the header names no parameter or state");
 }
 
-/* Whether the mark could separate thousands, as in 12,345. */
-static bool may_group(const char *cell, char mark)
-{
-    cell += *cell == '-' || *cell == '+';
-    const size_t lead = strspn(cell, "0123456789");
-    return lead >= 1 && lead <= 3 && *cell != '0' && cell[lead] == mark &&
-           strspn(cell + lead + 1, "0123456789") == 3 && !cell[lead + 4];
-}
-
-/* The first number that can be read in one way only settles the decimal mark. Failing that, the
- * delimiter's convention holds, and a number that goes against it is ambiguous. */
 static bf_status find_decimal_mark(reader *r, char **lines, int64_t first, int64_t count)
 {
-    const char usual = r->delimiter == ';' ? ',' : '.', other = usual == ',' ? '.' : ',';
-    bf_where doubtful = BF_NOWHERE;
-    const char *example = NULL;
-    for (int64_t i = first; i < count && !r->decimal; i++) {
-        if (is_blank_row(lines[i])) continue;
+    bf_decimals decimals = {.mark = r->decimal, .delimiter = r->delimiter};
+    for (int64_t i = first; i < count && !decimals.mark; i++) {
+        if (bf_line_is_blank(lines[i])) continue;
         char *copy = copy_of(lines[i]);
         bf_row_split(copy, r->delimiter, &r->row);
-        for (int k = 0; k < r->row.count && !r->decimal; k++) {
-            const char *cell = r->row.cells[k], *mark = strpbrk(cell, ".,");
-            if (!mark || (k < r->width && r->row.count == r->width && r->target[k] < 0)) continue;
+        for (int k = 0; k < r->row.count; k++) {
+            const char *cell = r->row.cells[k];
+            if (k < r->width && r->row.count == r->width && r->target[k] < 0) continue;
             if (r->request->is_series && !isnan(bf_date_read(cell, BF_ANY_ORDER))) continue;
-            if (!may_group(cell, *mark)) r->decimal = *mark;
-            if (*mark == other && !example)
-                example = bf_format(r->arena, "%s", cell), doubtful = (bf_where){r->where.file, (int)i + 1};
+            bf_decimals_observe(&decimals, cell, (bf_where){r->where.file, (int)i + 1});
         }
         free(copy);
     }
-    if (!r->decimal && example)
-        return bf_fail_at(r->err, doubtful,
-                          "'%s' is ambiguous: is the '%c' a decimal mark? Say 'decimal: point' or 'decimal: "
-                          "comma' beside 'file'",
-                          example, other);
-    if (!r->decimal) r->decimal = usual;
+    BF_TRY(bf_decimals_settle(&decimals, r->err));
+    r->decimal = decimals.mark;
     return BF_OK;
 }
 
@@ -190,17 +132,8 @@ static bf_status read_cell(const reader *r, const char *cell, int column, int64_
     const char *advice = r->request->is_series ? "; delete the row to bridge the gap" : "";
     if (!*cell || (*advice && (bf_same(cell, "NA") || strcasecmp(cell, "nan") == 0)))
         return bf_fail_at(r->err, r->where, "the value of %s is missing%s", name, advice);
-    char plain[128], *end = plain;
-    size_t length = 0;
-    for (; cell[length] && length < sizeof plain - 1 &&
-           (strchr("0123456789+-eEdD", cell[length]) || cell[length] == r->decimal);
-         length++)
-        plain[length] = (char)(cell[length] == r->decimal     ? '.'
-                               : tolower(cell[length]) == 'd' ? 'e'
-                                                              : cell[length]); /* Fortran writes 1D-3 */
-    plain[length] = '\0';
-    const double value = strtod(plain, &end);
-    if (cell[length] || *end || !isfinite(value))
+    double value;
+    if (!bf_cell_number(cell, r->decimal, &value))
         return bf_fail_at(r->err, r->where, "%s: '%.60s' is not a plain number with a decimal %s", name, cell,
                           r->decimal == '.' ? "point" : "comma");
     const int place = bf_names_find(r->request->names, name) - r->request->first_density;
@@ -243,7 +176,7 @@ static bf_status read_header(reader *r, char **lines, int64_t count, int64_t *da
 {
     int64_t header = find_header(r, lines, count), first = 0;
     if (header < 0) {
-        while (first < count && is_blank_row(lines[first])) first++;
+        while (first < count && bf_line_is_blank(lines[first])) first++;
         if (first == count) return bf_fail_at(r->err, r->where, "the table is empty");
         const char *found = strpbrk(lines[header = first], "\t;,");
         r->delimiter = (char)(found ? *found : ' ');
@@ -252,7 +185,7 @@ static bf_status read_header(reader *r, char **lines, int64_t count, int64_t *da
                 r->err, r->where,
                 "the table needs a header that names its columns, or 'columns: [a, b]' beside 'file'");
     }
-    for (first = header + 1; first < count && is_blank_row(lines[first]);) first++;
+    for (first = header + 1; first < count && bf_line_is_blank(lines[first]);) first++;
     /* A lone name shows no delimiter, but a row with a name of its own does. */
     if (r->width == 1 && first < count)
         r->delimiter = strchr(lines[first], ';')                             ? ';'
@@ -282,10 +215,10 @@ static char delimiter_for(reader *r, const char *line, int columns)
 static bf_status take_given_columns(reader *r, char **lines, int64_t count, int64_t *data)
 {
     const int header = find_header(r, lines, count);
-    if (header >= 0 && !is_blank_row(lines[header]))
+    if (header >= 0 && !bf_line_is_blank(lines[header]))
         return bf_fail_at(r->err, ((bf_where){r->where.file, header + 1}),
                           "this line is a header, and 'columns' is for a table without one");
-    while (*data < count && is_blank_row(lines[*data])) ++*data;
+    while (*data < count && bf_line_is_blank(lines[*data])) ++*data;
     if (*data == count) return bf_fail_at(r->err, r->where, "the table is empty");
     r->delimiter = delimiter_for(r, lines[*data], r->request->columns.count);
     const bf_where file = r->where;
@@ -320,7 +253,7 @@ static bf_status read_lines(reader *r, char **lines, int64_t count)
                           "the table's commas may separate columns: name them all, or say 'decimal: comma'");
     for (int64_t i = first; i < count; i++) {
         r->where.line = (int)i + 1;
-        if (!is_blank_row(lines[i])) BF_TRY(read_row(r, lines[i]));
+        if (!bf_line_is_blank(lines[i])) BF_TRY(read_row(r, lines[i]));
     }
     if (!r->table->rows) return bf_fail_at(r->err, r->table->header, "the table has a header but no rows");
     return r->times ? read_times(r) : BF_OK;
@@ -345,4 +278,24 @@ bf_status bf_table_read(bf_source source, const bf_table_request *request, bf_ar
     free(r.row.cells);
     bf_arena_free(&scratch);
     return status;
+}
+
+bf_names bf_table_guess_header(bf_source source, bf_arena *arena)
+{
+    bf_names header = {0};
+    const char *line = source.text;
+    for (int k = 0; *line && k < HEADER_WITHIN; k++) {
+        const size_t length = strcspn(line, "\n"), marks = strspn(line, "#%");
+        char *text = bf_trimmed(arena, line + marks, length - marks);
+        const char *delimiter = "\t;|, ";
+        while (delimiter[1] && !strchr(text, *delimiter)) delimiter++;
+        bf_row row = {0};
+        bf_row_split(text, *delimiter, &row);
+        bf_arena_adopt(arena, row.cells);
+        if (row.count && !marks && bf_token_at(row.cells[row.count - 1]).kind != BF_TOKEN_NAME) break;
+        if (row.count && (row.count >= header.count || !marks))
+            header = (bf_names){(const char *const *)row.cells, row.count};
+        line += length + (line[length] != '\0');
+    }
+    return header;
 }

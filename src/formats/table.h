@@ -2,6 +2,7 @@
 #ifndef BF_TABLE_H
 #define BF_TABLE_H
 
+#include "formats/cells.h"
 #include "formats/dates.h"
 #include "formats/source.h"
 
@@ -29,6 +30,9 @@ typedef struct {
 bf_status bf_table_read(bf_source source, const bf_table_request *request, bf_arena *arena, bf_table *table,
                         bf_error *err);
 
+/* Before the names are known: the cells of the last line above the numbers. */
+bf_names bf_table_guess_header(bf_source source, bf_arena *arena);
+
 typedef struct {
     const char *name, *group; /* the group may be NULL */
     const char *law;          /* as a study would write it */
@@ -36,15 +40,5 @@ typedef struct {
 } bf_salib_row;
 
 bf_status bf_salib_read(bf_source source, bf_arena *arena, bf_salib_row **rows, int *count, bf_error *err);
-
-/* One line cut into cells, in place, without their quotes and outer blanks or any empty ones at the end.
- * The delimiter ' ' stands for any run of blanks. The owner frees `cells`. */
-typedef struct {
-    char **cells;
-    int count;
-    bool first_quoted;
-} bf_row;
-
-void bf_row_split(char *line, char delimiter, bf_row *row);
 
 #endif

@@ -25,7 +25,7 @@ static bf_status refuse(const reader *r, bf_where where, const char *word, const
 
 static void add(bf_entries *entries, const char *name, const char *text, bf_where where)
 {
-    *BF_APPEND(entries->items, entries->count) = (bf_entry){name, {text, where}};
+    *BF_APPEND(entries->items, entries->count) = (bf_entry){name, {.text = text, .where = where}};
 }
 
 /* "a=1, b = 2 c": commas, semicolons or blanks separate them, and a name alone means 0. */
@@ -65,9 +65,12 @@ static bf_status read_keyword(reader *r, const char *word, const char *rest, bf_
     case 'p': read_assignments(r, rest, where, &r->model->text.parameters); return BF_OK;
     case 'n': read_assignments(r, rest, where, &r->model->text.defines); return BF_OK;
     case 'i': read_assignments(r, rest, where, &r->starts); return BF_OK;
-    case 'g': return bf_xpp_read_global((bf_formula){rest, where}, r->arena, &r->model->text, r->err);
+    case 'g':
+        return bf_xpp_read_global((bf_formula){.text = rest, .where = where}, r->arena, &r->model->text,
+                                  r->err);
     case 't':
-        return bf_xpp_read_table((bf_formula){rest, where}, r->arena, &r->scope, &r->model->tables, r->err);
+        return bf_xpp_read_table((bf_formula){.text = rest, .where = where}, r->arena, &r->scope,
+                                 &r->model->tables, r->err);
     case 'b': /* boundary conditions, named settings and output lists leave the equations alone */
     case 's':
     case 'o': return BF_OK;

@@ -36,8 +36,8 @@ static bf_status read_assignments(const char *list, bf_arena *arena, bf_event_te
             return bf_fail_at(err, event->where, "'%s' steers XPPAUT's solver, which basinfate cannot follow",
                               name);
         if (strcasecmp(name, "out_put") != 0)
-            event->set.items[event->set.count++] =
-                (bf_entry){name, {bf_trimmed(arena, list + left + 1, length - left - 1), event->where}};
+            event->set.items[event->set.count++] = (bf_entry){
+                name, {.text = bf_trimmed(arena, list + left + 1, length - left - 1), .where = event->where}};
     }
     return BF_OK;
 }
@@ -48,7 +48,7 @@ bf_status bf_xpp_read_global(bf_formula line, bf_arena *arena, bf_model_text *te
     double way;
     if (!last || last == rest + strspn(rest, " \t"))
         return bf_fail_at(err, line.where, "write: global sign condition {name=formula; ...}");
-    BF_TRY(bf_parse_number((bf_formula){sign, line.where}, &way, err));
+    BF_TRY(bf_parse_number((bf_formula){.text = sign, .where = line.where}, &way, err));
     const char *condition = bf_trimmed(arena, rest, (size_t)(last - rest));
     if (*condition == '{') condition = next_word(&condition, arena);
     bf_event_text event = {.name = bf_format(arena, "the global of line %d", line.where.line),
@@ -56,10 +56,11 @@ bf_status bf_xpp_read_global(bf_formula line, bf_arena *arena, bf_model_text *te
                            .in_turn = true};
     BF_TRY(read_assignments(next_word(&last, arena), arena, &event, err));
     if (way != 0) {
-        event.when = (bf_formula){bf_format(arena, way > 0 ? "(%s)>=0" : "(%s)<=0", condition), line.where};
+        event.when = (bf_formula){.text = bf_format(arena, way > 0 ? "(%s)>=0" : "(%s)<=0", condition),
+                                  .where = line.where};
     } else if (strcasecmp(condition, "t") == 0) {
         event.at = BF_TAKE(arena, bf_formula, event.at_count = 1);
-        event.at[0] = (bf_formula){"0", line.where};
+        event.at[0] = (bf_formula){.text = "0", .where = line.where};
     } else {
         return bf_fail_at(
             err, line.where,
@@ -75,9 +76,9 @@ static bf_status tabulate(const char *name, const char *rest, bf_where where, bf
 {
     static const char *const argument[] = {"t"};
     double points, low, high;
-    BF_TRY(bf_parse_number((bf_formula){next_word(&rest, arena), where}, &points, err));
-    BF_TRY(bf_parse_number((bf_formula){next_word(&rest, arena), where}, &low, err));
-    BF_TRY(bf_parse_number((bf_formula){next_word(&rest, arena), where}, &high, err));
+    BF_TRY(bf_parse_number((bf_formula){.text = next_word(&rest, arena), .where = where}, &points, err));
+    BF_TRY(bf_parse_number((bf_formula){.text = next_word(&rest, arena), .where = where}, &low, err));
+    BF_TRY(bf_parse_number((bf_formula){.text = next_word(&rest, arena), .where = where}, &high, err));
     if (!(points >= 2 && low < high))
         return bf_fail_at(err, where, "a table needs two points or more, from a lower end to a higher");
     const char *point = bf_format(arena, "%s__point", name),
@@ -108,7 +109,8 @@ bf_status bf_xpp_read_table(bf_formula line, bf_arena *arena, bf_xpp_scope *scop
     if (!*rest || *rest == '@')
         return bf_fail_at(err, line.where,
                           "write 'table name file' or 'table name %% points low high formula'");
-    *BF_APPEND(files->items, files->count) = (bf_entry){name, {next_word(&rest, arena), line.where}};
+    *BF_APPEND(files->items, files->count) =
+        (bf_entry){name, {.text = next_word(&rest, arena), .where = line.where}};
     return BF_OK;
 }
 
@@ -157,7 +159,7 @@ bf_status bf_xpp_read_table_file(bf_source source, bf_arena *arena, bf_series *s
 void bf_xpp_make_map(bf_model_text *text, bf_arena *arena)
 {
     bf_event_text *step = add_event(text, "the map", text->where), moved;
-    step->every = (bf_formula){"1", text->where};
+    step->every = (bf_formula){.text = "1", .where = text->where};
     step->set = (bf_entries){BF_TAKE(arena, bf_entry, text->equations.count), text->equations.count};
     for (int i = 0; i < text->equations.count; i++) step->set.items[i] = text->equations.items[i];
     text->equations.count = 0;
@@ -178,7 +180,7 @@ void bf_xpp_name_targets(bf_model_text *text)
                         (size_t)(--text->parameters.count - k) * sizeof parameter);
                 if (text->equations.count)
                     *BF_APPEND(text->equations.items, text->equations.count) =
-                        (bf_entry){parameter.name, {"0", parameter.formula.where}};
+                        (bf_entry){parameter.name, {.text = "0", .where = parameter.formula.where}};
             }
             const int state = bf_xpp_find(text->variables, target->name);
             if (state >= 0) target->name = text->variables.items[state].name;

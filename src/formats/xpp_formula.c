@@ -103,7 +103,7 @@ static bf_status translate_if(translator *t, bf_text *out)
 static bf_status fixed_index(const translator *t, const char *text, int *index)
 {
     double value = 0;
-    if (bf_parse_number((bf_formula){text, t->where}, &value, t->err) || fabs(value) > 1e5)
+    if (bf_parse_number((bf_formula){.text = text, .where = t->where}, &value, t->err) || fabs(value) > 1e5)
         return bf_fail_at(t->err, t->where, "sum and shift need fixed whole numbers, not '%.60s'", text);
     *index = (int)value;
     return BF_OK;

@@ -40,7 +40,9 @@ static bf_status index_value(const expander *e, const char *start, const char *e
     *value = (double)j;
     bf_text_append(&sum, "", 0);
     const bf_status status =
-        strstr(sum.data, "..") ? BF_OK : bf_parse_number((bf_formula){sum.data, where}, value, e->err);
+        strstr(sum.data, "..")
+            ? BF_OK
+            : bf_parse_number((bf_formula){.text = sum.data, .where = where}, value, e->err);
     free(sum.data);
     return status;
 }
@@ -62,7 +64,7 @@ static bf_status add_statement(expander *e, bf_formula line, bool indexed, long 
     }
     e->bytes += text.length;
     BF_APPEND(e->out->items, e->out->count)->formula =
-        (bf_formula){bf_text_finish(&text, e->arena), line.where};
+        (bf_formula){.text = bf_text_finish(&text, e->arena), .where = line.where};
     if (!status && (e->out->count > MOST_STATEMENTS || e->bytes > MOST_BYTES))
         return bf_fail_at(e->err, line.where,
                           "with its arrays written out, the file passes the limit of %d lines or %d MB",
@@ -120,7 +122,7 @@ static bf_status join_lines(bf_source source, const expander *e, bf_formula **li
             return bf_fail_at(e->err, first, "the line is longer than the limit of %d characters",
                               LONGEST_STATEMENT);
         if (is_done(text)) break;
-        if (*text) *BF_APPEND(*lines, *count) = (bf_formula){text, first};
+        if (*text) *BF_APPEND(*lines, *count) = (bf_formula){.text = text, .where = first};
     }
     return BF_OK;
 }

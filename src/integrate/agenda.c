@@ -144,11 +144,11 @@ static int evaluate(const bf_agenda *a, double t, const double *x, double *value
     const bf_field *field = a->field;
     const bf_model *model = field->model;
     int count = field->n + model->trigger_count;
-    field->rates(t, x, a->parameters, values);
-    if (model->trigger_count) field->margins(t, t, x, a->parameters, values + field->n);
+    bf_field_rates(field, t, x, a->parameters, values);
+    if (model->trigger_count) bf_field_margins(field, t, t, x, a->parameters, values + field->n);
     for (int k = 0; k < model->event_count; k++) {
         if (!bf_event_recurs(&model->events[k])) continue;
-        field->jump(k, t, x, a->parameters, values + count);
+        bf_field_jump(field, k, t, x, a->parameters, values + count);
         count += model->events[k].count;
     }
     return count;
@@ -238,7 +238,7 @@ bool bf_agenda_make(bf_agenda *a)
         if (!table->every && table->count) a->origin = bf_max(a->origin, table->times[table->count - 1]);
     }
     /* A forcing that has ended leaves no period. One whose amplitude is 0 keeps it, like its neighbours. */
-    if (repeats || a->origin == 0) a->period = a->field->forcing_period(a->parameters);
+    if (repeats || a->origin == 0) a->period = bf_field_forcing_period(a->field, a->parameters);
     if ((repeats || a->period) && !adopt_period(a, settling.varies)) {
         a->origin = INFINITY;
         a->period = 0;

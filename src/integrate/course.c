@@ -28,8 +28,8 @@ static void enter_piece(bf_leg *leg, double from, double to, bool anew)
     c->from = from;
     c->to = to;
     leg->piece = bf_within(bf_max(from, 0), to);
-    if (anew || field_of(leg)->model->timing.switches)
-        field_of(leg)->prepare(leg->piece, leg->parameters, leg->constants);
+    if (field_of(leg)->constants && (anew || field_of(leg)->model->timing.switches))
+        field_of(leg)->functions->prepare(leg->piece, leg->parameters, leg->constants);
 }
 
 static bool is_cut(const bf_course *c)

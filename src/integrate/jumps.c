@@ -37,7 +37,7 @@ void bf_jumps_apply(bf_leg *leg, int index)
     for (double *u = leg->u; u < leg->u + leg->copies * n; u += n) {
         for (int i = 0; i < n; i++) x[n + i] = u[i];
         BF_EACH (const int, i, event->reads, event->read_count) x[*i] = bf_field_x(field, *i, u[*i]);
-        field->jump(index, leg->t, x, leg->parameters, after);
+        bf_field_jump(field, index, leg->t, x, leg->parameters, after);
         for (int k = 0; k < event->count; k++)
             u[event->states[k]] = landing(field, event->states[k], u[event->states[k]], after[k]);
     }

@@ -1,9 +1,10 @@
 #include "integrate/kernel.h"
 
+#include "integrate/wide/engine.h"
 #include "model/emit.h"
 
 /* The files of device/, as CMake embeds them. */
-extern const char bf_text_before_model[], bf_text_after_model[];
+extern const char bf_text_before_model[], bf_text_after_model[], bf_text_after_operations[];
 
 const char *const bf_instruction_names[BF_INSTRUCTION_SETS] = {"portable", "avx2", "avx512"};
 
@@ -38,8 +39,19 @@ bf_status bf_instructions_here(bf_instructions *best, bf_error *err)
     return BF_OK;
 }
 
+/* The same for every wide model. */
+static char *write_wide_source(void)
+{
+    bf_text c = {0};
+    bf_text_printf(&c, "%s", bf_text_before_model);
+    bf_emit_operations(&c);
+    bf_text_printf(&c, "%s", bf_text_after_operations);
+    return c.data;
+}
+
 static char *write_source(bf_model *model)
 {
+    if (bf_is_wide(model)) return write_wide_source();
     /* A large model has enough independent work of its own, and more vectors would overflow the cache. */
     const int vectors = model->states <= 4 ? 4 : model->states <= 8 ? 2 : 1;
     bf_text c = {0};
@@ -66,15 +78,17 @@ bf_status bf_kernel_build(bf_model *model, bf_instructions *instructions, bf_tex
     return status;
 }
 
-bf_status bf_kernel_load(const bf_model *model, const bf_text *library, bf_kernel *kernel, bf_error *err)
+bf_status bf_kernel_load(bf_model *model, const bf_text *library, bf_kernel *kernel, bf_error *err)
 {
     const void *symbol;
     BF_TRY(bf_library_load(library, "basinfate_model", &kernel->library, &symbol, err));
     const bf_compiled_model *code = kernel->code = symbol;
-    kernel->field = (bf_field){model,           model->kinds,  model->coordinates,   model->states,
-                               model->species,  code->rates,   code->slopes,         code->motions,
-                               code->jump,      code->margins, code->forcing_period, code->until_switch,
-                               code->constants, code->prepare};
+    const int n = model->states;
+    /* The Jacobian and its factors dominate an implicit step of a large system. */
+    kernel->field =
+        (bf_field){model, model->kinds,    model->coordinates,          n, model->species, &code->functions,
+                   NULL,  code->constants, 2 + n / 8.0 + n * n / 2000.0};
+    kernel->tape = code->functions.rates ? NULL : bf_engine_create(model, &kernel->field);
     return BF_OK;
 }
 
@@ -91,5 +105,7 @@ bf_status bf_kernel_open(bf_model *model, bf_kernel *kernel, bf_error *err)
 
 void bf_kernel_close(bf_kernel *kernel)
 {
+    bf_engine_free(kernel->tape);
+    kernel->tape = NULL;
     bf_library_unload(&kernel->library);
 }

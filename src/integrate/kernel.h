@@ -21,10 +21,11 @@ typedef struct {
     bf_library library;
     const bf_compiled_model *code;
     bf_field field;
+    struct bf_tape *tape; /* of a wide model (wide/engine.h); else NULL */
 } bf_kernel;
 
 /* The kernel borrows the model. */
-bf_status bf_kernel_load(const bf_model *model, const bf_text *library, bf_kernel *kernel, bf_error *err);
+bf_status bf_kernel_load(bf_model *model, const bf_text *library, bf_kernel *kernel, bf_error *err);
 /* Builds and loads for this processor. */
 bf_status bf_kernel_open(bf_model *model, bf_kernel *kernel, bf_error *err);
 void bf_kernel_close(bf_kernel *kernel);

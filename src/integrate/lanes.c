@@ -22,6 +22,7 @@ typedef struct {
 
 typedef struct {
     const bf_compiled_model *code;
+    struct bf_tape *tape;
     int capacity, pending;
     bf_leg **finished;
     int *finished_count;
@@ -52,7 +53,7 @@ PetscErrorCode bf_lanes_add(TS ts, bf_leg *leg)
     if (!queue->legs.waiting) {
         queue->legs = (bf_queue){.copies = room, .integrals = size > 0, .scheme = leg->scheme};
         if (!queue->workspace)
-            PetscCall(PetscCalloc1(data->code->workspace_size(room) + 64, &queue->workspace));
+            PetscCall(PetscCalloc1(data->code->workspace_size(data->tape, room) + 64, &queue->workspace));
         PetscCall(PetscCalloc1(data->capacity, &queue->legs.waiting));
     }
     queue->legs.waiting[queue->legs.waiting_count++] = leg;
@@ -83,7 +84,9 @@ static void advance_queue(lanes_data *data, int index, bool drain)
     _mm_setcsr(mode | 0x8040);
 #endif
     const long long end = queue->sweeps + SWEEPS_A_SLICE / queue->copies + 1;
-    do data->code->advance(workspace + (64 - (uintptr_t)workspace % 64), queue, (int)(end - queue->sweeps));
+    do
+        data->code->advance(data->tape, workspace + (64 - (uintptr_t)workspace % 64), queue,
+                            (int)(end - queue->sweeps));
     while (drain && load_of(queue) && queue->sweeps < end);
 #ifdef __x86_64__
     _mm_setcsr(mode);
@@ -182,6 +185,7 @@ PetscErrorCode bf_lanes_set_model(TS ts, const bf_kernel *kernel, int capacity, 
     PetscCall(PetscCalloc1(BF_SCHEMES * data->sizes, &data->queues));
     data->queue_count = BF_SCHEMES * data->sizes;
     data->code = kernel->code;
+    data->tape = kernel->tape;
     data->capacity = capacity;
     data->finished = finished;
     data->finished_count = count;

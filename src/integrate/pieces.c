@@ -166,7 +166,8 @@ double bf_pieces_end(bf_pieces *p, double from, double limit)
     if (p->timing->switches) {
         /* Switches that coincide may be apart by round-off. */
         double wait = INFINITY;
-        while (probe < limit && (wait = p->field->until_switch(probe, p->parameters)) <= probe - from)
+        while (probe < limit &&
+               (wait = bf_field_until_switch(p->field, probe, p->parameters)) <= probe - from)
             probe += 2 * (probe - from);
         if (probe < limit && probe + wait < limit) end = probe + wait;
     }

@@ -3,6 +3,7 @@
 #define BF_SCHEME_H
 
 #include "integrate/device/interface.h"
+#include "model/field.h"
 
 typedef struct {
     const char *name;
@@ -10,10 +11,14 @@ typedef struct {
     /* Of the options, such as -stiff_ts_type, that hand its legs to a stock TS type; NULL for plain -ts_type.
      */
     const char *option_prefix;
-    /* Of one step with n states, in explicit steps. */
-    double (*cost)(int n);
 } bf_scheme_traits;
 
 extern const bf_scheme_traits bf_schemes[BF_SCHEMES];
+
+/* Of one step, in explicit steps. */
+static inline double bf_scheme_cost(bf_scheme scheme, const bf_field *field)
+{
+    return bf_schemes[scheme].implicit ? field->implicit_cost : 1;
+}
 
 #endif

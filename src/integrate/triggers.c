@@ -21,7 +21,7 @@ void bf_triggers_margins(const bf_field *field, const double *parameters, bf_mom
 {
     double x[field->n];
     bf_field_state(field, u, x);
-    field->margins(at.t, at.piece, x, parameters, margins);
+    bf_field_margins(field, at.t, at.piece, x, parameters, margins);
 }
 
 /* A line through the states, as a polynomial for each; time runs along it at the rate `pace`. */

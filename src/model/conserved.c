@@ -66,6 +66,16 @@ static term combine(const bf_graph *graph, const bf_node *node, const term *term
     return (term){share * b.value + (1 - share) * c.value, share * b.size + (1 - share) * c.size};
 }
 
+static term dot(const double *row, bf_vector vector, const term *terms)
+{
+    term sum = {0, 0};
+    for (int k = 0; k < vector.count; k++)
+        if (row[k] != 0)
+            sum.value += row[k] * terms[vector.items[k]].value,
+                sum.size += fabs(row[k]) * terms[vector.items[k]].size;
+    return sum;
+}
+
 /* Fills a row with the rates, and one with the changes of each recurring event. Returns the next row. */
 static term *evaluate(const bf_model *model, const double *inputs, int point, term *terms, term *row)
 {
@@ -79,6 +89,12 @@ static term *evaluate(const bf_model *model, const double *inputs, int point, te
         switch (node->op) {
         case BF_CONSTANT: terms[*id] = exactly(node->value); break;
         case BF_PARAMETER: terms[*id] = exactly(inputs[index]); break;
+        case BF_DATUM: terms[*id] = exactly(*bf_data_at(model->graph, *id, inputs)); break;
+        case BF_VECTOR: break;
+        case BF_DOT:
+            terms[*id] =
+                dot(bf_data_at(model->graph, index, inputs), bf_vector_at(model->graph, node->arg[1]), terms);
+            break;
         case BF_TIME: terms[*id] = exactly(10 * scatter(point, model->states)); break;
         case BF_STATE: terms[*id] = exactly(x[index]); break;
         default: terms[*id] = combine(model->graph, node, terms, point);

@@ -1,6 +1,7 @@
 #include "model/emit.h"
 
 #include "model/derivative.h"
+#include "model/motions.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -160,9 +161,9 @@ static void emit_columns(bf_lookups columns, bf_text *c)
 {
     bf_text_printf(c, "static const column columns[] = {");
     BF_EACH (const bf_lookup, column, columns.items, columns.count) {
-        bf_text_printf(c, "{%d, (const double[]){", column->count);
+        bf_text_printf(c, "{(const double[]){");
         for (int k = 0; k < column->count; k++) emit_number(c, column->values[k]), bf_text_printf(c, ",\n");
-        bf_text_printf(c, "}}, ");
+        bf_text_printf(c, "}, %d}, ", column->count);
     }
     bf_text_printf(
         c, "{0, 0}};\nstatic const column *column_at(double k)\n{\n    return &columns[(int)k];\n}\n\n");
@@ -181,24 +182,12 @@ static void emit_jumps(const bf_model *model, bf_text *c)
     bf_text_printf(c, "0};\n\n");
 }
 
-/* What the steppers evaluate, with the switches frozen: the motions, then the triggers' margins, or one that
- * is 0. The caller frees them. */
-static int *frozen_roots(const bf_model *model, int *margins)
-{
-    const int n = model->states;
-    int *roots = BF_NEW(int, n + (*margins = model->trigger_count ? model->trigger_count : 1));
-    memcpy(roots, model->motions, (size_t)n * sizeof *roots);
-    for (int k = 0; k < model->trigger_count; k++) roots[n + k] = model->events[model->triggers[k]].margin;
-    bf_timing_freeze(model->graph, roots, n + *margins);
-    return roots;
-}
-
 void bf_emit_scalar(bf_model *model, bf_text *c)
 {
     bf_graph *g = model->graph;
     const int n = model->states, period = model->forcing_period < 0 ? BF_ZERO : model->forcing_period;
     const bool own_motions = memcmp(model->motions, model->rates, (size_t)n * sizeof(int)) != 0;
-    int margins, *motions = frozen_roots(model, &margins), rates[n], by_time[n];
+    int margins, *motions = bf_frozen_roots(model, &margins), rates[n], by_time[n];
     memcpy(rates, model->rates, sizeof rates);
     bf_timing_freeze(g, rates, n);
     bf_text_printf(c, "#define OWN_MOTIONS %d\n#define GROUPED %d\n#define TRIGGERS %d\n#define JUMPS %d\n",
@@ -220,43 +209,14 @@ void bf_emit_scalar(bf_model *model, bf_text *c)
     free(motions);
 }
 
-/* Whether a node stays the same along an orbit. */
-static bool is_fixed(const bf_graph *graph, int id)
-{
-    return !(graph->nodes[id].uses & ~BF_USES_PARAMETER);
-}
-
-/* Writes a node as fixed*varying. */
-static void split_factor(const bf_graph *graph, int id, int *fixed, int *varying)
-{
-    const bf_node *node = &graph->nodes[id];
-    *fixed = is_fixed(graph, id) ? id : BF_ONE;
-    *varying = is_fixed(graph, id) ? BF_ONE : id;
-    if (node->op != BF_MULTIPLY || is_fixed(graph, id)) return;
-    for (int k = 0; k < 2; k++)
-        if (is_fixed(graph, node->arg[k])) *fixed = node->arg[k], *varying = node->arg[1 - k];
-}
-
-/* Gathers the fixed factors of each product, and turns a/b into a*(1/b) so that terms share the division. */
-static int regroup(bf_graph *g, int original, bf_node node, void *context)
-{
-    (void)context;
-    if ((node.op != BF_MULTIPLY && node.op != BF_DIVIDE) || is_fixed(g, original))
-        return bf_rebuild(g, original, node);
-    int fixed[2], varying[2];
-    split_factor(g, node.arg[0], &fixed[0], &varying[0]);
-    if (node.op == BF_DIVIDE) node.arg[1] = bf_divide(g, BF_ONE, node.arg[1]);
-    split_factor(g, node.arg[1], &fixed[1], &varying[1]);
-    return bf_multiply(g, bf_multiply(g, fixed[0], fixed[1]), bf_multiply(g, varying[0], varying[1]));
-}
-
 /* Which argument of a sum is a product that nothing else reads, or -1. */
 static int fused_argument(const emitter *e, const bf_node *node)
 {
     if (node->op != BF_ADD && node->op != BF_SUBTRACT) return -1;
     for (int k = 1; k >= 0; k--) {
         const int id = node->arg[k];
-        if (e->graph->nodes[id].op == BF_MULTIPLY && e->readers[id] == 1 && !is_fixed(e->graph, id)) return k;
+        if (e->graph->nodes[id].op == BF_MULTIPLY && e->readers[id] == 1 && !bf_is_fixed(e->graph, id))
+            return k;
     }
     return -1;
 }
@@ -296,7 +256,7 @@ static void emit_vector_function(const emitter *e, const char *name, const int *
         "INLINE void %s(int vectors, const vec *t, const pack *x, const pack *q, pack *restrict out)\n{\n",
         name);
     BF_EACH (const int, id, program.order, program.count)
-        if (bf_operations[e->graph->nodes[*id].op].arity && !is_fixed(e->graph, *id))
+        if (bf_operations[e->graph->nodes[*id].op].arity && !bf_is_fixed(e->graph, *id))
             emit_vector_node(e, *id);
     for (int i = 0; i < count; i++) {
         bf_text_printf(e->c, "    EACH_VECTOR(v) out[%d][v] = ", i);
@@ -309,13 +269,13 @@ static void emit_vector_function(const emitter *e, const char *name, const int *
 void bf_emit_vector(bf_model *model, bf_text *c)
 {
     const int n = model->states;
-    int margins, *roots = frozen_roots(model, &margins), *constants = NULL, count = 0;
-    bf_rewrite(model->graph, roots, n + margins, regroup, NULL);
+    int margins, *roots = bf_stepper_roots(model, &margins), *constants = NULL, count = 0;
     emitter e = emitter_for(model->graph, roots, n + margins, c);
     e.vector = true;
     for (int i = 0; i < e.program.count; i++) {
         const bf_node *node = &model->graph->nodes[e.program.order[i]];
-        for (int k = 0; k < bf_operations[node->op].arity && !is_fixed(model->graph, e.program.order[i]); k++)
+        for (int k = 0; k < bf_operations[node->op].arity && !bf_is_fixed(model->graph, e.program.order[i]);
+             k++)
             hoist(&e, node->arg[k], &constants, &count);
     }
     for (int i = 0; i < n + margins; i++) hoist(&e, roots[i], &constants, &count);
@@ -330,4 +290,17 @@ void bf_emit_vector(bf_model *model, bf_text *c)
     free(roots);
     free(constants);
     emitter_free(&e);
+}
+
+void bf_emit_operations(bf_text *c)
+{
+    bf_text_printf(c, "#define OPERATIONS");
+    for (int op = 0; op < BF_OPERATIONS; op++) {
+        if (!bf_operations[op].vector_c) continue;
+        bf_text_printf(c, " \\\n    APPLY(%d, ", op);
+        for (const char *t = bf_operations[op].vector_c; *t; t++)
+            bf_text_printf(c, "%c", *t == '$' ? 'a' + *++t - '0' : *t);
+        bf_text_printf(c, ")");
+    }
+    bf_text_printf(c, "\n");
 }

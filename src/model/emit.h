@@ -11,4 +11,7 @@ void bf_emit_scalar(bf_model *model, bf_text *c);
  * on the parameters and the piece alone), vector_motions and vector_margins. */
 void bf_emit_vector(bf_model *model, bf_text *c);
 
+/* For the wide stepper: the macro OPERATIONS, with an APPLY(op, result) for each operation on a, b and c. */
+void bf_emit_operations(bf_text *c);
+
 #endif

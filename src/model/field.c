@@ -16,7 +16,7 @@ static void evaluate_motions(const bf_field *field, bf_moment at, const double *
     double x[2 * field->n];
     bf_field_state(field, u, x);
     bf_copy(x + field->n, u, field->n);
-    field->motions(at.t, at.piece, x, p, motion, slope);
+    field->functions->motions(field->self, at.t, at.piece, x, p, motion, slope);
 }
 
 void bf_field_motion(const bf_field *field, bf_moment at, const double *u, const double *p, double *motion)
@@ -43,7 +43,7 @@ void bf_field_linearise(const bf_field *field, double t, const double *x, const 
                         double *dxdt, double *jacobian)
 {
     const int n = field->n;
-    field->slopes(t, x, p, rate, jacobian);
+    bf_field_slopes(field, t, x, p, rate, jacobian);
     for (int i = 0; i < n; i++) {
         double *row = &jacobian[i * n];
         dxdt[i] = rate[i];

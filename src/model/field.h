@@ -4,6 +4,7 @@
 #define BF_FIELD_H
 
 #include "base/numbers.h"
+#include "model/functions.h"
 #include "model/model.h"
 
 /* A time, and the time at which the switches are read (timing.h). */
@@ -20,22 +21,52 @@ typedef struct {
     const bf_model *model;
     const bf_kind *kinds, *coordinates;
     int n, species;
-    /* At x: dx/dt, but the growth rate per head where the kind is logged. */
-    void (*rates)(double t, const double *x, const double *p, double *rate);
-    /* The same, and slope[i*n + j] = d rate[i] / d x[j]. */
-    void (*slopes)(double t, const double *x, const double *p, double *rate, double *slope);
-    /* du/dt, and with `slope` its Jacobian by u. After the n states, x holds each one's coordinate. */
-    void (*motions)(double t, double piece, const double *x, const double *p, double *motion, double *slope);
-    /* From x in that form, the new coordinates of the states that an event sets. */
-    void (*jump)(int event, double t, const double *x, const double *p, double *after);
-    void (*margins)(double t, double piece, const double *x, const double *p,
-                    double *margin);                   /* by trigger */
-    double (*forcing_period)(const double *p);         /* 0 without forcing */
-    double (*until_switch)(double t, const double *p); /* as in bf_timing */
-    /* What the vector stepper needs of the parameters and of a piece. */
-    int constants;
-    void (*prepare)(double piece, const double *p, double *constants);
+    const bf_functions *functions; /* called through the functions below */
+    void *self;                    /* their first argument */
+    int constants;                 /* how many `prepare` writes */
+    double implicit_cost;          /* of an implicit step, in explicit ones */
 } bf_field;
+
+/* At x: dx/dt, but the growth rate per head where the kind is logged. */
+static inline void bf_field_rates(const bf_field *field, double t, const double *x, const double *p,
+                                  double *rate)
+{
+    field->functions->rates(field->self, t, x, p, rate, NULL);
+}
+
+/* The same, and slope[i*n + j] = d rate[i] / d x[j]. */
+static inline void bf_field_slopes(const bf_field *field, double t, const double *x, const double *p,
+                                   double *rate, double *slope)
+{
+    field->functions->rates(field->self, t, x, p, rate, slope);
+}
+
+/* The new coordinates of the states that an event sets. Here and in the next, x holds the n states and then
+ * each one's coordinate. */
+static inline void bf_field_jump(const bf_field *field, int event, double t, const double *x, const double *p,
+                                 double *after)
+{
+    field->functions->jump(field->self, event, t, x, p, after);
+}
+
+/* By trigger. */
+static inline void bf_field_margins(const bf_field *field, double t, double piece, const double *x,
+                                    const double *p, double *margin)
+{
+    field->functions->margins(field->self, t, piece, x, p, margin);
+}
+
+/* 0 without forcing. */
+static inline double bf_field_forcing_period(const bf_field *field, const double *p)
+{
+    return field->functions->forcing_period(field->self, p);
+}
+
+/* As in bf_timing. */
+static inline double bf_field_until_switch(const bf_field *field, double t, const double *p)
+{
+    return field->functions->until_switch(field->self, t, p);
+}
 
 /* Below this level a logged species has density 0 in the equations; exp would soon give subnormal numbers. */
 #define BF_UNDERFLOW_LEVEL (-700.0)

@@ -3,6 +3,8 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 
+#include <xxhash.h>
+
 const bf_operation bf_operations[BF_OPERATIONS] = {
     [BF_ADD] = {NULL, 2, "$0 + $1", "$0 + $1", NULL},
     [BF_SUBTRACT] = {NULL, 2, "$0 - $1", "$0 - $1", NULL},
@@ -20,6 +22,10 @@ const bf_operation bf_operations[BF_OPERATIONS] = {
     [BF_FLOOR] = {"floor", 1, "floor($0)", "vec_by_lane(floor, $0)", floor},
     [BF_ROW] = {NULL, 2, "table_row($0, $1)", "vec_by_table(table_row, $0, $1)", NULL},
     [BF_CELL] = {NULL, 2, "table_cell($0, $1)", "vec_by_table(table_cell, $0, $1)", NULL},
+    [BF_DOT] = {NULL, 2, NULL, NULL, NULL},
+    [BF_ENTRY] = {NULL, 2, NULL, NULL, NULL},
+    [BF_REDUCE] = {NULL, 3, NULL, NULL, NULL},
+    [BF_CALL] = {NULL, 2, NULL, NULL, NULL},
     [BF_EXP] = {"exp", 1, "exp($0)", "vec_exp($0)", exp},
     [BF_LOG] = {"log", 1, "log($0)", "vec_log($0)", log},
     [BF_SQRT] = {"sqrt", 1, "sqrt($0)", "vec_sqrt($0)", sqrt},
@@ -116,6 +122,8 @@ bf_graph *bf_graph_new(void)
 void bf_graph_free(bf_graph *graph)
 {
     if (!graph) return;
+    BF_EACH (const bf_vector, vector, graph->vectors, graph->vector_count) free(vector->items);
+    free(graph->vectors);
     free(graph->nodes);
     free(graph->slots);
     free(graph);
@@ -131,8 +139,37 @@ int bf_leaf(bf_graph *graph, bf_op op, int index)
     static const int uses[] = {[BF_PARAMETER] = BF_USES_PARAMETER,
                                [BF_STATE] = BF_USES_STATE,
                                [BF_TIME] = BF_USES_TIME,
-                               [BF_INPUT] = BF_USES_INPUT};
+                               [BF_INPUT] = BF_USES_INPUT,
+                               [BF_INDEX] = BF_USES_INDEX};
     return intern(graph, (bf_node){.op = op, .arg = {index}, .uses = uses[op]});
+}
+
+int bf_datum(bf_graph *graph, int array, int64_t place)
+{
+    return intern(graph, (bf_node){BF_DATUM, {array}, (double)place, BF_USES_PARAMETER});
+}
+
+int bf_array_leaf(bf_graph *graph, int array, int uses)
+{
+    return intern(graph, (bf_node){.op = BF_ARRAY, .arg = {array}, .uses = uses | BF_USES_INDEX});
+}
+
+int bf_vector_of(bf_graph *graph, const int *items, int count)
+{
+    const size_t bytes = (size_t)count * sizeof *items;
+    const uint64_t hash = XXH3_64bits(items, bytes);
+    int uses = BF_USES_PARAMETER, index = 0;
+    bool zero = true;
+    for (int k = 0; k < count; k++) uses |= graph->nodes[items[k]].uses, zero &= items[k] == BF_ZERO;
+    if (zero) return BF_ZERO;
+    for (; index < graph->vector_count; index++) {
+        const bf_vector *held = &graph->vectors[index];
+        if (held->hash == hash && held->count == count && memcmp(held->items, items, bytes) == 0) break;
+    }
+    if (index == graph->vector_count)
+        *BF_APPEND(graph->vectors, graph->vector_count) =
+            (bf_vector){memcpy(BF_NEW(int, count), items, bytes), count, hash};
+    return intern(graph, (bf_node){.op = BF_VECTOR, .arg = {index}, .uses = uses});
 }
 
 static int whole_power(bf_graph *graph, int base, int exponent)
@@ -164,6 +201,7 @@ static int simplify(bf_graph *graph, bf_op op, int a, int b, int c)
         return b == c ? b : first.op != BF_CONSTANT || isnan(first.value) ? -1 : first.value != 0 ? b : c;
     case BF_MIN:
     case BF_MAX: return a == b ? a : -1;
+    case BF_DOT: return b == BF_ZERO ? b : -1;
     default: return -1;
     }
 }
@@ -185,18 +223,61 @@ int bf_apply(bf_graph *graph, bf_op op, int a, int b, int c)
                      : bf_constant(graph, bf_compute(graph, op, values[0], values[1], values[2]));
 }
 
+int bf_join(bf_graph *graph, bf_op op, int *items, int count)
+{
+    for (int half; count > 1; count = half) {
+        half = (count + 1) / 2;
+        for (int k = 0; half + k < count; k++) items[k] = bf_binary(graph, op, items[k], items[half + k]);
+    }
+    return items[0];
+}
+
+static void mark(uint64_t *needed, int id)
+{
+    needed[id / 64] |= UINT64_C(1) << id % 64;
+}
+
+/* One bit a node, so that a small program costs little in a large graph. */
+static bf_program program_for(const bf_graph *graph, const int *roots, int count, bool opens_vectors)
+{
+    const int words = graph->count / 64 + 1;
+    uint64_t *needed = BF_NEW(uint64_t, words);
+    int length = 0;
+    for (int i = 0; i < count; i++) mark(needed, roots[i]);
+    for (int word = words - 1; word >= 0; word--)
+        for (uint64_t done = 0, rest; (rest = needed[word] & ~done); length++) {
+            const int bit = 63 - __builtin_clzll(rest), id = 64 * word + bit;
+            const bf_node *node = &graph->nodes[id];
+            const bf_vector vector =
+                node->op == BF_VECTOR && opens_vectors ? bf_vector_at(graph, id) : (bf_vector){0};
+            done |= UINT64_C(1) << bit;
+            for (int k = 0; k < bf_operations[node->op].arity; k++) mark(needed, node->arg[k]);
+            for (int k = 0; k < vector.count; k++) mark(needed, vector.items[k]);
+        }
+    bf_program program = {BF_NEW(int, length), 0};
+    for (int word = 0; word < words; word++)
+        for (uint64_t rest = needed[word]; rest; rest &= rest - 1)
+            program.order[program.count++] = 64 * word + __builtin_ctzll(rest);
+    free(needed);
+    return program;
+}
+
 bf_program bf_program_for(const bf_graph *graph, const int *roots, int count)
 {
-    int *needed = BF_NEW(int, graph->count);
-    for (int i = 0; i < count; i++) needed[roots[i]] = 1;
-    for (int id = graph->count - 1; id >= 0; id--)
-        for (int k = 0; needed[id] && k < bf_operations[graph->nodes[id].op].arity; k++)
-            needed[graph->nodes[id].arg[k]] = 1;
+    return program_for(graph, roots, count, true);
+}
 
-    bf_program program = {needed, 0};
-    for (int id = 0; id < graph->count; id++)
-        if (needed[id]) program.order[program.count++] = id;
-    return program;
+bf_program bf_program_outside_vectors(const bf_graph *graph, int root)
+{
+    return program_for(graph, &root, 1, false);
+}
+
+static double dot(const double *row, bf_vector vector, const double *values)
+{
+    double sum = 0;
+    for (int k = 0; k < vector.count; k++)
+        if (row[k] != 0) sum += row[k] * values[vector.items[k]];
+    return sum;
 }
 
 void bf_program_run(const bf_graph *graph, bf_program program, const bf_point *point, double *values)
@@ -206,7 +287,15 @@ void bf_program_run(const bf_graph *graph, bf_program program, const bf_point *p
         const bf_node *node = &graph->nodes[id];
         switch (node->op) {
         case BF_CONSTANT: values[id] = node->value; break;
-        case BF_PARAMETER: values[id] = point->parameters[node->arg[0]]; break;
+        case BF_PARAMETER:
+            values[id] = node->arg[0] == BF_PIECE ? point->piece : point->parameters[node->arg[0]];
+            break;
+        case BF_DATUM: values[id] = *bf_data_at(graph, id, point->parameters); break;
+        case BF_VECTOR: break;
+        case BF_DOT:
+            values[id] = dot(bf_data_at(graph, node->arg[0], point->parameters),
+                             bf_vector_at(graph, node->arg[1]), values);
+            break;
         case BF_STATE: values[id] = point->state[node->arg[0]]; break;
         case BF_INPUT: values[id] = point->inputs[node->arg[0]]; break;
         case BF_TIME: values[id] = point->time; break;
@@ -234,6 +323,16 @@ int bf_rebuild(bf_graph *graph, int original, bf_node node)
                                         : original;
 }
 
+int bf_vector_image(bf_graph *graph, int id, const int *image)
+{
+    const bf_vector vector = bf_vector_at(graph, id);
+    int *items = BF_NEW(int, vector.count);
+    for (int k = 0; k < vector.count; k++) items[k] = image[vector.items[k]];
+    const int mapped = bf_vector_of(graph, items, vector.count);
+    free(items);
+    return mapped;
+}
+
 void bf_rewrite(bf_graph *graph, int *roots, int count, bf_rewrite_rule *rule, void *context)
 {
     const bf_program program = bf_program_for(graph, roots, count);
@@ -242,7 +341,7 @@ void bf_rewrite(bf_graph *graph, int *roots, int count, bf_rewrite_rule *rule, v
         const int id = program.order[i];
         bf_node node = graph->nodes[id];
         for (int k = 0; k < bf_operations[node.op].arity; k++) node.arg[k] = image[node.arg[k]];
-        image[id] = rule(graph, id, node, context);
+        image[id] = node.op == BF_VECTOR ? bf_vector_image(graph, id, image) : rule(graph, id, node, context);
     }
     for (int i = 0; i < count; i++) roots[i] = image[roots[i]];
     free(image);

@@ -4,13 +4,18 @@
 #define BF_GRAPH_H
 
 #include <stdbool.h>
+#include <stdint.h>
 
 typedef enum {
     BF_CONSTANT,
     BF_PARAMETER,
     BF_STATE,
     BF_TIME,
-    BF_INPUT, /* a value that the caller supplies, such as eq(x) or mean(x) */
+    BF_INPUT,  /* a value that the caller supplies, such as eq(x) or mean(x) */
+    BF_DATUM,  /* an entry of an array that is computed for each sample; `value` is its place there */
+    BF_VECTOR, /* a list of nodes, which only BF_DOT reads */
+    BF_INDEX,  /* these two, and the three after BF_DOT, are in patterns alone (arrays/arrays.h) */
+    BF_ARRAY,
     BF_ADD,
     BF_SUBTRACT,
     BF_MULTIPLY,
@@ -27,6 +32,10 @@ typedef enum {
     BF_FLOOR,
     BF_ROW,  /* of a value, in a rising column: the last that is not above it, or else the first */
     BF_CELL, /* in a row of a column; both take the column's number as a constant */
+    BF_DOT,  /* the row of data that begins at a datum, times a vector; its zeros count for nothing */
+    BF_ENTRY,
+    BF_REDUCE,
+    BF_CALL,
     BF_EXP,
     BF_LOG,
     BF_SQRT,
@@ -50,11 +59,19 @@ typedef struct {
 
 extern const bf_operation bf_operations[BF_OPERATIONS];
 
-enum { BF_USES_PARAMETER = 1, BF_USES_STATE = 2, BF_USES_TIME = 4, BF_USES_INPUT = 8 };
+/* A datum counts as a parameter. The last two are in patterns alone. */
+enum {
+    BF_USES_PARAMETER = 1,
+    BF_USES_STATE = 2,
+    BF_USES_TIME = 4,
+    BF_USES_INPUT = 8,
+    BF_USES_INDEX = 16,
+    BF_USES_DRAW = 32
+};
 
 typedef struct {
     bf_op op;
-    int arg[3];   /* for a parameter, state or input, arg[0] is its index */
+    int arg[3];   /* for a leaf, arg[0] is the number of its parameter, state, array and so on */
     double value; /* of a constant */
     int uses;
 } bf_node;
@@ -69,10 +86,26 @@ typedef struct {
     int count;
 } bf_lookups;
 
+/* Where data come from. The values last until it is asked with other parameters. */
+typedef struct bf_data {
+    const double *(*values)(struct bf_data *data, int array, const double *parameters);
+    bool (*is_never_negative)(struct bf_data *data, int array);
+} bf_data;
+
+/* Its items have smaller numbers than its node. */
+typedef struct {
+    int *items, count;
+    uint64_t hash;
+} bf_vector;
+
 typedef struct {
     bf_node *nodes;
     int count;
-    bf_lookups columns;     /* of the model's tables; borrowed */
+    bf_lookups columns; /* of the model's tables; borrowed */
+    bf_data *data;      /* borrowed */
+    bf_vector *vectors;
+    int vector_count;
+    bool lowered;           /* patterns have been written into it */
     int *slots, slot_count; /* a hash table of the nodes */
 } bf_graph;
 
@@ -84,6 +117,23 @@ void bf_graph_free(bf_graph *graph);
 
 int bf_constant(bf_graph *graph, double value);
 int bf_leaf(bf_graph *graph, bf_op op, int index);
+int bf_datum(bf_graph *graph, int array, int64_t place);
+int bf_array_leaf(bf_graph *graph, int array, int uses);
+/* Copies the items. If all are 0, so is the vector. */
+int bf_vector_of(bf_graph *graph, const int *items, int count);
+/* The vector whose items are image[item]. */
+int bf_vector_image(bf_graph *graph, int id, const int *image);
+
+static inline bf_vector bf_vector_at(const bf_graph *graph, int id)
+{
+    return graph->vectors[graph->nodes[id].arg[0]];
+}
+
+/* Whether a node stays the same along an orbit. */
+static inline bool bf_is_fixed(const bf_graph *graph, int id)
+{
+    return !(graph->nodes[id].uses & (BF_USES_STATE | BF_USES_TIME | BF_USES_INPUT));
+}
 /* Builds and simplifies a node; arguments beyond the arity are ignored. 0*a and 0/a are 0 for any a. */
 int bf_apply(bf_graph *graph, bf_op op, int a, int b, int c);
 
@@ -117,6 +167,9 @@ static inline int bf_divide(bf_graph *g, int a, int b)
     return bf_binary(g, BF_DIVIDE, a, b);
 }
 
+/* Joins at least one item by an associative operation, in a balanced tree. Spoils the items. */
+int bf_join(bf_graph *graph, bf_op op, int *items, int count);
+
 /* One operation on numbers. Comparisons give 0 or 1, and a NaN passes through everything. */
 double bf_compute(const bf_graph *graph, bf_op op, double a, double b, double c);
 
@@ -126,11 +179,22 @@ typedef struct {
 } bf_program;
 
 bf_program bf_program_for(const bf_graph *graph, const int *roots, int count);
+/* The same, but with each vector taken for a leaf. */
+bf_program bf_program_outside_vectors(const bf_graph *graph, int root);
 
 typedef struct {
     const double *parameters, *state, *inputs;
     double time;
+    double piece; /* the value of the parameter BF_PIECE (timing.h) */
 } bf_point;
+enum { BF_PIECE = -1 };
+
+/* The data from this datum on. */
+static inline const double *bf_data_at(const bf_graph *graph, int datum, const double *parameters)
+{
+    const bf_node *node = &graph->nodes[datum];
+    return graph->data->values(graph->data, node->arg[0], parameters) + (int64_t)node->value;
+}
 
 /* Interprets a program. `values` has room for every node of the graph, and is indexed by node. */
 void bf_program_run(const bf_graph *graph, bf_program program, const bf_point *point, double *values);

@@ -92,8 +92,9 @@ static bool is_drained(const survey *s, int i)
     double x[model->states];
     for (int k = 0; k < BF_COUNT(trial_shares); k++) {
         bf_typical_state(model, model->defaults, x);
-        for (int j = 0; j < model->species; j++) x[j] *= trial_shares[k];
-        if (bf_value_of(model->graph, inflow, &(bf_point){model->defaults, x, NULL, 0}) >= 0) return false;
+        for (int j = 0; j < model->species; j++) x[j] *= j == i ? 0 : trial_shares[k];
+        if (bf_value_of(model->graph, inflow, &(bf_point){.parameters = model->defaults, .state = x}) >= 0)
+            return false;
     }
     return true;
 }

@@ -151,12 +151,35 @@ static scaled scale_by_splitting(const writer *w, int id)
     return add_up(w, parts);
 }
 
+/* The items share their highest level, as the terms of a long sum do. */
+static scaled scale_vector(writer *w, int id)
+{
+    bf_graph *g = w->graph;
+    const bf_vector vector = bf_vector_at(g, id);
+    scaled *items = BF_NEW(scaled, vector.count);
+    int *shares = BF_NEW(int, vector.count);
+    for (int k = 0; k < vector.count; k++) items[k] = scale(w, vector.items[k]), shares[k] = items[k].level;
+    const int level = bf_join(g, BF_MAX, shares, vector.count);
+    for (int k = 0; k < vector.count; k++)
+        shares[k] =
+            bf_multiply(g, items[k].factor, bf_unary(g, BF_EXP, bf_subtract(g, items[k].level, level)));
+    const scaled all = {bf_vector_of(g, shares, vector.count), level};
+    free(items);
+    free(shares);
+    return all;
+}
+
 static scaled scale_vanishing(writer *w, int id)
 {
     bf_graph *g = w->graph;
     const bf_node node = g->nodes[id];
     if (node.op == BF_STATE) return (scaled){BF_ONE, level_of(w, node.arg[0])};
     if (node.op == BF_CONSTANT) return (scaled){BF_ZERO, w->empty};
+    if (node.op == BF_VECTOR) return scale_vector(w, id);
+    if (node.op == BF_DOT) {
+        const scaled vector = scale(w, node.arg[1]);
+        return (scaled){bf_binary(g, BF_DOT, node.arg[0], vector.factor), vector.level};
+    }
     if (node.op == BF_IF && vanishes(w, node.arg[1]) && vanishes(w, node.arg[2])) {
         const scaled b = scale(w, node.arg[1]), c = scale(w, node.arg[2]);
         return (scaled){bf_apply(g, BF_IF, node.arg[0], b.factor, c.factor),

@@ -122,6 +122,20 @@ bf_token bf_token_at(const char *cursor)
     return token;
 }
 
+bf_status bf_name_check(const char *name, bf_where where, bf_error *err)
+{
+    static const char *const reserved[] = {"t", "pi", "and", "or", "not"};
+    const bf_token token = bf_token_at(name);
+    if (token.kind != BF_TOKEN_NAME || !bf_same(token.text, name))
+        return bf_fail_at(
+            err, where,
+            "'%.200s' cannot be a name: use up to %d letters, digits and _, starting with a letter", name,
+            BF_LONGEST_NAME);
+    if (bf_names_find((bf_names){reserved, BF_COUNT(reserved)}, name) >= 0)
+        return bf_fail_at(err, where, "the name '%s' is reserved; choose another", name);
+    return BF_OK;
+}
+
 const char *bf_name_spelling(bf_arena *arena, const char *text)
 {
     const bf_token token = bf_token_at(text);

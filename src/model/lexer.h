@@ -29,6 +29,9 @@ static inline bool bf_token_is(const bf_token *token, const char *text)
     return (token->kind == BF_TOKEN_SYMBOL || token->kind == BF_TOKEN_NAME) && bf_same(token->text, text);
 }
 
+/* Refuses what cannot be the name of anything new. */
+bf_status bf_name_check(const char *name, bf_where where, bf_error *err);
+
 /* The standard spelling of a text that is one name (subscript digits become plain ones, the micro
  * sign becomes mu); any other text unchanged. */
 const char *bf_name_spelling(bf_arena *arena, const char *text);

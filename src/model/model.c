@@ -1,5 +1,6 @@
 #include "model/model.h"
 
+#include "model/arrays/entries.h"
 #include "model/events.h"
 #include "model/groups.h"
 #include "model/levels.h"
@@ -29,12 +30,14 @@ static bf_status resolve_known(void *context, int name, bf_where where, int *nod
 
 bf_scope bf_model_scope(bf_model *model)
 {
-    return (bf_scope){.graph = model->graph,
+    bf_scope scope = {.graph = model->graph,
                       .names = model->names,
                       .resolve = resolve_known,
                       .context = model,
                       .series = model->series,
                       .series_count = model->series_count};
+    bf_arrays_serve(model->arrays, &scope);
+    return scope;
 }
 
 static bf_status report_circle(const builder *b, const char *name, bf_where where, bf_error *err)
@@ -65,19 +68,15 @@ static bf_status resolve_reading(void *context, int name, bf_where where, int *n
     return BF_OK;
 }
 
-static bf_status check_name(const bf_entry *entry, bf_names earlier, bf_error *err)
+/* The entries of arrays have names that we made up. */
+static bf_status check_name(const bf_arrays *arrays, const bf_entry *entry, bf_names earlier, bf_error *err)
 {
-    static const char *const reserved[] = {"t", "pi", "and", "or", "not"};
     const bf_where where = entry->formula.where;
-    const bf_token token = bf_token_at(entry->name);
-    if (token.kind != BF_TOKEN_NAME || !bf_same(token.text, entry->name))
-        return bf_fail_at(
-            err, where,
-            "'%.200s' cannot be a name: use up to %d letters, digits and _, starting with a letter",
-            entry->name, BF_LONGEST_NAME);
-    if (bf_names_find((bf_names){reserved, BF_COUNT(reserved)}, entry->name) >= 0)
-        return bf_fail_at(err, where, "the name '%s' is reserved; choose another", entry->name);
-    if (bf_names_find(earlier, entry->name) >= 0)
+    const int array = bf_array_named_in(arrays, entry->name);
+    if (array >= 0 && (arrays->items[array]->override_count || strchr(entry->name, '['))) return BF_OK;
+    BF_TRY(bf_name_check(entry->name, where, err));
+    if (array >= 0 || (arrays && bf_index_find(arrays, entry->name) >= 0) ||
+        bf_names_find(earlier, entry->name) >= 0)
         return bf_fail_at(err, where, "'%s' is declared twice", entry->name);
     return BF_OK;
 }
@@ -93,7 +92,7 @@ static bf_status declare_names(const bf_model_text *text, bf_model *model, bf_er
     for (int g = 0; g < BF_COUNT(groups); g++)
         for (int k = 0; k < groups[g].count; k++, id++) {
             const bf_entry *entry = &groups[g].items[k];
-            BF_TRY(check_name(entry, (bf_names){names, id}, err));
+            BF_TRY(check_name(text->arrays, entry, (bf_names){names, id}, err));
             names[id] = entry->name;
             model->nodes[id] = UNREAD;
             if (id >= inputs) continue;
@@ -103,7 +102,8 @@ static bf_status declare_names(const bf_model_text *text, bf_model *model, bf_er
             if (id < model->parameters) BF_TRY(bf_parse_number(entry->formula, &model->defaults[id], err));
         }
     BF_EACH (const bf_series, series, text->series, text->series_count)
-        BF_TRY(check_name(&(bf_entry){series->name, {"", series->where}}, (bf_names){names, id}, err));
+        BF_TRY(check_name(text->arrays, &(bf_entry){series->name, {.text = "", .where = series->where}},
+                          (bf_names){names, id}, err));
     names[id] = "t";
     model->nodes[id] = bf_leaf(model->graph, BF_TIME, 0);
     model->names = (bf_names){names, total};
@@ -269,6 +269,8 @@ static bf_status build(const bf_model_text *text, bf_model *model, bf_error *err
     BF_TRY(declare_names(text, model, err));
     model->graph->columns = bf_series_columns(text->series, text->series_count, &model->arena);
     builder b = {.text = text, .model = model, .scope = bf_model_scope(model)};
+    if (model->arrays)
+        BF_TRY(bf_arrays_connect(model->arrays, &b.scope, model->parameters, model->defaults, err));
     b.scope.resolve = resolve_reading;
     b.scope.context = &b;
     BF_TRY(read_equations(&b, err));
@@ -289,6 +291,7 @@ bf_status bf_model_build(const bf_model_text *text, bf_model **out, bf_error *er
     model->graph = bf_graph_new();
     model->description = text->description ? text->description : "";
     model->parameters = text->parameters.count;
+    model->arrays = text->arrays;
     model->series = text->series;
     model->series_count = text->series_count;
     model->species = text->species.count;

@@ -2,10 +2,10 @@
 #ifndef BF_MODEL_H
 #define BF_MODEL_H
 
-#include "model/parser.h"
+#include "model/arrays/arrays.h"
 #include "model/timing.h"
 
-enum { BF_MOST_STATES = 250, BF_MOST_PARAMETERS = 20000, BF_MOST_EVENTS = 500 };
+enum { BF_MOST_STATES = 2000, BF_MOST_PARAMETERS = 20000, BF_MOST_EVENTS = 500 };
 /* For whatever visits all 2^n communities. */
 enum { BF_MOST_FACE_SPECIES = 12 };
 
@@ -39,6 +39,9 @@ typedef struct {
     bf_event_text *events;
     bf_series *series;
     int event_count, series_count;
+    /* NULL without indices and random arrays. With them, the defines are there, and each entry of an array is
+     * listed here by its own name. */
+    bf_arrays *arrays;
 } bf_model_text;
 
 /* The form of a state's equation, and the coordinate in which such a state is integrated. */
@@ -74,6 +77,7 @@ typedef struct {
 typedef struct bf_model {
     bf_arena arena;
     bf_graph *graph;
+    bf_arrays *arrays; /* borrowed; or NULL */
     const char *description;
     int parameters, species, states; /* species come first among the states */
     bf_names names;                  /* parameters, states, defines, then t */
@@ -115,6 +119,11 @@ static inline bool bf_is_grouped(const bf_model *model, int i)
 static inline bool bf_event_recurs(const bf_event *event)
 {
     return event->every >= 0 || event->margin >= 0;
+}
+
+static inline bool bf_has_indices(const bf_model *model)
+{
+    return model->arrays && model->arrays->index_count;
 }
 
 /* Whether the equations at one moment tell all. If not, only runs can show what attracts. */

@@ -5,9 +5,9 @@
 
 #include <math.h>
 
-enum { DEEPEST = 200, MOST_NODES = 1000000 };
+enum { DEEPEST = 200 };
 
-typedef struct {
+typedef struct bf_parser {
     const bf_scope *scope;
     bf_graph *graph;
     bf_formula formula;
@@ -36,7 +36,18 @@ static void advance(parser *p)
     p->token = bf_token_at(p->token.end);
 }
 
-static bool accept(parser *p, const char *text)
+const bf_token *bf_parser_token(const parser *p)
+{
+    return &p->token;
+}
+
+void bf_parser_move(parser *p, const char *cursor)
+{
+    p->previous = cursor - 1;
+    p->token = bf_token_at(cursor);
+}
+
+bool bf_parser_accept(parser *p, const char *text)
 {
     if (!bf_token_is(&p->token, text)) return false;
     advance(p);
@@ -62,9 +73,9 @@ static bf_status missing_times(const parser *p)
                       p->token.start);
 }
 
-static bf_status expect(parser *p, const char *symbol, const char *wanted)
+bf_status bf_parser_expect(parser *p, const char *symbol, const char *wanted)
 {
-    return accept(p, symbol) ? BF_OK : unexpected(p, wanted);
+    return bf_parser_accept(p, symbol) ? BF_OK : unexpected(p, wanted);
 }
 
 /* Functions that are shorthand for other operations. */
@@ -112,8 +123,8 @@ static bf_status parse_builtin(parser *p, const char *name, int op, int short_fo
             args[0] = bf_binary(p->graph, (bf_op)op, args[0], args[--count]);
         if (count < arity) args[count] = argument.node;
         count++;
-    } while (accept(p, ","));
-    BF_TRY(expect(p, ")", "')'"));
+    } while (bf_parser_accept(p, ","));
+    BF_TRY(bf_parser_expect(p, ")", "')'"));
     if (count != arity)
         return bf_fail_at(p->err, p->formula.where, "%s takes %d argument%s, not %d", name, arity,
                           arity > 1 ? "s" : "", count);
@@ -129,6 +140,7 @@ static const char *split_arguments(bf_arena *arena, const char *start, bf_names 
     const char **items = NULL, *end = NULL;
     int count = 0, depth = 0;
     for (const char *c = start; *c && !end; c++) {
+        if (*c == '"' && strchr(c + 1, '"')) c = strchr(c + 1, '"');
         depth += (*c == '(' || *c == '[') - (*c == ')' || *c == ']');
         if (depth < 0) end = c + 1;
         if (depth >= 0 && (depth > 0 || *c != ',')) continue;
@@ -163,8 +175,7 @@ static bf_status parse_supplied(parser *p, int function, term *out)
                                  : bf_fail_at(p->err, call.where, "missing ')' in '%.200s'", p->formula.text);
     bf_arena_free(&arena);
     if (status) return status;
-    p->previous = end - 1;
-    p->token = bf_token_at(end);
+    bf_parser_move(p, end);
     return BF_OK;
 }
 
@@ -207,9 +218,9 @@ static bf_status parse_series(parser *p, int index, term *out)
     without_series.series_count = 0;
     int period = -1;
     if (repeat.text) BF_TRY(bf_parse(&without_series, repeat, &period, p->err));
-    if (accept(p, "(")) {
+    if (bf_parser_accept(p, "(")) {
         BF_TRY(parse_or(p, out));
-        BF_TRY(expect(p, ")", "')'"));
+        BF_TRY(bf_parser_expect(p, ")", "')'"));
     } else {
         BF_TRY(scope->resolve(scope->context, bf_names_find(scope->names, "t"), p->formula.where, &out->node,
                               p->err));
@@ -225,6 +236,9 @@ static bf_status parse_name(parser *p, term *out)
     const int index = bf_names_find(scope->names, name.text);
     const bool is_pi = index < 0 && (bf_same(name.text, "pi") || bf_same(name.text, "π"));
     advance(p);
+    *out = number(-1);
+    if (scope->claim) BF_TRY(scope->claim(scope->context, p, name.text, &out->node));
+    if (out->node >= 0) return BF_OK;
     *out = number(is_pi ? bf_constant(p->graph, M_PI) : 0);
     for (int k = 0; k < scope->series_count; k++)
         if (bf_same(scope->series[k].name, name.text)) return parse_series(p, k, out);
@@ -252,9 +266,9 @@ static bf_status parse_atom(parser *p, term *out)
         advance(p);
         return BF_OK;
     }
-    BF_TRY(expect(p, "(", "a number, a name or '('"));
+    BF_TRY(bf_parser_expect(p, "(", "a number, a name or '('"));
     BF_TRY(parse_or(p, out));
-    return expect(p, ")", "')'");
+    return bf_parser_expect(p, ")", "')'");
 }
 
 static bool starts_atom(const bf_token *token)
@@ -271,7 +285,7 @@ static bf_status parse_power(parser *p, term *out)
         advance(p);
     }
     if (starts_atom(&p->token)) return missing_times(p);
-    if (!accept(p, "^")) return BF_OK;
+    if (!bf_parser_accept(p, "^")) return BF_OK;
     term exponent;
     BF_TRY(parse_unary(p, &exponent));
     *out = number(bf_binary(p->graph, BF_POWER, out->node, exponent.node));
@@ -283,11 +297,11 @@ static bf_status parse_unary(parser *p, term *out)
 {
     if (++p->depth > DEEPEST)
         return bf_fail_at(p->err, p->formula.where, "the expression is nested more than %d deep", DEEPEST);
-    if (p->graph->count > MOST_NODES)
+    if (p->graph->count > BF_MOST_NODES)
         return bf_fail_at(p->err, p->formula.where, "the expressions have more than %d operations",
-                          MOST_NODES);
-    const bool negative = accept(p, "-");
-    BF_TRY(negative || accept(p, "+") ? parse_unary(p, out) : parse_power(p, out));
+                          BF_MOST_NODES);
+    const bool negative = bf_parser_accept(p, "-");
+    BF_TRY(negative || bf_parser_accept(p, "+") ? parse_unary(p, out) : parse_power(p, out));
     if (negative) *out = number(bf_unary(p->graph, BF_NEGATE, out->node));
     p->depth--;
     return BF_OK;
@@ -296,7 +310,7 @@ static bf_status parse_unary(parser *p, term *out)
 static bf_status parse_product(parser *p, term *out)
 {
     BF_TRY(parse_unary(p, out));
-    for (bool times; (times = accept(p, "*")) || accept(p, "/");) {
+    for (bool times; (times = bf_parser_accept(p, "*")) || bf_parser_accept(p, "/");) {
         term right;
         BF_TRY(parse_unary(p, &right));
         *out = number(bf_binary(p->graph, times ? BF_MULTIPLY : BF_DIVIDE, out->node, right.node));
@@ -315,7 +329,7 @@ static bf_status parse_sum(parser *p, term *out)
     const double round_off = p->scope->round_off;
     int size = -1; /* of the terms so far, if that is needed */
     BF_TRY(parse_product(p, out));
-    for (bool plus; (plus = accept(p, "+")) || accept(p, "-");) {
+    for (bool plus; (plus = bf_parser_accept(p, "+")) || bf_parser_accept(p, "-");) {
         term right;
         BF_TRY(parse_product(p, &right));
         if (round_off)
@@ -375,7 +389,7 @@ static bf_status parse_comparison(parser *p, term *out)
 static bf_status parse_not(parser *p, term *out)
 {
     int negations = 0;
-    while (accept(p, "not")) negations++;
+    while (bf_parser_accept(p, "not")) negations++;
     BF_TRY(parse_comparison(p, out));
     while (negations-- > 0) *out = negation(p->graph, *out);
     return BF_OK;
@@ -384,7 +398,7 @@ static bf_status parse_not(parser *p, term *out)
 static bf_status parse_and(parser *p, term *out)
 {
     BF_TRY(parse_not(p, out));
-    for (term right; accept(p, "and"); *out = join(p->graph, BF_MIN, *out, right))
+    for (term right; bf_parser_accept(p, "and"); *out = join(p->graph, BF_MIN, *out, right))
         BF_TRY(parse_not(p, &right));
     return BF_OK;
 }
@@ -392,8 +406,16 @@ static bf_status parse_and(parser *p, term *out)
 static bf_status parse_or(parser *p, term *out)
 {
     BF_TRY(parse_and(p, out));
-    for (term right; accept(p, "or"); *out = join(p->graph, BF_MAX, *out, right))
+    for (term right; bf_parser_accept(p, "or"); *out = join(p->graph, BF_MAX, *out, right))
         BF_TRY(parse_and(p, &right));
+    return BF_OK;
+}
+
+bf_status bf_parser_expression(parser *p, int *node)
+{
+    term whole;
+    BF_TRY(parse_or(p, &whole));
+    *node = whole.node;
     return BF_OK;
 }
 
@@ -410,6 +432,7 @@ static bf_status parse_whole(const bf_scope *scope, bf_formula formula, term *ou
 bf_status bf_parse(const bf_scope *scope, bf_formula formula, int *node, bf_error *err)
 {
     term whole;
+    if (scope->expand) return scope->expand(scope, formula, false, node, err);
     BF_TRY(parse_whole(scope, formula, &whole, err));
     *node = whole.node;
     return BF_OK;
@@ -418,6 +441,7 @@ bf_status bf_parse(const bf_scope *scope, bf_formula formula, int *node, bf_erro
 bf_status bf_parse_margin(const bf_scope *scope, bf_formula formula, int *node, bf_error *err)
 {
     term whole;
+    if (scope->expand) return scope->expand(scope, formula, true, node, err);
     BF_TRY(parse_whole(scope, formula, &whole, err));
     if (whole.margin < 0)
         return bf_fail_at(err, formula.where, "'%.200s' is not an inequality such as a*b > c", formula.text);

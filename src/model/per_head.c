@@ -18,8 +18,20 @@ typedef struct {
     int signed_nodes;
 } splitter;
 
+static int common_sign(const splitter *s, bf_vector vector)
+{
+    bool plus = true, minus = true;
+    for (int k = 0; s->sign && k < vector.count; k++) {
+        plus &= s->sign[vector.items[k]] > 0;
+        minus &= s->sign[vector.items[k]] < 0 || vector.items[k] == BF_ZERO;
+    }
+    return plus ? 1 : -minus;
+}
+
 static int deduce_sign(const splitter *s, bf_node node)
 {
+    if (node.op == BF_DATUM) return s->graph->data->is_never_negative(s->graph->data, node.arg[0]);
+    if (node.op == BF_VECTOR) return common_sign(s, s->graph->vectors[node.arg[0]]);
     if (node.op == BF_CONSTANT) return node.value >= 0 ? 1 : -1;
     if (node.op == BF_PARAMETER) return s->signs.parameters[node.arg[0]] >= 0;
     if (node.op == BF_STATE) return node.arg[0] < s->signs.species;
@@ -32,6 +44,7 @@ static int deduce_sign(const splitter *s, bf_node node)
     case BF_MAX: return a == b ? a : 0;
     case BF_SUBTRACT: return a == -b ? a : 0;
     case BF_MULTIPLY:
+    case BF_DOT:
     case BF_DIVIDE: return a * b;
     case BF_NEGATE: return -a;
     case BF_POWER: return a > 0;
@@ -128,7 +141,7 @@ static int quotient_of(const splitter *s, int id)
 bf_split bf_split_off(bf_graph *graph, int expression, int species, bf_signs signs)
 {
     splitter s = {.graph = graph, .signs = signs, .x = bf_leaf(graph, BF_STATE, species)};
-    const bf_program program = bf_program_for(graph, &expression, 1);
+    const bf_program program = bf_program_outside_vectors(graph, expression);
     s.rest = BF_NEW(int, graph->count);
     s.quotient = BF_NEW(int, graph->count);
     for (int i = 0; i < program.count; i++) {

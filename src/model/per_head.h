@@ -11,7 +11,8 @@ typedef struct {
 } bf_signs;
 
 /* An expression as rest + x*quotient, where the rest is its value at x = 0 and the quotient stays accurate
- * however small x is. If the rest of an equation is 0, the quotient is the species' rate per head. */
+ * however small x is. If the rest of an equation is 0, the quotient is the species' rate per head.
+ * A vector is left whole, also if it holds x, so that all the rows of a product go on sharing it. */
 typedef struct {
     int rest, quotient;
 } bf_split;

@@ -9,6 +9,7 @@
 typedef struct {
     const char *text;
     bf_where where;
+    const struct bf_binding *binding; /* of the indices on its left side, if it has any (arrays/arrays.h) */
 } bf_formula;
 
 typedef struct {

@@ -25,6 +25,7 @@ static double time_at(int trial)
 typedef struct {
     bf_model *model;
     bf_simplex run;
+    bool small;
     const double *parameters; /* on trial: the model's own, or the others */
     double *other_parameters;
     double *state, *values; /* at the point on trial; the values are by node */
@@ -122,6 +123,18 @@ static bool may_need_keeping(search *s, double level)
     return needs_keeping(s, level);
 }
 
+/* In a large model with arrays, a run is one row of an array or the whole of it. */
+static bool may_end_at(const search *s, int end)
+{
+    const bf_arrays *arrays = s->model->arrays;
+    for (int k = 0; arrays && !s->small && k < arrays->count; k++) {
+        const bf_array *array = arrays->items[k];
+        if (array->kind == BF_STATES && end > array->first_state && end < array->first_state + array->size)
+            return end == s->run.first + bf_row_length(arrays, array);
+    }
+    return true;
+}
+
 /* The shortest run that begins with this species; one that ends where it begins if there is none. */
 static bf_simplex simplex_from(search *s, int first)
 {
@@ -130,6 +143,7 @@ static bf_simplex simplex_from(search *s, int first)
     for (s->run = (bf_simplex){.first = first, .end = first + 2}; s->run.end <= s->model->species;
          s->run.end++) {
         sum += start[s->run.end - 1];
+        if (!may_end_at(s, s->run.end)) continue;
         if (may_need_keeping(s, 1) || (sum != 1 && may_need_keeping(s, sum))) return s->run;
     }
     return (bf_simplex){.first = first, .end = first};
@@ -139,9 +153,12 @@ void bf_find_simplices(bf_model *model)
 {
     /* Trying every run of a large model would take minutes, so there they must begin with the first species,
      * or follow another. */
-    const bool small = (double)model->species * model->species * model->program.count < 2e7;
+    const double work =
+        model->program.count + (model->graph->vector_count ? (double)model->states * model->states : 0);
+    const bool small = (double)model->species * model->species * work < (model->arrays ? 1e5 : 2e7);
     double state[model->states];
-    search s = {.model = model, .state = state, .values = BF_NEW(double, model->graph->count)};
+    search s = {
+        .model = model, .small = small, .state = state, .values = BF_NEW(double, model->graph->count)};
     const int inputs = bf_input_names(model).count;
     bf_copy(s.other_parameters = BF_NEW(double, inputs), model->defaults, inputs);
     for (int k = 0; k < model->parameters; k++)

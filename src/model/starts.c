@@ -71,6 +71,7 @@ static void begin_reading(reader *r, const bf_model *model, const bf_formula *te
                           .series_count = model->series_count,
                           .round_off = round_off};
     r->scope.graph->columns = model->graph->columns;
+    bf_arrays_serve(model->arrays, &r->scope);
     for (int i = 0; i < model->names.count; i++) r->nodes[i] = UNREAD;
 }
 

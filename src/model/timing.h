@@ -36,7 +36,6 @@ void bf_timing_analyse(struct bf_model *model);
 
 /* Makes each switch in these expressions read the parameter BF_PIECE in place of t. Given a time within a
  * piece, they are then smooth up to both its ends, whatever the round-off there. */
-enum { BF_PIECE = -1 };
 void bf_timing_freeze(bf_graph *graph, int *roots, int count);
 
 #endif

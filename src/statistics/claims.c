@@ -173,6 +173,8 @@ static const char *counterexample(const bf_study *study, int64_t member, bf_aren
         bf_text_shell_word(&command,
                            bf_format(arena, "%s=%s", factor->name, bf_exact(inputs[factor->input]).text));
     }
+    if (study->numbers_draws)
+        bf_text_printf(&command, " --set draw=%s", bf_exact(inputs[study->arrays->draw]).text);
     return bf_text_finish(&command, arena);
 }
 

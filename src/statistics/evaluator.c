@@ -13,7 +13,7 @@ bf_evaluator bf_evaluator_make(const bf_layout *layout, const int *roots, int co
     for (int k = 0; k < study->measure_count; k++) e.columns[k] = -1;
     for (int i = 0; i < e.program.count; i++) {
         const bf_node *node = &graph->nodes[e.program.order[i]];
-        e.needs_parameters |= node->op == BF_PARAMETER;
+        e.needs_parameters |= node->op == BF_PARAMETER || node->op == BF_DATUM;
         if (node->op == BF_INPUT)
             e.columns[node->arg[0]] = bf_layout_find(layout, study->measures[node->arg[0]].variable);
     }

@@ -16,7 +16,7 @@ static const struct {
 
 const char *bf_indices_obstacle(const bf_design *design)
 {
-    if (design->method == BF_SINGLE) return "the study varies nothing under 'design'";
+    if (design->factor_count == 0) return "the study varies nothing under 'design'";
     return design->method == BF_GRID ? "a grid is no random sample; use method lhs, sobol, morris or table"
                                      : NULL;
 }

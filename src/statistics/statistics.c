@@ -12,6 +12,8 @@ static const struct {
     {&bf_claims_topic, COUNTS},
     {&bf_basins_topic, 1 << BF_ALL_TOPICS},
     {&bf_outputs_topic, 1 << BF_ALL_TOPICS | 1 << BF_OUTPUTS_ALONE},
+    {&bf_richness_topic, COUNTS},
+    {&bf_profiles_topic, 1 << BF_ALL_TOPICS},
 };
 enum { TOPICS = BF_COUNT(topics) };
 

@@ -31,6 +31,6 @@ typedef struct {
 } bf_topic;
 
 extern const bf_topic bf_tally_topic, bf_communities_topic, bf_claims_topic, bf_basins_topic,
-    bf_outputs_topic;
+    bf_outputs_topic, bf_richness_topic, bf_profiles_topic;
 
 #endif

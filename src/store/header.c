@@ -133,5 +133,8 @@ void bf_dataset_describe_study(bf_dataset *dataset, const bf_study *study)
     for (int i = 0; i < BF_COUNT(attributes); i++)
         bf_dataset_set_text(dataset, attributes[i][0], attributes[i][1]);
     if (bf_study_note(study)) bf_dataset_set_text(dataset, "note", bf_study_note(study));
+    const bf_array *species, *web = bf_study_web(study, &species);
+    if (web) bf_dataset_set_text(dataset, "web", web->name);
+    if (web) bf_dataset_set_text(dataset, "web_species", species->name);
     describe_sources(dataset, study);
 }

@@ -31,6 +31,7 @@ static bool applies(const bf_study *study, const bf_variable *variable)
     case BF_IF_PERMANENCE: return study->permanence;
     case BF_IF_OVER_STARTS: return over_starts;
     case BF_IF_SPECTRUM: return study->rules.whole_spectrum;
+    case BF_IF_SPECIES: return study->model->species;
     case BF_IF_EXTREMES: return study->extremes;
     default:
         return variable->origin <= BF_FROM_TILES &&
@@ -46,6 +47,7 @@ static bool statistics_need(const bf_study *study, const bf_variable *variable)
                                     BF_VAR_CONDITION_WORST};
     if (bf_study_lists_attractors(study) && (variable->presence == BF_INTERNAL || variable->listed))
         return true;
+    if (bf_has_indices(study->model) && bf_var_of(variable) == BF_VAR_MEAN_STATE) return true;
     for (int k = 0; k < study->measure_count; k++)
         if (study->measures[k].variable == bf_var_of(variable)) return true;
     for (int k = 0; k < BF_COUNT(always); k++)

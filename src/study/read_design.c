@@ -15,11 +15,9 @@ typedef struct {
     int streams;
 } reader;
 
-static bf_status add_factor(reader *r, bf_factor factor, bf_error *err)
+static bf_status add_input(reader *r, bf_factor factor, bf_error *err)
 {
     const bf_model *model = r->study->model;
-    BF_TRY(bf_names_choose(bf_input_names(model), factor.name, "parameter or state", factor.where,
-                           &factor.input, err));
     if (r->of_starts && factor.input < model->parameters)
         return bf_fail_at(err, factor.where,
                           "'%s' is a parameter, and 'starts' varies states only; move it to 'design'",
@@ -29,14 +27,38 @@ static bf_status add_factor(reader *r, bf_factor factor, bf_error *err)
                           "%s: a species cannot start at a negative density, and this goes down to %g",
                           factor.name, factor.distribution.lowest);
     bf_input_use *use = &r->uses[factor.input];
-    if (*use == BF_SET)
-        return bf_fail_at(err, factor.where, "'%s' is both varied and under 'set'", factor.name);
-    if (*use == BF_VARIED) return bf_fail_at(err, factor.where, "'%s' is varied twice", factor.name);
+    for (int k = 0; k <= factor.twins; k++) {
+        const char *name = bf_input_names(model).items[factor.input + k];
+        if (use[k] == BF_SET)
+            return bf_fail_at(err, factor.where, "'%s' is both varied and under 'set'", name);
+        if (use[k] == BF_VARIED) return bf_fail_at(err, factor.where, "'%s' is varied twice", name);
+        if ((use[k] == BF_PINNED) != (*use == BF_PINNED))
+            return bf_fail_at(err, factor.where,
+                              "'%s' is varied as a whole, so --set must give all of it or none", factor.name);
+    }
     /* The starts draw from streams of their own, so that equal seeds do not tie them to the samples. */
     factor.stream = r->streams++ + (r->of_starts << 24);
     if (*use == BF_PINNED) return BF_OK;
-    *use = BF_VARIED;
+    for (int k = 0; k <= factor.twins; k++) use[k] = BF_VARIED;
     r->design->factors[r->design->factor_count++] = factor;
+    return BF_OK;
+}
+
+/* N[i] is a factor for each entry, and N one for all of them. */
+static bf_status add_factor(reader *r, bf_factor factor, const char *group, bf_error *err)
+{
+    const bf_names names = bf_input_names(r->study->model);
+    const bool as_one = !strchr(factor.name, '[');
+    int *inputs, count;
+    BF_TRY(bf_choose_entries(r->study, names, "parameter or state",
+                             (bf_formula){.text = factor.name, .where = factor.where}, &inputs, &count, err));
+    factor.twins = as_one ? count - 1 : 0;
+    BF_EACH (const int, input, inputs, count - factor.twins) {
+        factor.input = *input;
+        if (!as_one) factor.name = names.items[*input];
+        r->group_of[*input] = group;
+        BF_TRY(add_input(r, factor, err));
+    }
     return BF_OK;
 }
 
@@ -52,7 +74,8 @@ static bf_status parse_law(bf_arena *arena, bf_factor *factor, bf_error *err)
                           factor->name, factor->text);
     d->given = arguments.count;
     for (int k = 0; k < arguments.count && k < BF_COUNT(d->arguments); k++)
-        BF_TRY(bf_parse_number((bf_formula){arguments.items[k], factor->where}, &d->arguments[k], err));
+        BF_TRY(bf_parse_number((bf_formula){.text = arguments.items[k], .where = factor->where},
+                               &d->arguments[k], err));
     return bf_distribution_make(law, factor->name, factor->where, arena, d, err);
 }
 
@@ -90,8 +113,7 @@ static bf_status read_salib(reader *r, const bf_item *vary, bf_error *err)
     for (int i = 0; i < count; i++) {
         bf_factor factor = {.name = rows[i].name, .text = rows[i].law, .where = rows[i].where};
         BF_TRY(parse_law(&r->study->arena, &factor, err));
-        BF_TRY(add_factor(r, factor, err));
-        r->group_of[bf_names_find(bf_input_names(r->study->model), factor.name)] = rows[i].group;
+        BF_TRY(add_factor(r, factor, rows[i].group, err));
     }
     return BF_OK;
 }
@@ -100,6 +122,7 @@ static bf_status read_vary(reader *r, const bf_item *vary, bf_error *err)
 {
     if (vary && vary->shape == BF_SCALAR && *vary->text) return read_salib(r, vary, err);
     BF_TRY(bf_item_map(vary, NULL, err));
+    if ((!vary || vary->count == 0) && r->design->draws && r->design->method == BF_LHS) return BF_OK;
     if (!vary || vary->count == 0)
         return bf_fail_at(err, r->design->where, "the design needs 'vary', with at least one factor");
     for (int i = 0; i < vary->count; i++) {
@@ -107,7 +130,7 @@ static bf_status read_vary(reader *r, const bf_item *vary, bf_error *err)
         bf_factor factor = {.name = item->key, .text = item->text, .where = item->where};
         BF_TRY(item->shape == BF_LIST ? parse_list(r, item, &factor, err)
                                       : parse_law(&r->study->arena, &factor, err));
-        BF_TRY(add_factor(r, factor, err));
+        BF_TRY(add_factor(r, factor, NULL, err));
     }
     return BF_OK;
 }
@@ -129,7 +152,7 @@ static bf_status read_table(reader *r, const bf_item *item, bf_error *err)
                                   .text = "table",
                                   .where = table.header,
                                   .distribution = bf_distribution_of_list(table.values[k], table.rows)};
-        BF_TRY(add_factor(r, factor, err));
+        BF_TRY(add_factor(r, factor, NULL, err));
     }
     return BF_OK;
 }
@@ -137,8 +160,12 @@ static bf_status read_table(reader *r, const bf_item *item, bf_error *err)
 /* The factor's index, or -1 if --set has pinned it. */
 static bf_status find_factor(const reader *r, const bf_item *name, int *index, bf_error *err)
 {
-    int input;
-    BF_TRY(bf_names_choose(bf_input_names(r->study->model), name->text, "factor", name->where, &input, err));
+    int *inputs, count;
+    BF_TRY(bf_choose_entries(r->study, bf_input_names(r->study->model), "factor",
+                             (bf_formula){.text = name->text, .where = name->where}, &inputs, &count, err));
+    if (count > 1 && strchr(name->text, '['))
+        return bf_fail_at(err, name->where, "'%s' is %d factors; name each one", name->text, count);
+    const int input = *inputs;
     for (*index = r->design->factor_count - 1; *index >= 0 && r->design->factors[*index].input != input;)
         --*index;
     if (*index < 0 && r->uses[input] != BF_PINNED)
@@ -251,6 +278,16 @@ static bf_status read_seed(const bf_item *item, uint64_t *seed, bf_error *err)
     return BF_OK;
 }
 
+/* How much does the draw itself matter? */
+static bf_status add_draw(reader *r, bf_error *err)
+{
+    bf_factor factor = {.name = "draw", .text = "range(2^31)", .where = r->design->where};
+    if (r->design->method != BF_SOBOL || !r->design->draws || r->uses[r->study->arrays->draw] != BF_FREE)
+        return BF_OK;
+    BF_TRY(parse_law(&r->study->arena, &factor, err));
+    return add_factor(r, factor, NULL, err);
+}
+
 bf_status bf_read_design(bf_study *study, const bf_item *item, bf_design *design, bf_input_use *uses,
                          bf_error *err)
 {
@@ -266,6 +303,7 @@ bf_status bf_read_design(bf_study *study, const bf_item *item, bf_design *design
 
     int64_t levels = 4;
     design->where = item->where;
+    design->draws = !r.of_starts && study->arrays && study->arrays->draw >= 0;
     BF_TRY(bf_item_map(item, keys, err));
     BF_TRY(read_method(&r, item, err));
     BF_TRY(bf_item_whole(bf_item_find(item, "samples"), 1, BF_MOST_MEMBERS, &design->samples, err));
@@ -275,7 +313,57 @@ bf_status bf_read_design(bf_study *study, const bf_item *item, bf_design *design
     design->levels = (int)levels;
     BF_TRY(design->method == BF_TABLE ? read_table(&r, item, err)
                                       : read_vary(&r, bf_item_find(item, "vary"), err));
+    BF_TRY(add_draw(&r, err));
+    design->draws = design->draws && uses[study->arrays->draw] == BF_FREE;
     BF_TRY(read_groups(&r, bf_item_find(item, "groups"), err));
     BF_TRY(read_correlations(&r, bf_item_find(item, "correlations"), err));
     return bf_design_prepare(design, &study->arena, err);
+}
+
+typedef struct {
+    const char **items;
+    int count;
+} mentions;
+
+/* A table names its inputs in its header, and a SALib file in its rows. */
+static bf_status mention_in_file(bf_study *study, const bf_item *design, mentions *found, bf_error *err)
+{
+    const bf_item *table = bf_item_find(design, "file"), *file = table ? table : bf_item_find(design, "vary");
+    bf_table_request request = {0};
+    bf_source source;
+    bf_salib_row *rows;
+    int count = 0;
+    if (!file || file->shape != BF_SCALAR || !*file->text) return BF_OK;
+    BF_TRY(read_file(&(reader){.study = study}, file, &source, err));
+    BF_TRY(table ? bf_read_table_form(study, design, &request, err)
+                 : bf_salib_read(source, &study->arena, &rows, &count, err));
+    for (int k = 0; k < count; k++) *BF_APPEND(found->items, found->count) = rows[k].name;
+    const bf_names header =
+        !table || request.columns.count ? request.columns : bf_table_guess_header(source, &study->arena);
+    BF_EACH (const char *const, name, header.items, header.count)
+        if (bf_names_find(request.ignored, *name) < 0) *BF_APPEND(found->items, found->count) = *name;
+    return BF_OK;
+}
+
+bf_status bf_read_array_settings(bf_study *study, const bf_item *root, bf_entries pins,
+                                 bf_array_settings *settings, bf_error *err)
+{
+    const bf_item *design = bf_item_find(root, "design"), *vary = bf_item_find(design, "vary");
+    bf_entries set = {0};
+    BF_TRY(bf_read_entries(bf_item_find(root, "set"), &study->arena, &set, err));
+    *settings = (bf_array_settings){
+        .seed = 1,
+        .values = {BF_TAKE(&study->arena, bf_entry, set.count + pins.count), set.count + pins.count}};
+    BF_TRY(read_seed(bf_item_find(design, "seed"), &settings->seed, err));
+    mentions found = {0};
+    for (int k = 0; k < settings->values.count; k++)
+        *BF_APPEND(found.items, found.count) =
+            (settings->values.items[k] = k < set.count ? set.items[k] : pins.items[k - set.count]).name;
+    for (int k = 0; vary && vary->shape == BF_MAP && k < vary->count; k++)
+        *BF_APPEND(found.items, found.count) = vary->items[k].key;
+    for (int k = 0; k < study->sources.swept.count; k++)
+        *BF_APPEND(found.items, found.count) = study->sources.swept.items[k];
+    const bf_status status = mention_in_file(study, design, &found, err);
+    settings->mentioned = (bf_names){bf_arena_adopt(&study->arena, found.items), found.count};
+    return status;
 }

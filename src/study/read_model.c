@@ -10,25 +10,60 @@ static bf_status read_names(const bf_item *list, bf_arena *arena, bf_entries *en
     BF_TRY(bf_item_list(list, &items, &entries->count, err));
     entries->items = BF_TAKE(arena, bf_entry, entries->count);
     for (int i = 0; i < entries->count; i++)
-        entries->items[i] = (bf_entry){items[i].text, {"", items[i].where}};
+        entries->items[i] = (bf_entry){items[i].text, {.text = "", .where = items[i].where}};
     return BF_OK;
 }
 
-static bf_status read_yaml_model(bf_study *study, const bf_item *item, bf_model_extras *extras, bf_error *err)
+static bf_status read_plain_names(const bf_item *model, bf_arena *arena, bf_model_text *text, bf_error *err)
+{
+    static const char *const keys[] = {"parameters", "species", "variables", "define"};
+    bf_entries *const lists[] = {&text->parameters, &text->species, &text->variables, &text->defines};
+    for (int k = 0; k < BF_COUNT(keys); k++) {
+        BF_TRY(bf_read_entries(bf_item_find(model, keys[k]), arena, lists[k], err));
+        BF_EACH (const bf_entry, entry, lists[k]->items, lists[k]->count)
+            if (bf_ends_with(entry->name, "]"))
+                return bf_fail_at(
+                    err, entry->formula.where,
+                    "'%.200s' has an index, and the model declares none; add one, as in 'indices: {i: 10}'",
+                    entry->name);
+    }
+    return BF_OK;
+}
+
+static bf_status read_angles(bf_study *study, const bf_item *list, bf_entries *angles, bf_error *err)
+{
+    BF_TRY(read_names(list, &study->arena, angles, err));
+    if (!study->arrays) return BF_OK;
+    bf_item map = {.shape = BF_MAP,
+                   .key = "angles",
+                   .items = BF_TAKE(&study->arena, bf_item, angles->count),
+                   .count = angles->count};
+    for (int k = 0; k < map.count; k++)
+        map.items[k] =
+            (bf_item){.where = angles->items[k].formula.where, .key = angles->items[k].name, .text = "angle"};
+    return bf_read_state_entries(study, &map, NULL, angles, err);
+}
+
+static bf_status read_yaml_model(bf_study *study, const bf_item *item, const bf_item *root, bf_entries pins,
+                                 bf_model_extras *extras, bf_error *err)
 {
     static const char *const keys[] = {
-        "description", "source",    "parameters", "species", "variables",  "angles", "forcing_period",
-        "define",      "equations", "events",     "series",  "conditions", NULL};
+        "description", "source",         "parameters", "species",   "variables",
+        "angles",      "forcing_period", "define",     "equations", "events",
+        "series",      "conditions",     "indices",    "random",    NULL};
     const bf_item *description = bf_item_find(item, "description");
     bf_arena *arena = &study->arena;
     bf_model_text text = {.where = item->where, .description = description ? description->text : NULL};
     BF_TRY(bf_item_map(item, keys, err));
-    BF_TRY(bf_read_entries(bf_item_find(item, "parameters"), arena, &text.parameters, err));
-    BF_TRY(bf_read_entries(bf_item_find(item, "species"), arena, &text.species, err));
-    BF_TRY(bf_read_entries(bf_item_find(item, "variables"), arena, &text.variables, err));
-    BF_TRY(bf_read_entries(bf_item_find(item, "define"), arena, &text.defines, err));
-    BF_TRY(bf_read_entries(bf_item_find(item, "equations"), arena, &text.equations, err));
-    BF_TRY(read_names(bf_item_find(item, "angles"), arena, &text.angles, err));
+    if (bf_item_find(item, "indices") || bf_item_find(item, "random")) {
+        bf_array_settings settings;
+        BF_TRY(bf_read_array_settings(study, root, pins, &settings, err));
+        BF_TRY(bf_read_arrays(study, item, &settings, &text, err));
+    } else {
+        BF_TRY(read_plain_names(item, arena, &text, err));
+    }
+    BF_TRY(bf_read_state_entries(study, bf_item_find(item, "equations"), NULL, &text.equations, err));
+    BF_TRY(read_angles(study, bf_item_find(item, "angles"), &text.angles, err));
     BF_TRY(bf_item_formula(bf_item_find(item, "forcing_period"), &text.forcing_period, err));
     BF_TRY(bf_read_events(study, bf_item_find(item, "events"), &text, err));
     BF_TRY(bf_read_series(study, bf_item_find(item, "series"), &text, err));
@@ -41,7 +76,8 @@ static bf_entries stored_species(bf_study *study)
     const bf_names names = bf_sources_lines(&study->sources, BF_SPECIES_LIST);
     const bf_where where = {study->sources.parts[BF_SPECIES_LIST].path, 0};
     const bf_entries entries = {BF_TAKE(&study->arena, bf_entry, names.count), names.count};
-    for (int i = 0; i < names.count; i++) entries.items[i] = (bf_entry){names.items[i], {"", where}};
+    for (int i = 0; i < names.count; i++)
+        entries.items[i] = (bf_entry){names.items[i], {.text = "", .where = where}};
     return entries;
 }
 
@@ -52,7 +88,7 @@ static bf_status read_ode_tables(bf_study *study, bf_xpp_model *xpp, bf_error *e
         bf_series *series = &xpp->text.series[xpp->text.series_count++];
         bf_source source;
         *series = (bf_series){.name = table->name, .where = table->formula.where};
-        BF_TRY(bf_read_model_data(study, table->formula, &source, err));
+        BF_TRY(bf_read_model_data(study, table->formula, BF_MEGABYTES_OF_TEXT, &source, err));
         BF_TRY(bf_xpp_read_table_file(source, &study->arena, series, err));
     }
     return BF_OK;
@@ -99,8 +135,8 @@ static bf_status find_model(bf_study *study, const bf_item *item, bf_error *err)
     return BF_OK;
 }
 
-bf_status bf_read_model(bf_study *study, const bf_item *root, bf_model_extras *extras, bf_text *identity,
-                        bf_error *err)
+bf_status bf_read_model(bf_study *study, const bf_item *root, bf_entries pins, bf_model_extras *extras,
+                        bf_text *identity, bf_error *err)
 {
     const bf_item *item = bf_item_find(root, "model");
     if (!item || (item->shape == BF_SCALAR && !*item->text))
@@ -118,12 +154,12 @@ bf_status bf_read_model(bf_study *study, const bf_item *root, bf_model_extras *e
         return bf_fail_at(err, misplaced->where,
                           "a study gives '%s' only for an .ode model; here it belongs in the model",
                           misplaced->key);
-    if (item->shape != BF_SCALAR) return read_yaml_model(study, item, extras, err);
+    if (item->shape != BF_SCALAR) return read_yaml_model(study, item, root, pins, extras, err);
 
     bf_item *document = BF_TAKE(&study->arena, bf_item, 1);
     BF_TRY(bf_document_parse(source, &study->arena, document, err));
     bf_item_flatten(document, "model", identity);
     extras->from_catalogue =
         !strpbrk(source.path, "/.") && bf_catalogue_find(bf_catalogue_models, source.path);
-    return read_yaml_model(study, document, extras, err);
+    return read_yaml_model(study, document, root, pins, extras, err);
 }

@@ -60,7 +60,8 @@ static bf_status find_condition(bf_study *study, const char *name, bf_where wher
 static bf_status find_snapshot(bf_study *study, const bf_call *call, int *column, bf_error *err)
 {
     bf_snapshot wanted = {.state = *column};
-    BF_TRY(bf_parse_number((bf_formula){call->arguments[1], call->where}, &wanted.time, err));
+    BF_TRY(
+        bf_parse_number((bf_formula){.text = call->arguments[1], .where = call->where}, &wanted.time, err));
     if (wanted.time < 0) return bf_fail_at(err, call->where, "at(x, time) needs a time of 0 or more");
     for (*column = 0; *column < study->snapshot_count; ++*column)
         if (study->snapshots[*column].state == wanted.state && study->snapshots[*column].time == wanted.time)
@@ -118,12 +119,13 @@ bf_status bf_study_parse_output(bf_study *study, bf_formula formula, int *node, 
 {
     const char *names[BF_COUNT(functions)];
     for (int i = 0; i < BF_COUNT(functions); i++) names[i] = functions[i].name;
-    const bf_scope scope = {.graph = study->model->graph,
-                            .names = study->model->names,
-                            .functions = {names, BF_COUNT(functions)},
-                            .resolve = resolve_parameter,
-                            .call = call_function,
-                            .context = study};
+    bf_scope scope = {.graph = study->model->graph,
+                      .names = study->model->names,
+                      .functions = {names, BF_COUNT(functions)},
+                      .resolve = resolve_parameter,
+                      .call = call_function,
+                      .context = study};
+    bf_arrays_serve(study->arrays, &scope);
     return bf_parse(&scope, formula, node, err);
 }
 
@@ -145,10 +147,16 @@ static bf_status add_default_outputs(bf_study *study, bf_entries of_model, bf_er
 {
     const bf_names species = bf_species_names(study->model);
     bf_arena *arena = &study->arena;
-    if (species.count) BF_TRY(add_output(study, "coexist", (bf_formula){"coexist()", BF_NOWHERE}, err));
-    for (int i = 0; i < species.count; i++)
-        BF_TRY(add_output(study, bf_format(arena, "persists_%s", species.items[i]),
-                          (bf_formula){bf_format(arena, "persists(%s)", species.items[i]), BF_NOWHERE}, err));
+    const bool indexed = bf_has_indices(study->model);
+    if (species.count && indexed)
+        BF_TRY(add_output(study, "richness", (bf_formula){.text = "richness()"}, err));
+    if (species.count)
+        BF_TRY(add_output(study, "coexist", (bf_formula){.text = "coexist()", .where = BF_NOWHERE}, err));
+    for (int i = 0; !indexed && i < species.count; i++)
+        BF_TRY(add_output(
+            study, bf_format(arena, "persists_%s", species.items[i]),
+            (bf_formula){.text = bf_format(arena, "persists(%s)", species.items[i]), .where = BF_NOWHERE},
+            err));
     const bf_scope scope = bf_model_scope(study->model);
     for (int i = 0, node; i < of_model.count; i++) {
         BF_TRY(bf_parse(&scope, of_model.items[i].formula, &node, err));
@@ -180,13 +188,11 @@ static bf_status read_claim(bf_study *study, const bf_item *item, bf_claim *clai
 bf_status bf_read_outputs(bf_study *study, const bf_item *root, const bf_model_extras *extras, bf_error *err)
 {
     const bf_item *outputs = bf_item_find(root, "outputs"), *claims = bf_item_find(root, "claims");
-    BF_TRY(bf_item_map(outputs, NULL, err));
+    bf_entries entries = {0};
+    BF_TRY(bf_read_named_entries(study, outputs, &entries, err));
     if (!outputs) BF_TRY(add_default_outputs(study, extras->outputs, err));
-    for (int i = 0; outputs && i < outputs->count; i++) {
-        bf_formula formula;
-        BF_TRY(bf_item_formula(&outputs->items[i], &formula, err));
-        BF_TRY(add_output(study, outputs->items[i].key, formula, err));
-    }
+    BF_EACH (const bf_entry, entry, entries.items, entries.count)
+        BF_TRY(add_output(study, entry->name, entry->formula, err));
     BF_TRY(bf_item_map(claims, NULL, err));
     study->claim_count = claims ? claims->count : 0;
     study->claims = BF_TAKE(&study->arena, bf_claim, study->claim_count);

@@ -40,7 +40,7 @@ bf_status bf_read_table_form(bf_study *study, const bf_item *item, bf_table_requ
     return read_column_names(study, columns, &request->columns, err);
 }
 
-bf_status bf_read_model_data(bf_study *study, bf_formula name, bf_source *data, bf_error *err)
+bf_status bf_read_model_data(bf_study *study, bf_formula name, int megabytes, bf_source *data, bf_error *err)
 {
     bf_arena *arena = &study->arena;
     const char *model = study->sources.parts[BF_MODEL_TEXT].path, *path = name.text;
@@ -53,5 +53,5 @@ bf_status bf_read_model_data(bf_study *study, bf_formula name, bf_source *data, 
             ? bf_catalogue_find(bf_catalogue_tables,
                                 bf_trimmed(arena, name.text, strlen(name.text) - strlen(".csv")))
             : NULL;
-    return bf_sources_read_data(&study->sources, name, path, standby, data, err);
+    return bf_sources_read_data(&study->sources, name, path, megabytes, standby, data, err);
 }

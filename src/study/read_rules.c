@@ -45,11 +45,15 @@ static bf_status read_extinction(bf_study *study, const bf_item *extinction, bf_
     BF_TRY(bf_item_map(extinction, keys, err));
     BF_TRY(read_threshold(each ? NULL : threshold, &common, err));
     bf_fill(levels, common, study->model->species);
-    for (int i = 0, species; each && i < threshold->count; i++) {
-        const bf_item *entry = &threshold->items[i];
-        BF_TRY(bf_names_choose(bf_species_names(study->model), entry->key, "species", entry->where, &species,
+    bf_entries entries = {0};
+    if (each) BF_TRY(bf_read_state_entries(study, threshold, NULL, &entries, err));
+    BF_EACH (const bf_entry, entry, entries.items, entries.count) {
+        const bf_item value = {
+            .where = entry->formula.where, .key = entry->name, .text = entry->formula.text};
+        int species;
+        BF_TRY(bf_names_choose(bf_species_names(study->model), entry->name, "species", value.where, &species,
                                err));
-        BF_TRY(read_threshold(entry, &levels[species], err));
+        BF_TRY(read_threshold(&value, &levels[species], err));
     }
     return bf_item_flag(bf_item_find(extinction, "remove"), &study->rules.remove, err);
 }
@@ -57,15 +61,13 @@ static bf_status read_extinction(bf_study *study, const bf_item *extinction, bf_
 static bf_status read_traces(bf_study *study, const bf_item *traces, bf_error *err)
 {
     const bf_scope scope = bf_model_scope(study->model);
-    BF_TRY(bf_item_map(traces, NULL, err));
-    if (!traces) return BF_OK;
-    study->traces = BF_TAKE(&study->arena, bf_output, traces->count);
-    BF_EACH (const bf_item, item, traces->items, traces->count) {
-        bf_formula formula;
+    bf_entries entries = {0};
+    BF_TRY(bf_read_named_entries(study, traces, &entries, err));
+    study->traces = BF_TAKE(&study->arena, bf_output, entries.count);
+    BF_EACH (const bf_entry, entry, entries.items, entries.count) {
         int node;
-        BF_TRY(bf_item_formula(item, &formula, err));
-        BF_TRY(bf_parse(&scope, formula, &node, err));
-        study->traces[study->trace_count++] = (bf_output){item->key, formula.text, node};
+        BF_TRY(bf_parse(&scope, entry->formula, &node, err));
+        study->traces[study->trace_count++] = (bf_output){entry->name, entry->formula.text, node};
     }
     return BF_OK;
 }

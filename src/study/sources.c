@@ -8,7 +8,7 @@
 const char *const bf_source_names[BF_SOURCE_KINDS] = {
     "study", "model", "design_file", "starts_file", "settings", "petsc_options", "data_files", "species"};
 
-enum { MEGABYTES_OF_TEXT = 16, MEGABYTES_OF_TABLE = 1000 };
+enum { MEGABYTES_OF_TABLE = 1000 };
 
 void bf_sources_put(bf_sources *sources, bf_source_kind kind, const char *path, const char *text)
 {
@@ -38,7 +38,7 @@ bf_status bf_sources_read(bf_sources *sources, bf_source_kind kind, const char *
 {
     const bool table = kind == BF_DESIGN_FILE || kind == BF_STARTS_FILE;
     if (sources->parts[kind].text) return BF_OK;
-    return read_text(sources, path, table ? MEGABYTES_OF_TABLE : MEGABYTES_OF_TEXT, asked,
+    return read_text(sources, path, table ? MEGABYTES_OF_TABLE : BF_MEGABYTES_OF_TEXT, asked,
                      &sources->parts[kind], err);
 }
 
@@ -58,7 +58,7 @@ static const char *find_data(bf_sources *sources, const char *name)
     return NULL;
 }
 
-bf_status bf_sources_read_data(bf_sources *sources, bf_formula name, const char *path,
+bf_status bf_sources_read_data(bf_sources *sources, bf_formula name, const char *path, int megabytes,
                                const bf_source *standby, bf_source *data, bf_error *err)
 {
     const char *kept = sources->parts[BF_DATA_FILES].text;
@@ -68,8 +68,7 @@ bf_status bf_sources_read_data(bf_sources *sources, bf_formula name, const char 
         return bf_fail_at(err, name.where, "%.200s is not among the stored files", name.text);
     sources->gathers_data = true;
     bf_source file = {path, standby ? standby->text : ""};
-    if (!standby || bf_is_file(path))
-        BF_TRY(read_text(sources, path, MEGABYTES_OF_TEXT, name.where, &file, err));
+    if (!standby || bf_is_file(path)) BF_TRY(read_text(sources, path, megabytes, name.where, &file, err));
     data->text = file.text;
     sources->parts[BF_DATA_FILES] = (bf_source){
         "the model's data", bf_format(&sources->arena, "%s%zu %zu\n%s%s", kept ? kept : "", strlen(name.text),

@@ -20,12 +20,15 @@ typedef enum {
 
 extern const char *const bf_source_names[BF_SOURCE_KINDS];
 
+enum { BF_MEGABYTES_OF_TEXT = 16 };
+
 /* Zeroed, it is empty. It owns its strings. */
 typedef struct {
     bf_arena arena;
     bf_source parts[BF_SOURCE_KINDS]; /* with NULLs where the study has no such part */
-    bool gathers_data;                /* the data files come from disk; if not, those that it has are all */
-    bool predates_species_list;       /* a journal of release 0.1, whose species follow from its own rule */
+    bf_names swept;    /* borrowed: what a command varies beside the study, which may be entries of arrays */
+    bool gathers_data; /* the data files come from disk; if not, those that it has are all */
+    bool predates_species_list; /* a journal of release 0.1, whose species follow from its own rule */
 } bf_sources;
 
 void bf_sources_put(bf_sources *sources, bf_source_kind kind, const char *path, const char *text);
@@ -34,7 +37,7 @@ bf_status bf_sources_read(bf_sources *sources, bf_source_kind kind, const char *
                           bf_error *err);
 /* The same for one of the data files, which is known by its name in the model. If there is no such file,
  * `standby` serves, unless that is NULL. */
-bf_status bf_sources_read_data(bf_sources *sources, bf_formula name, const char *path,
+bf_status bf_sources_read_data(bf_sources *sources, bf_formula name, const char *path, int megabytes,
                                const bf_source *standby, bf_source *data, bf_error *err);
 /* A study or a model, as named on the command line: a file, or an entry of the catalogue. */
 bf_status bf_sources_open(bf_sources *sources, const char *name, bf_error *err);

@@ -24,6 +24,7 @@ void bf_study_free(bf_study *study)
 {
     if (!study) return;
     bf_model_free(study->model);
+    bf_arrays_free(study->arrays);
     bf_start_formulas_free(&study->start_formulas);
     free(study->conditions);
     free(study->outputs);
@@ -37,6 +38,8 @@ void bf_study_free(bf_study *study)
 void bf_study_sample(const bf_study *study, int64_t sample, double *inputs)
 {
     bf_copy(inputs, study->inputs, bf_input_names(study->model).count);
+    const int64_t draw = sample / study->samples.bundle;
+    if (study->numbers_draws) inputs[study->arrays->draw] = (double)draw;
     bf_design_apply(&study->samples, sample, inputs);
     bf_start_formulas_apply(&study->start_formulas, inputs);
 }

@@ -40,12 +40,20 @@ typedef struct {
     double time;
 } bf_snapshot;
 
+/* An array by whose values the species are sorted into classes, for `survival_by`. */
+typedef struct {
+    int array;
+    const int *entries; /* by species: its place in the array, or -1 */
+} bf_grouping;
+
 typedef struct bf_study {
     bf_sources sources;
     bf_arena arena;
     const char *description, *model_name;
     const char *identity; /* all that bears on the results, one item a line */
     bf_model *model;
+    bf_arrays *arrays;       /* the model's, or NULL */
+    bool numbers_draws;      /* `draw` is neither set nor varied, and so is the number of the sample */
     double *inputs;          /* the parameters and the start, before the designs vary them */
     bf_formula *start_texts; /* by state; no text where the start is a number, or is varied */
     bf_start_formulas start_formulas;
@@ -69,6 +77,8 @@ typedef struct bf_study {
     bf_snapshot *snapshots;
     int condition_count, claim_count, output_count, measure_count, snapshot_count;
 
+    bf_grouping *groupings;
+    int grouping_count;
     const bf_item *keep, *drop; /* store/layout.c checks them against the result variables */
 } bf_study;
 
@@ -106,6 +116,9 @@ void bf_study_member(const bf_study *study, int64_t member, double *inputs);
 /* The kept members are spread evenly. The first of these counts those before a member. */
 int64_t bf_study_kept_before(const bf_study *study, int64_t member);
 int64_t bf_study_kept_member(const bf_study *study, int64_t kept);
+
+/* The first array that is a food web, and the species that it joins; or NULL. */
+const bf_array *bf_study_web(const bf_study *study, const bf_array **species);
 
 /* What the user must know of a run's limits, or NULL. */
 const char *bf_study_note(const bf_study *study);

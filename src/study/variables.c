@@ -20,6 +20,10 @@ static const char *const output_states[BF_OUTPUT_STATES] = {"analysed", "constan
     {                                                                                                        \
         name, dimensions, type, BF_FROM_TOTALS, meaning, .presence = BF_ALWAYS                               \
     }
+#define YIELDING(name, dimensions, type, meaning)                                                            \
+    {                                                                                                        \
+        name, dimensions, type, BF_FROM_TOTALS, meaning, .yields = true                                      \
+    }
 #define LISTED(name, dimensions, type, meaning)                                                              \
     ROWS(name, dimensions, type, BF_FROM_ATTRACTORS, meaning, BF_ALWAYS)
 #define WITH_INTERVAL(KIND, handle, name, dimensions, meaning)                                               \
@@ -39,7 +43,7 @@ const bf_variable bf_variables[BF_VARIABLES] = {
     [BF_VAR_FATE_KIND] = WHOLE("fate_kind", "fate_kind", BF_STRING, "name of the fate"),
     [BF_VAR_REASON_KIND] = WHOLE("reason_kind", "reason_kind", BF_STRING, "name of the reason"),
     [BF_VAR_SNAPSHOT] = WHOLE("snapshot", "snapshot", BF_STRING, "state and time that an output asks for"),
-    [BF_VAR_TRACE] = {"trace", "trace", BF_STRING, BF_FROM_TOTALS, "name of the trace", .yields = true},
+    [BF_VAR_TRACE] = YIELDING("trace", "trace", BF_STRING, "name of the trace"),
     [BF_VAR_TIME] = WHOLE("time", "time", BF_DOUBLE, "time, in the unit of the model"),
     [BF_VAR_IS_SPECIES] = WHOLE("is_species", "state", BF_BYTE, "1 for a species, 0 for a signed variable"),
     [BF_VAR_AXIS] = WHOLE("axis", "axis", BF_STRING, "name of a factor of a grid, slowest first"),
@@ -89,6 +93,7 @@ const bf_variable bf_variables[BF_VARIABLES] = {
     [BF_VAR_KEPT_START] = ROWS("kept_start", "kept", BF_LONG, BF_FROM_WORKER, "start of the kept member", BF_ALWAYS),
     [BF_VAR_ATTRACTOR] = ROWS("attractor", "sample start", BF_INT, BF_FROM_TILES, "attractor within the sample, by falling basin share; -1 if none", BF_ALWAYS),
     [BF_VAR_OUTPUT_VALUE] = ROWS("output_value", "sample output", BF_DOUBLE, BF_FROM_TILES, "value of the output, averaged over the starts", BF_ALWAYS),
+    [BF_VAR_RICHNESS] = {"richness", "sample start", BF_INT, BF_FROM_TILES, "number of species that persist; -1 if not known", .presence = BF_IF_SPECIES, .yields = true},
 
     [BF_VAR_FATE_COUNT] = WHOLE("fate_count", "fate_kind", BF_LONG, "members with this fate"),
     ESTIMATE(BF_VAR_FATE_SHARE, "fate_share", "fate_kind", "share of the members with this fate"),
@@ -108,6 +113,15 @@ const bf_variable bf_variables[BF_VARIABLES] = {
     [BF_VAR_CLAIM_REFUTED] = WHOLE("claim_refuted", "claim", BF_LONG, "of those, the members without the expected outcome"),
     [BF_VAR_CLAIM_WITHOUT_PREMISES] = WHOLE("claim_without_premises", "claim", BF_LONG, "members with the expected outcome although a premise fails"),
     [BF_VAR_CLAIM_COUNTEREXAMPLE] = WHOLE("claim_counterexample", "claim", BF_STRING, "command that runs the first refuting member"),
+
+    [BF_VAR_RICHNESS_VALUE] = YIELDING("richness_value", "richness_value", BF_INT, "number of survivors"),
+    [BF_VAR_RICHNESS_COUNT] = YIELDING("richness_count", "richness_value", BF_LONG, "members with a verdict and this many survivors"),
+    [BF_VAR_RANK_ABUNDANCE] = YIELDING("rank_abundance", "abundance_rank", BF_DOUBLE, "mean density of the commonest species, the second and so on, over the members"),
+    [BF_VAR_SURVIVAL_BY] = YIELDING("survival_by", "survival_by", BF_STRING, "name of the array that sorts the species into classes"),
+    [BF_VAR_CLASS_LOWEST] = YIELDING("class_lowest", "survival_by class", BF_DOUBLE, "least value of the array in the class"),
+    [BF_VAR_CLASS_HIGHEST] = YIELDING("class_highest", "survival_by class", BF_DOUBLE, "greatest value of the array in the class"),
+    [BF_VAR_CLASS_COUNT] = YIELDING("class_count", "survival_by class", BF_LONG, "species in the class, over the members with a verdict"),
+    [BF_VAR_CLASS_SURVIVAL] = YIELDING("class_survival", "survival_by class", BF_DOUBLE, "share of those species that persist"),
 
     [BF_VAR_BASIN_SAMPLE] = LISTED("basin_sample", "basin", BF_LONG, "sample to which the attractor belongs"),
     [BF_VAR_BASIN_ATTRACTOR] = LISTED("basin_attractor", "basin", BF_INT, "its number in the variable attractor"),

@@ -1,6 +1,7 @@
 #include "verdict/judge.h"
 
 #include "integrate/scheme.h"
+#include "model/arrays/values.h"
 #include "model/starts.h"
 #include "verdict/orbit/flood.h"
 #include "verdict/orbit/horizon.h"
@@ -310,7 +311,7 @@ static void after_leg(bf_member *m)
         leg->steps_left -= STALL_STEPS;
     }
     const int steps = m->request.steps - leg->steps_left;
-    const double cost = steps * bf_schemes[leg->scheme].cost(orbit->n);
+    const double cost = steps * bf_scheme_cost(leg->scheme, orbit->field);
     orbit->steps += cost;
     if (own) orbit->round.steps += steps, orbit->own_steps += cost;
 
@@ -364,7 +365,9 @@ static void start_orbit(bf_member *m, double t_last, double *extinction_times)
 void bf_judge_start(bf_member *m)
 {
     const bf_task *task = &m->task;
-    if (bf_impossible_start(m->orbit.field->model, task->inputs) >= 0)
+    if (bf_arrays_fault(m->orbit.field->model->arrays, task->inputs))
+        refuse_start(m, BF_BAD_ARRAY);
+    else if (bf_impossible_start(m->orbit.field->model, task->inputs) >= 0)
         refuse_start(m, BF_NEGATIVE_START);
     else if (!bf_agenda_make(&m->orbit.agenda))
         refuse_start(m, BF_BAD_TIMES);

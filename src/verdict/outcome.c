@@ -10,7 +10,7 @@ const char *const bf_fate_names[BF_FATES] = {"not_run",       "equilibrium", "cy
 const char *const bf_reason_names[BF_REASONS] = {
     "none",       "out_of_time", "out_of_steps",   "on_saddle",      "removal_pending", "not_periodic",
     "not_finite", "singular",    "blow_up",        "endless_growth", "never_settles",   "beyond_clock",
-    "lost_ratio", "chatters",    "negative_start", "bad_times"};
+    "lost_ratio", "chatters",    "negative_start", "bad_times",      "bad_array"};
 
 const char *const bf_reason_advice[BF_REASONS] = {
     [BF_NO_REASON] = "",
@@ -34,6 +34,8 @@ const char *const bf_reason_advice[BF_REASONS] = {
         ("the orbit slides along a jump in the equations, or a trigger fires without end; smooth the jump, "
          "as with tanh, or let the event move the state off its threshold"),
     [BF_NEGATIVE_START] = "a formula starts a species below 0, or a state at no number; narrow the ranges",
+    [BF_BAD_ARRAY] = "a random array or a trophic level cannot be made with these values; a run with them "
+                     "under --set says why",
     [BF_BAD_TIMES] =
         ("an event's time is negative or not within its period, or a series outlasts its repeat; "
          "narrow the ranges"),

@@ -36,6 +36,7 @@ typedef enum {
     BF_CHATTERS,
     BF_NEGATIVE_START,
     BF_BAD_TIMES,
+    BF_BAD_ARRAY,
     BF_REASONS
 } bf_reason;
 

@@ -25,8 +25,9 @@ static int block_width(const bf_pool *pool)
 bf_status bf_pool_create(const bf_kernel *kernel, bf_pool **out, bf_error *err)
 {
     bf_pool *pool = *out = BF_NEW(bf_pool, 1);
-    /* Enough to fill each kind of leg's queue; more only spill the cache. */
-    const int capacity = 6 * kernel->code->lanes;
+    /* Enough to fill each kind of leg's queue; more only spill the cache. Wide members would have their
+     * arrays made anew at each turn. */
+    const int capacity = kernel->tape ? 1 : 6 * kernel->code->lanes;
     pool->kernel = kernel;
     pool->linear = bf_linear_create(kernel->field.n);
     pool->inputs = bf_input_names(kernel->field.model).count;

@@ -43,7 +43,7 @@ bool bf_schedule_is_out_of_steps(const bf_member *m)
     if (orbit->steps < BF_DEFAULT_STEPS * bf_orbit_allowance(orbit)) return false;
     /* A t_max that the user gave is honoured, unless this pace cannot reach it. */
     const double pace =
-        bf_orbit_duration(orbit) / (orbit->round.steps * bf_schemes[orbit->leg.scheme].cost(orbit->n));
+        bf_orbit_duration(orbit) / (orbit->round.steps * bf_scheme_cost(orbit->leg.scheme, orbit->field));
     return !(rules->t_max || m->task.times) ||
            (orbit->horizon.t_max - orbit->leg.t) > pace * (default_steps_to_t_max - orbit->steps);
 }

@@ -6,6 +6,7 @@
 #include "base/system.h"
 #include "ensemble/journal.h"
 #include "ensemble/locator.h"
+#include "integrate/wide/engine.h"
 #include "model/emit.h"
 
 #include <stdio.h>
@@ -34,7 +35,12 @@ static void use_study(bf_study *study)
 {
     if (!study) return;
     bf_text c = {0};
-    if (study->model->states < 10) bf_emit_scalar(study->model, &c), bf_emit_vector(study->model, &c);
+    bf_field field = {
+        .model = study->model, .coordinates = study->model->coordinates, .n = study->model->states};
+    if (bf_is_wide(study->model))
+        bf_engine_free(bf_engine_create(study->model, &field));
+    else if (study->model->states < 10)
+        bf_emit_scalar(study->model, &c), bf_emit_vector(study->model, &c);
     double *inputs = BF_NEW(double, bf_input_names(study->model).count);
     bf_design_estimate(&study->samples);
     bf_design_estimate(&study->starts);
@@ -46,8 +52,8 @@ static void use_study(bf_study *study)
 
 static void read_expression(const char *text)
 {
-    bf_entry parameter = {"a", {"1", BF_NOWHERE}}, species = {"x", {"1", BF_NOWHERE}},
-             equation = {"x", {text, BF_NOWHERE}};
+    bf_entry parameter = {"a", {.text = "1"}}, species = {"x", {.text = "1"}},
+             equation = {"x", {.text = text}};
     const bf_model_text model_text = {
         .parameters = {&parameter, 1}, .species = {&species, 1}, .equations = {&equation, 1}};
     bf_model *model;

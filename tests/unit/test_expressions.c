@@ -7,7 +7,8 @@ static double number(const char *text)
 {
     double value = NAN;
     bf_error err;
-    if (bf_parse_number((bf_formula){text, BF_NOWHERE}, &value, &err)) fail_msg("%s", err.message);
+    if (bf_parse_number((bf_formula){.text = text, .where = BF_NOWHERE}, &value, &err))
+        fail_msg("%s", err.message);
     return value;
 }
 

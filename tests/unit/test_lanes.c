@@ -6,15 +6,16 @@
 
 enum { STATES = 2000, CAPACITY = 4 };
 
-static size_t workspace_size(int copies)
+static size_t workspace_size(const void *tape, int copies)
 {
+    (void)tape;
     return (size_t)copies;
 }
 
-static void advance(void *workspace, bf_queue *queue, int sweeps)
+static void advance(void *tape, void *workspace, bf_queue *queue, int sweeps)
 {
     (void)sweeps;
-    memset(workspace, 0, workspace_size(queue->copies));
+    memset(workspace, 0, workspace_size(tape, queue->copies));
     while (queue->waiting_count) {
         bf_leg *leg = queue->waiting[--queue->waiting_count];
         *(bf_queue *)leg->owner = *queue;

@@ -8,6 +8,8 @@
 
 #include "integrate/device/functions.h"
 
+#include "integrate/device/control.h"
+
 #define SMALL_MODEL 1
 #define OWN_MOTIONS 0
 #define GROUPED 0
@@ -127,8 +129,8 @@ static void follow_logistic_curves(bf_scheme scheme)
                       .copies = 1,
                       .integrals = true,
                       .scheme = scheme};
-    void *workspace = memset(aligned_alloc(64, workspace_size(1)), 0, workspace_size(1));
-    while (queue.finished_count < LEGS) advance(workspace, &queue, 7);
+    void *workspace = memset(aligned_alloc(64, workspace_size(NULL, 1)), 0, workspace_size(NULL, 1));
+    while (queue.finished_count < LEGS) advance(NULL, workspace, &queue, 7);
     free(workspace);
     for (int k = 0; k < LEGS; k++) {
         assert_int_equal(members[k].leg.end, k == BROKEN ? BF_LEG_STALLED : BF_LEG_DONE);

@@ -7,8 +7,8 @@ typedef void scalar_function(double t, double piece, const double *restrict x, c
 
 /* As bf_lookup. The model defines the function. */
 typedef struct {
-    int count;
     const double *values;
+    int count;
 } column;
 static const column *column_at(double k);
 
@@ -29,7 +29,7 @@ OUTLINE double table_cell(double row, double k)
 
 INLINE vec vec_by_table(double (*function)(double, double), vec a, vec k)
 {
-    for (int lane = 0; lane < WIDTH; lane++) a[lane] = function(a[lane], k[0]);
+    for (int lane = 0; lane < WIDTH; lane++) a[lane] = function(a[lane], k[lane]);
     return a;
 }
 

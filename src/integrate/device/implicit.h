@@ -11,7 +11,7 @@ static void linearise(lanes *w, int lane, const orbit *o, const pack *x, pack *t
     const double t = LANE(w->t, lane), h = LANE(w->taken, lane), *p = w->legs[lane]->parameters;
     double point[READINGS], rate[STATES], change[STATES];
     for (int i = 0; i < READINGS; i++) point[i] = LANE(x[i], lane);
-    model_motions(t, w->legs[lane]->piece, point, p, rate, jacobian);
+    model_motions(NULL, t, w->legs[lane]->piece, point, p, rate, jacobian);
     time_slopes(t, w->legs[lane]->piece, point, p, change, 0);
     EACH_STATE (i) {
         const bool held =
@@ -94,19 +94,12 @@ OUTLINE void find_densities(const lanes *w, const orbit *o, const double *weight
         EACH_STATE (i) x[i][v] = density(i, x[i][v]);
 }
 
-/* The slopes at Lobatto's points come from the interpolant, since the rate of a fast state is mostly noise.
- */
 static void read_implicit(lanes *w, const vec *one, bool keep_x)
 {
     static const pack none[STATES];
     for (int point = 0; point < 4; point += keep_x ? 1 : 3) {
-        const double s = lobatto_time[lobatto_stage[point]];
         double place[ROSENBROCK_STAGES], slope[ROSENBROCK_STAGES];
-        for (int stage = 0; stage < ROSENBROCK_STAGES; stage++) {
-            const double *c = implicit_reading.curve_weight[stage];
-            place[stage] = s * (c[1] + s * (c[2] + s * (c[3] + s * c[4])));
-            slope[stage] = c[1] + s * (2 * c[2] + s * (3 * c[3] + s * 4 * c[4]));
-        }
+        lobatto_weights(point, place, slope);
         add_stages(w, slope, ROSENBROCK_STAGES, one, none, w->k[lobatto_stage[point]]);
         if (keep_x) find_densities(w, w->orbits, place, ROSENBROCK_STAGES, w->x[lobatto_stage[point]]);
     }

@@ -6,6 +6,10 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#ifndef BF_FUNCTIONS_H
+#include "model/functions.h"
+#endif
+
 /* A state past this size has run away. */
 #define BF_HUGE 1e100
 #define BF_HUGE_LEVEL 230.0
@@ -97,21 +101,14 @@ typedef struct {
     long long sweeps; /* steps taken by all lanes together */
 } bf_queue;
 
-/* Most are as in bf_field. */
+/* `tape` is that of a wide model (tape.h), which has no functions and no constants here. */
 typedef struct {
-    void (*rates)(double t, const double *x, const double *p, double *rate);
-    void (*slopes)(double t, const double *x, const double *p, double *rate, double *slope);
-    void (*motions)(double t, double piece, const double *x, const double *p, double *motion, double *slope);
-    void (*jump)(int event, double t, const double *x, const double *p, double *after);
-    void (*margins)(double t, double piece, const double *x, const double *p, double *margin);
-    double (*forcing_period)(const double *p);
-    double (*until_switch)(double t, const double *p);
+    bf_functions functions;
     int constants, lanes;
-    void (*prepare)(double piece, const double *p, double *constants);
     /* Bytes of zeroed memory, aligned to 64, in which the lanes keep their legs between calls. */
-    size_t (*workspace_size)(int copies);
+    size_t (*workspace_size)(const void *tape, int copies);
     /* Steps until a lane falls free with no leg waiting, or for `sweeps` steps. */
-    void (*advance)(void *workspace, bf_queue *queue, int sweeps);
+    void (*advance)(void *tape, void *workspace, bf_queue *queue, int sweeps);
 } bf_compiled_model;
 
 #endif

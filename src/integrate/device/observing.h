@@ -2,31 +2,17 @@
 #ifndef BF_DEVICE_OBSERVING_H
 #define BF_DEVICE_OBSERVING_H
 
-INLINE void read_curve(const reading *method, const bf_step *step, int i, double *terms)
-{
-    typedef double powers __attribute__((vector_size(sizeof method->curve_weight[0]), aligned(8)));
-    powers sum[2] = {{0}, {0}};
-    UNROLLED
-    for (int s = 0; s < 8; s++)
-        sum[s % 2] += step->detail[(method->curve_stage[s] * PADDED + i) * LANES] *
-                      *(const powers *)method->curve_weight[s];
-    sum[0] = (sum[0] + sum[1]) * step->h;
-    __builtin_memcpy(terms, sum, BF_CURVE_TERMS * sizeof *terms);
-    terms[0] = step->from[i * LANES];
-}
-
 static void explicit_curve(const bf_step *step, int i, double *terms)
 {
-    read_curve(&explicit_reading, step, i, terms);
+    read_curve(&explicit_reading, step, i * LANES, PADDED * LANES, terms);
 }
 
 static void implicit_curve(const bf_step *step, int i, double *terms)
 {
-    read_curve(&implicit_reading, step, i, terms);
+    read_curve(&implicit_reading, step, i * LANES, PADDED * LANES, terms);
 }
 
-/* Notes, state by state, the lanes whose step the observer must see, and returns them all. The first slope,
- * carried on, finds dips within a step. */
+/* Notes, state by state, the lanes whose step the observer must see, and returns them all. */
 INLINE lane_set find_noticed(lanes *w)
 {
     const int vectors = VECTORS;
@@ -34,10 +20,8 @@ INLINE lane_set find_noticed(lanes *w)
     EACH_STATE (i) {
         lane_set crossed = 0, turned = 0;
         EACH_VECTOR (v) {
-            const vec u = w->orbits[0].u[i][v], next = w->orbits[0].next[i][v];
-            const vec lowest = vec_min(vec_fma(w->taken[v], w->k[0][i][v], u), next);
-            crossed |= lanes_of((vec_less(u, w->rise[i][v]) & vec_at_most(w->rise[i][v], next)) |
-                                    (vec_at_most(w->fall[i][v], u) & vec_less(lowest, w->fall[i][v])),
+            crossed |= lanes_of(may_cross(w->orbits[0].u[i][v], w->orbits[0].next[i][v], w->taken[v],
+                                          w->k[0][i][v], w->rise[i][v], w->fall[i][v]),
                                 v);
         }
         if (w->turning)

@@ -3,8 +3,8 @@
 #define BF_DEVICE_RATES_H
 
 /* As `motions` in bf_field. Most models' motions are their rates, which saves compiling them twice. */
-static void model_motions(double t, double piece, const double *x, const double *p, double *motion,
-                          double *slope)
+static void model_motions(UNUSED void *self, double t, double piece, const double *x, const double *p,
+                          double *motion, double *slope)
 {
 #if OWN_MOTIONS
     (slope ? motion_slopes : motions)(t, piece, x, p, motion, slope);

@@ -17,26 +17,13 @@ static const stepping steppings[BF_SCHEMES] = {
     [BF_RODAS5P] = {try_implicit, try_implicit, 5, &implicit_reading, implicit_curve},
 };
 
-/* What an error in this state is measured against. An error in a logarithm is already relative. */
 INLINE vec scale_of(const lanes *w, int i, int v)
 {
-    const vec u = w->orbits[0].u[i][v], next = w->orbits[0].next[i][v];
+    const vec u = w->orbits[0].u[i][v];
     if (kinds[i] == ANGLE) return vec_all(1);
-    /* The last factor spares a very rare species from round-off in its logarithm. */
-    if (kinds[i] == LOGGED) return vec_min(vec_max(u * -1e-4, vec_all(1)), vec_all(BF_HUGE));
-    const vec size = vec_max(vec_max(vec_abs(u), vec_abs(next)), w->floor[i][v]);
-    return vec_min(kinds[i] == INFLOW ? size : vec_max(size, 0.1 * (w->high[i][v] - w->low[i][v])),
-                   vec_all(1e300));
-}
-
-/* The square of DOP853's error norm, from the summed squares of its two estimates. It is a mean over the
- * states, but over four at most, lest many quiet ones hide an error. */
-INLINE vec blend_errors(vec sum5, vec sum3)
-{
-    const double count = STATES < 4 ? STATES : 4;
-    const vec both = vec_fma(vec_all(0.01 * count), sum3, count * sum5);
-    /* Just short of overflow the inverse is 0, and without the first term a wild step would pass. */
-    return vec_fma(vec_all(1e-200), both, vec_abs(sum5 * (sum5 * vec_rough_inverse(both))));
+    if (kinds[i] == LOGGED) return scale_of_level(u);
+    return scale_of_value(u, w->orbits[0].next[i][v], w->floor[i][v],
+                          kinds[i] == INFLOW ? vec_all(0) : w->high[i][v] - w->low[i][v]);
 }
 
 /* The squared error of the step in units of the tolerance; infinite or NaN if a stage was. */
@@ -50,40 +37,31 @@ INLINE vec step_error(const lanes *w, int copies, int v)
         sum5 = vec_fma(error5, error5, sum5);
         sum3 = vec_fma(error3, error3, sum3);
     }
-    vec worst = blend_errors(sum5, sum3);
+    vec worst = blend_errors(sum5, sum3, STATES);
     for (const orbit *shadow = first + 1; shadow < first + copies; shadow++) {
         sum5 = sum3 = vec_all(0);
         EACH_STATE (i) {
-            const vec gap = vec_max(vec_abs(shadow->next[i][v] - first->next[i][v]), vec_all(0));
             const vec weight =
-                w->taken[v] * vec_rough_inverse(BF_SHADOW_ATOL * scale_of(w, i, v) + BF_SHADOW_RTOL * gap);
+                w->taken[v] *
+                vec_rough_inverse(shadow_tolerance(scale_of(w, i, v), shadow->next[i][v], first->next[i][v]));
             const vec error5 = weight * (shadow->error5[i][v] - first->error5[i][v]);
             const vec error3 = weight * (shadow->error3[i][v] - first->error3[i][v]);
             sum5 = vec_fma(error5, error5, sum5);
             sum3 = vec_fma(error3, error3, sum3);
         }
-        const vec error = blend_errors(sum5, sum3);
+        const vec error = blend_errors(sum5, sum3, STATES);
         worst = vec_select(vec_equal(error, error), vec_max(error, worst), error);
     }
     return worst;
 }
 
-/* Between jumps a level may be a straight line, which any step follows, but the integral of its density is
- * good to 1e-7 only over two e-foldings. That counts for a species within so many of its highest, and clear
- * of underflow. */
 INLINE vec add_integrals_error(const lanes *w, int v, vec error)
 {
-    const double longest = 2, counting_depth = 16, underflow = -700;
     vec widest = vec_all(0);
-    EACH_STATE (i) {
-        if (kinds[i] != LOGGED) continue;
-        const vec u = w->orbits[0].u[i][v], next = w->orbits[0].next[i][v];
-        const mask counts =
-            vec_less(vec_max(w->high[i][v] - counting_depth, vec_all(underflow)), vec_max(u, next));
-        widest = vec_select(counts, vec_max(vec_abs(next - u) * (1 / longest), widest), widest);
-    }
-    for (int squarings = 0; squarings < 4; squarings++) widest *= widest;
-    return vec_max(widest, error);
+    EACH_STATE (i)
+        if (kinds[i] == LOGGED)
+            widest = widen_level_step(widest, w->orbits[0].u[i][v], w->orbits[0].next[i][v], w->high[i][v]);
+    return with_level_step(error, widest);
 }
 
 /* Moves the accepted lanes on, and returns those that have run away. */
@@ -91,9 +69,7 @@ INLINE mask commit(lanes *w, int copies, int v, mask accepted)
 {
     for (orbit *o = w->orbits; o < w->orbits + copies; o++)
         EACH_STATE (i) {
-            vec next = o->next[i][v];
-            if (kinds[i] == INFLOW)
-                next = vec_select(vec_equal(next, vec_all(-INFINITY)), next, vec_max(next, vec_all(0)));
+            const vec next = kinds[i] == INFLOW ? not_below_zero(o->next[i][v]) : o->next[i][v];
             o->u[i][v] = vec_select(accepted, next, o->u[i][v]);
         }
     vec size = vec_all(0);
@@ -120,12 +96,10 @@ INLINE void control(lanes *w, int copies, int v, vec error, int order, endings *
     const vec t = w->t[v], taken = w->taken[v],
               shortest = vec_fma(vec_abs(t), vec_all(BF_TIME_GRAIN), w->h_min[v]);
     const mask arrives = accepted & vec_at_most(w->t_end[v] - t, taken);
-    vec root = vec_rough_root(error);
-    if (order < 8) root *= vec_sqrt(root); /* near the tenth root of the squared error, for order 5 */
-    const vec factor = vec_min(vec_max(0.76 * root, vec_all(0.2)), w->growth[v]);
-    w->h[v] = vec_select(arrives, w->h[v], vec_min(vec_max(taken * factor, shortest), w->h_max[v]));
+    const vec next = next_step(taken, error, order, w->growth[v]);
+    w->h[v] = vec_select(arrives, w->h[v], vec_min(vec_max(next, shortest), w->h_max[v]));
     w->t[v] = vec_select(arrives, w->t_end[v], vec_select(accepted, t + taken, t));
-    w->growth[v] = vec_select(accepted, vec_all(6), vec_all(1));
+    w->growth[v] = vec_select(accepted, vec_all(MOST_GROWTH), vec_all(1));
     w->steps_left[v] -= 1;
     ends->escaped |= lanes_of(commit(w, copies, v, accepted), v);
     ends->stalled |= lanes_of(vec_at_most(taken, shortest) & ~accepted, v);
@@ -223,7 +197,7 @@ static void refill(lanes *w, bf_queue *queue)
         load(w, __builtin_ctzll(~w->busy), queue->waiting[--queue->waiting_count], queue);
 }
 
-static void advance(void *workspace, bf_queue *queue, int sweeps)
+static void advance(UNUSED void *tape, void *workspace, bf_queue *queue, int sweeps)
 {
     lanes *w = workspace;
     refill(w, queue);

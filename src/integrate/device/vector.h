@@ -23,6 +23,7 @@
 #endif
 
 #define OUTLINE static __attribute__((noinline, unused))
+#define UNUSED __attribute__((unused))
 #define INLINE static inline __attribute__((always_inline))
 /* Unrolls a loop of at most twelve turns, whose length may be known only after inlining. */
 #ifdef __clang__

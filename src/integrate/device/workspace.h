@@ -3,7 +3,6 @@
 #ifndef BF_DEVICE_WORKSPACE_H
 #define BF_DEVICE_WORKSPACE_H
 
-enum { LOGGED, INFLOW, SIGNED, ANGLE }; /* as bf_kind */
 enum { LANES = WIDTH * VECTORS };
 /* What the equations read: the states, and for groups the coordinates after them. */
 enum { READINGS = GROUPED ? 2 * STATES : STATES };
@@ -49,7 +48,7 @@ typedef struct {
     orbit orbits[];
 } lanes;
 
-static size_t workspace_size(int copies)
+static size_t workspace_size(UNUSED const void *tape, int copies)
 {
     return sizeof(lanes) + (size_t)copies * sizeof(orbit);
 }
@@ -71,7 +70,7 @@ static void load(lanes *w, int lane, bf_leg *leg, const bf_queue *queue)
     LANE(w->h_min, lane) = leg->h_min;
     LANE(w->h_max, lane) = leg->h_max;
     LANE(w->rtol, lane) = leg->rtol;
-    LANE(w->growth, lane) = 6;
+    LANE(w->growth, lane) = MOST_GROWTH;
     for (int j = 0; j < CONSTANTS; j++) LANE(w->constants[j], lane) = leg->constants[j];
     EACH_STATE (i) {
         if (leg->u[i] == -INFINITY) w->holding |= bit;

@@ -197,7 +197,7 @@ static void survey(const bf_orbit *orbit, bf_role *roles, double *spread)
 {
     double rate[orbit->n], x[orbit->n];
     bf_field_state(orbit->field, orbit->leg.u, x);
-    orbit->field->rates(orbit->leg.t, x, orbit->inputs, rate);
+    bf_field_rates(orbit->field, orbit->leg.t, x, orbit->inputs, rate);
     for (int i = 0; i < orbit->n; i++) {
         const double low = bf_orbit_recent_low(orbit, i), high = bf_orbit_recent_high(orbit, i);
         const bool held =

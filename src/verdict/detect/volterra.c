@@ -30,9 +30,11 @@ static bool has_linear_rates(const bf_model *model)
     BF_EACH (const int, id, program.order, program.count) {
         const bf_node *node = &model->graph->nodes[*id];
         if (!(node->uses & ~BF_USES_PARAMETER)) continue;
+        if (node->op == BF_VECTOR) continue; /* its items count, as all nodes do */
         const bool leaf = !bf_operations[node->op].arity;
         const int a = leaf ? 0 : degree[node->arg[0]], b = leaf ? 0 : degree[node->arg[1]];
-        const bool adds = node->op == BF_ADD || node->op == BF_SUBTRACT || node->op == BF_NEGATE,
+        const bool adds = node->op == BF_ADD || node->op == BF_SUBTRACT || node->op == BF_DOT ||
+                          node->op == BF_NEGATE,
                    scales = node->op == BF_MULTIPLY ? a + b == 1 : node->op == BF_DIVIDE && b == 0;
         degree[*id] = node->op == BF_STATE || adds || scales ? 1 : 2;
         if (degree[*id] > highest) highest = degree[*id];
@@ -126,7 +128,7 @@ static bool prove(const state *s, const bf_orbit *orbit, double *point)
     const int n = orbit->n, count = s->count;
     double r[n], x[n], *slopes = bf_linear_borrow(orbit->linear), *a = bf_linear_borrow(orbit->linear);
     bf_fill(point, 0, n);
-    orbit->field->slopes(0, point, orbit->inputs, r, slopes);
+    bf_field_slopes(orbit->field, 0, point, orbit->inputs, r, slopes);
     bf_submatrix(n, slopes, count, s->present, a);
     for (int k = 0; k < count; k++) r[k] = r[s->present[k]];
     const bool proved = dissipates(orbit->linear, count, a) && saturate(orbit->linear, count, r, a, x);

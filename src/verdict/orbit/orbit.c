@@ -100,7 +100,7 @@ static bool leaks(const bf_orbit *orbit)
         if (field->kinds[i] != BF_INFLOW || bf_orbit_level(orbit, i, orbit->leg.low[i]) > -INFINITY) continue;
         bf_field_state(field, orbit->leg.u, x);
         x[i] = 0;
-        field->rates(orbit->leg.t, x, orbit->inputs, rate);
+        bf_field_rates(field, orbit->leg.t, x, orbit->inputs, rate);
         for (int k = 0; k < orbit->totals.count; k++)
             if (orbit->totals.weights[k * orbit->n + i] != 0 && (rate[i] < 0 || orbit->leg.u[i] == -INFINITY))
                 return true;

@@ -95,7 +95,7 @@ static void resolve_instability(bf_stiffness *stiffness, modes found, double dur
 
 static bool stays_implicit(bf_stiffness *stiffness, const bf_orbit *orbit, modes found, double h)
 {
-    const double cost = bf_schemes[BF_RODAS5P].cost(orbit->n);
+    const double cost = bf_scheme_cost(BF_RODAS5P, orbit->field);
     const bool gains = stiffness->explicit_pace > 0 && h > cost * stiffness->explicit_pace,
                calm = found.fastest * (gains ? orbit->leg.h : h) < stable_step * cost;
     stiffness->calm_rounds = calm ? stiffness->calm_rounds + 1 : 0;
@@ -120,7 +120,7 @@ void bf_stiffness_review(bf_stiffness *stiffness, bf_orbit *orbit)
     const double steps = bf_max(orbit->round.steps, 1), duration = bf_orbit_duration(orbit),
                  h = duration / steps;
     if (!stiff && steps < LEAST_STEPS) return;
-    const double way = travel(orbit), cost = bf_schemes[BF_RODAS5P].cost(orbit->n);
+    const double way = travel(orbit), cost = bf_scheme_cost(BF_RODAS5P, orbit->field);
     const bool moves_little = way * steps_an_e_folding * cost <= steps,
                may_try = steps > long_loop * cost * (double)(bf_orbit_loops(orbit) + 1) &&
                          orbit->steps >= stiffness->next_trial;

@@ -100,7 +100,8 @@ void bf_tangents_set_out(bf_orbit *orbit)
         /* An absent species travels as an invader, which measures its growth rate. */
         if (!can_invade(orbit, i, leg->u[i])) continue;
         if (!evaluated)
-            bf_field_state(orbit->field, leg->u, x), orbit->field->rates(leg->t, x, orbit->inputs, rate);
+            bf_field_state(orbit->field, leg->u, x),
+                bf_field_rates(orbit->field, leg->t, x, orbit->inputs, rate);
         evaluated = true;
         if (fabs(rate[i]) < BF_HUGE) leg->u[i] = orbit->tangents.invaders[i];
     }

@@ -1,0 +1,90 @@
+/* `survival_by`, and which array is the model's web. */
+#include "base/numbers.h"
+#include "model/arrays/entries.h"
+#include "model/arrays/values.h"
+#include "study/sections.h"
+
+/* For each species, its entry in an array with one index; -1 for those that do not run over that. Returns
+ * whether any does. */
+static bool find_entries(const bf_study *study, const bf_array *array, int *entries)
+{
+    const bf_arrays *arrays = study->arrays;
+    const int origin = bf_index_of(arrays, array->axes.variables[0])->origin;
+    bool any = false;
+    for (int i = 0; i < study->model->species; i++) entries[i] = -1;
+    for (int k = 0; k < arrays->count; k++) {
+        const bf_array *family = arrays->items[k];
+        if (family->kind != BF_STATES || family->first_state >= study->model->species) continue;
+        for (int place = 0; place < family->size; place++) {
+            bf_binding at = {0};
+            bf_selection_place(arrays, &(bf_selection){.axes = family->axes}, place, &at);
+            for (int axis = 0; axis < at.count; axis++)
+                if (bf_index_of(arrays, at.variables[axis])->origin == origin)
+                    entries[family->first_state + place] = at.positions[axis] - 1, any = true;
+        }
+    }
+    return any;
+}
+
+static bool add_grouping(bf_study *study, int number)
+{
+    const bf_array *array = study->arrays->items[number];
+    int *entries = BF_TAKE(&study->arena, int, study->model->species);
+    if (array->axes.rank != 1 || !bf_array_is_fixed(array) || !find_entries(study, array, entries))
+        return false;
+    study->groupings[study->grouping_count++] = (bf_grouping){number, entries};
+    return true;
+}
+
+bf_status bf_read_groupings(bf_study *study, const bf_item *list, bf_error *err)
+{
+    const bf_arrays *arrays = study->arrays;
+    const bf_item *names;
+    int count;
+    if (!bf_has_indices(study->model))
+        return list ? bf_fail_at(err, list->where, "'survival_by' needs a model with indices") : BF_OK;
+    BF_TRY(bf_item_list(list, &names, &count, err));
+    study->groupings = BF_TAKE(&study->arena, bf_grouping, count + 1);
+    for (int k = 0; !list && k < arrays->count && !study->grouping_count; k++)
+        if (arrays->items[k]->kind == BF_TROPHIC) add_grouping(study, k);
+    BF_EACH (const bf_item, name, names, count) {
+        int number;
+        BF_TRY(bf_array_choose(study->arrays, name->text, name->where, &number, err));
+        if (!add_grouping(study, number))
+            return bf_fail_at(
+                err, name->where,
+                "survival_by: %s must have one index, which some species have too, and not change with time",
+                name->text);
+    }
+    return BF_OK;
+}
+
+/* Unless the model says so, a given matrix of 0 and 1 is taken for one if some row is empty. */
+static bool is_web(bf_arrays *arrays, const bf_array *array)
+{
+    if (array->is_web || array->kind != BF_GIVEN || !bf_is_square(arrays, array)) return array->is_web;
+    const int n = bf_row_length(arrays, array);
+    bool has_producer = false;
+    for (const double *row = array->given; row < array->given + array->size; row += n) {
+        for (int j = 0; j < n; j++)
+            if (row[j] != 0 && row[j] != 1) return false;
+        has_producer |= bf_dot(row, row, n) == 0;
+    }
+    return has_producer;
+}
+
+const bf_array *bf_study_web(const bf_study *study, const bf_array **species)
+{
+    bf_arrays *arrays = study->arrays;
+    for (int k = 0; arrays && k < arrays->count; k++) {
+        const bf_array *web = arrays->items[k];
+        for (int l = 0; l < arrays->count; l++) {
+            *species = arrays->items[l];
+            if ((*species)->kind == BF_STATES && (*species)->axes.rank == 1 &&
+                (*species)->first_state < study->model->species &&
+                (*species)->size == bf_row_length(arrays, web) && is_web(arrays, web))
+                return web;
+        }
+    }
+    return NULL;
+}
