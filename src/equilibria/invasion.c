@@ -3,6 +3,10 @@
 #include "equilibria/criteria.h"
 #include "linear/spectrum.h"
 
+#include <xxhash.h>
+
+/* Its spectrum costs less than remembering it. */
+enum { SMALL_BLOCK = 8 };
 /* A rate with a limit at zero grows by less than this factor from a trace to the square of one. */
 static const double diverging_factor = 1.1;
 /* A trace moves a smooth slope by far less than this share of it, or this amount if it is 0. */
@@ -11,10 +15,10 @@ static const double singular_share = 1e-6, singular_amount = 1e-50;
 /* Newton's method leaves an equilibrium with an error below this share of each state. */
 static const double state_error = 1e-14;
 
-double bf_invasion_eigenvalue(bf_linear *linear, int n, const double *matrix, const bool *rare, int i)
+/* Returns its size. `taken` marks its members. */
+static int find_block(int n, const double *matrix, const bool *rare, int i, int *group, bool *taken)
 {
-    int group[n], count = 1;
-    bool taken[n];
+    int count = 1;
     for (int j = 0; j < n; j++) taken[j] = j == i;
     group[0] = i;
     for (int k = 0; k < count; k++)
@@ -23,6 +27,26 @@ double bf_invasion_eigenvalue(bf_linear *linear, int n, const double *matrix, co
             taken[j] = true;
             group[count++] = j;
         }
+    return count;
+}
+
+double *bf_group_recall(bf_group_memo *memos, int n, const double *matrix, const bool *rare, int i)
+{
+    int group[n], first = 0;
+    bool taken[n];
+    const bool large = n > SMALL_BLOCK && find_block(n, matrix, rare, i, group, taken) > SMALL_BLOCK;
+    while (large && !taken[first]) first++;
+    bf_group_memo *memo = &memos[large ? first : i];
+    const uint64_t block = large ? XXH3_64bits(taken, sizeof taken) : 0;
+    if (!large || memo->block != block) *memo = (bf_group_memo){block, NAN};
+    return &memo->value;
+}
+
+double bf_invasion_eigenvalue(bf_linear *linear, int n, const double *matrix, const bool *rare, int i)
+{
+    int group[n];
+    bool taken[n];
+    const int count = find_block(n, matrix, rare, i, group, taken);
     if (count == 1) return matrix[i * n + i];
 
     double real[count], imag[count];

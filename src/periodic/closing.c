@@ -105,9 +105,10 @@ static bf_closing_result weigh_shot(bf_closing *closing, bf_shot *shot, const bf
 {
     bf_linear *linear = shot->setting.linear;
     double correction[shot->n];
-    if (!bf_linear_spectrum(linear, map->count, map->matrix, cycle->real, cycle->imag) ||
-        !bf_return_map_solve(map, linear, correction))
+    if (!bf_linear_spectrum(linear, map->order, map->matrix, cycle->real, cycle->imag) ||
+        !bf_return_map_solve(map, shot, correction))
         return BF_REJECTED;
+    for (int k = map->order; k < map->count; k++) cycle->real[k] = cycle->imag[k] = 0;
     bf_sort_by_modulus(map->count, cycle->real, cycle->imag);
     measures shown = {.largest = map->count ? hypot(cycle->real[0], cycle->imag[0]) : 0,
                       .residual = bf_return_map_size(map, shot, map->residual)};
@@ -155,8 +156,14 @@ bf_closing_result bf_closing_step(bf_closing *closing, bf_shot *shot, int steps,
                          .matrix = bf_linear_borrow(shot->setting.linear),
                          .residual = residual,
                          .pivot_row = pivot_row};
-    bf_return_map_linearise(&map, shot);
+    if (shot->sketched)
+        bf_krylov_linearise(&closing->krylov, shot, &map);
+    else
+        bf_return_map_linearise(&map, shot);
     const bf_closing_result result = weigh_shot(closing, shot, &map, steps, cycle);
     bf_linear_return(shot->setting.linear, map.matrix);
+    for (int k = 0; shot->sketched && result == BF_ACCEPTED && k < n; k++)
+        if (hypot(cycle->real[k], cycle->imag[k]) < closing->krylov.least_known)
+            cycle->real[k] = cycle->imag[k] = NAN;
     return result;
 }

@@ -3,9 +3,10 @@
 #ifndef BF_CLOSING_H
 #define BF_CLOSING_H
 
-#include "periodic/shot.h"
+#include "periodic/krylov.h"
 
 typedef struct {
+    bf_krylov krylov; /* of a sketched shot */
     int iterations;
     double first_distance;
     bool polished; /* it has had a shot beyond those that convergence needs */

@@ -33,12 +33,15 @@ static void read_seeds(const bf_shot *shot, double shift, bool *seeded, double *
 }
 
 /* The logarithm of its multiplier. That of a group may be far beyond the range of a double. */
-static double seed_gain(const bf_shot *shot, int i, double *monodromy)
+static double seed_gain(const bf_shot *shot, int i, double *monodromy, bf_group_memo *memos)
 {
     bool seeded[shot->n];
     const double shift = bf_is_grouped(shot->setting.field->model, i) ? invader_gain(shot, i) : 0;
     read_seeds(shot, shift, seeded, monodromy);
-    return shift + log(bf_invasion_eigenvalue(shot->setting.linear, shot->n, monodromy, seeded, i));
+    double *gain = bf_group_recall(memos, shot->n, monodromy, seeded, i);
+    if (isnan(*gain))
+        *gain = shift + log(bf_invasion_eigenvalue(shot->setting.linear, shot->n, monodromy, seeded, i));
+    return *gain;
 }
 
 /* `gain` is the logarithm of its multiplier. */
@@ -56,6 +59,15 @@ static bool invader_stays_out(const bf_shot *shot, int i, double gain)
     if (shot->leg.high[i] > bf_max(shot->setting.peak[i], BF_UNDERFLOW_LEVEL) - invader_clearance)
         return false;
     return shot->guess->roles[i] != BF_LOST || fabs(shot->guess->gain[i] - gain) < -bf_rate_agreement * gain;
+}
+
+bool bf_floquet_losses_may_hold(const bf_shot *shot)
+{
+    for (int i = 0; i < shot->setting.field->species; i++)
+        if (shot->guess->roles[i] != BF_KEPT && !bf_shot_is_seeded(shot, i) &&
+            !invader_stays_out(shot, i, invader_gain(shot, i)))
+            return false;
+    return true;
 }
 
 /* A species falls no faster than a dying one that flows into it. The orbit shows whether one does, and which.
@@ -78,10 +90,12 @@ static double rate_when_fed(const bf_shot *shot, int i, const double *growth)
 static bool describe_zeros(const bf_shot *shot, double *monodromy, double *growth)
 {
     const int n = shot->n, species = shot->setting.field->species;
+    bf_group_memo memos[n];
+    memset(memos, 0, sizeof memos);
     for (int i = 0; i < species; i++) {
         if (shot->guess->roles[i] == BF_KEPT) continue;
         const double gain =
-            bf_shot_is_seeded(shot, i) ? seed_gain(shot, i, monodromy) : invader_gain(shot, i);
+            bf_shot_is_seeded(shot, i) ? seed_gain(shot, i, monodromy, memos) : invader_gain(shot, i);
         if (!(bf_shot_is_seeded(shot, i) ? seed_stays_out(shot, i, gain) : invader_stays_out(shot, i, gain)))
             return false;
         growth[i] = gain / bf_shot_duration(shot);

@@ -8,4 +8,7 @@
  * dying species does die on this cycle, at about the rate that the orbit showed. */
 bool bf_floquet_describe(const bf_shot *shot, int count, bf_cycle *cycle);
 
+/* The part of that test which needs no shadows. */
+bool bf_floquet_losses_may_hold(const bf_shot *shot);
+
 #endif

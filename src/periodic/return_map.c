@@ -3,33 +3,28 @@
 /* Added to the identity, this keeps Newton's step finite along a conserved quantity. */
 static const double neutral_shift = 1e-5;
 
+void bf_return_map_begin(bf_return_map *map, const bf_shot *shot, double *flow)
+{
+    double slid[shot->n];
+    bf_shot_flow(shot, shot->leg.u, flow);
+    map->pivot_residual = bf_shot_slide(shot, flow, shot->leg.u, shot->guess->point, 1, slid);
+    map->count = 0;
+    for (int i = 0; i < shot->n; i++)
+        if (bf_shot_is_across(shot, i)) map->residual[map->count] = slid[i], map->index[map->count++] = i;
+    map->order = map->count;
+}
+
 void bf_return_map_linearise(bf_return_map *map, const bf_shot *shot)
 {
-    const int n = shot->n, pivot = shot->pivot;
-    const double *start = shot->guess->point, *end = shot->leg.u, *shadow = end;
-    double flow[n];
-    bf_shot_flow(shot, end, flow);
-    map->count = 0;
-    for (int i = 0; i < n; i++)
-        if (shot->guess->roles[i] == BF_KEPT && i != pivot) map->index[map->count++] = i;
-
-    /* Whatever ends ahead of the section is slid back along the flow. */
-    map->pivot_residual = pivot < 0 ? 0 : bf_shot_gap(shot, pivot, end[pivot], start[pivot]) / flow[pivot];
-    for (int a = 0; a < map->count; a++) {
-        const int i = map->index[a];
-        map->residual[a] = bf_shot_gap(shot, i, end[i], start[i]) - flow[i] * map->pivot_residual;
-    }
+    const int n = shot->n;
+    const double *shadow = shot->leg.u;
+    double flow[n], slid[n];
+    bf_return_map_begin(map, shot, flow);
     for (int j = 0, b = 0; j < n; j++) {
         if (bf_shot_has_shadow(shot, j)) shadow += n;
-        if (b == map->count || j != map->index[b]) continue;
-        map->pivot_row[b] = pivot < 0 ? 0
-                                      : bf_shot_gap(shot, pivot, shadow[pivot], end[pivot]) /
-                                            (BF_SHADOW_OFFSET * flow[pivot]);
-        for (int a = 0; a < map->count; a++) {
-            const int i = map->index[a];
-            map->matrix[a * map->count + b] =
-                bf_shot_gap(shot, i, shadow[i], end[i]) / BF_SHADOW_OFFSET - flow[i] * map->pivot_row[b];
-        }
+        if (!bf_shot_is_across(shot, j)) continue;
+        map->pivot_row[b] = bf_shot_slide(shot, flow, shadow, shot->leg.u, BF_SHADOW_OFFSET, slid);
+        for (int a = 0; a < map->count; a++) map->matrix[a * map->count + b] = slid[map->index[a]];
         b++;
     }
 }
@@ -42,16 +37,33 @@ double bf_return_map_size(const bf_return_map *map, const bf_shot *shot, const d
     return size;
 }
 
-bool bf_return_map_solve(const bf_return_map *map, bf_linear *linear, double *correction)
+bool bf_fixed_point_solve(bf_linear *linear, int order, const double *matrix, double *b)
 {
-    const int count = map->count;
-    double *matrix = bf_linear_borrow(linear);
-    for (int k = 0; k < count * count; k++)
-        matrix[k] = (k % (count + 1) == 0) * (1 + neutral_shift) - map->matrix[k];
-    bf_linear_factor(linear, count, matrix);
-    bf_linear_return(linear, matrix);
-    bf_copy(correction, map->residual, count);
-    return bf_linear_solve(linear, correction);
+    double *shifted = bf_linear_borrow(linear);
+    for (int k = 0; k < order * order; k++)
+        shifted[k] = (k % (order + 1) == 0) * (1 + neutral_shift) - matrix[k];
+    bf_linear_factor(linear, order, shifted);
+    bf_linear_return(linear, shifted);
+    return bf_linear_solve(linear, b);
+}
+
+/* What lies outside a basis is taken to be damped at once. */
+bool bf_return_map_solve(const bf_return_map *map, const bf_shot *shot, double *correction)
+{
+    bf_copy(correction, map->residual, map->count);
+    if (!map->basis) return bf_fixed_point_solve(shot->setting.linear, map->count, map->matrix, correction);
+    double residual[map->order], solved[map->order];
+    for (int b = 0; b < map->order; b++) {
+        residual[b] = 0;
+        for (int a = 0; a < map->count; a++)
+            residual[b] += map->basis[b * shot->n + map->index[a]] * map->residual[a];
+        solved[b] = residual[b];
+    }
+    if (!bf_fixed_point_solve(shot->setting.linear, map->order, map->matrix, solved)) return false;
+    for (int b = 0; b < map->order; b++)
+        for (int a = 0; a < map->count; a++)
+            correction[a] += (solved[b] - residual[b]) * map->basis[b * shot->n + map->index[a]];
+    return true;
 }
 
 double bf_return_map_correct(const bf_return_map *map, bf_shot *shot, const double *correction)

@@ -128,6 +128,31 @@ void bf_shot_launch(bf_shot *shot, double duration, bool measuring)
     bf_leg_clear_sums(leg, n);
 }
 
+void bf_shot_add_shadow(bf_shot *shot, const double *direction)
+{
+    double *shadow = shot->leg.u + shot->leg.copies++ * shot->n;
+    for (int i = 0; i < shot->n; i++)
+        shadow[i] = shot->leg.u[i] + BF_SHADOW_OFFSET * direction[i] * shot->unit[i];
+    bf_totals_restore(shot->setting.totals, shot->setting.field, shot->setting.linear, shadow);
+}
+
+int bf_shot_directions(const bf_shot *shot)
+{
+    int count = 0;
+    for (int i = 0; i < shot->n; i++) count += bf_shot_is_across(shot, i);
+    return count;
+}
+
+double bf_shot_slide(const bf_shot *shot, const double *flow, const double *a, const double *b, double size,
+                     double *slid)
+{
+    const int pivot = shot->pivot;
+    const double ahead = pivot < 0 ? 0 : bf_shot_gap(shot, pivot, a[pivot], b[pivot]) / (size * flow[pivot]);
+    for (int i = 0; i < shot->n; i++)
+        slid[i] = bf_shot_is_across(shot, i) ? bf_shot_gap(shot, i, a[i], b[i]) / size - flow[i] * ahead : 0;
+    return ahead;
+}
+
 double bf_shot_range(const bf_shot *shot)
 {
     double widest = 0;

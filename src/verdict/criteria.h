@@ -22,4 +22,7 @@ static const double bf_usual_noise = 30;     /* what its errors add up to over a
 static const double bf_worst_noise = 100;    /* and over a round */
 static const double bf_clear_of_noise = 300; /* ten times the usual, and so real */
 
+/* Beyond so many states, what takes a shadow for each or the cube of their number is worth sparing. */
+static const int bf_few_states = 12;
+
 #endif

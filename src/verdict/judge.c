@@ -3,6 +3,7 @@
 #include "integrate/scheme.h"
 #include "model/arrays/values.h"
 #include "model/starts.h"
+#include "verdict/criteria.h"
 #include "verdict/orbit/flood.h"
 #include "verdict/orbit/horizon.h"
 #include "verdict/orbit/pending.h"
@@ -311,7 +312,8 @@ static void after_leg(bf_member *m)
         leg->steps_left -= STALL_STEPS;
     }
     const int steps = m->request.steps - leg->steps_left;
-    const double cost = steps * bf_scheme_cost(leg->scheme, orbit->field);
+    const int copies = own || orbit->n <= bf_few_states ? 1 : leg->copies;
+    const double cost = (double)steps * copies * bf_scheme_cost(leg->scheme, orbit->field);
     orbit->steps += cost;
     if (own) orbit->round.steps += steps, orbit->own_steps += cost;
 

@@ -104,6 +104,8 @@ static void describe_states(const bf_candidate *c, bf_outcome *o)
     const bf_newton *s = &c->newton;
     const int n = c->orbit->n;
     bool at_zero[n], lost[n];
+    bf_group_memo memos[n];
+    memset(memos, 0, sizeof memos);
     for (int i = 0; i < n; i++) {
         at_zero[i] = c->roles[i] != BF_KEPT;
         lost[i] = c->roles[i] == BF_LOST;
@@ -111,9 +113,9 @@ static void describe_states(const bf_candidate *c, bf_outcome *o)
     for (int i = 0; i < n; i++) {
         if (at_zero[i]) {
             const bool *sources = lost[i] ? lost : at_zero;
-            bf_describe_zero(o, i,
-                             s->dxdt[i] < 0 ? -INFINITY
-                                            : bf_invasion_eigenvalue(s->linear, n, s->jacobian, sources, i));
+            double *growth = bf_group_recall(memos, n, s->jacobian, sources, i);
+            if (isnan(*growth)) *growth = bf_invasion_eigenvalue(s->linear, n, s->jacobian, sources, i);
+            bf_describe_zero(o, i, s->dxdt[i] < 0 ? -INFINITY : *growth);
             if (!lost[i])
                 o->growth[i] = bf_invasion_limit(s->field, s->t, s->parameters, s->x, i, o->growth[i]);
         } else {

@@ -26,6 +26,11 @@ static const double straight_enough = 0.95;
 /* A period's change, squared, has no direction below the first, and needs several shots above the second. */
 static const double least_square_change = 1e-10, rough_square_change = 1e-6;
 
+/* In a large system, where shots are dear, a guess that repeats within these amplitudes in a part of its
+ * loops is shot at as that part; but not every time, since the whole may be right. */
+static const double near_part = 0.02;
+enum { MOST_SHORTENED = 3 };
+
 void bf_recurrence_create(bf_recurrence *r, int n, bf_arena *arena)
 {
     BF_SHARE(arena, n, &r->anchor.u, &r->anchor.back);
@@ -35,6 +40,7 @@ void bf_recurrence_start(bf_recurrence *r)
 {
     r->tried = r->anchor.total = r->anchor.lifetime = r->anchor.loops = 0;
     r->trust = 1;
+    r->shortened = 0;
 }
 
 void bf_recurrence_distrust(bf_recurrence *r)
@@ -108,18 +114,36 @@ static bool closes(const bf_orbit *orbit, const double *spread, double trust, bf
     return last < noise || (last < before && last * last < worth_a_shot * trust * (before - last));
 }
 
+static double widest_change(const bf_orbit *orbit, const bf_cycle_guess *guess, int lag)
+{
+    double widest = 0;
+    for (int i = 0; i < orbit->n; i++)
+        if (guess->roles[i] == BF_KEPT)
+            widest = bf_max(widest, fabs(bf_orbit_change_over(orbit, i, 0, lag)) / guess->scale[i]);
+    return widest;
+}
+
 /* Near a period doubling, a slow spiral towards the shorter cycle nearly closes as the longer one. */
 static double alternation_of(const bf_orbit *orbit, const bf_cycle_guess *guess)
 {
     double least = 1;
-    for (int part = 1; part < guess->loops; part++) {
-        double widest = guess->loops % part ? 1 : 0;
-        for (int i = 0; i < orbit->n && widest < least; i++)
-            if (guess->roles[i] == BF_KEPT)
-                widest = bf_max(widest, fabs(bf_orbit_change_over(orbit, i, 0, part)) / guess->scale[i]);
-        least = bf_min(least, widest);
-    }
+    for (int part = 1; part < guess->loops; part++)
+        if (guess->loops % part == 0) least = bf_min(least, widest_change(orbit, guess, part));
     return least;
+}
+
+static void shorten(bf_recurrence *r, const bf_orbit *orbit, bf_cycle_guess *guess)
+{
+    int part = 1;
+    while (part < guess->loops && (guess->loops % part || !(widest_change(orbit, guess, part) < near_part)))
+        part++;
+    if (part == guess->loops) return;
+    r->shortened = (r->shortened + 1) % (MOST_SHORTENED + 1);
+    if (!r->shortened) return;
+    for (int i = 0; i < orbit->n; i++)
+        guess->gain[i] = guess->roles[i] == BF_KEPT ? bf_orbit_change_over(orbit, i, 0, part)
+                                                    : guess->gain[i] * part / guess->loops;
+    guess->loops = part;
 }
 
 /* Newton starts where the crossings are heading, by Aitken's extrapolation, if they go there in a line. */
@@ -220,6 +244,7 @@ bool bf_recurrence_find(bf_recurrence *r, const bf_orbit *orbit, bool patient, b
          guess->loops <= (patient ? MOST_PATIENT_LOOPS : MOST_LOOPS) && 2 * guess->loops < crossings;
          guess->loops++) {
         if (!closes(orbit, spread, patient ? 0 : r->trust, guess)) continue;
+        if (orbit->n > bf_few_states && guess->loops > 1) shorten(r, orbit, guess);
         aim(orbit, guess);
         return true;
     }

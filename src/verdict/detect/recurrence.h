@@ -16,6 +16,7 @@ typedef struct {
 
 typedef struct {
     int64_t tried; /* the crossings' total at the last attempt */
+    int shortened; /* guesses in a row */
     double trust;  /* falls with each guess that proves far from any stable cycle */
     bf_anchor anchor;
 } bf_recurrence;
