@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from communities import cold_communities, communities, webs
 from compare_peers import compare
 from measure import BUILD, run, typical
 from scaling import forecast, scaling, shares
@@ -103,9 +104,9 @@ def on_one_core(benchmark, *arguments):
 
 BENCHMARKS = {work.name: partial(on_one_core, compare, work) for work in WORKLOADS}
 BENCHMARKS |= {
-    function.__name__: function for function in (scaling, shares, forecast, start, permanence, stiff, analysis)
+    function.__name__: function for function in (scaling, shares, forecast, start, permanence, stiff, analysis, cold_communities)
 }
-BENCHMARKS["size"] = partial(on_one_core, size)
+BENCHMARKS |= {function.__name__: partial(on_one_core, function) for function in (size, communities, webs)}
 
 if __name__ == "__main__":
     if set(sys.argv[1:]) - set(BENCHMARKS):

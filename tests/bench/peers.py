@@ -44,8 +44,8 @@ def c_header(work):
     return "\n".join(["#include <math.h>", *times, sizes, opening, *body, "}", *jumping, ""])
 
 
-def compiled(work, name, compiler, source, *flags):
-    Path("workload.h").write_text(c_header(work))
+def compiled(header, name, compiler, source, *flags):
+    Path("workload.h").write_text(header)
     subprocess.run([compiler, "-O3", "-march=native", "-I.", LOOPS / source, "-o", name, *flags, "-lm"], check=True)
 
     def solve(members, tolerance):
@@ -59,21 +59,29 @@ def compiled(work, name, compiler, source, *flags):
 
 def petsc(work):
     flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", "PETSc"], text=True).split()
-    return {"rk 5dp": compiled(work, "petsc", "mpicc", "petsc.c", *flags)}
+    return {"rk 5dp": compiled(c_header(work), "petsc", "mpicc", "petsc.c", *flags)}
 
 
-def odeint(work):
+def odeint_loops(header, *flags):
     return {
-        name: compiled(work, name, "g++", "odeint.cpp", f"-DSTEPPER=runge_kutta_{name}")
+        name: compiled(header, name, "g++", "odeint.cpp", f"-DSTEPPER=runge_kutta_{name}", *flags)
         for name in ("dopri5", "fehlberg78")
     }
 
 
+def odeint(work):
+    return odeint_loops(c_header(work))
+
+
+def cvode_loop(header, name, *flags):
+    """The name is a method, and then an iteration other than Newton's with a dense matrix."""
+    method, *iteration = name.upper().replace("-", "_").split()
+    choices = [f"-DMETHOD=CV_{method}", *(f"-D{word}" for word in iteration)]
+    return compiled(header, name, "gcc", "cvode.c", *choices, *flags, "-lsundials_cvode", *core_library())
+
+
 def cvode(work):
-    return {
-        name: compiled(work, name, "gcc", "cvode.c", f"-DMETHOD=CV_{name.upper()}", "-lsundials_cvode", *core_library())
-        for name in ("Adams", "BDF")
-    }
+    return {name: cvode_loop(c_header(work), name) for name in ("Adams", "BDF")}
 
 
 def core_library():

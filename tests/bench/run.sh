@@ -8,4 +8,5 @@ for peer in heyoka diffrax; do
     tests/setup.sh "$peer" || echo "$peer cannot be installed here" >&2
 done
 cmake --build build --target bench_analysis >/dev/null
+export OPENBLAS_NUM_THREADS=1
 exec build/venv/bin/python -u tests/bench/bench.py "$@"

@@ -25,7 +25,7 @@ static inline int run_loop(char **argv, member_solver *solve)
     const long count = strtol(argv[2], NULL, 10);
     const double tolerance = strtod(argv[3], NULL);
     FILE *members = fopen(argv[1], "rb"), *finals = fopen(argv[4], "wb");
-    double row[PARAMETERS + STATES];
+    static double row[PARAMETERS + STATES];
     const double began = now();
     long done = 0;
     for (; members && finals && done < count && fread(row, sizeof row, 1, members) == 1; done++) {
