@@ -1,6 +1,7 @@
 #include "design/distribution.h"
 
 #include "base/numbers.h"
+#include "design/random.h"
 
 enum { LONGEST_LIST = 10000000 };
 
@@ -187,4 +188,14 @@ double bf_quantile(const bf_distribution *d, double u)
 {
     if (d->values) return d->values[u < 1 ? (int64_t)(u * (double)d->count) : d->count - 1];
     return bf_min(bf_max(d->law->quantile(d, u), d->lowest), d->highest);
+}
+
+/* Box and Muller's transform is four times as fast as the normal quantile, which counts for a million
+ * entries. */
+double bf_draw(const bf_distribution *d, uint64_t random)
+{
+    if (d->law->quantile != normal || d->given > 2) return bf_quantile(d, bf_unit(random));
+    const double u = ((double)(random >> 24) + 0.5) * 0x1p-40,
+                 turn = ((double)(random & 0xFFFFFF) + 0.5) * 0x1p-24;
+    return d->arguments[0] + d->arguments[1] * sqrt(-2 * log(u)) * cos(M_PI * turn);
 }

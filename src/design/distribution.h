@@ -32,6 +32,9 @@ bf_status bf_law_choose(const char *name, const char *factor, int arguments, bf_
 const char *bf_distribution_settle(bf_distribution *d, bf_arena *arena);
 bf_distribution bf_distribution_of_list(const double *values, int64_t count);
 
+/* From 64 random bits, where no design needs the value to rise with them. */
+double bf_draw(const bf_distribution *d, uint64_t random);
+
 /* For u in [0, 1]; the ends give the ends of the support. */
 double bf_quantile(const bf_distribution *d, double u);
 

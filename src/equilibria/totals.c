@@ -6,6 +6,7 @@
 
 /* A total makes every Jacobian singular. With rows and columns scaled, a larger pivot rules that out. */
 static const double singular_pivot = 1e-9;
+enum { MOST_ELIMINATED = 64 };
 /* Totals are dependent, among some of the states, if less than this share of one is its own. */
 static const double least_independence = 1e-13;
 /* Newton's method squares the gap, so after a correction this small only round-off is left. */
@@ -40,6 +41,20 @@ static bool is_singular(int n, double *a)
     return false;
 }
 
+/* For a large matrix, by how much its inverse magnifies some vector. Spoils a. */
+static bool is_nearly_singular(bf_linear *linear, int n, double *a)
+{
+    double b[n];
+    for (int i = 0; i < n; i++) {
+        double size = 0;
+        for (int j = 0; j < n; j++) size += fabs(a[i * n + j]);
+        for (int j = 0; j < n && size > 0; j++) a[i * n + j] /= size;
+        b[i] = 1.1 + sin((i + 1.3) * (i + 2.9));
+    }
+    bf_linear_factor(linear, n, a);
+    return !bf_linear_solve(linear, b) || sqrt(bf_dot(b, b, n)) * singular_pivot > 1;
+}
+
 /* The quick test that spares most members the search. */
 static bool may_conserve(const bf_field *field, const double *inputs, bf_linear *linear)
 {
@@ -53,7 +68,8 @@ static bool may_conserve(const bf_field *field, const double *inputs, bf_linear 
         for (int j = 0; j < n; j++) jacobian[i * n + j] *= x[j];
         cancels = cancels || dxdt[i] == 0;
     }
-    const bool singular = cancels || is_singular(n, jacobian);
+    const bool singular =
+        cancels || (n > MOST_ELIMINATED ? is_nearly_singular(linear, n, jacobian) : is_singular(n, jacobian));
     bf_linear_return(linear, jacobian);
     return singular;
 }

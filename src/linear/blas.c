@@ -1,6 +1,7 @@
-/* The two BLAS routines in which LAPACK spends its time on a large matrix. They stand in for those of the
- * reference BLAS, which are ten times slower. Unlike a tuned library's, they do the same operations in the
- * same order on every processor, so the bits do not depend on the node. Matrices are stored by columns. */
+/* The BLAS routines in which LAPACK spends its time on a large matrix. They stand in for those of the
+ * reference BLAS, which are several times slower. Unlike a tuned library's, they do the same operations in
+ * the same order on every processor, so the bits do not depend on the node. Matrices are stored by columns.
+ */
 #include "linear/blas.h"
 
 #include <stdbool.h>
@@ -16,8 +17,9 @@ typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
 #define AT(values, i) (*(quad *)((values) + (i)))
 #define UNROLLED _Pragma("GCC unroll 8")
 
-/* A tile of the product stays in registers, and a panel of the first factor in the nearest cache. */
-enum { ROWS = 8, COLUMNS = 4, DEPTH = 256 };
+/* A tile of the product stays in registers, a panel of the first factor in the nearest cache, and a block of
+ * the second in the next. */
+enum { ROWS = 8, COLUMNS = 4, DEPTH = 256, BREADTH = 192 };
 
 /* Entry (i, j) is at values[i*down + j*across]. */
 typedef struct {
@@ -25,9 +27,14 @@ typedef struct {
     ptrdiff_t down, across;
 } view;
 
+static bool is_letter(const char *flag, char capital)
+{
+    return *flag == capital || *flag == capital - 'A' + 'a';
+}
+
 static bool transposes(const char *flag)
 {
-    return *flag != 'N' && *flag != 'n';
+    return !is_letter(flag, 'N');
 }
 
 static view view_of(const char *flag, const double *values, int stride)
@@ -84,17 +91,19 @@ void dgemm_(const char *flag_a, const char *flag_b, const int *m, const int *n, 
     view right = view_of(flag_b, b, *ldb);
     _Alignas(32) double panel[ROWS * DEPTH];
     for (int j = 0; j < *n; j++) scale(*m, *beta, c + (ptrdiff_t)j * *ldc, 1);
-    for (int first = 0; *alpha != 0 && first < *k; first += DEPTH) {
-        const int depth = least(DEPTH, *k - first);
-        right.values = b + first * right.down;
-        for (int i = 0; i < *m; i += ROWS) {
-            const int rows = least(ROWS, *m - i);
-            for (int l = 0; l < depth; l++)
-                UNROLLED for (int r = 0; r < ROWS; r++) panel[l * ROWS + r] =
-                    r < rows ? *alpha * left.values[(i + r) * left.down + (first + l) * left.across] : 0;
-            add_panel(panel, rows, depth, right, *n, c + i, *ldc);
+    for (int first = 0; *alpha != 0 && first < *k; first += DEPTH)
+        for (int j = 0; j < *n; j += BREADTH) {
+            const int depth = least(DEPTH, *k - first);
+            right.values = b + first * right.down + j * right.across;
+            for (int i = 0; i < *m; i += ROWS) {
+                const int rows = least(ROWS, *m - i);
+                for (int l = 0; l < depth; l++)
+                    UNROLLED for (int r = 0; r < ROWS; r++) panel[l * ROWS + r] =
+                        r < rows ? *alpha * left.values[(i + r) * left.down + (first + l) * left.across] : 0;
+                add_panel(panel, rows, depth, right, least(BREADTH, *n - j), c + i + (ptrdiff_t)j * *ldc,
+                          *ldc);
+            }
         }
-    }
 }
 
 /* y += factors times as many columns, one after another. */
@@ -145,4 +154,62 @@ void dgemv_(const char *flag, const int *m, const int *n, const double *alpha, c
         add_columns(*m, columns, factors, column);
     }
     for (int i = 0; !across && i < *m; i++) y[i * dy] = column[i];
+}
+
+FOR_EACH_PROCESSOR static void add_multiple(int m, double factor, const double *x, double *y)
+{
+    int i = 0;
+    for (; i + 4 <= m; i += 4) AT(y, i) += factor * AT(x, i);
+    for (; i < m; i++) y[i] += factor * x[i];
+}
+
+void bf_add_multiple(int count, double factor, const double *x, double *y)
+{
+    add_multiple(count, factor, x, y);
+}
+
+void dger_(const int *m, const int *n, const double *alpha, const double *x, const int *x_stride,
+           const double *y, const int *y_stride, double *a, const int *lda)
+{
+    if (*m == 0) return;
+    const ptrdiff_t dx = *x_stride, dy = *y_stride;
+    double column[*m];
+    for (int i = 0; i < *m; i++) column[i] = x[(dx < 0 ? i - *m + 1 : i) * dx];
+    for (int j = 0; j < *n; j++)
+        add_multiple(*m, *alpha * y[(dy < 0 ? j - *n + 1 : j) * dy], column, a + (ptrdiff_t)j * *lda);
+}
+
+typedef struct {
+    const double *values;
+    ptrdiff_t stride;
+    int order;
+    bool lower, transposed, unit;
+} triangle;
+
+static void substitute(const triangle *a, double *x)
+{
+    for (int step = 0; step < a->order; step++) {
+        const int k = a->lower != a->transposed ? step : a->order - 1 - step;
+        const int first = a->lower ? k + 1 : 0, count = a->lower ? a->order - first : k;
+        const double *column = a->values + k * a->stride;
+        if (a->transposed) x[k] -= dot(count, column + first, x + first);
+        if (!a->unit) x[k] /= column[k];
+        if (!a->transposed && x[k] != 0) add_multiple(count, -x[k], column + first, x + first);
+    }
+}
+
+void dtrsm_(const char *side, const char *half, const char *flag, const char *diagonal, const int *m,
+            const int *n, const double *alpha, const double *a, const int *lda, double *b, const int *ldb)
+{
+    if (*m == 0 || *n == 0) return;
+    const bool left = is_letter(side, 'L');
+    const triangle t = {
+        a, *lda, left ? *m : *n, is_letter(half, 'L'), transposes(flag) == left, is_letter(diagonal, 'U')};
+    const ptrdiff_t along = left ? 1 : *ldb, apart = left ? *ldb : 1;
+    double x[t.order];
+    for (int j = 0; j < (left ? *n : *m); j++, b += apart) {
+        for (int i = 0; i < t.order; i++) x[i] = *alpha * b[i * along];
+        substitute(&t, x);
+        for (int i = 0; i < t.order; i++) b[i * along] = x[i];
+    }
 }

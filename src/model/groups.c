@@ -14,8 +14,15 @@ typedef struct {
     int *supply;   /* each species' equation plus what recurring events set it to; only its form counts */
     bf_split *own; /* of the supply of each species with inflow, by itself */
     bool *rare;    /* it may fall to any depth: nothing flows into it once all such species are gone */
-    bool *feeds;   /* [j*species + i]: j is rare and has inflow, and flows into i */
+    int words;
+    uint64_t *feeds; /* a row of bits for each species */
 } survey;
+
+/* Whether j is rare and has inflow, and flows into i. */
+static bool feeds(const survey *s, int j, int i)
+{
+    return s->feeds[j * s->words + i / 64] >> i % 64 & 1;
+}
 
 /* A parameter of 0 is an inflow that has been switched off. */
 static int without_zero_parameters(bf_graph *g, int original, bf_node node, void *context)
@@ -74,14 +81,14 @@ static void find_feeders(const survey *s)
         BF_EACH (const int, id, program.order, program.count) {
             const int j = g->nodes[*id].arg[0];
             if (g->nodes[*id].op == BF_STATE && j < species && has_inflow_and_is_rare(s, j))
-                s->feeds[j * species + i] = true;
+                s->feeds[j * s->words + i / 64] |= UINT64_C(1) << i % 64;
         }
         free(program.order);
     }
     for (int k = 0; k < species; k++)
         for (int j = 0; j < species; j++)
-            for (int i = 0; s->feeds[j * species + k] && i < species; i++)
-                s->feeds[j * species + i] |= s->feeds[k * species + i];
+            for (int word = 0; feeds(s, j, k) && word < s->words; word++)
+                s->feeds[j * s->words + word] |= s->feeds[k * s->words + word];
 }
 
 /* An outflow that goes on at zero, as in x' = -y, ends a species in finite time, which suits no logarithm. */
@@ -103,7 +110,7 @@ static bool is_drained(const survey *s, int i)
 static bool can_return(const survey *s, int i)
 {
     const int species = s->model->species;
-    if (s->feeds[i * species + i]) return true;
+    if (feeds(s, i, i)) return true;
     int alone = s->own[i].quotient;
     bool others[species];
     for (int j = 0; j < species; j++) others[j] = j == i;
@@ -121,7 +128,7 @@ static void choose(const survey *s)
     for (int i = 0; i < species; i++) {
         if (!has_inflow_and_is_rare(s, i) || !can_return(s, i)) continue;
         for (int j = 0; j < species; j++)
-            if (j == i || s->feeds[j * species + i]) model->coordinates[j] = BF_LOGGED;
+            if (j == i || feeds(s, j, i)) model->coordinates[j] = BF_LOGGED;
     }
     for (int i = 0; i < species; i++) {
         /* One that only events feed can fall to any depth between them. */
@@ -142,7 +149,8 @@ void bf_find_groups(bf_model *model)
                       BF_TAKE(&arena, int, model->states),
                       BF_TAKE(&arena, bf_split, species),
                       BF_TAKE(&arena, bool, species),
-                      BF_TAKE(&arena, bool, species *species)};
+                      species / 64 + 1,
+                      BF_TAKE(&arena, uint64_t, species * (species / 64 + 1))};
     find_supplies(&s);
     find_rare(&s);
     choose(&s);

@@ -1,6 +1,8 @@
 #include "model/interpreter.h"
 
 #include "base/numbers.h"
+#include "base/range.h"
+#include "linear/blas.h"
 #include "model/derivative.h"
 #include "model/motions.h"
 
@@ -18,6 +20,8 @@ struct bf_interpreter {
     function rates, motions, margins, period, until_switch, *jumps;
     int (*partials)[3]; /* by node: its derivative by each argument, or 0 */
     double *values, *adjoints;
+    double **vector_adjoints; /* by vector */
+    bf_range *links;   /* by node, of a product: from the first entry of its row that is not 0 to the last */
     uint64_t *pending; /* one bit a node, whose adjoint has yet to be passed on */
     double *time_slopes;
 };
@@ -70,6 +74,10 @@ bf_interpreter *bf_interpreter_create(bf_model *model)
     add_partials(it, g, &it->motions);
     BF_SHARE(&it->arena, g->count, &it->values, &it->adjoints);
     it->pending = BF_TAKE(&it->arena, uint64_t, g->count / 64 + 1);
+    it->links = BF_TAKE(&it->arena, bf_range, g->count);
+    it->vector_adjoints = BF_TAKE(&it->arena, double *, g->vector_count);
+    for (int k = 0; k < g->vector_count; k++)
+        it->vector_adjoints[k] = BF_TAKE(&it->arena, double, g->vectors[k].count);
     it->time_slopes = BF_TAKE(&it->arena, double, n);
     return it;
 }
@@ -86,16 +94,40 @@ static void pass_on(const bf_interpreter *it, int id, double adjoint)
     it->pending[id / 64] |= UINT64_C(1) << id % 64;
 }
 
+static void find_links(const bf_interpreter *it, int id, const double *p)
+{
+    const bf_graph *g = it->model->graph;
+    const double *row = bf_data_at(g, g->nodes[id].arg[0], p);
+    int first = 0, end = bf_vector_at(g, g->nodes[id].arg[1]).count;
+    while (first < end && row[first] == 0) first++;
+    while (end > first && row[end - 1] == 0) end--;
+    it->links[id] = (bf_range){first, end - first};
+}
+
+/* The vector's own adjoint only says that its items have some. */
+static void pass_to_vector(const bf_interpreter *it, int id, double adjoint, const double *p)
+{
+    const bf_graph *g = it->model->graph;
+    const bf_node *node = &g->nodes[id];
+    const bf_range links = it->links[id];
+    const double *row = bf_data_at(g, node->arg[0], p) + links.first;
+    double *of_items = it->vector_adjoints[g->nodes[node->arg[1]].arg[0]] + links.first;
+    if (isfinite(adjoint)) bf_add_multiple((int)links.count, adjoint, row, of_items);
+    for (int k = 0; !isfinite(adjoint) && k < links.count; k++)
+        of_items[k] += row[k] != 0 ? adjoint * row[k] : 0;
+    pass_on(it, node->arg[1], 1);
+}
+
 /* A factor of 0 ends a path, so that the branch which is not taken cannot spoil it by being infinite. */
 static void pass_to_arguments(const bf_interpreter *it, int id, double adjoint, const double *p)
 {
     const bf_graph *g = it->model->graph;
     const bf_node *node = &g->nodes[id];
-    if (node->op == BF_DOT) {
-        const double *row = bf_data_at(g, node->arg[0], p);
-        const bf_vector vector = bf_vector_at(g, node->arg[1]);
-        for (int k = 0; k < vector.count; k++)
-            if (row[k] != 0) pass_on(it, vector.items[k], adjoint * row[k]);
+    if (node->op == BF_DOT) pass_to_vector(it, id, adjoint, p);
+    for (int k = 0; node->op == BF_VECTOR && k < g->vectors[node->arg[0]].count; k++) {
+        double *of_item = &it->vector_adjoints[node->arg[0]][k];
+        if (*of_item != 0) pass_on(it, g->vectors[node->arg[0]].items[k], *of_item);
+        *of_item = 0;
     }
     for (int k = 0; k < 3; k++) {
         const double partial = it->values[it->partials[id][k]];
@@ -135,6 +167,8 @@ static void evaluate(const bf_interpreter *it, const function *f, bf_point point
     bf_program_run(it->model->graph, slope ? f->with_partials : f->program, &point, it->values);
     for (int k = 0; k < f->count; k++) out[k] = it->values[f->roots[k]];
     if (!slope) return;
+    BF_EACH (const int, id, f->program.order, f->program.count)
+        if (it->model->graph->nodes[*id].op == BF_DOT) find_links(it, *id, point.parameters);
     bf_fill(slope, 0, (int64_t)f->count * f->count);
     for (int i = 0; i < f->count; i++)
         it->time_slopes[i] = sweep(it, f->roots[i], f == &it->motions ? point.state : NULL, point.parameters,

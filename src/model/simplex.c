@@ -118,7 +118,11 @@ static void write_level(bf_model *model, bf_simplex *simplex)
 static bool may_need_keeping(search *s, double level)
 {
     s->parameters = s->model->defaults;
+    double size;
     if (needs_keeping(s, level)) return true;
+    /* Other parameters would have a large model's arrays made anew. */
+    if (s->model->arrays && !s->small && !(fabs(rate_of_sum(s, 0, level, &size)) < round_off * size))
+        return false;
     s->parameters = s->other_parameters;
     return needs_keeping(s, level);
 }

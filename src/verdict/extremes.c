@@ -109,7 +109,7 @@ bool bf_extremes_begin(bf_extremes *e, const bf_orbit *orbit, double t_verdict)
     e->t_last = cut_short ? rules->t_max : converges(o) ? time_factor * t_verdict : t_verdict;
     e->window_start = 0;
     e->window_end = (cut_short ? e->t_last : t_verdict) / 2;
-    e->most_steps = fmax(fmax(rules->max_steps, BF_DEFAULT_STEPS), step_factor * orbit->steps);
+    e->most_steps = fmax(fmax(rules->max_steps, bf_orbit_default_steps(orbit)), step_factor * orbit->steps);
     start_sides(e, orbit);
     return e->retracing = cut_short || bf_is_verdict(o->fate);
 }

@@ -91,7 +91,7 @@ static bf_reason reason_at_t_max(const bf_orbit *orbit)
 
 static bf_reason reason_without_steps(const bf_orbit *orbit)
 {
-    if (orbit->steps >= BF_DEFAULT_STEPS && bf_orbit_climbs(orbit, endless_climb_so_far))
+    if (orbit->steps >= bf_orbit_default_steps(orbit) && bf_orbit_climbs(orbit, endless_climb_so_far))
         return BF_ENDLESS_GROWTH;
     if (has_lost_ratio(orbit)) return BF_LOST_RATIO;
     const double step = bf_orbit_duration(orbit) / orbit->round.steps;

@@ -15,7 +15,8 @@ const char *const bf_reason_names[BF_REASONS] = {
 const char *const bf_reason_advice[BF_REASONS] = {
     [BF_NO_REASON] = "",
     [BF_OUT_OF_TIME] = "no evidence in time; raise solve.t_max or leave it out",
-    [BF_OUT_OF_STEPS] = "no evidence within the steps allowed; raise solve.max_steps, by default 4e6",
+    [BF_OUT_OF_STEPS] = "no evidence within the steps allowed; raise solve.max_steps, by default 4e6 (4e5 "
+                        "for a large model with arrays)",
     [BF_ON_SADDLE] = "the orbit rests on an unstable equilibrium; move the start off it",
     [BF_REMOVAL_PENDING] = "a species has yet to fall below its threshold",
     [BF_NOT_PERIODIC] =

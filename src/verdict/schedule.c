@@ -40,7 +40,7 @@ bool bf_schedule_is_out_of_steps(const bf_member *m)
     const bf_orbit *orbit = &m->orbit;
     const bf_rules *rules = orbit->rules;
     if (rules->max_steps) return orbit->steps >= rules->max_steps;
-    if (orbit->steps < BF_DEFAULT_STEPS * bf_orbit_allowance(orbit)) return false;
+    if (orbit->steps < bf_orbit_default_steps(orbit) * bf_orbit_allowance(orbit)) return false;
     /* A t_max that the user gave is honoured, unless this pace cannot reach it. */
     const double pace =
         bf_orbit_duration(orbit) / (orbit->round.steps * bf_scheme_cost(orbit->leg.scheme, orbit->field));

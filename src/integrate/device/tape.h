@@ -16,11 +16,18 @@ typedef struct {
     int op, count, out, in[3], step[3];
 } bf_instruction;
 
-/* For each block of rows, the columns in which it is not all 0, padded to a multiple of four. */
+/* For each block of rows, the columns in which it is not all 0, padded to a multiple of the sums that run
+ * side by side. In a web, the links of a row or those of a column mostly have one weight. They then need a
+ * bit each and no value, and fit the nearest cache. */
+enum { BF_CHAINS = 4 };
 typedef struct {
-    int length; /* of a row */
-    int *starts, *columns;
-    double *values; /* a block for each column */
+    int rows, length;
+    int *starts; /* by block */
+    unsigned short *columns;
+    unsigned char *links; /* a bit for each row of the block */
+    bool weighted;        /* each link has its value; else the product of its two weights */
+    double *values;       /* a block for each column */
+    double *row_weights, *column_weights;
 } bf_packed;
 
 typedef struct bf_tape {

@@ -95,6 +95,18 @@ INLINE unsigned mask_lanes(mask condition)
 #endif
 }
 
+/* The reverse. */
+INLINE mask lanes_mask(unsigned lanes)
+{
+#if WIDTH == 8
+    return (mask)lanes;
+#else
+    bits each;
+    for (int lane = 0; lane < WIDTH; lane++) each[lane] = 1u << lane;
+    return (mask)((each & lanes) == each);
+#endif
+}
+
 INLINE vec vec_by_lane(double (*function)(double), vec a)
 {
     for (int lane = 0; lane < WIDTH; lane++) a[lane] = function(a[lane]);

@@ -13,44 +13,65 @@ static const column *column_at(double k)
     return &tape_columns[(int)k];
 }
 
-/* With `careful`, an entry of 0 cancels an item that is not finite. */
-INLINE void multiply(const bf_packed *matrix, int block, const double *items, double *out, bool careful)
+typedef enum { BY_VALUES, BY_LINKED_VALUES, BY_LINKS } product_kind;
+
+/* The second kind is for items that are not finite, which a 0 is to cancel. */
+INLINE void multiply(const bf_packed *matrix, int block, const double *items, double *out, product_kind kind)
 {
-    enum { PARTS = BF_BLOCK / WIDTH, CHAINS = 4 };
-    vec sums[CHAINS][PARTS];
-    UNROLLED for (int k = 0; k < CHAINS * PARTS; k++) sums[k / PARTS][k % PARTS] = vec_all(0);
-    const int *column = matrix->columns + matrix->starts[block],
-              *end = matrix->columns + matrix->starts[block + 1];
-    for (const vec *entry = (const vec *)matrix->values + (size_t)matrix->starts[block] * PARTS; column < end;
-         column += CHAINS, entry += CHAINS * PARTS)
-        UNROLLED for (int k = 0; k < CHAINS; k++)
+    enum { PARTS = BF_BLOCK / WIDTH };
+    const unsigned short *columns = matrix->columns;
+    const unsigned char *links = matrix->links;
+    const vec *values = (const vec *)matrix->values;
+    vec sums[BF_CHAINS][PARTS];
+    UNROLLED for (int k = 0; k < BF_CHAINS * PARTS; k++) sums[k / PARTS][k % PARTS] = vec_all(0);
+    for (ptrdiff_t at = matrix->starts[block], end = matrix->starts[block + 1]; at < end; at += BF_CHAINS)
+        UNROLLED for (int k = 0; k < BF_CHAINS; k++)
         {
-            const vec item = vec_all(items[column[k]]);
+            const vec item = vec_all(items[columns[at + k]]);
             UNROLLED for (int part = 0; part < PARTS; part++)
             {
-                const vec a = entry[k * PARTS + part];
+                const vec sum = sums[k][part],
+                          more = kind == BY_LINKS ? sum + item
+                                                  : vec_fma(values[(at + k) * PARTS + part], item, sum);
                 sums[k][part] =
-                    vec_fma(a, careful ? vec_select(vec_equal(a, vec_all(0)), a, item) : item, sums[k][part]);
+                    kind == BY_VALUES
+                        ? more
+                        : vec_select(lanes_mask((unsigned)links[at + k] >> part * WIDTH), more, sum);
             }
         }
-    UNROLLED for (int part = 0; part < PARTS; part++) AT(out, part * WIDTH) =
-        (sums[0][part] + sums[1][part]) + (sums[2][part] + sums[3][part]);
+    UNROLLED for (int part = 0; part < PARTS; part++)
+    {
+        const vec sum = (sums[0][part] + sums[1][part]) + (sums[2][part] + sums[3][part]);
+        AT(out, part * WIDTH) =
+            kind == BY_LINKS ? sum * AT(matrix->row_weights, block * BF_BLOCK + part * WIDTH) : sum;
+    }
+}
+
+INLINE void multiply_blocks(const bf_tape *tape, const bf_instruction *step, const double *items,
+                            product_kind kind)
+{
+    const bf_packed matrix = tape->matrices[step->in[0]];
+    double *out = tape->memory + step->out;
+    for (int block = step->in[1], end = block + step->count / BF_BLOCK; block < end; block++, out += BF_BLOCK)
+        multiply(&matrix, block, items, out, kind);
 }
 
 OUTLINE void run_product(const bf_tape *tape, const bf_instruction *step)
 {
     const bf_packed *matrix = &tape->matrices[step->in[0]];
     const double *items = tape->memory + step->in[2];
+    if (!matrix->weighted) {
+        /* The values are not in use. */
+        EACH_STRETCH(i, matrix->length) AT(matrix->values, i) = AT(items, i) * AT(matrix->column_weights, i);
+        multiply_blocks(tape, step, matrix->values, BY_LINKS);
+        return;
+    }
     vec spoilt = vec_all(0);
     EACH_STRETCH(i, matrix->length) spoilt += 0 * AT(items, i);
-    const bool finite = mask_lanes(vec_equal(spoilt, spoilt)) == (1u << WIDTH) - 1;
-    for (int block = 0; block < step->count / BF_BLOCK; block++) {
-        double *out = tape->memory + step->out + block * BF_BLOCK;
-        if (finite)
-            multiply(matrix, step->in[1] + block, items, out, false);
-        else
-            multiply(matrix, step->in[1] + block, items, out, true);
-    }
+    if (mask_lanes(vec_equal(spoilt, spoilt)) == (1u << WIDTH) - 1)
+        multiply_blocks(tape, step, items, BY_VALUES);
+    else
+        multiply_blocks(tape, step, items, BY_LINKED_VALUES);
 }
 
 INLINE void run_gather(const double *memory, const int *places, int count, double *out)

@@ -1,5 +1,6 @@
 #include "integrate/wide/engine.h"
 
+#include "integrate/wide/packing.h"
 #include "integrate/wide/recording.h"
 #include "linear/workspace.h"
 #include "model/arrays/values.h"
@@ -9,7 +10,7 @@
 
 /* The most that is compiled. With indices the size is the user's to change, which must not cost a compilation
  * each time; beyond the other two the compiler takes over ten seconds. */
-enum { MOST_INDEXED_STATES = 8, MOST_COMPILED_STATES = 64, MOST_COMPILED_NODES = 700 };
+enum { MOST_INDEXED_STATES = 8, MOST_COMPILED_STATES = 64, MOST_COMPILED_NODES = 2000 };
 
 /* Nanoseconds on a processor with AVX-512. They only weigh the schemes against each other and pace the
  * slices. */
@@ -38,36 +39,6 @@ bool bf_is_wide(const bf_model *model)
            (model->states > MOST_INDEXED_STATES && model->program.count > MOST_COMPILED_NODES);
 }
 
-static double *aligned(bf_arena *arena, int64_t count)
-{
-    double *memory = BF_TAKE(arena, double, count + BF_BLOCK);
-    return memory + (BF_BLOCK - (uintptr_t)memory / sizeof *memory % BF_BLOCK);
-}
-
-static void pack(bf_packed *matrix, const double *values, int rows)
-{
-    const int length = matrix->length;
-    int count = 0;
-    for (int first = 0; first < rows; first += BF_BLOCK) {
-        for (int j = 0; j < length || count % 4; j++) {
-            double *block = matrix->values + (size_t)count * BF_BLOCK;
-            bool any = j >= length;
-            for (int k = 0; k < BF_BLOCK; k++)
-                any |=
-                    (block[k] = j < length && first + k < rows ? values[(first + k) * length + j] : 0) != 0;
-            matrix->columns[count] = j < length ? j : 0;
-            count += any;
-        }
-        matrix->starts[first / BF_BLOCK + 1] = count;
-    }
-}
-
-static int rows_of(const engine *e, int matrix)
-{
-    const bf_array *array = e->model->arrays->items[e->recording.arrays[matrix]];
-    return (int)array->size / bf_row_length(e->model->arrays, array);
-}
-
 static void refresh(engine *e, const double *inputs, double piece)
 {
     const bf_model *model = e->model;
@@ -85,7 +56,7 @@ static void refresh(engine *e, const double *inputs, double piece)
     for (int k = 0; k < r->matrix_count; k++) {
         const double *values = bf_array_values(model->arrays, r->arrays[k], inputs);
         const int64_t version = model->arrays->items[r->arrays[k]]->version;
-        if (e->versions[k] != version + 1) pack(&r->tape.matrices[k], values, rows_of(e, k));
+        if (e->versions[k] != version + 1) bf_pack(&r->tape.matrices[k], values);
         e->versions[k] = version + 1;
     }
 }
@@ -135,14 +106,12 @@ static void make_room(engine *e)
     e->key = BF_TAKE(&e->arena, double, bf_input_names(model).count);
     e->versions = BF_TAKE(&e->arena, int64_t, r->matrix_count);
     r->tape.kinds = kinds;
-    r->tape.memory = aligned(&e->arena, r->size);
+    r->tape.memory = bf_blocks_take(&e->arena, r->size);
     r->tape.matrices = BF_TAKE(&e->arena, bf_packed, r->matrix_count);
     for (int k = 0; k < r->matrix_count; k++) {
-        const int length = bf_row_length(model->arrays, model->arrays->items[r->arrays[k]]),
-                  blocks = rows_of(e, k) / BF_BLOCK + 1;
-        const int64_t most = (int64_t)blocks * (length + 4);
-        r->tape.matrices[k] = (bf_packed){length, BF_TAKE(&e->arena, int, blocks + 1),
-                                          BF_TAKE(&e->arena, int, most), aligned(&e->arena, most * BF_BLOCK)};
+        const bf_array *array = model->arrays->items[r->arrays[k]];
+        const int length = bf_row_length(model->arrays, array);
+        r->tape.matrices[k] = bf_packed_create((int)array->size / length, length, &e->arena);
     }
 }
 

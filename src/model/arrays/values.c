@@ -171,8 +171,8 @@ static const char *draw_entries(bf_arrays *arrays, const bf_array *array, const 
         }
         if (!fault)
             array->values[place] =
-                bf_quantile(&d, bf_unit(bf_random(key, BF_FOR_ARRAYS, (uint32_t)(place % length),
-                                                  (uint64_t)(place / length))));
+                bf_draw(&d, bf_random(key, BF_FOR_ARRAYS, (uint32_t)place % (uint32_t)length,
+                                      (uint32_t)place / (uint32_t)length));
     }
     if (fault) snprintf(arrays->complaint.text, sizeof arrays->complaint.text, "%s", fault);
     bf_arena_free(&arena);

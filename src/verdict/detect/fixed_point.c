@@ -1,5 +1,6 @@
 #include "verdict/detect/fixed_point.h"
 
+#include "verdict/criteria.h"
 #include "verdict/detect/candidate.h"
 
 /* Distances are relative to the state. */
@@ -25,10 +26,15 @@ static const double seen_shrinking = 2;
 /* A round's envelope is the spiral's width only if it has these loops. */
 enum { LEAST_LOOPS = 2 };
 
+/* In a large system a test costs as much as an implicit step, and waits for so many times that in the orbit's
+ * own steps. It is not made while the orbit goes round loops that are these e-foldings wide. */
+static const double test_spacing = 8, wide_loop = 0.5;
+
 /* The candidate comes first, so that its tests can find the rest. */
 typedef struct {
     bf_candidate candidate;
     double t, width; /* of the spiral, when it was first within reach; 0 before that */
+    double tested;   /* the orbit's steps at the last test */
 } state;
 
 static void *create(const bf_orbit *orbit, bf_arena *arena)
@@ -41,7 +47,7 @@ static void *create(const bf_orbit *orbit, bf_arena *arena)
 static void start(void *self, const bf_orbit *orbit)
 {
     (void)orbit;
-    ((state *)self)->width = 0;
+    ((state *)self)->width = ((state *)self)->tested = 0;
 }
 
 /* Newton's first step must take each species either nearly to zero or nearly nowhere. */
@@ -142,10 +148,25 @@ static bf_finding test_capture(bf_candidate *c, bf_outcome *outcome)
     return bf_candidate_found(c, amplitude);
 }
 
+static bool is_worth_a_test(const state *s, const bf_review *shown)
+{
+    const bf_orbit *orbit = shown->orbit;
+    const int i = orbit->section.state;
+    /* A round that ended by the clock had long steps, as at rest. */
+    if (orbit->n <= bf_few_states || shown->last_chance || orbit->round.steps < orbit->round.budget)
+        return true;
+    const bool swings = i >= 0 && i < orbit->field->species && bf_orbit_loops(orbit) >= LEAST_LOOPS &&
+                        !bf_orbit_is_rare(orbit, i) &&
+                        bf_orbit_spread(orbit, i, orbit->leg.low[i], orbit->leg.high[i]) > wide_loop;
+    return !swings && orbit->steps - s->tested >= test_spacing * orbit->field->implicit_cost;
+}
+
 static bf_finding review(void *self, const bf_review *shown)
 {
-    return shown->orbit->horizon.forcing ? BF_NO_FINDING
-                                         : bf_candidate_examine(self, test_capture, shown->outcome);
+    state *s = self;
+    if (shown->orbit->horizon.forcing || !is_worth_a_test(s, shown)) return BF_NO_FINDING;
+    s->tested = shown->orbit->steps;
+    return bf_candidate_examine(self, test_capture, shown->outcome);
 }
 
 const bf_detector bf_fixed_point_detector = {.create = create, .start = start, .review = review};

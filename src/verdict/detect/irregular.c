@@ -46,9 +46,14 @@ enum { TORUS_WINDOWS = 3 };
 /* A spiral that loses fewer e-foldings than this in two windows could pass all those tests. */
 static const double unseen_damping = 0.5;
 
+/* In a large system, where spirals are slow and shadows dear, a watch ends if the shadows do not part and the
+ * scatter shrinks to this share within a window. The next waits until the loops have grown by this factor. */
+static const double spiral_share = 0.8, watch_spacing = 3;
+
 typedef struct {
-    int windows;     /* completed since the shadows were set */
-    double patience; /* multiplies the length of a window */
+    int64_t next_watch; /* the loops before which none begins */
+    int windows;        /* completed since the shadows were set */
+    double patience;    /* multiplies the length of a window */
     bool *excluded;
     bf_role *roles;
     bf_window earlier, later;
@@ -66,6 +71,12 @@ static void *create(const bf_orbit *orbit, bf_arena *arena)
     return w;
 }
 
+static void start(void *self, const bf_orbit *orbit)
+{
+    (void)orbit;
+    ((watch *)self)->next_watch = LOOPS_BEFORE_WATCHING;
+}
+
 static void rewind_angle(void *self, int i, double shift)
 {
     watch *w = self;
@@ -80,11 +91,17 @@ static bf_finding restart(watch *w, int n)
     return (bf_finding){.state = BF_NEEDS_WATCH, .excluded = w->excluded};
 }
 
+/* A watch that leaves out every state is over, and the orbit may leap again. */
+static bf_finding end_watch(watch *w, int n)
+{
+    memset(w->excluded, true, (size_t)n);
+    return restart(w, n);
+}
+
 /* A slow spiral repeats itself almost exactly, and is not worth the shadows. */
 static bf_finding consider_watching(watch *w, const bf_orbit *orbit)
 {
-    if (orbit->crossings.total < LOOPS_BEFORE_WATCHING || bf_orbit_loops(orbit) == 0 ||
-        bf_orbit_awaits_return(orbit))
+    if (orbit->crossings.total < w->next_watch || bf_orbit_loops(orbit) == 0 || bf_orbit_awaits_return(orbit))
         return BF_NO_FINDING;
     for (int i = 0; i < orbit->n; i++)
         w->excluded[i] =
@@ -236,6 +253,13 @@ static bf_finding compare_windows(const watch *w, const bf_review *shown)
     return (bf_finding){.state = BF_FOUND, .fate = chaotic ? BF_CHAOS : BF_QUASIPERIODIC};
 }
 
+static bool spirals_in(const watch *w, const bf_orbit *orbit)
+{
+    const bf_window *b = &w->later;
+    return orbit->n > bf_few_states && b->loops >= LEAST_LOOPS && fabs(b->expansion[0]) < torus_expansion &&
+           bf_scatter_of(orbit, w->excluded) < spiral_share * b->scatter;
+}
+
 static bool window_is_over(const watch *w, const bf_review *shown)
 {
     const bf_orbit *orbit = shown->orbit;
@@ -255,12 +279,12 @@ static bf_finding review(void *self, const bf_review *shown)
     watch *w = self;
     const bf_orbit *orbit = shown->orbit;
     if (!bf_orbit_is_watched(orbit)) return consider_watching(w, orbit);
-    /* A watch that leaves out every state is over, and the orbit may leap again. */
-    if (bf_orbit_awaits_return(orbit)) {
-        memset(w->excluded, true, (size_t)orbit->n);
-        return restart(w, orbit->n);
-    }
+    if (bf_orbit_awaits_return(orbit)) return end_watch(w, orbit->n);
     bf_window_add(&w->later, orbit);
+    if (spirals_in(w, orbit)) {
+        w->next_watch = (int64_t)(watch_spacing * (double)orbit->crossings.total);
+        return end_watch(w, orbit->n);
+    }
     if (!window_is_over(w, shown)) return BF_NO_FINDING;
 
     bf_finding finding = BF_NO_FINDING;
@@ -277,4 +301,5 @@ static bf_finding review(void *self, const bf_review *shown)
     return finding;
 }
 
-const bf_detector bf_irregular_detector = {.create = create, .review = review, .rewind = rewind_angle};
+const bf_detector bf_irregular_detector = {
+    .create = create, .review = review, .start = start, .rewind = rewind_angle};

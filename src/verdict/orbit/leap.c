@@ -6,7 +6,7 @@ enum { LOOPS_BEFORE_LEAPING = 30 };
  * first value, until the drift is plain, at so many tolerances a loop. */
 enum { LOOPS_BEFORE_TIGHTENING = 400 };
 /* After these loops with no leap and no watch, the crossings' own error hides a drift, and it falls at once.
- */
+ * In a large system they are more often those of a slow spiral. */
 enum { LOOPS_WITH_HIDDEN_DRIFT = 2000 };
 static const double slow_drift_rtol = 1e-10, plain_drift = 1e4;
 /* The longest pattern of loops that is looked for; a longer one seldom fits among the crossings kept. */
@@ -159,7 +159,8 @@ void bf_leap_review(bf_leap *leap, bf_orbit *orbit)
         if (!(rare[i] = bf_orbit_is_rare(orbit, i))) last_drift = bf_max(last_drift, fabs(leap->drift[i]));
     if (orbit->crossings.total > LOOPS_BEFORE_TIGHTENING && orbit->leaping)
         orbit->leg.rtol = bf_min(orbit->leg.rtol, bf_max(last_drift / plain_drift, slow_drift_rtol));
-    if (orbit->crossings.total > LOOPS_WITH_HIDDEN_DRIFT && !orbit->leaping && !orbit->horizon.forcing)
+    if (orbit->crossings.total > LOOPS_WITH_HIDDEN_DRIFT && !orbit->leaping && !orbit->horizon.forcing &&
+        n <= bf_few_states)
         orbit->leg.rtol = bf_min(orbit->leg.rtol, slow_drift_rtol);
 
     /* The shortest pattern, and the shortest lag over which its drift stands clear of the solver's noise. */

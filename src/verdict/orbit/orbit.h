@@ -165,6 +165,12 @@ static inline bool bf_orbit_is_watched(const bf_orbit *orbit)
     return orbit->tangents.count > 0;
 }
 
+static inline double bf_orbit_default_steps(const bf_orbit *orbit)
+{
+    return orbit->field->model->arrays && orbit->n > BF_MOST_FACE_SPECIES ? BF_DEFAULT_COMMUNITY_STEPS
+                                                                          : BF_DEFAULT_STEPS;
+}
+
 /* A watch longer than the default one stretches the limits on loops and steps by this factor. */
 static inline double bf_orbit_allowance(const bf_orbit *orbit)
 {
