@@ -104,7 +104,7 @@ def test_too_many_faces_are_refused():
     names = [f"x{i}" for i in range(13)]
     model = f"model: {{species: {{{', '.join(f'{x}: 1' for x in names)}}}, equations: {{{', '.join(f'{x}: -{x}' for x in names)}}}}}\n"
     assert "limit of 12 species" in refusal("run", write("study.yaml", model + "permanence: true"))
-    assert "limit is 12 species" in refusal("equilibria", write("study.yaml", model))
+    assert "the faces are not searched" in call("equilibria", write("study.yaml", model)).stdout
 
 
 def test_a_shipped_study_refutes_the_competitor_theorem():
