@@ -3,17 +3,20 @@
 Each plot takes a result and optional matplotlib axes, and returns the axes.
 """
 
+from .plots.communities import plot_against, plot_rank_abundance, plot_richness, plot_survival_by, plot_web
 from .plots.maps import plot_basin_map, plot_basin_shares, plot_extremes, plot_fate_map
 from .plots.orbits import plot_phase_portrait, plot_spectra, plot_time_series
 from .plots.sensitivity import plot_indices, plot_response, plot_settling, plot_surface
 from .plots.shares import plot_claims, plot_communities, plot_fates, plot_survival
 from .report import write_report
 from .results import open
-from .running import BasinfateError, run
+from .running import BasinfateError, array, run
 
 __all__ = [
     "BasinfateError",
+    "array",
     "open",
+    "plot_against",
     "plot_basin_map",
     "plot_basin_shares",
     "plot_claims",
@@ -23,12 +26,16 @@ __all__ = [
     "plot_fates",
     "plot_indices",
     "plot_phase_portrait",
+    "plot_rank_abundance",
     "plot_response",
+    "plot_richness",
     "plot_settling",
     "plot_spectra",
     "plot_surface",
     "plot_survival",
+    "plot_survival_by",
     "plot_time_series",
+    "plot_web",
     "run",
     "write_report",
 ]

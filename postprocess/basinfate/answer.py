@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from .plots.communities import has_many_species
 from .plots.maps import describe_attractor
 from .plots.sensitivity import INDEX_LABELS, analysed_outputs, leading_index, ranked_factors
 from .plots.shares import percent
-from .results import is_sampled, names, size, species
+from .results import Array, is_sampled, names, size, species
 
 ENDINGS = {
     "equilibrium": "an equilibrium",
@@ -24,10 +25,23 @@ def listed(parts: list[str]) -> str:
     return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"
 
 
+def _richness(counts: Array, total: int) -> Iterator[str]:
+    seen, count = np.flatnonzero(counts), len(counts) - 1
+    if len(seen) == 1:
+        yield f"{seen[0]} of the {count} species persist."
+    elif len(seen):
+        mean = np.average(np.arange(count + 1), weights=counts)
+        yield f"On average {mean:.1f} of the {count} species persist, from {seen[0]} to {seen[-1]}."
+        yield f"All coexist in {percent(counts[-1] / total)} of the {total:,} members."
+
+
 def _survival(result: xr.Dataset, total: int) -> Iterator[str]:
     if not species(result):
         return
     shares = result["persistence_probability"].sel(state=species(result)).values
+    if has_many_species(result) and "richness_count" in result:
+        yield from _richness(result["richness_count"].values, total)
+        return
     if total == 1:
         lost = [name for name, share in zip(species(result), shares, strict=True) if share == 0]
         if "community_count" in result:

@@ -8,8 +8,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from .plots import maps, orbits, sensitivity, shares, style
+from .plots import communities, maps, orbits, sensitivity, shares, style
 from .results import is_sampled, names, size, species
+from .running import BasinfateError, array
 
 Plot = Callable[[xr.Dataset, Axes], object]
 MOST_OUTPUTS, MOST_ROWS, MOST_PANELS, MOST_CHARACTERS = 6, 20, 4, 200_000
@@ -48,15 +49,53 @@ def _bars_height(count: int) -> float:
     return 0.9 + 0.28 * count
 
 
+def _web(result: xr.Dataset) -> Iterator[Picture | str]:
+    try:
+        array(result, result.attrs["web"], communities.telling_sample(result))
+    except BasinfateError as refusal:
+        yield f"The food web is not drawn: {refusal}."
+    else:
+        yield Picture("web", "One food web, with its lost species and their links marked.", [communities.plot_web], 4.4)
+
+
+def _community(result: xr.Dataset) -> Iterator[Picture | str]:
+    if not ("rank_abundance" in result or communities.has_many_species(result)) or "community_count" not in result:
+        return
+    if "richness_count" in result and result["richness_count"].sum() > 1:
+        yield Picture("richness", "The number of survivors.", [communities.plot_richness], 2.8)
+    factors = communities.varied_parameters(result)
+    for measure, needed, meaning in (
+        ("persistence", "richness", "The share of species that persist"),
+        ("biomass", "mean_state", "The summed mean density of all species"),
+    ):
+        if factors and needed in result:
+            panels: list[Plot] = [
+                partial(communities.plot_against, measure=measure, factor=f) for f in factors[:MOST_PANELS]
+            ]
+            which = f", for the first {MOST_PANELS} factors" * (len(factors) > MOST_PANELS)
+            yield Picture(
+                measure, f"{meaning}: single members, and the mean{which}.", panels, 2.8, len(panels), share_y=True
+            )
+    for number, quantity in enumerate(names(result, "survival_by"), 1):
+        panel = partial(communities.plot_survival_by, quantity=quantity)
+        yield Picture(f"survival-by-{number}", f"Survival by {quantity}.", [panel], 2.8)
+    if "rank_abundance" in result:
+        caption = "Abundance by rank: the mean over the members, and some single ones."
+        yield Picture("rank-abundance", caption, [communities.plot_rank_abundance], 3)
+    if "web" in result.attrs and "persists" in result:
+        yield from _web(result)
+
+
 def _survival(result: xr.Dataset) -> Iterator[Picture | str]:
-    if species(result):
+    few = not communities.has_many_species(result)
+    if species(result) and few:
         yield Picture(
             "survival",
             "The share of members in which each species persists.",
             [shares.plot_survival],
             _bars_height(len(species(result)) + 2),
         )
-    if "community_count" in result:
+    if "community_count" in result and few:
         yield Picture(
             "communities",
             "The commonest sets of survivors.",
@@ -93,7 +132,8 @@ def _attractor_table(result: xr.Dataset) -> Table:
                 str(k),
                 maps.describe_attractor(result, k),
                 f"{share:.1%}" + f" ({low:.1%} to {high:.1%})" * is_sampled(result, ("starts",)),
-                ", ".join(means),
+                ", ".join(means[: communities.MOST_LISTED])
+                + f" and {len(means) - communities.MOST_LISTED} more" * (len(means) > communities.MOST_LISTED),
                 *numbers,
             ]
         )
@@ -273,6 +313,7 @@ def _repeat(result: xr.Dataset, command: str) -> Iterator[Code | str]:
 
 def sections(result: xr.Dataset, repeat_command: str) -> list[Section]:
     everything = [
+        Section("The community", [*_community(result)]),
         Section("Survival and fates", [*_survival(result)]),
         Section("Attractors and maps", [*_maps(result)]),
         Section("Sensitivity", [*_sensitivity(result)]),

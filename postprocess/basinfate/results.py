@@ -15,7 +15,10 @@ from xarray.core import indexing
 Array = NDArray[Any]
 FORMAT_VERSION = 1
 # A grid's factor keeps a name that it shares with one of these, which then gains a trailing underscore.
-YIELDING = {"peak_state", "trough_state", "peak_time", "trace", "trace_value"}
+YIELDING = {
+    *("peak_state", "trough_state", "peak_time", "trace", "trace_value"),
+    *("richness", "richness_value", "richness_count", "rank_abundance"),
+}
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,7 @@ def _unfold(stored: xr.Dataset) -> xr.Dataset:
     coordinates = {axis.dimension: axis.values for axes in grids.values() for axis in axes}
     own_names = " ".join(map(str, [*result.variables, *result.dims]))
     unfolded = xr.Dataset(variables, {**result.coords, **coordinates}, {**result.attrs, "own_names": own_names})
+    unfolded.encoding = stored.encoding
     unfolded.set_close(stored.close)
     return unfolded
 
@@ -126,6 +130,7 @@ def open(path: str | PathLike[str], unfold: bool = True) -> xr.Dataset:
     Variables are read when they are first used.
     """
     result = _open_dataset(path)
+    result.encoding["source"] = str(Path(path).resolve())
     version, shard = result.attrs.get("format_version"), "shard" in result.attrs
     if version is None or version > FORMAT_VERSION or shard:
         result.close()

@@ -1,5 +1,7 @@
 """Running the program from Python."""
 
+import csv
+import io
 import json
 import os
 import shutil
@@ -11,6 +13,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from . import results
@@ -80,11 +83,31 @@ def run(
         return result
 
 
+def array(result: xr.Dataset | str | PathLike[str], name: str, sample: int = 0) -> xr.DataArray:
+    """One of the model's arrays, with up to two indices, as it was for a sample. The program makes it again from the file."""
+    path = result.encoding.get("source", "") if isinstance(result, xr.Dataset) else os.fspath(result)
+    if not Path(path).is_file():
+        raise BasinfateError(
+            "an array is made again from the result's file, and there is none; give run() an output", 2
+        )
+    words = [_program(), "export", os.path.abspath(path), f"--array={name}", f"--sample={sample}"]
+    done = subprocess.run(words, capture_output=True, encoding="utf-8")
+    if done.returncode:
+        raise BasinfateError(done.stderr.removeprefix("basinfate: ").strip(), done.returncode)
+    header, *rows = csv.reader(io.StringIO(done.stdout))
+    if len(header) == 1:
+        return xr.DataArray(float(rows[0][0]), name=name)
+    values, labels = np.array([row[1:] for row in rows], dtype=float), [row[0] for row in rows]
+    if header[1:] == [name]:
+        return xr.DataArray(values[:, 0], {"row": labels}, "row", name)
+    return xr.DataArray(values, {"row": labels, "column": header[1:]}, ("row", "column"), name)
+
+
 def _absolute_paths(section: Mapping[str, Any]) -> dict[str, Any]:
     """The study is written to a scratch folder, from where its relative paths would lead nowhere."""
     copy = dict(section)
     for key, value in section.items():
-        if key in ("design", "starts") and isinstance(value, Mapping):
+        if isinstance(value, Mapping):
             copy[key] = _absolute_paths(value)
         elif key in ("model", "file", "vary") and isinstance(value, str | PathLike) and Path(value).is_file():
             copy[key] = str(Path(value).resolve())

@@ -59,6 +59,7 @@ def plot_phase_portrait(
 
 def spectrum_points(result: xr.Dataset, kind: str, most: int = 4000) -> tuple[Array, Array]:
     """The real and imaginary parts: of the attractors if they are listed, or of a spread of the members."""
+    most = min(most, 10 * most // result.sizes["state"] + 1)
     if f"basin_{kind}_real" in result:
         every = slice(None, None, result.sizes["basin"] // most + 1)
         real, imag = (result[f"basin_{kind}_{part}"][every].values.ravel() for part in ("real", "imag"))

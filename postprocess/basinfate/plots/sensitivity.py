@@ -74,14 +74,6 @@ def plot_indices(
     return ax
 
 
-def _spans_decades(values: np.typing.NDArray[np.float64]) -> bool:
-    return bool(
-        np.nanmin(values) > 0
-        and np.nanmax(values) > 10 * np.nanmin(values)
-        and np.nanmedian(values) < 0.3 * np.nanmax(values)
-    )
-
-
 def plot_response(
     result: xr.Dataset, ax: Axes | None = None, output: str | None = None, factor: str | None = None
 ) -> Axes:
@@ -98,7 +90,7 @@ def plot_response(
     ax.set(
         xlabel=style.literal(factor),
         ylabel=f"mean of {style.literal(output)}",
-        xscale="log" if _spans_decades(x) else "linear",
+        xscale="log" if style.spans_decades(x) else "linear",
     )
     return ax
 
@@ -113,8 +105,8 @@ def plot_surface(result: xr.Dataset, ax: Axes | None = None, output: str | None 
     values = chosen["surface"].values[np.isfinite(x)][:, np.isfinite(y)]
     mesh = ax.pcolormesh(x[np.isfinite(x)], y[np.isfinite(y)], values.T, shading="nearest", cmap="cividis")
     ax.figure.colorbar(mesh, ax=ax, label=f"mean of {style.literal(output)}")
-    ax.set(xlabel=style.literal(pair[0]), xscale="log" if _spans_decades(x) else "linear")
-    ax.set(ylabel=style.literal(pair[1]), yscale="log" if _spans_decades(y) else "linear")
+    ax.set(xlabel=style.literal(pair[0]), xscale="log" if style.spans_decades(x) else "linear")
+    ax.set(ylabel=style.literal(pair[1]), yscale="log" if style.spans_decades(y) else "linear")
     return ax
 
 

@@ -84,6 +84,14 @@ def is_logarithmic(values: Array) -> bool:
     )
 
 
+def spans_decades(values: Array) -> bool:
+    return bool(
+        np.nanmin(values) > 0
+        and np.nanmax(values) > 10 * np.nanmin(values)
+        and np.nanmedian(values) < 0.3 * np.nanmax(values)
+    )
+
+
 def bars(ax: Axes, labels: list[str], estimate: tuple[Array, Array, Array], colours: list[str] | str) -> None:
     """One bar a label, from the top down, with its interval."""
     value, low, high = estimate
