@@ -1,5 +1,6 @@
 /* Feeds arbitrary bytes to our own readers. The first byte chooses one: e an expression, o an .ode file,
- * t a table, d a series' table, s a SALib file, y a study, j a journal's blocks, h a journal's header. */
+ * t a table, d a series' table, m a matrix, l a list of links, c a table of species, s a SALib file, y a
+ * study, j a journal's blocks, h a journal's header. */
 #include "readers.h"
 
 #include "base/decode.h"
@@ -48,6 +49,15 @@ static void use_study(bf_study *study)
     free(inputs);
     free(c.data);
     bf_study_free(study);
+}
+
+static void read_array(const char *entry, const char *text, bf_arena *arena)
+{
+    const char *study = bf_format(arena,
+                                  "{model: {indices: {i: {file: data.csv}, j: i}, parameters: {%s}, "
+                                  "species: {x[i]: 1}, equations: {x[i]: -x[i]}}}",
+                                  entry);
+    use_study(read_study("study.yaml", study, text));
 }
 
 static void read_expression(const char *text)
@@ -149,6 +159,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                                  "{model: {series: {w: {file: data.csv, time: t, column: w}}, variables: {x: "
                                  "w}, equations: {x: w}}}",
                                  text));
+        if (*data == 'm') read_array("A[i,j]: {file: data.csv}", text, &arena);
+        if (*data == 'l') read_array("A[i,j]: {file: data.csv, pairs: [a, b], column: w}", text, &arena);
+        if (*data == 'c') read_array("r[i]: {file: data.csv}", text, &arena);
         if (*data == 'y') use_study(read_study("study.yaml", text, "a\n1\n"));
     }
     bf_arena_free(&arena);

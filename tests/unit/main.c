@@ -28,8 +28,9 @@ int main(void)
 {
     /* In this order: MPI can start only once in a process. The hosts are forked before it does, and the last
      * group stops it. */
-    int (*const groups[])(void) = {test_expressions, test_designs, test_numerics, test_time,  test_analysis,
-                                   test_parallel,    test_stepper, test_host,     test_lanes, test_library};
+    int (*const groups[])(void) = {test_expressions, test_designs,  test_numerics, test_time,
+                                   test_analysis,    test_parallel, test_stepper,  test_communities,
+                                   test_host,        test_lanes,    test_library};
     int failures = 0;
     for (int k = 0; k < BF_COUNT(groups); k++) failures += groups[k]();
     return failures != 0;

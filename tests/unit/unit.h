@@ -30,6 +30,7 @@ int test_time(void);
 int test_analysis(void);
 int test_parallel(void);
 int test_stepper(void);
+int test_communities(void);
 int test_host(void);
 int test_lanes(void);
 int test_library(void);
