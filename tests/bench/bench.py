@@ -104,7 +104,8 @@ def on_one_core(benchmark, *arguments):
 
 BENCHMARKS = {work.name: partial(on_one_core, compare, work) for work in WORKLOADS}
 BENCHMARKS |= {
-    function.__name__: function for function in (scaling, shares, forecast, start, permanence, stiff, analysis, cold_communities)
+    function.__name__: function
+    for function in (scaling, shares, forecast, start, permanence, stiff, analysis, cold_communities)
 }
 BENCHMARKS |= {function.__name__: partial(on_one_core, function) for function in (size, communities, webs)}
 

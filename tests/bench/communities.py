@@ -14,8 +14,8 @@ from scipy import integrate, sparse
 import measure
 import peers
 
-T_END, RTOL = 2000, 1e-8
-TOLERANCES = [10.0**-k for k in range(5, 13)]
+T_END, ENOUGH, RTOLS = 2000, 1e-7, [1e-6, 1e-7, 1e-8]
+TOLERANCES = [10.0**-k for k in range(6, 13)]
 
 
 def array(name, sample):
@@ -84,7 +84,7 @@ class Case:
     members: int
 
 
-CASES = [Case(FoodWeb, 50, 48), Case(FoodWeb, 200, 12), Case(LotkaVolterra, 200, 12), Case(LotkaVolterra, 1000, 3)]
+CASES = [Case(FoodWeb, 50, 20), Case(FoodWeb, 200, 6), Case(LotkaVolterra, 200, 6), Case(LotkaVolterra, 1000, 2)]
 
 
 def c_peers(case, members):
@@ -106,7 +106,7 @@ def c_peers(case, members):
 def scipy_peers(members):
     def one(method, m, tolerance):
         if method == "LSODA":
-            options = {"rtol": 1e-13, "atol": tolerance, "mxstep": 10**7, "tfirst": True}
+            options = {"rtol": 1e-13, "atol": tolerance, "mxstep": 10**5, "tfirst": True}
             return integrate.odeint(m.rates, m.start, [0, T_END], **options)[-1]
         return integrate.solve_ivp(m.rates, (0, T_END), m.start, method, [T_END], rtol=1e-13, atol=tolerance).y[:, -1]
 
@@ -116,7 +116,9 @@ def scipy_peers(members):
             finals = np.array([one(method, m, tolerance) for m in members])
         return (time.perf_counter() - began) / len(members), finals
 
-    return {f"SciPy {method}": lambda tolerance, m=method: solve(m, tolerance) for method in ("LSODA", "DOP853", "RK45")}
+    return {
+        f"SciPy {method}": lambda tolerance, m=method: solve(m, tolerance) for method in ("LSODA", "DOP853", "RK45")
+    }
 
 
 def spectrum_seconds(member, u):
@@ -135,35 +137,57 @@ def error(finals, exact):
     return np.quantile(np.nan_to_num(worst, nan=1e9), 0.9)
 
 
+def best_methods(solvers, exact, allowed):
+    """For each peer its quickest method, with the loosest tolerance that is accurate enough and the error there.
+    A method is given up once it is slower than one of the same peer that has been accurate enough."""
+    best = {}
+    for label, solve in solvers.items():
+        peer = label.split()[0]
+        for tolerance in TOLERANCES:
+            seconds, levels = solve(tolerance)
+            if peer in best and seconds > best[peer][0]:
+                break
+            mistake = error(np.exp(levels), exact)
+            if mistake <= allowed or tolerance == TOLERANCES[-1]:
+                best[peer] = seconds, label, (tolerance, mistake)
+                break
+    return {label: reached for _, label, reached in best.values()}
+
+
 def compare(case):
     study = f"""{{model: {case.kind.model}, set: {{i: {case.species}}}, design: {{samples: {case.members}}},
-        solve: {{t_max: {T_END}, stop_early: false, rtol: {RTOL}}}}}"""
+        solve: {{t_max: {T_END}, stop_early: false}}}}"""
 
-    def ours():
-        run = measure.run(study)
+    def ours(rtol):
+        run = measure.run(study, f"solve.rtol={rtol}")
         return measure.Run(run.parts["computing"] / case.members, run.megabytes, {})
 
-    ours()
-    with xr.open_dataset("result.nc") as result:
-        finals, with_spectrum = result.final_state.values[:, 0], np.isin(result.fate.values[:, 0], (1, 2))
+    ours(RTOLS[0])
     members = [case.kind(sample) for sample in range(case.members)]
     solvers = c_peers(case, members) | scipy_peers(members)
-    levels = solvers["odeint fehlberg78"](1e-12)[1]
-    own = error(finals, np.exp(levels))
+    levels = solvers["odeint fehlberg78"](1e-11)[1]
+    for rtol in RTOLS:
+        ours(rtol)
+        with xr.open_dataset("result.nc") as result:
+            own = error(result.final_state.values[:, 0], np.exp(levels))
+            with_spectrum = np.isin(result.fate.values[:, 0], (1, 2))
+        if own <= ENOUGH:
+            break
     # A peer pays for a spectrum only where we have given one.
     spectra = sum(spectrum_seconds(members[k], levels[k]) for k in np.flatnonzero(with_spectrum)) / case.members
-    matched = {}
-    for label, solve in solvers.items():
-        for tolerance in TOLERANCES:
-            matched[label] = tolerance, error(np.exp(solve(tolerance)[1]), np.exp(levels))
-            if matched[label][1] <= max(2 * own, 1e-7):
-                break
-    timers = [lambda k=k: measure.Run(solvers[k](matched[k][0])[0] + spectra, 0, {}) for k in solvers]
-    first, *theirs = measure.typical(3, ours, *timers)
-    print(f"\n{case.kind.model}, {case.species} species: {first.megabytes:.0f} MB, {with_spectrum.mean():.0%} with a spectrum")
+    matched = best_methods(solvers, np.exp(levels), max(2 * own, ENOUGH))
+    timers = [lambda k=k: measure.Run(solvers[k](matched[k][0])[0] + spectra, 0, {}) for k in matched]
+    first, *theirs = measure.typical(3, lambda: ours(rtol), *timers)
+    print(
+        f"\n{case.kind.model}, {case.species} species: {first.megabytes:.0f} MB, {with_spectrum.mean():.0%} with a spectrum"
+    )
     print(f"  {'solver':26} tolerance    error  ms a member  ratio")
-    for (label, (tolerance, mistake)), run in zip({"basinfate": (RTOL, own), **matched}.items(), [first, *theirs], strict=True):
-        print(f"  {label:26} {tolerance:9.0e} {mistake:8.0e} {1e3 * run.seconds:12.1f} {run.seconds / first.seconds:6.1f}")
+    for (label, (tolerance, mistake)), run in zip(
+        {"basinfate": (rtol, own), **matched}.items(), [first, *theirs], strict=True
+    ):
+        print(
+            f"  {label:26} {tolerance:9.0e} {mistake:8.0e} {1e3 * run.seconds:12.1f} {run.seconds / first.seconds:6.1f}"
+        )
 
 
 def communities():
@@ -197,4 +221,6 @@ def cold_communities():
         rows = [" - ".join(f"{rng.uniform(0, 2 / n) + (i == j):.6f}*x{j}" for j in range(n)) for i in range(n)]
         equations = ", ".join(f"x{i}: x{i}*(1 - {row})" for i, row in enumerate(rows))
         starts = ", ".join(f"x{i}: 0.1" for i in range(n))
-        first_member(f"a dense matrix of {n}, typed out", f"model: {{species: {{{starts}}}, equations: {{{equations}}}}}")
+        first_member(
+            f"a dense matrix of {n}, typed out", f"model: {{species: {{{starts}}}, equations: {{{equations}}}}}"
+        )

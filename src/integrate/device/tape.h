@@ -26,6 +26,7 @@ typedef struct {
     unsigned short *columns;
     unsigned char *links; /* a bit for each row of the block */
     bool weighted;        /* each link has its value; else the product of its two weights */
+    bool backwards;       /* products go to and fro, so that each begins with rows that are in the cache */
     double *values;       /* a block for each column */
     double *row_weights, *column_weights;
 } bf_packed;

@@ -51,9 +51,11 @@ INLINE void multiply_blocks(const bf_tape *tape, const bf_instruction *step, con
                             product_kind kind)
 {
     const bf_packed matrix = tape->matrices[step->in[0]];
-    double *out = tape->memory + step->out;
-    for (int block = step->in[1], end = block + step->count / BF_BLOCK; block < end; block++, out += BF_BLOCK)
-        multiply(&matrix, block, items, out, kind);
+    const int blocks = step->count / BF_BLOCK;
+    for (int k = 0; k < blocks; k++) {
+        const int block = matrix.backwards ? blocks - 1 - k : k;
+        multiply(&matrix, step->in[1] + block, items, tape->memory + step->out + block * BF_BLOCK, kind);
+    }
 }
 
 OUTLINE void run_product(const bf_tape *tape, const bf_instruction *step)
@@ -66,6 +68,7 @@ OUTLINE void run_product(const bf_tape *tape, const bf_instruction *step)
         multiply_blocks(tape, step, matrix->values, BY_LINKS);
         return;
     }
+    tape->matrices[step->in[0]].backwards ^= true;
     vec spoilt = vec_all(0);
     EACH_STRETCH(i, matrix->length) spoilt += 0 * AT(items, i);
     if (mask_lanes(vec_equal(spoilt, spoilt)) == (1u << WIDTH) - 1)
