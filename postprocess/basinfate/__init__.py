@@ -4,6 +4,7 @@ Each plot takes a result and optional matplotlib axes, and returns the axes.
 """
 
 from .plots.communities import plot_against, plot_rank_abundance, plot_richness, plot_survival_by, plot_web
+from .plots.laws import plot_law
 from .plots.maps import plot_basin_map, plot_basin_shares, plot_extremes, plot_fate_map
 from .plots.orbits import plot_phase_portrait, plot_spectra, plot_time_series
 from .plots.sensitivity import plot_indices, plot_response, plot_settling, plot_surface
@@ -25,6 +26,7 @@ __all__ = [
     "plot_fate_map",
     "plot_fates",
     "plot_indices",
+    "plot_law",
     "plot_phase_portrait",
     "plot_rank_abundance",
     "plot_response",

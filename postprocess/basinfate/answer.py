@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 
 from .plots.communities import has_many_species
+from .plots.laws import laws
 from .plots.maps import describe_attractor
-from .plots.sensitivity import INDEX_LABELS, analysed_outputs, leading_index, ranked_factors
+from .plots.sensitivity import INDEX_LABELS, analysed_outputs, explained_share, leading_index, ranked_factors
 from .plots.shares import percent
 from .results import Array, is_sampled, names, size, species
 
@@ -85,14 +86,37 @@ def _basins(result: xr.Dataset) -> Iterator[str]:
         yield f"A sample has more attractors than can be listed, so {unlisted:,} members count for none of them."
 
 
+def law_sentence(result: xr.Dataset, output: str) -> str:
+    chosen = result.sel(output=output)
+    right, guessed = (np.floor(1000 * float(chosen[name])) / 10 for name in ("law_accuracy", "law_baseline"))
+    if output not in laws(result):
+        return f"No short law for “{output}” beats guessing by much, which is right for {guessed}%."
+    return (
+        f"“{output}” when {laws(result)[output]}. This law is a fit over the ranges sampled, "
+        f"and is right for {right}% of held-out samples, where guessing gives {guessed}%."
+    )
+
+
+def _law(result: xr.Dataset) -> Iterator[str]:
+    if "law_baseline" in result:
+        sought = [output for output in names(result, "output") if result["law_baseline"].sel(output=output).notnull()]
+        yield from (law_sentence(result, output) for output in [*laws(result), *sought][:1])
+
+
 def _sensitivity(result: xr.Dataset) -> Iterator[str]:
     for output in analysed_outputs(result)[:1]:
         chosen, index = result.sel(output=output), leading_index(result)
         leaders = [
             f"{name} ({float(chosen[index].sel(factor=name)):.2g})" for name in ranked_factors(result, output)[:3]
         ]
-        yield f"By {INDEX_LABELS[index]}, “{output}” depends most on {listed(leaders)}."
-        if "rule" in chosen and (rule := chosen["rule"].item()):
+        share = explained_share(result, output)
+        explained = f"first-order indices explain {share:.0%} of its variance"
+        if share < 0.5:
+            yield f"No factor decides “{output}” alone: the {explained}. By {INDEX_LABELS[index]}, {listed(leaders)} come first."
+        else:
+            rest = "" if np.isnan(share) else f"; the {explained}"
+            yield f"By {INDEX_LABELS[index]}, “{output}” depends most on {listed(leaders)}{rest}."
+        if "rule" in chosen and output not in laws(result) and (rule := chosen["rule"].item()):
             yield f"It holds in {float(chosen['rule_precision']):.0%} of held-out samples with {rule}."
 
 
@@ -118,6 +142,7 @@ def sentences(result: xr.Dataset) -> list[str]:
     counts = dict(zip(names(result, "fate_kind"), result["fate_count"].values.tolist(), strict=True))
     total = sum(counts.values())
     return [
+        *_law(result),
         *_survival(result, total),
         *_fates(counts, total),
         *_basins(result),

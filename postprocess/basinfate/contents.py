@@ -8,7 +8,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from .plots import communities, maps, orbits, sensitivity, shares, style
+from .answer import law_sentence
+from .plots import communities, laws, maps, orbits, sensitivity, shares, style
 from .results import is_sampled, names, size, species
 from .running import BasinfateError, array
 
@@ -47,6 +48,13 @@ class Section:
 
 def _bars_height(count: int) -> float:
     return 0.9 + 0.28 * count
+
+
+def _laws(result: xr.Dataset) -> Iterator[Picture]:
+    first = {law: output for output, law in reversed(laws.laws(result).items())}
+    for number, output in enumerate(names(result, "output")[:MOST_OUTPUTS], 1):
+        if output in first.values():
+            yield Picture(f"law-{number}", law_sentence(result, output), [partial(laws.plot_law, output=output)], 4)
 
 
 def _web(result: xr.Dataset) -> Iterator[Picture | str]:
@@ -186,13 +194,14 @@ def _maps(result: xr.Dataset) -> Iterator[Picture | Table | str]:
 
 
 def _output(result: xr.Dataset, output: str, number: int) -> Iterator[Picture]:
-    factors = sensitivity.ranked_factors(result, output)
+    factors, share = sensitivity.ranked_factors(result, output), sensitivity.explained_share(result, output)
     panels: list[Plot] = [partial(sensitivity.plot_indices, output=output)]
     if "prcc" in result:
         panels.append(partial(sensitivity.plot_indices, output=output, index="prcc"))
     yield Picture(
         f"indices-{number}",
-        f"The {'leading ' * (len(factors) > 15)}factors that decide “{output}”.",
+        f"The {'leading ' * (len(factors) > 15)}factors of “{output}”."
+        + f" The first-order indices explain {share:.0%} of its variance." * (share >= 0),
         panels,
         _bars_height(min(len(factors), 15)),
         len(panels),
@@ -313,6 +322,7 @@ def _repeat(result: xr.Dataset, command: str) -> Iterator[Code | str]:
 
 def sections(result: xr.Dataset, repeat_command: str) -> list[Section]:
     everything = [
+        Section("Laws", [*_laws(result)]),
         Section("The community", [*_community(result)]),
         Section("Survival and fates", [*_survival(result)]),
         Section("Attractors and maps", [*_maps(result)]),

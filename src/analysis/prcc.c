@@ -4,16 +4,6 @@
 #include "base/memory.h"
 #include "linear/matrix.h"
 
-/* Solves L y = b, then L' x = y, in place. */
-static void cholesky_solve(int n, const double *factor, double *b)
-{
-    for (int i = 0; i < n; i++) b[i] = (b[i] - bf_dot(&factor[i * n], b, i)) / factor[i * n + i];
-    for (int i = n - 1; i >= 0; i--) {
-        b[i] /= factor[i * n + i];
-        for (int j = 0; j < i; j++) b[j] -= factor[i * n + j] * b[i];
-    }
-}
-
 /* A sample's ranks stray from the population's by about 1/sqrt(n) of their spread. That adds to the residual
  * of the regression, so a strong PRCC varies more than Fisher's z allows, and falls short. These two weights
  * of the straying are the least that kept 95% coverage on products, sums, minima and thresholds of 10 to 500
@@ -59,14 +49,14 @@ void bf_partial_correlations(const double *gram, int factors, int outputs, int64
     for (int a = 0; independent && a < count; a++) {
         bf_fill(b, 0, count);
         b[a] = 1;
-        cholesky_solve(count, factor, b);
+        bf_cholesky_solve(count, factor, b);
         diagonal[a] = b[a];
     }
     for (int o = 0; independent && o < outputs; o++) {
         const double *row = gram + (factors + o) * size;
         double residual = row[factors + o];
         for (int a = 0; a < count; a++) b[a] = row[varying[a]];
-        cholesky_solve(count, factor, b);
+        bf_cholesky_solve(count, factor, b);
         for (int a = 0; a < count; a++) residual -= b[a] * row[varying[a]];
         /* Where one factor explains all, the others would show the correlation of two round-off errors. */
         residual = bf_max(residual, 1e-14 * row[factors + o]);

@@ -112,5 +112,9 @@ bf_status bf_print_attractors(bf_printer *p, const bf_dataset *dataset, bf_file 
 void bf_print_reasons(bf_printer *p, const char *title, const int64_t *counts, int64_t kinds);
 /* sensitivity.c. With `brief`, only the leading factors. */
 void bf_print_indices(bf_printer *p, const bf_dataset *dataset, bool brief);
+enum { BF_BRIEF_OUTPUTS = 6 };
+/* laws.c. A brief summary has the first in place of the second's sentences. */
+void bf_print_leading_laws(bf_printer *p, const bf_dataset *dataset);
+void bf_print_law(bf_printer *p, const bf_dataset *dataset, int output, bool brief);
 
 #endif

@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-enum { BRIEF_FACTORS = 5, BRIEF_OUTPUTS = 6, LEADING_PAIRS = 8 };
+enum { BRIEF_FACTORS = 5, LEADING_PAIRS = 8 };
 
 typedef struct {
     double key; /* first, for bf_compare_doubles */
@@ -60,6 +60,15 @@ static void print_factors(bf_printer *p, const bf_dataset *d, int o, bool brief)
         if (monotone && p->style != BF_AS_TEXT) bf_print_flag(p, "monotone", monotone[at] != 0);
     }
     bf_print_close(p);
+}
+
+static void print_explained(bf_printer *p, const bf_dataset *d, int o)
+{
+    const double share = bf_dataset_value(d, BF_VAR_FIRST_ORDER_SHARE, o);
+    if (isnan(share)) return;
+    bf_print_line(p, "The first-order indices explain %.0f%% of the variance%s.",
+                  100 * bf_max(0, bf_min(share, 1)), share < 0.5 ? ", so no factor decides it alone" : "");
+    if (p->style == BF_AS_JSON) bf_print_number(p, "first_order_share", share);
 }
 
 static void print_pairs(bf_printer *p, const bf_dataset *d, int o)
@@ -143,7 +152,7 @@ void bf_print_indices(bf_printer *p, const bf_dataset *d, bool brief)
                   *used = bf_dataset_get(d, BF_VAR_OUTPUT_USED);
     bf_print_line(p, "\nSensitivity");
     bf_print_blocks(p, "outputs");
-    for (int o = 0; o < outputs.count && (!brief || o < BRIEF_OUTPUTS); o++) {
+    for (int o = 0; o < outputs.count && (!brief || o < BF_BRIEF_OUTPUTS); o++) {
         bf_print_item(p);
         bf_print_line(p, "%s: %lld samples used, %lld missing", outputs.items[o], (long long)used[o],
                       (long long)missing[o]);
@@ -154,7 +163,8 @@ void bf_print_indices(bf_printer *p, const bf_dataset *d, bool brief)
             bf_print_count(p, "used", used[o]);
             bf_print_count(p, "missing", missing[o]);
         }
-        if (states[o] == BF_ANALYSED) print_factors(p, d, o, brief);
+        bf_print_law(p, d, o, brief);
+        if (states[o] == BF_ANALYSED) print_factors(p, d, o, brief), print_explained(p, d, o);
         if (states[o] == BF_ANALYSED && !brief && p->style != BF_AS_CSV)
             print_pairs(p, d, o), print_settling(p, d, o);
         print_rule(p, d, o);

@@ -21,6 +21,15 @@ bool bf_cholesky(int n, double *a)
     return true;
 }
 
+void bf_cholesky_solve(int n, const double *factor, double *b)
+{
+    for (int i = 0; i < n; i++) b[i] = (b[i] - bf_dot(&factor[i * n], b, i)) / factor[i * n + i];
+    for (int i = n - 1; i >= 0; i--) {
+        b[i] /= factor[i * n + i];
+        for (int j = 0; j < i; j++) b[j] -= factor[i * n + j] * b[i];
+    }
+}
+
 void bf_submatrix(int n, const double *a, int count, const int *index, double *part)
 {
     for (int i = 0; i < count; i++)

@@ -4,6 +4,7 @@
 #include "statistics/attractor_list.h"
 #include "statistics/evaluator.h"
 #include "statistics/indices.h"
+#include "statistics/methods.h"
 #include "statistics/tiles.h"
 
 enum { MEMBERS_SEEN = 4096 };
@@ -92,7 +93,8 @@ bf_traits bf_trait_finder_finish(bf_trait_finder *f)
 }
 
 /* Seconds, from the `analysis` and `scaling` benchmarks. */
-static const double to_count = 1e-7, to_match = 2e-7, to_list = 1e-6, to_rank = 4e-7, to_bin_a_factor = 3e-8;
+static const double to_count = 1e-7, to_match = 2e-7, to_list = 1e-6, to_rank = 4e-7, to_bin_a_factor = 3e-8,
+                    to_fit_a_factor = 1.5e-6;
 
 static void add_attractors(const bf_layout *layout, bf_traits traits, bf_statistics_costs *c)
 {
@@ -128,17 +130,24 @@ static void add_ranking(const bf_design *design, int columns, bf_statistics_cost
 
 static void add_given_indices(const bf_design *design, bf_traits traits, bf_statistics_costs *c)
 {
-    enum { RULE_BYTES = 20000 * 7 * sizeof(double) };
     const double slabs = (double)bf_slice_count(bf_slabs_of(design->rows, 1)),
                  outputs = traits.binary_outputs + traits.graded_outputs,
                  bins = (double)design->factor_count * BF_FINE_BINS * sizeof(bf_bin);
     add_ranking(design, traits.graded_outputs + (design->method == BF_TABLE ? design->factor_count : 0), c);
-    c->record_bytes += (slabs + ceil(slabs / 7)) * outputs * bins +
-                       traits.binary_outputs * bf_min(RULE_BYTES, 56 * (double)design->rows);
+    c->record_bytes += (slabs + ceil(slabs / 7)) * outputs * bins;
     c->file_bytes +=
         outputs * BF_RESPONSE_BINS * (3 * design->factor_count + BF_RESPONSE_BINS) * sizeof(double);
     c->memory_bytes += 4 * bf_min(outputs, 8) * bins;
     c->seconds += (double)design->rows * design->factor_count * (1 + outputs / 4) * to_bin_a_factor;
+}
+
+static void add_laws(const bf_study *study, bf_traits traits, bf_statistics_costs *c)
+{
+    const double draws = traits.binary_outputs * bf_min(BF_MOST_DRAWS, (double)study->samples.rows);
+    c->record_bytes += draws * 2 * sizeof(double);
+    if (!study->seeks_laws || !traits.binary_outputs || study->samples.rows < BF_FEWEST_DRAWS) return;
+    c->file_bytes += (double)study->output_count * BF_LAW_POINTS * (2 * sizeof(double) + 1);
+    c->seconds += draws * bf_min(study->samples.factor_count, 16) * to_fit_a_factor;
 }
 
 bf_statistics_costs bf_statistics_costs_of(const bf_layout *layout, bf_traits traits)
@@ -149,6 +158,7 @@ bf_statistics_costs bf_statistics_costs_of(const bf_layout *layout, bf_traits tr
     c.record_bytes = (double)design->rows * (study->output_count + 7 * traits.graded_outputs);
     if (bf_study_lists_attractors(study)) add_attractors(layout, traits, &c);
     if (!bf_indices_obstacle(design) && design->bundle == 1) add_given_indices(design, traits, &c);
+    if (!bf_indices_obstacle(design) && design->method != BF_MORRIS) add_laws(study, traits, &c);
     add_ranking(design, design->correlated.count, &c);
     add_ranking(&study->starts, study->starts.correlated.count, &c);
     return c;

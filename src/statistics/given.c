@@ -291,5 +291,7 @@ void bf_given_indices_compute(bf_analysis *a)
         if (!done[o]) analyse_with_its_kin(&g, o, done);
     bf_crew_share(a->crew, g.leading, (size_t)count * sizeof *g.leading);
     compute_surfaces(&g);
-    bf_rules_compute(a, g.leading);
+    const bf_draws draws = bf_draw_samples(a);
+    bf_rules_compute(a, &draws, g.leading);
+    bf_laws_compute(a, &draws);
 }

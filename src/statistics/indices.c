@@ -40,6 +40,16 @@ static void advise_on_samples(const bf_design *design, int o, bf_dataset *datase
                     widest, pow(2, ceil(log2(times * (double)design->samples))), wanted);
 }
 
+/* The first-order indices of correlated factors overlap, so their sum means nothing. */
+static void sum_first_order(const bf_design *design, int o, bf_dataset *dataset)
+{
+    double sum = 0;
+    if (design->method == BF_MORRIS || design->correlation) return;
+    for (int k = 0; k < design->groups.count; k++)
+        sum += bf_dataset_value(dataset, BF_VAR_SOBOL_FIRST, o * design->groups.count + k);
+    ((double *)bf_dataset_make(dataset, BF_VAR_FIRST_ORDER_SHARE))[o] = sum;
+}
+
 void bf_indices_compute(bf_crew *crew, const bf_study *study, const bf_output_values *recorded, bf_part noise,
                         bf_dataset *dataset)
 {
@@ -52,6 +62,7 @@ void bf_indices_compute(bf_crew *crew, const bf_study *study, const bf_output_va
     bf_screen_outputs(&a, noise);
     if (!bf_crew_status(crew, NULL)) methods[design->method].compute(&a);
     for (int o = 0; o < study->output_count && bf_crew_leads(crew); o++)
-        if (a.outputs[o].state == BF_ANALYSED) advise_on_samples(design, o, dataset);
+        if (a.outputs[o].state == BF_ANALYSED)
+            advise_on_samples(design, o, dataset), sum_first_order(design, o, dataset);
     bf_arena_free(&a.arena);
 }

@@ -2,7 +2,7 @@
 #ifndef BF_METHODS_H
 #define BF_METHODS_H
 
-#include "statistics/screen.h"
+#include "statistics/draws.h"
 
 /* sobol.c, morris.c and given.c */
 void bf_sobol_indices_compute(bf_analysis *analysis);
@@ -15,6 +15,10 @@ typedef struct {
     int count, factors[BF_LEADING_FACTORS]; /* those of greatest first-order index, in falling order */
 } bf_leading;
 
-void bf_rules_compute(bf_analysis *analysis, const bf_leading *leading);
+void bf_rules_compute(bf_analysis *analysis, const bf_draws *draws, const bf_leading *leading);
+
+/* laws.c. The result keeps so many of the held-out samples, for a figure. */
+enum { BF_LAW_POINTS = 600 };
+void bf_laws_compute(bf_analysis *analysis, const bf_draws *draws);
 
 #endif

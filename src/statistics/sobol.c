@@ -59,4 +59,7 @@ void bf_sobol_indices_compute(bf_analysis *a)
         double *sums = bf_part_load(total, o, sizeof *sums, &count, &a->arena);
         if (count) store(&s.saltelli, o, sums, a->dataset);
     }
+    if (!a->study->seeks_laws) return;
+    const bf_draws draws = bf_draw_samples(a);
+    bf_laws_compute(a, &draws);
 }

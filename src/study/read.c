@@ -146,7 +146,7 @@ static bf_status read_study(bf_study *study, bf_text *identity, bf_error *err)
         "description", "model",      "species",      "forcing_period", "set",        "design", "starts",
         "solve",       "extinction", "trajectories", "permanence",     "conditions", "claims", "outputs",
         "sensitivity", "keep",       "drop",         "survival_by",    NULL};
-    static const char *const sensitivity_keys[] = {"allow_missing", NULL};
+    static const char *const sensitivity_keys[] = {"allow_missing", "laws", NULL};
     bf_item *root = BF_TAKE(&study->arena, bf_item, 1);
     bf_entries pins = {0};
     bf_model_extras extras = {0};
@@ -166,6 +166,8 @@ static bf_status read_study(bf_study *study, bf_text *identity, bf_error *err)
     BF_TRY(bf_read_rules(study, root, &extras, err));
     BF_TRY(bf_item_map(sensitivity, sensitivity_keys, err));
     BF_TRY(bf_item_flag(bf_item_find(sensitivity, "allow_missing"), &study->allow_missing, err));
+    study->seeks_laws = true;
+    BF_TRY(bf_item_flag(bf_item_find(sensitivity, "laws"), &study->seeks_laws, err));
     BF_TRY(bf_read_conditions(study, root, &extras, err));
     BF_TRY(bf_read_outputs(study, root, &extras, err));
     BF_TRY(bf_read_groupings(study, bf_item_find(root, "survival_by"), err));

@@ -70,6 +70,7 @@ typedef struct bf_study {
     bool permanence;
     bool extremes;      /* an output or a claim needs the peaks or troughs of the whole orbit */
     bool allow_missing; /* give sensitivity indices however many samples lack an output */
+    bool seeks_laws;
     bf_condition *conditions;
     bf_claim *claims;
     bf_output *outputs;

@@ -174,6 +174,13 @@ const bf_variable bf_variables[BF_VARIABLES] = {
     ESTIMATE(BF_VAR_RULE_PRECISION, "rule_precision", "output", "share of held-out samples in the region whose output is 1"),
     [BF_VAR_RULE_SUPPORT] = WHOLE("rule_support", "output", BF_DOUBLE, "share of held-out samples that lie in the region"),
     [BF_VAR_RULE_RECALL] = WHOLE("rule_recall", "output", BF_DOUBLE, "share of held-out samples with output 1 that lie in the region"),
+    [BF_VAR_FIRST_ORDER_SHARE] = WHOLE("first_order_share", "output", BF_DOUBLE, "share of the variance that the first-order indices explain together"),
+    [BF_VAR_LAW] = WHOLE("law", "output", BF_STRING, "expression in the factors that is true where the output is predicted to be 1"),
+    ESTIMATE(BF_VAR_LAW_ACCURACY, "law_accuracy", "output", "share of held-out samples for which the law is right"),
+    [BF_VAR_LAW_BASELINE] = WHOLE("law_baseline", "output", BF_DOUBLE, "share of held-out samples that have the commoner outcome"),
+    [BF_VAR_LAW_AXIS] = WHOLE("law_axis", "output pair", BF_STRING, "a side of the law, or the ratio of the sides of one of its two inequalities"),
+    [BF_VAR_LAW_AXIS_VALUE] = WHOLE("law_axis_value", "output law_point pair", BF_DOUBLE, "its value in some of the held-out samples"),
+    [BF_VAR_LAW_OUTCOME] = WHOLE("law_outcome", "output law_point", BF_BYTE, "the output in those samples"),
 };
 /* clang-format on */
 

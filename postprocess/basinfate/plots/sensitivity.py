@@ -41,6 +41,12 @@ def ranked_factors(result: xr.Dataset, output: str | None = None) -> list[str]:
     return [names(result, "factor")[k] for k in np.argsort(-np.nan_to_num(values), kind="stable")]
 
 
+def explained_share(result: xr.Dataset, output: str) -> float:
+    """Of the variance, by the first-order indices together; NaN if it is not known."""
+    share = result["first_order_share"].sel(output=output) if "first_order_share" in result else np.nan
+    return float(np.clip(share, 0, 1))
+
+
 def plot_indices(
     result: xr.Dataset, ax: Axes | None = None, output: str | None = None, index: str | None = None, most: int = 15
 ) -> Axes:
