@@ -136,6 +136,12 @@ bool bf_folder_create(const char *path)
     return bf_is_folder(path);
 }
 
+bool bf_is_same_file(const char *a, const char *b)
+{
+    struct stat x, y;
+    return stat(a, &x) == 0 && stat(b, &y) == 0 && x.st_dev == y.st_dev && x.st_ino == y.st_ino;
+}
+
 bf_names bf_folder_list(bf_arena *arena, const char *path)
 {
     struct dirent **entries = NULL;

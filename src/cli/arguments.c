@@ -10,6 +10,7 @@ static const struct {
                       "fix a parameter or a start, or set a key such as design.samples"},
     [BF_TIME_LIMIT] = {"--time-limit", "H:MM:SS", "stop in good order after this long, with status 75"},
     [BF_SHARD] = {"--shard", "I/N", "run part I of N, counting from 1"},
+    [BF_EXTEND] = {"--extend", NULL, "double the design of a finished result, running only the new members"},
     [BF_OVERWRITE] = {"--overwrite", NULL, "replace an existing result"},
     [BF_TIMING] = {"--timing", NULL, "say where the time went"},
     [BF_OF] = {"--of", "EXPRESSION", "analyse this output in place of the study's own"},

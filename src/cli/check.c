@@ -1,6 +1,7 @@
 #include "cli/cli.h"
 
 #include "ensemble/forecast.h"
+#include "ensemble/refine/refinement.h"
 #include "integrate/agenda.h"
 #include "parallel/progress.h"
 
@@ -184,6 +185,23 @@ static void print_forecast(bf_printer *p, const bf_layout *layout, const bf_pilo
     bf_print_count(p, "ranks", f.ranks);
 }
 
+static void print_notes(bf_printer *p, const bf_study *study)
+{
+    const char *notes[2] = {bf_study_note(study)};
+    int count = *notes != NULL;
+    if (bf_study_refined_grid(study))
+        notes[count++] = bf_format(&p->arena,
+                                   "the forecast assumes one smooth boundary across a map, for which about "
+                                   "%.2g members are run; a fractal one may need them all",
+                                   bf_refinement_forecast(study));
+    else if (study->samples.precision)
+        notes[count++] = bf_format(
+            &p->arena,
+            "the forecast is of the first generation; 'precision' may double the design up to %lld samples",
+            (long long)study->samples.most_samples);
+    bf_print_notes(p, (bf_names){notes, count});
+}
+
 static bf_status check(bf_arguments *arguments, bf_error *err)
 {
     bf_session s;
@@ -213,8 +231,7 @@ static bf_status check(bf_arguments *arguments, bf_error *err)
         print_forecast(&p, &layout, &pilot);
         bf_print_reasons(&p, "Members of the pilot without a verdict on who survives", pilot.reasons,
                          BF_REASONS);
-        const char *note = bf_study_note(s.study);
-        bf_print_notes(&p, (bf_names){&note, note != NULL});
+        print_notes(&p, s.study);
         status = bf_print_end(&p, err);
     }
     bf_dataset_free(&header);

@@ -12,6 +12,7 @@ typedef enum {
     BF_SET_VALUE,
     BF_TIME_LIMIT,
     BF_SHARD,
+    BF_EXTEND,
     BF_OVERWRITE,
     BF_TIMING,
     BF_OF,
@@ -96,6 +97,8 @@ bf_status bf_print_summary(const bf_dataset *dataset, const char *path, bf_file 
 /* arrays.c */
 void bf_print_arrays(bf_printer *p, const bf_study *study);
 bf_status bf_print_array_csv(bf_arrays *arrays, const char *name, const double *parameters, bf_error *err);
+/* generations.c */
+void bf_print_generations(bf_printer *p, const bf_dataset *dataset);
 /* richness.c */
 void bf_print_richness(bf_printer *p, const bf_dataset *dataset);
 

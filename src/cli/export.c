@@ -67,7 +67,8 @@ static bf_status export_result(bf_result *result, bf_error *err)
 {
     bf_layout layout = {.study = result->study};
     BF_EACH (const bf_column, column, result->layout.columns, result->layout.count)
-        if (column->stored && column->scope != BF_PER_KEPT && bf_file_has(result->file, column->variable))
+        if (column->stored && column->scope != BF_PER_KEPT && column->variable->presence != BF_INTERNAL &&
+            bf_file_has(result->file, column->variable))
             layout.columns[layout.count++] = *column;
     layout.carried = layout.count;
     bf_printer p;

@@ -187,6 +187,7 @@ bf_status bf_print_summary(const bf_dataset *dataset, const char *path, bf_file 
     bf_print_begin(&p, style);
     print_heading(&p, dataset);
     print_axes(&p, dataset);
+    bf_print_generations(&p, dataset);
     bf_print_leading_laws(&p, dataset);
     /* Shares say nothing of a lone member, whose attractor follows, or of survival where none is known. */
     const bool text = style == BF_AS_TEXT,

@@ -55,8 +55,16 @@ bf_status bf_design_prepare(bf_design *design, bf_arena *arena, bf_error *err)
     if (design->factor_count == 0 && !(design->draws && design->method == BF_LHS)) design->method = BF_SINGLE;
     design->bundle = 1;
     BF_TRY(methods[design->method].prepare(design, arena, err));
-    design->rows = design->samples * design->bundle;
+    design->first_samples = design->samples;
+    bf_design_set_doublings(design, 0);
     return BF_OK;
+}
+
+void bf_design_set_doublings(bf_design *design, int doublings)
+{
+    design->doublings = doublings;
+    design->samples = design->first_samples << doublings;
+    design->rows = design->samples * design->bundle;
 }
 
 double bf_design_value(const bf_design *design, int64_t row, int factor)

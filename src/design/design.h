@@ -9,6 +9,7 @@ typedef enum { BF_SINGLE, BF_LHS, BF_GRID, BF_TABLE, BF_SOBOL, BF_MORRIS, BF_MET
 extern const char *const bf_method_names[BF_METHODS];
 
 #define BF_MOST_MEMBERS INT64_C(1000000000000)
+enum { BF_MOST_REFINED_AXES = 3 };
 
 typedef struct {
     const char *name, *text; /* `text` is the distribution as written */
@@ -43,15 +44,21 @@ typedef struct {
     bool second_order;         /* sobol */
     int levels;                /* morris */
     const double *correlation; /* lhs: the rank correlations wanted between all factors, or NULL */
+    bool refine;               /* grid: only the points near boundaries are run */
+    double precision;          /* lhs and sobol: it doubles until its intervals are this narrow; or 0 */
+    int64_t most_samples;      /* that it may double to */
 
-    int64_t rows;
-    int bundle; /* rows that belong together: a Sobol' base sample's, or a Morris path's */
+    int64_t rows, first_samples;
+    int doublings; /* so far, which `samples` and `rows` include */
+    int bundle;    /* rows that belong together: a Sobol' base sample's, or a Morris path's */
     uint32_t *directions;
     bf_correlated correlated;
 } bf_design;
 
 /* Checks the fields above `rows` and sets the rest. */
 bf_status bf_design_prepare(bf_design *design, bf_arena *arena, bf_error *err);
+/* Of lhs and sobol. The rows that it had keep their values. */
+void bf_design_set_doublings(bf_design *design, int doublings);
 
 /* correlate.c. A design has its values only after one of these two. The first is collective, and sorts the
  * strata of correlated factors into the crew's records; a failure to read them later is the crew's. The

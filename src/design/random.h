@@ -11,7 +11,8 @@ typedef enum {
     BF_FOR_SCRAMBLE,
     BF_FOR_LEVELS,
     BF_FOR_ORDER,
-    BF_FOR_ARRAYS
+    BF_FOR_ARRAYS,
+    BF_FOR_AUDITS
 } bf_purpose;
 
 /* Philox4x32-10 (Salmon et al. 2011). */
@@ -25,5 +26,6 @@ static inline double bf_unit(uint64_t random)
 
 /* The image of `index` under the permutation of 0 .. size - 1 that the key selects. */
 uint64_t bf_permute(uint64_t key, uint64_t size, uint64_t index);
+uint64_t bf_unpermute(uint64_t key, uint64_t size, uint64_t image);
 
 #endif

@@ -44,6 +44,7 @@ void bf_assemble(bf_assembly *a, bf_crew *crew, bf_member_source source)
     const double began = bf_seconds();
     bf_dataset *dataset = &a->report->dataset;
     describe(a, dataset);
+    if (source.describe) source.describe(source.context, dataset);
     bf_crew_describe(crew, "assembling the result");
     bf_statistics *statistics = bf_statistics_compute(
         crew, (bf_statistics_request){a->layout, members, source, whole ? BF_ALL_TOPICS : BF_COUNTS_ALONE},

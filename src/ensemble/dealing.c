@@ -77,6 +77,7 @@ bf_status bf_deal_blocks(bf_deal *deal, bf_worker *worker, bf_error *err)
     master m = {.deal = deal, .ranks = deal->ranks, .active = deal->ranks - 1};
     for (int64_t k = 0; k < deal->ranges; k++) m.undealt += deal->missing[k].count;
     m.before = deal->total - m.undealt;
+    const int64_t earlier = bf_worker_finished(worker);
     bf_progress progress;
     bf_progress_start(&progress, NULL, deal->total, m.before);
     bf_status status = BF_OK;
@@ -93,7 +94,7 @@ bf_status bf_deal_blocks(bf_deal *deal, bf_worker *worker, bf_error *err)
         if (!working && !m.active) break;
         if (!working || now > next_poll) {
             if (serve_reports(&m)) idle = 0;
-            bf_progress_update(&progress, m.before + m.by_others + bf_worker_finished(worker), now);
+            bf_progress_update(&progress, m.before + m.by_others + bf_worker_finished(worker) - earlier, now);
             next_poll = now + poll_seconds;
         }
         if (working)
@@ -103,7 +104,7 @@ bf_status bf_deal_blocks(bf_deal *deal, bf_worker *worker, bf_error *err)
     }
     send_stop(&m);
     bf_progress_end(&progress);
-    deal->done = m.before + m.by_others + bf_worker_finished(worker);
+    deal->done = m.before + m.by_others + bf_worker_finished(worker) - earlier;
     return status ? status : bf_worker_flush(worker, err);
 }
 
@@ -139,7 +140,7 @@ static bool take_messages(client *c)
 
 bf_status bf_take_blocks(bf_worker *worker, bf_error *err)
 {
-    client c = {.worker = worker};
+    client c = {.worker = worker, .reported = bf_worker_finished(worker)};
     bf_status status = BF_OK;
     double next_poll = 0;
     int idle = 0;

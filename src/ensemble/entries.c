@@ -25,7 +25,7 @@ static uint64_t head_checksum(const bf_entry_head *head, uint64_t seed)
 
 bool bf_entry_head_is_sound(const bf_entry_head *head, const bf_layout *layout, uint64_t seed)
 {
-    const int64_t all = layout->study->members;
+    const int64_t all = bf_study_most_members(layout->study);
     const bf_range members = head->members;
     return head->checksum == head_checksum(head, seed) && members.first >= 0 && members.first < all &&
            members.count > 0 && members.count <= all - members.first &&

@@ -1,6 +1,6 @@
 #include "ensemble/forecast.h"
 
-#include "ensemble/entries.h"
+#include "ensemble/refine/filling.h"
 #include "store/draft.h"
 
 #include <sys/resource.h>
@@ -15,6 +15,9 @@ static const double header_bytes = 6e4, netcdf_memory = 8e6;
 /* A journal has about this many entries for a second's work, and each is padded by half a word a column. */
 static const double entries_a_second = 100;
 
+/* Every rank holds the mesh of a refined grid. */
+static const double memory_a_pick = 70;
+
 static double source_bytes(const bf_study *study)
 {
     double bytes = 0;
@@ -28,9 +31,11 @@ bf_forecast bf_forecast_of(const bf_layout *layout, const bf_pilot *pilot)
     const bf_study *study = layout->study;
     const bf_range all = {0, study->members};
     const bf_statistics_costs statistics = bf_statistics_costs_of(layout, pilot->traits);
-    const double computing = beyond_the_pilot * pilot->seconds_each * (double)all.count,
-                 blocks = (double)bf_layout_block_bytes(layout, all),
-                 entries = bf_min((double)all.count, entries_a_second * computing),
+    const bool refined = bf_study_refined_grid(study);
+    const double run = refined ? bf_refinement_forecast(study) : (double)all.count,
+                 computing = beyond_the_pilot * pilot->seconds_each * run,
+                 blocks = (double)bf_layout_block_bytes(layout, all) * run / (double)all.count,
+                 entries = bf_min(run, entries_a_second * computing),
                  journal = blocks + entries * (double)(sizeof(bf_entry_head) + 4 * (size_t)layout->carried) +
                            statistics.record_bytes;
     struct rusage usage;
@@ -40,7 +45,8 @@ bf_forecast bf_forecast_of(const bf_layout *layout, const bf_pilot *pilot)
                              source_bytes(study)};
     f.peak_disk = f.file + journal + source_bytes(study);
     f.memory = 1024. * (double)usage.ru_maxrss + 4 * bf_min(blocks, BF_BLOCK_BYTES) +
-               bf_draft_memory(layout, all) + statistics.memory_bytes;
+               bf_draft_memory(layout, all) + statistics.memory_bytes +
+               (refined ? memory_a_pick * run + bf_min(blocks, BF_BYTES_OF_PICKS) : 0);
     f.first_memory = f.memory + netcdf_memory + 3 * source_bytes(study);
     const double work = computing + statistics.seconds + seconds_a_byte * f.peak_disk,
                  /* The blocks are written once and read twice, and the records once each. */

@@ -15,6 +15,11 @@ typedef struct {
 
 enum { WINDOW = 1 << 18, SMALL_SPAN = 1 << 18, MOST_SPAN_PER_CONTENT = 4 };
 
+typedef struct {
+    const char *name;
+    int64_t scanned; /* bytes, if it is this rank's to scan */
+} listed_file;
+
 struct bf_locator {
     bf_team team;
     const char *folder;
@@ -22,7 +27,10 @@ struct bf_locator {
     uint64_t seed;
     bf_crew *crew;
     bf_arena arena;
-    bf_names files;
+    listed_file *files; /* in the order in which they were first seen */
+    int file_count;
+    bf_names seen; /* the folder, when it was last listed */
+    bf_arena listing;
     bf_text listed; /* the stretches in the files that this rank has scanned */
     bf_text wanted; /* those that it is about to read, by first member */
     int64_t longest;
@@ -37,7 +45,7 @@ static int open_file(const bf_locator *locator, int64_t file)
 {
     bf_arena arena = {0};
     const int descriptor =
-        open(bf_format(&arena, "%s/%s", locator->folder, locator->files.items[file]), O_RDONLY | O_CLOEXEC);
+        open(bf_format(&arena, "%s/%s", locator->folder, locator->files[file].name), O_RDONLY | O_CLOEXEC);
     bf_arena_free(&arena);
     return descriptor;
 }
@@ -107,7 +115,8 @@ static void scan_file(bf_locator *locator, int file, bool verify)
     if (w.descriptor < 0) return;
     w.size = lseek(w.descriptor, 0, SEEK_END);
     bf_text entries = {0};
-    for (bf_range bytes = {0, 0};;) {
+    for (bf_range bytes = {locator->files[file].scanned, 0};;
+         locator->files[file].scanned = bf_range_end(bytes)) {
         /* After a small entry, more are likely. */
         const int64_t ahead = bytes.count && bytes.count < WINDOW / 8 ? WINDOW : 0;
         bytes = (bf_range){bf_range_end(bytes), sizeof(bf_entry_head)};
@@ -124,16 +133,45 @@ static void scan_file(bf_locator *locator, int file, bool verify)
     close(w.descriptor);
 }
 
+/* Both listings are in order. */
+static void scan_folder(bf_locator *locator, bool verify)
+{
+    bf_arena arena = {0};
+    const bf_names seen = bf_team_list_folder(locator->team, locator->folder, &arena);
+    for (int k = 0, old = 0; k < seen.count; k++) {
+        if (!bf_starts_with(seen.items[k], BF_BLOCKS_PREFIX)) continue;
+        while (old < locator->seen.count && strcmp(locator->seen.items[old], seen.items[k]) < 0) old++;
+        if (old == locator->seen.count || !bf_same(locator->seen.items[old], seen.items[k]))
+            *BF_APPEND(locator->files, locator->file_count) =
+                (listed_file){bf_format(&locator->arena, "%s", seen.items[k]), 0};
+    }
+    bf_arena_free(&locator->listing);
+    locator->listing = arena, locator->seen = seen;
+    for (int k = locator->team.rank; k < locator->file_count; k += locator->team.size)
+        scan_file(locator, k, verify);
+    sort(&locator->listed);
+}
+
 bf_locator *bf_locator_create(bf_team team, const char *folder, const bf_layout *layout, bool verify)
 {
     bf_locator *locator = BF_NEW(bf_locator, 1);
     *locator =
         (bf_locator){.team = team, .folder = folder, .layout = layout, .seed = bf_entry_seed(layout->study)};
-    locator->files = bf_team_list_folder(team, folder, &locator->arena);
-    for (int k = team.rank; k < locator->files.count; k += team.size)
-        if (bf_starts_with(locator->files.items[k], BF_BLOCKS_PREFIX)) scan_file(locator, k, verify);
-    sort(&locator->listed);
+    scan_folder(locator, verify);
     return locator;
+}
+
+void bf_locator_update(bf_locator *locator)
+{
+    scan_folder(locator, false);
+}
+
+int64_t bf_locator_end(const bf_locator *locator)
+{
+    int64_t end = 0;
+    EACH_STRETCH(s, locator->listed)
+    if (bf_range_end(s->members) > end) end = bf_range_end(s->members);
+    return end;
 }
 
 void bf_locator_free(bf_locator *locator)
@@ -143,11 +181,13 @@ void bf_locator_free(bf_locator *locator)
     free(locator->wanted.data);
     free(locator->bytes.data);
     free(locator->sound.data);
+    free(locator->files);
+    bf_arena_free(&locator->listing);
     bf_arena_free(&locator->arena);
     free(locator);
 }
 
-/* Collective. The ranks' ranges rise with their numbers, as far as they are not empty. */
+/* Collective. The ranks' ranges never fall with their numbers, as far as they are not empty. */
 static void fetch_stretches(void *context, bf_range members)
 {
     bf_locator *locator = context;
@@ -260,5 +300,5 @@ static void read_members(void *context, const bf_block *block, bool *found)
 bf_member_source bf_locator_source(bf_locator *locator, bf_crew *crew)
 {
     locator->crew = crew;
-    return (bf_member_source){fetch_stretches, read_members, locator};
+    return (bf_member_source){.prepare = fetch_stretches, .read = read_members, .context = locator};
 }

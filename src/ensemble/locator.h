@@ -12,6 +12,11 @@ typedef struct bf_locator bf_locator;
 bf_locator *bf_locator_create(bf_team team, const char *folder, const bf_layout *layout, bool verify);
 void bf_locator_free(bf_locator *locator);
 
+/* Collective. Adds the entries that have been written since. */
+void bf_locator_update(bf_locator *locator);
+/* Of a team of one: just past the last member of any entry. */
+int64_t bf_locator_end(const bf_locator *locator);
+
 /* Collective. Rank 0 gets the parts of `wanted` that no entry covers, in order, and frees the list. */
 bf_range *bf_locator_missing(bf_locator *locator, bf_range wanted, int64_t *count);
 

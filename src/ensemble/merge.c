@@ -171,7 +171,7 @@ static bf_status merge_steps(shard_set *set, bf_names paths, bf_error *err)
     for (bool repeated = false, worth_repeating;; repeated = true) {
         set->crew = bf_assembly_crew(&set->assembly);
         bf_study_correlate(set->first.study, set->crew);
-        bf_assemble(&set->assembly, set->crew, (bf_member_source){NULL, read_members, set});
+        bf_assemble(&set->assembly, set->crew, (bf_member_source){.read = read_members, .context = set});
         const bf_status status = bf_assembly_dismiss(&set->assembly, set->crew, &worth_repeating, err);
         if (repeated || !worth_repeating) return status;
     }

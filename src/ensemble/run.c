@@ -1,9 +1,8 @@
 #include "ensemble/run.h"
 
 #include "base/system.h"
-#include "ensemble/dealing.h"
-#include "ensemble/entries.h"
-#include "ensemble/locator.h"
+#include "ensemble/doubling.h"
+#include "ensemble/refine/filling.h"
 #include "integrate/integrator.h"
 #include "parallel/launcher.h"
 
@@ -22,9 +21,8 @@ typedef struct {
     bf_instructions instructions;
     bf_text library;
     bf_kernel kernel;
-    bf_worker *worker;
-    bf_entry_writer writer;
-    bf_crew *crew;
+    bf_supply supply;
+    bf_provenance inherited; /* from the earlier result */
 } run;
 
 static bf_status read_study(run *r, bf_sources *sources, bf_error *err)
@@ -49,8 +47,15 @@ static bf_status adopt_species(run *r, const bf_sources *old, bf_error *err)
     return read_study(r, &sources, err);
 }
 
-/* A continuation must be the same study. If it can, it keeps to the least instructions used so far, so as to
- * give the same bits. */
+/* If it can, a run keeps to the least instructions used so far, so as to give the same bits. */
+static bf_provenance adopt_provenance(run *r, bf_provenance old)
+{
+    for (int set = (int)r->instructions; set >= 0; set--)
+        if (strstr(old.instructions, bf_instruction_names[set])) r->instructions = (bf_instructions)set;
+    return bf_provenance_join(old, (bf_provenance){"", ""}, &r->header.arena);
+}
+
+/* A continuation must be the same study. */
 static bf_status match_journal(run *r, const bf_journal_header *old, bf_error *err)
 {
     static const char advice[] =
@@ -64,10 +69,7 @@ static bf_status match_journal(run *r, const bf_journal_header *old, bf_error *e
         return bf_fail_at(err, where, "this run began as shard %lld/%lld. %s", (long long)old->shard.index,
                           (long long)old->shard.count, advice);
     BF_TRY(adopt_species(r, &old->sources, err));
-    for (int set = (int)r->instructions; set >= 0; set--)
-        if (strstr(old->provenance.instructions, bf_instruction_names[set]))
-            r->instructions = (bf_instructions)set;
-    r->assembly.provenance = bf_provenance_join(old->provenance, (bf_provenance){"", ""}, &r->header.arena);
+    r->assembly.provenance = adopt_provenance(r, old->provenance);
     r->continuing = true;
     return BF_OK;
 }
@@ -92,6 +94,15 @@ static bf_status claim_output(run *r, bf_error *err)
     return r->report->was_finished || (status == BF_BAD_INPUT && job->overwrite) ? BF_OK : status;
 }
 
+static bf_status adopt_earlier(run *r, bf_error *err)
+{
+    bf_result result;
+    const bf_status status = bf_result_open(r->request->earlier, &result, err);
+    if (!status) r->inherited = adopt_provenance(r, bf_provenance_of(&result.dataset));
+    bf_result_close(&result);
+    return status;
+}
+
 /* All that can go wrong with the user's input goes wrong here, on one rank, before any computing. */
 static bf_status prepare_on_master(run *r, bf_error *err)
 {
@@ -99,7 +110,13 @@ static bf_status prepare_on_master(run *r, bf_error *err)
     const bf_status status = r->request->read_sources(r->request->context, &sources, err);
     if (status) bf_arena_free(&sources.arena);
     BF_TRY(status ? status : read_study(r, &sources, err));
+    if (r->request->shard.count > 1 && bf_study_learns(r->study))
+        return bf_fail_at(err, ((bf_where){r->study->sources.parts[BF_STUDY_TEXT].path, 0}),
+                          "--shard does not go with '%s', since each generation needs all those before it; "
+                          "run it as one job",
+                          r->study->samples.precision ? "precision" : "refine");
     BF_TRY(claim_output(r, err));
+    if (r->request->earlier) BF_TRY(adopt_earlier(r, err));
     return r->report->was_finished ? BF_OK
                                    : bf_kernel_build(r->study->model, &r->instructions, &r->library, err);
 }
@@ -116,61 +133,29 @@ static bf_status share_study(run *r, bf_error *err)
     return r->master ? BF_OK : read_study(r, &sources, err);
 }
 
-/* The members of a correlated design are wrong if its strata could not be read. */
-static bf_status take_block(void *context, const bf_block *block, bf_error *err)
-{
-    run *r = context;
-    BF_TRY(bf_crew_status(r->crew, err));
-    return bf_entries_append(&r->writer, block, err);
-}
-
-static bf_status flush_blocks(void *context, bf_error *err)
-{
-    return bf_entries_flush(&((run *)context)->writer, err);
-}
-
-static bf_status start_worker(run *r, bf_error *err)
-{
-    return r->worker ? BF_OK
-                     : bf_worker_create(&r->layout, &r->kernel, (bf_block_sink){take_block, flush_blocks, r},
-                                        &r->worker, err);
-}
-
 static bf_status start_up(run *r, bf_error *err)
 {
     BF_TRY(share_study(r, err));
     BF_TRY(bf_kernel_load(r->study->model, &r->library, &r->kernel, err));
     BF_TRY(bf_petsc_start(bf_sources_lines(&r->study->sources, BF_PETSC_OPTIONS), err));
-    r->writer = bf_entry_writer_make(r->journal.folder, r->study);
+
     r->assembly.libraries = bf_format(&r->header.arena, "PETSc %s, NetCDF %s, %s", bf_petsc_version(),
                                       bf_netcdf_version(), bf_mpi_version());
-    return start_worker(r, err);
-}
-
-/* Collective. Rank 0's deal gets what the journal lacks. */
-static bf_locator *read_journal(run *r, bool verify, bf_deal *deal)
-{
-    const double began = bf_seconds();
-    const bf_range members = bf_shard_members(r->request->shard, r->study->members);
-    bf_locator *locator = bf_locator_create(r->job->team, r->journal.folder, &r->layout, verify);
-    *deal = (bf_deal){
-        .total = members.count, .done = members.count, .ranks = r->job->team.size, .stop = &r->assembly.stop};
-    deal->missing = bf_locator_missing(locator, members, &deal->ranges);
-    for (int64_t k = 0; k < deal->ranges; k++) deal->done -= deal->missing[k].count;
-    r->report->shared += bf_seconds() - began;
-    return locator;
+    return bf_supply_open(&r->supply, &r->assembly, &r->kernel, err);
 }
 
 /* On rank 0. Says who has a part in the result, before we do anything. */
-static bf_status sign_journal(run *r, const bf_deal *deal, bf_error *err)
+static bf_status sign_journal(run *r, int64_t done, int64_t members, bf_error *err)
 {
     bf_provenance *all = &r->assembly.provenance;
-    const bf_provenance ours =
-        bf_provenance_here(deal->ranges || !deal->done ? bf_instruction_names[r->instructions] : "");
-    *all = r->continuing && deal->done ? bf_provenance_join(*all, ours, &r->header.arena) : ours;
+    const bool learns = bf_study_learns(r->study);
+    bf_provenance ours =
+        bf_provenance_here(done < members || !done ? bf_instruction_names[r->instructions] : "");
+    if (r->request->earlier) ours = bf_provenance_join(r->inherited, ours, &r->header.arena);
+    *all = r->continuing && done ? bf_provenance_join(*all, ours, &r->header.arena) : ours;
     if (r->continuing)
-        fprintf(stderr, "basinfate: continuing %s: %lld of %lld members are done\n", r->job->output,
-                (long long)deal->done, (long long)deal->total);
+        fprintf(stderr, "basinfate: continuing %s: %lld of %s%lld members are done\n", r->job->output,
+                (long long)done, learns ? "at most " : "", (long long)members);
     bf_provenance_tell(*all, r->job->output);
     r->continuing = true;
     return bf_journal_write_header(&r->journal, r->study, *all, r->request->shard, err);
@@ -185,74 +170,42 @@ static const char *share_text(run *r, const char *text)
 }
 
 /* Collective. A failure is the crew's. */
-static void compute(run *r, bf_deal *deal)
+static void compute_and_assemble(run *r)
 {
-    const double began = bf_seconds(), written_before = r->writer.seconds;
-    const int64_t done_before = deal->done;
-    bf_error err;
-    bf_crew_fail(r->crew, start_worker(r, &err), &err);
-    if (bf_crew_agree(r->crew, NULL)) return;
-    bf_crew_fail(r->crew, r->master ? bf_deal_blocks(deal, r->worker, &err) : bf_take_blocks(r->worker, &err),
-                 &err);
-    bf_crew_fail(r->crew, bf_entries_finish(&r->writer, &err), &err);
-    bf_worker_free(r->worker);
-    r->worker = NULL;
-    if (!bf_crew_agree(r->crew, NULL) && r->master && deal->done < deal->total) {
-        bf_error_set(&err, BF_NOWHERE,
-                     "stopped by %s with %lld of %lld members done; repeat the command to continue",
-                     deal->stopped_by, (long long)deal->done, (long long)deal->total);
-        bf_crew_fail(r->crew, BF_STOPPED, &err);
+    bf_supply *supply = &r->supply;
+    bf_refinement *refinement = NULL;
+    if (r->request->earlier) bf_take_over_members(supply, r->request->earlier);
+    if (bf_study_refined_grid(r->study))
+        refinement = bf_refine(supply);
+    else if (r->study->samples.precision)
+        bf_double_until_precise(supply, r->study);
+    else
+        bf_supply_complete(supply, bf_shard_members(r->request->shard, r->study->members));
+    bf_supply_finish(supply);
+    if (!bf_crew_agree(supply->crew, NULL)) {
+        bf_filling *filling = refinement ? bf_filling_create(refinement) : NULL;
+        bf_assemble(&r->assembly, supply->crew,
+                    filling ? bf_filling_source(filling) : bf_supply_source(supply));
+        bf_filling_free(filling);
     }
-    r->report->computed += deal->done - done_before;
-    r->report->blocks += deal->blocks;
-    r->report->dealing += deal->seconds;
-    r->report->journal = r->writer.seconds;
-    r->report->computing += bf_seconds() - began - deal->seconds - (r->writer.seconds - written_before);
-    r->report->shared += bf_seconds() - began - deal->seconds;
+    bf_refinement_free(refinement);
 }
 
-/* Collective. Replaces the locator by one that has the new blocks too. */
-static void read_journal_again(run *r, bf_locator **locator)
-{
-    bf_deal left;
-    bf_error err;
-    bf_locator_free(*locator);
-    *locator = read_journal(r, false, &left);
-    if (left.ranges)
-        bf_crew_fail(r->crew,
-                     bf_fail(&err,
-                             "%s lacks blocks that other ranks wrote; the result must be on a file system "
-                             "that all nodes share",
-                             r->journal.folder),
-                     &err);
-    free(left.missing);
-}
-
-/* Collective. The contents of old blocks are checked as they are assembled, or first of all with `verify`. */
+/* Collective. */
 static bf_status attempt(run *r, bool verify, bool *worth_repeating, bf_error *err)
 {
-    const bf_team team = r->job->team;
     bf_provenance *provenance = &r->assembly.provenance;
-    bf_deal deal;
-    bf_locator *locator = read_journal(r, verify, &deal);
-    bf_status status = bf_team_agree(team, r->master ? sign_journal(r, &deal, err) : BF_OK, err);
+    const bf_range members = bf_shard_members(r->request->shard, bf_study_most_members(r->study));
     *worth_repeating = false;
-    if (!status) {
-        provenance->versions = share_text(r, provenance->versions);
-        provenance->instructions = share_text(r, provenance->instructions);
-        r->crew = bf_assembly_crew(&r->assembly);
-        bf_study_correlate(r->study, r->crew);
-        if (!bf_team_least(team, !deal.ranges)) {
-            compute(r, &deal);
-            if (!bf_crew_agree(r->crew, NULL)) read_journal_again(r, &locator);
-        }
-        if (!bf_crew_agree(r->crew, NULL))
-            bf_assemble(&r->assembly, r->crew, bf_locator_source(locator, r->crew));
-        status = bf_assembly_dismiss(&r->assembly, r->crew, worth_repeating, err);
-    }
-    bf_locator_free(locator);
-    free(deal.missing);
-    return status;
+    bf_supply_survey(&r->supply, verify);
+    const int64_t done = bf_supply_count(&r->supply, members);
+    BF_TRY(bf_team_agree(r->job->team, r->master ? sign_journal(r, done, members.count, err) : BF_OK, err));
+    provenance->versions = share_text(r, provenance->versions);
+    provenance->instructions = share_text(r, provenance->instructions);
+    r->supply.crew = bf_assembly_crew(&r->assembly);
+    bf_study_correlate(r->study, r->supply.crew);
+    compute_and_assemble(r);
+    return bf_assembly_dismiss(&r->assembly, r->supply.crew, worth_repeating, err);
 }
 
 static bf_status run_steps(run *r, bf_error *err)
@@ -280,7 +233,7 @@ bf_status bf_run(const bf_job *job, const bf_run_request *request, bf_job_report
     *report = (bf_job_report){0};
     bf_journal_name(&r.journal, job->output);
     const bf_status status = run_steps(&r, err);
-    bf_worker_free(r.worker);
+    bf_supply_close(&r.supply);
     bf_kernel_close(&r.kernel);
     bf_journal_close(&r.journal);
     bf_dataset_free(&r.header);

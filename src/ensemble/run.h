@@ -9,6 +9,7 @@ typedef struct {
     bf_status (*read_sources)(void *context, bf_sources *sources, bf_error *err);
     void *context;
     bf_shard shard;
+    const char *earlier; /* a result that holds the first half of the members, or NULL */
 } bf_run_request;
 
 /* Collective. */

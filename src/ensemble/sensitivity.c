@@ -90,7 +90,9 @@ static bf_status analyse(bf_team team, const char *folder, bf_result *result, co
     bf_study_correlate(result->study, r.crew);
     bf_crew_describe(r.crew, "analysing the result");
     bf_statistics_free(bf_statistics_compute(
-        r.crew, (bf_statistics_request){layout, result->members, {NULL, read_members, &r}, BF_OUTPUTS_ALONE},
+        r.crew,
+        (bf_statistics_request){
+            layout, result->members, {.read = read_members, .context = &r}, BF_OUTPUTS_ALONE},
         dataset));
     const bf_status status = bf_crew_agree(r.crew, err);
     bf_crew_free(r.crew);

@@ -36,7 +36,7 @@ struct bf_worker {
     open_block *blocks;  /* oldest first */
     permanence_job jobs; /* the head of a ring */
     struct {
-        int parameters, start, snapshots, trajectory, traces, kept_sample, kept_start;
+        int parameters, start, snapshots, trajectory, traces, kept_sample, kept_start, integrated;
     } column;
     double *inputs, *times, *snapshot_times;
     int64_t sample; /* whose parameters are in `inputs` */
@@ -58,6 +58,7 @@ bf_status bf_worker_create(const bf_layout *layout, const bf_kernel *kernel, bf_
     w->column.traces = bf_layout_find(layout, BF_VAR_TRACE_VALUE);
     w->column.kept_sample = bf_layout_find(layout, BF_VAR_KEPT_SAMPLE);
     w->column.kept_start = bf_layout_find(layout, BF_VAR_KEPT_START);
+    w->column.integrated = bf_layout_find(layout, BF_VAR_INTEGRATED);
     w->inputs = BF_NEW(double, bf_input_names(study->model).count);
     w->times = BF_NEW(double, study->points);
     for (int i = 0; i < study->points; i++) w->times[i] = bf_study_time(study, i);
@@ -132,7 +133,7 @@ static void receive_trajectory(const bf_task *task, const bf_outcome *outcome)
 {
     open_block *b = task->owner;
     const bf_worker *w = b->worker;
-    const int64_t kept = bf_study_kept_before(w->study, task->index);
+    const int64_t kept = w->layout->picks ? task->index : bf_study_kept_before(w->study, task->index);
     (void)outcome;
     put(b, w->column.trajectory, kept, task->states);
     if (w->column.traces >= 0)
@@ -155,9 +156,10 @@ static void receive_snapshots(const bf_task *task, const bf_outcome *outcome)
     task_done(b, task->index);
 }
 
-/* The block's members that belong to a sample. */
+/* The block's members that belong to a sample's row. */
 static bf_range members_of(const open_block *b, int64_t sample)
 {
+    if (b->block.layout->picks) return (bf_range){sample, 1};
     const int64_t starts = b->worker->study->starts.rows, first = sample * starts, end = first + starts;
     const bf_range all = b->block.members;
     const int64_t from = first > all.first ? first : all.first;
@@ -180,11 +182,11 @@ static void receive_permanence(bf_permanence *p)
     drop_job((permanence_job *)p);
 }
 
-static void start_sample(bf_worker *w, open_block *b, int64_t sample)
+/* Of the sample that is in `inputs`. */
+static void judge_sample(bf_worker *w, open_block *b, int64_t row)
 {
     const bf_study *study = w->study;
-    bf_study_sample(study, w->sample = sample, w->inputs);
-    put(b, w->column.parameters, sample, w->inputs);
+    put(b, w->column.parameters, row, w->inputs);
     if (!study->permanence && !study->condition_count) return;
 
     bf_equilibria equilibria;
@@ -192,15 +194,15 @@ static void start_sample(bf_worker *w, open_block *b, int64_t sample)
     if (study->permanence && bf_is_plain_flow(study->model)) bf_equilibria_search_all(&equilibria);
     if (study->permanence) {
         permanence_job *job = BF_NEW(permanence_job, 1);
-        *job = (permanence_job){
-            {.done = receive_permanence, .owner = b, .index = sample}, &w->jobs, w->jobs.next};
+        *job =
+            (permanence_job){{.done = receive_permanence, .owner = b, .index = row}, &w->jobs, w->jobs.next};
         job->next->previous = w->jobs.next = job;
         bf_permanence_begin(&job->permanence, &equilibria, study->rules.rtol, w->pool);
     }
-    bf_conditions_evaluate(&w->conditions, sample, &equilibria, study->permanence);
-    put_variable(b, BF_VAR_CONDITION_MARGIN, sample, w->conditions.margin);
-    put_variable(b, BF_VAR_CONDITION_SHARE, sample, w->conditions.share);
-    put_variable(b, BF_VAR_CONDITION_WORST, sample, w->conditions.worst);
+    bf_conditions_evaluate(&w->conditions, w->sample, &equilibria, study->permanence);
+    put_variable(b, BF_VAR_CONDITION_MARGIN, row, w->conditions.margin);
+    put_variable(b, BF_VAR_CONDITION_SHARE, row, w->conditions.share);
+    put_variable(b, BF_VAR_CONDITION_WORST, row, w->conditions.worst);
     bf_equilibria_free(&equilibria);
 }
 
@@ -208,18 +210,26 @@ static void start_sample(bf_worker *w, open_block *b, int64_t sample)
 static void start_member(bf_worker *w, open_block *b)
 {
     const bf_study *study = w->study;
-    const int64_t member = b->block.members.first + b->started, sample = member / study->starts.rows,
-                  start = member % study->starts.rows;
+    const bf_picks *picks = w->layout->picks;
+    const int64_t row = b->block.members.first + b->started, member = picks ? picks->members[row] : row,
+                  sample = member / study->starts.rows, start = member % study->starts.rows;
     int8_t *pending = &b->pending[b->started++];
+    const bool new_sample = sample != w->sample || row == b->block.members.first;
     w->unstarted--;
-    if (sample != w->sample || member == b->block.members.first) start_sample(w, b, sample);
+    if (new_sample) bf_study_sample(study, w->sample = sample, w->inputs);
+    /* A sample's first pick is a kept member or its first start. */
+    if (picks ? start == 0 || row < study->kept : new_sample)
+        judge_sample(w, b, picks ? row : sample);
+    else if (picks)
+        *pending = 1;
     bf_study_start(study, start, w->inputs);
-    put(b, w->column.start, member, w->inputs + study->model->parameters);
+    put(b, w->column.start, row, w->inputs + study->model->parameters);
+    put(b, w->column.integrated, row, &(int8_t){1});
     bf_task task = {.inputs = w->inputs,
                     .rules = &study->rules,
                     .deliver = receive_outcome,
                     .owner = b,
-                    .index = member,
+                    .index = row,
                     .extremes = study->extremes};
     bf_pool_add(w->pool, &task);
     task.extremes = false;

@@ -1,5 +1,6 @@
 #include "statistics/statistics.h"
 
+#include "statistics/precision.h"
 #include "statistics/topic.h"
 
 #define COUNTS (1 << BF_ALL_TOPICS | 1 << BF_COUNTS_ALONE | 1 << BF_COUNTS_SO_FAR)
@@ -7,11 +8,11 @@ static const struct {
     const bf_topic *topic;
     unsigned coverages;
 } topics[] = {
-    {&bf_tally_topic, COUNTS},
-    {&bf_communities_topic, COUNTS},
+    {&bf_tally_topic, COUNTS | 1 << BF_INTERVALS_ALONE},
+    {&bf_communities_topic, COUNTS | 1 << BF_INTERVALS_ALONE},
     {&bf_claims_topic, COUNTS},
     {&bf_basins_topic, 1 << BF_ALL_TOPICS},
-    {&bf_outputs_topic, 1 << BF_ALL_TOPICS | 1 << BF_OUTPUTS_ALONE},
+    {&bf_outputs_topic, 1 << BF_ALL_TOPICS | 1 << BF_OUTPUTS_ALONE | 1 << BF_INTERVALS_ALONE},
     {&bf_richness_topic, COUNTS},
     {&bf_profiles_topic, 1 << BF_ALL_TOPICS},
 };
@@ -89,6 +90,9 @@ bf_statistics *bf_statistics_compute(bf_crew *crew, bf_statistics_request reques
         s->finished[k] = s->topics[k]->finish(&s->survey, first);
         first.part += s->topics[k]->parts(&s->survey);
     }
+    const bool doubles = study->samples.precision || study->samples.doublings;
+    if (doubles && !counts && request.coverage != BF_OUTPUTS_ALONE && bf_crew_leads(crew))
+        bf_precision_measure(dataset);
     return s;
 }
 

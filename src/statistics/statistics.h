@@ -7,9 +7,10 @@
 
 typedef enum {
     BF_ALL_TOPICS,
-    BF_COUNTS_ALONE,  /* of a shard */
-    BF_COUNTS_SO_FAR, /* the source may lack members */
-    BF_OUTPUTS_ALONE  /* and their indices */
+    BF_COUNTS_ALONE,   /* of a shard */
+    BF_COUNTS_SO_FAR,  /* the source may lack members */
+    BF_OUTPUTS_ALONE,  /* and their indices */
+    BF_INTERVALS_ALONE /* the shares and indices that `precision` is about */
 } bf_coverage;
 
 typedef struct {

@@ -173,7 +173,10 @@ static void fill_rows(void *context, int64_t task, bf_record *record)
     (void)record;
     for (int64_t k = 0; k < bf_slice_count(blocks); k++) {
         const bf_block block = bf_block_take(layout, bf_slice(blocks, k), &f->memory);
-        f->source.read(f->source.context, &block, NULL);
+        if (f->source.read_stored)
+            f->source.read_stored(f->source.context, &block);
+        else
+            f->source.read(f->source.context, &block, NULL);
         for (int c = 0; c < layout->carried; c++)
             bf_draft_write(f->draft, bf_var_of(layout->columns[c].variable),
                            bf_layout_rows(layout, layout->columns[c].scope, block.members), block.columns[c]);

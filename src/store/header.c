@@ -132,6 +132,10 @@ void bf_dataset_describe_study(bf_dataset *dataset, const bf_study *study)
     };
     for (int i = 0; i < BF_COUNT(attributes); i++)
         bf_dataset_set_text(dataset, attributes[i][0], attributes[i][1]);
+    const bf_design *design = &study->samples;
+    if (design->precision) bf_dataset_set_text(dataset, "precision", bf_exact(design->precision).text);
+    if (design->precision || design->doublings)
+        bf_dataset_set_text(dataset, "doublings", bf_format(arena, "%d", design->doublings));
     if (bf_study_note(study)) bf_dataset_set_text(dataset, "note", bf_study_note(study));
     const bf_array *species, *web = bf_study_web(study, &species);
     if (web) bf_dataset_set_text(dataset, "web", web->name);

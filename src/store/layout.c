@@ -32,6 +32,7 @@ static bool applies(const bf_study *study, const bf_variable *variable)
     case BF_IF_OVER_STARTS: return over_starts;
     case BF_IF_SPECTRUM: return study->rules.whole_spectrum;
     case BF_IF_SPECIES: return study->model->species;
+    case BF_IF_REFINED: return bf_study_refined_grid(study);
     case BF_IF_EXTREMES: return study->extremes;
     default:
         return variable->origin <= BF_FROM_TILES &&
@@ -53,6 +54,19 @@ static bool statistics_need(const bf_study *study, const bf_variable *variable)
     for (int k = 0; k < BF_COUNT(always); k++)
         if (always[k] == bf_var_of(variable)) return true;
     return false;
+}
+
+static bool is_stored_by_default(const bf_study *study, const bf_variable *variable)
+{
+    const bf_var var = bf_var_of(variable);
+    if (bf_variable_scope(variable) != BF_PER_MEMBER) return true;
+    if (study->keep) return false;
+    if (bf_study_refined_grid(study))
+        return var == BF_VAR_ATTRACTOR || var == BF_VAR_FATE || var == BF_VAR_PERSISTS ||
+               var == BF_VAR_COEXIST;
+    /* --extend matches the attractors of the old members again. */
+    const bool may_be_extended = study->samples.method == BF_LHS || study->samples.method == BF_SOBOL;
+    return variable->presence < BF_IF_KEPT_BY_NAME || (may_be_extended && study->starts.rows > 1);
 }
 
 /* Sets named[row of the table] for each name in the list. */
@@ -83,9 +97,8 @@ bf_status bf_layout_create(const bf_study *study, const bf_dataset *header, bf_l
     for (int i = 0; i < BF_VARIABLES; i++) {
         const bf_variable *variable = &bf_variables[i];
         if (!applies(study, variable)) continue;
-        const bool by_default = variable->presence < BF_IF_KEPT_BY_NAME &&
-                                !(study->keep && bf_variable_scope(variable) == BF_PER_MEMBER);
-        const bool stored = (kept[i] || by_default) && !dropped[i];
+        const bool stored =
+            i == BF_VAR_INTEGRATED || ((kept[i] || is_stored_by_default(study, variable)) && !dropped[i]);
         if (stored || statistics_need(study, variable)) bf_layout_add(layout, header, variable, stored);
     }
     return BF_OK;
@@ -94,7 +107,8 @@ bf_status bf_layout_create(const bf_study *study, const bf_dataset *header, bf_l
 bf_range bf_layout_rows(const bf_layout *layout, bf_scope_of_rows scope, bf_range members)
 {
     const bf_study *study = layout->study;
-    if (scope == BF_PER_MEMBER) return members;
+    if (layout->picks && scope == BF_PER_KEPT) return bf_range_overlap(members, (bf_range){0, study->kept});
+    if (layout->picks || scope == BF_PER_MEMBER) return members;
     if (scope == BF_PER_KEPT) {
         const int64_t first = bf_study_kept_before(study, members.first);
         return (bf_range){first, bf_study_kept_before(study, bf_range_end(members)) - first};

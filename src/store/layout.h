@@ -16,8 +16,16 @@ typedef struct {
 
 enum { BF_MOST_COLUMNS = 48, BF_BLOCK_BYTES = 2000000 };
 
+/* Some of a study's members, in the order in which they are run. The kept ones come first. */
+typedef struct {
+    const int64_t *members;
+    int64_t count;
+} bf_picks;
+
 typedef struct {
     const bf_study *study;
+    /* If not NULL, the blocks' members are places in this list, each with a row for its sample. */
+    const bf_picks *picks;
     bf_column columns[BF_MOST_COLUMNS];
     int count;
     int carried; /* the first columns, which workers compute and blocks hold */
@@ -87,6 +95,11 @@ typedef struct {
     /* With `found`, one flag a member, it may lack some. */
     void (*read)(void *context, const bf_block *block, bool *found);
     void *context;
+    /* Optional: for the columns that are stored, where the file is to hold less than the statistics are told.
+     */
+    void (*read_stored)(void *context, const bf_block *block);
+    /* Optional: adds what the result should say of the source. */
+    void (*describe)(void *context, bf_dataset *dataset);
 } bf_member_source;
 
 #endif

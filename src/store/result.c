@@ -43,6 +43,7 @@ bf_status bf_result_open(const char *path, bf_result *result, bf_error *err)
     bf_dataset_sources(&result->dataset, &sources);
     if (!sources.parts[BF_STUDY_TEXT].text) bf_sources_put(&sources, BF_STUDY_TEXT, path, "");
     BF_TRY(bf_study_read(&sources, &result->study, err));
+    bf_study_grow(result->study, bf_dataset_size(&result->dataset, "sample") * result->study->starts.rows);
     bf_dataset_describe_study(&result->header, result->study);
     BF_TRY(bf_layout_create(result->study, &result->header, &result->layout, err));
 

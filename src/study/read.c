@@ -103,7 +103,7 @@ static bf_status read_inputs(bf_study *study, const bf_item *root, bf_entries pi
         return bf_fail_at(err, study->samples.where, "the study has %g members; the limit is %g", members,
                           (double)BF_MOST_MEMBERS);
     study->members = study->samples.rows * study->starts.rows;
-    return BF_OK;
+    return bf_read_generations(study, root, err);
 }
 
 /* A model's file can stand for the study that runs it once. */

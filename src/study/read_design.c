@@ -241,7 +241,11 @@ static bf_status read_method(const reader *r, const bf_item *item, bf_error *err
                    {"groups", "sobol morris"},
                    {"second_order", "sobol"},
                    {"levels", "morris"},
-                   {"correlations", "lhs"}};
+                   {"correlations", "lhs"},
+                   {"refine", "grid"},
+                   {"precision", "lhs sobol"},
+                   {"max_samples", "lhs sobol"},
+                   {"doublings", "lhs sobol"}};
     const bf_item *method = bf_item_find(item, "method"), *correlations = bf_item_find(item, "correlations");
     const char *name = method                          ? method->text
                        : bf_item_find(item, "file")    ? "table"
@@ -293,7 +297,8 @@ bf_status bf_read_design(bf_study *study, const bf_item *item, bf_design *design
 {
     static const char *const keys[] = {"method",       "samples", "seed",   "vary",         "file",
                                        "ignore",       "decimal", "groups", "second_order", "levels",
-                                       "correlations", "columns", NULL};
+                                       "correlations", "columns", "refine", "precision",    "max_samples",
+                                       "doublings",    NULL};
     const int inputs = bf_input_names(study->model).count;
     reader r = {study, design, NULL, design == &study->starts, BF_TAKE(&study->arena, const char *, inputs),
                 0};

@@ -83,6 +83,10 @@ static bf_status call_function(void *context, const bf_call *call, int *node, bf
                           "final() is the state at t_max, and needs 'solve: {stop_early: false}'");
     if (bf_same(name, "permanence_margin") && !study->permanence)
         return bf_fail_at(err, call->where, "permanence_margin() needs 'permanence: true'");
+    if (bf_same(name, "margin") && study->samples.refine)
+        return bf_fail_at(
+            err, call->where,
+            "margin() does not go with 'refine', which fills in only whether a condition holds");
 
     int column = 0;
     const bool of_species = takes == OF_SPECIES;

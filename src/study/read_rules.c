@@ -78,14 +78,14 @@ static bf_status read_trajectories(bf_study *study, const bf_item *item, double 
     if (!item) return BF_OK;
     const bf_item *members = bf_item_find(item, "members");
     int64_t points = 501;
-    study->kept = 16;
+    study->most_kept = 16;
     study->t_end = duration ? duration : study->rules.t_max ? study->rules.t_max : 200;
     BF_TRY(bf_item_map(item, keys, err));
     if (members && bf_same(members->text, "all"))
-        study->kept = study->members;
+        study->most_kept = BF_MOST_MEMBERS;
     else
-        BF_TRY(bf_item_whole(members, 0, BF_MOST_MEMBERS, &study->kept, err));
-    if (study->kept > study->members) study->kept = study->members;
+        BF_TRY(bf_item_whole(members, 0, BF_MOST_MEMBERS, &study->most_kept, err));
+    study->kept = bf_study_kept_before(study, study->members);
     BF_TRY(bf_item_whole(bf_item_find(item, "points"), 2, MOST_POINTS, &points, err));
     study->points = (int)points;
     BF_TRY(read_traces(study, bf_item_find(item, "traces"), err));

@@ -53,6 +53,9 @@ bf_status bf_read_named_entries(bf_study *study, const bf_item *map, bf_entries 
 bf_status bf_choose_entries(bf_study *study, bf_names among, const char *what, bf_formula name, int **chosen,
                             int *count, bf_error *err);
 
+/* read_generations.c. After both designs. */
+bf_status bf_read_generations(bf_study *study, const bf_item *root, bf_error *err);
+
 /* Adds what the documents do not hold: --set, the tables and PETSc's options. */
 void bf_identity_finish(bf_study *study, bf_entries pins, bf_text *identity);
 

@@ -58,12 +58,43 @@ void bf_study_member(const bf_study *study, int64_t member, double *inputs)
 
 __extension__ typedef __int128 wide;
 
+static int64_t span_of_kept(const bf_study *study)
+{
+    const int64_t first = study->members >> study->samples.doublings;
+    return first > study->most_kept ? first : study->most_kept;
+}
+
 int64_t bf_study_kept_before(const bf_study *study, int64_t member)
 {
-    return (int64_t)(((wide)member * study->kept + study->members - 1) / study->members);
+    const int64_t span = span_of_kept(study);
+    return member < span ? (int64_t)(((wide)member * study->most_kept + span - 1) / span) : study->most_kept;
 }
 
 int64_t bf_study_kept_member(const bf_study *study, int64_t kept)
 {
-    return (int64_t)((wide)kept * study->members / study->kept);
+    return (int64_t)((wide)kept * span_of_kept(study) / study->most_kept);
+}
+
+void bf_study_set_doublings(bf_study *study, int doublings)
+{
+    bf_design_set_doublings(&study->samples, doublings);
+    study->members = study->samples.rows * study->starts.rows;
+    study->kept = bf_study_kept_before(study, study->members);
+}
+
+bool bf_study_may_double(const bf_study *study)
+{
+    return study->samples.precision && 2 * study->samples.samples <= study->samples.most_samples;
+}
+
+int64_t bf_study_most_members(const bf_study *study)
+{
+    const bf_design *design = &study->samples;
+    return design->precision ? design->most_samples * design->bundle * study->starts.rows : study->members;
+}
+
+void bf_study_grow(bf_study *study, int64_t members)
+{
+    while (study->members < members && bf_study_may_double(study))
+        bf_study_set_doublings(study, study->samples.doublings + 1);
 }

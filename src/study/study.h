@@ -61,7 +61,7 @@ typedef struct bf_study {
     int64_t members;
     bf_rules rules;
 
-    int64_t kept; /* members whose trajectories are stored */
+    int64_t kept, most_kept; /* members whose trajectories are stored, and how many the study asks for */
     int points;
     double t_end;
     bf_output *traces; /* expressions in the parameters, the state and t, kept beside the trajectories */
@@ -100,6 +100,27 @@ static inline bool bf_study_lists_attractors(const bf_study *study)
     return study->starts.rows > 1 || study->members == 1;
 }
 
+/* The grid of which only a part is run, or NULL. */
+static inline const bf_design *bf_study_refined_grid(const bf_study *study)
+{
+    return study->starts.refine ? &study->starts : study->samples.refine ? &study->samples : NULL;
+}
+
+/* Gives the design this many generations after its first. */
+void bf_study_set_doublings(bf_study *study, int doublings);
+/* Whether `precision` would let it double once more. */
+bool bf_study_may_double(const bf_study *study);
+/* With all the doublings that it may yet have. */
+int64_t bf_study_most_members(const bf_study *study);
+/* Whether its members depend on those that were run before. */
+static inline bool bf_study_learns(const bf_study *study)
+{
+    return bf_study_refined_grid(study) || study->samples.precision;
+}
+
+/* Doubles it, as far as it may, until it has so many members. */
+void bf_study_grow(bf_study *study, int64_t members);
+
 /* Collective. What its designs need before they have values; see design.h. */
 static inline void bf_study_correlate(bf_study *study, bf_crew *crew)
 {
@@ -114,7 +135,8 @@ void bf_study_sample(const bf_study *study, int64_t sample, double *inputs);
 void bf_study_start(const bf_study *study, int64_t start, double *inputs);
 void bf_study_member(const bf_study *study, int64_t member, double *inputs);
 
-/* The kept members are spread evenly. The first of these counts those before a member. */
+/* The kept members are spread evenly over the first generation. The first of these counts those before a
+ * member. */
 int64_t bf_study_kept_before(const bf_study *study, int64_t member);
 int64_t bf_study_kept_member(const bf_study *study, int64_t kept);
 

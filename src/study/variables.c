@@ -91,6 +91,7 @@ const bf_variable bf_variables[BF_VARIABLES] = {
     [BF_VAR_TRACE_VALUE] = {"trace_value", "kept time trace", BF_DOUBLE, BF_FROM_WORKER, "value of the trace along a kept member", .yields = true},
     [BF_VAR_KEPT_SAMPLE] = ROWS("kept_sample", "kept", BF_LONG, BF_FROM_WORKER, "sample of the kept member", BF_ALWAYS),
     [BF_VAR_KEPT_START] = ROWS("kept_start", "kept", BF_LONG, BF_FROM_WORKER, "start of the kept member", BF_ALWAYS),
+    [BF_VAR_INTEGRATED] = {"integrated", "sample start", BF_BYTE, BF_FROM_WORKER, "1 if the member was run, 0 if it was filled in", .presence = BF_IF_REFINED, .yields = true},
     [BF_VAR_ATTRACTOR] = ROWS("attractor", "sample start", BF_INT, BF_FROM_TILES, "attractor within the sample, by falling basin share; -1 if none", BF_ALWAYS),
     [BF_VAR_OUTPUT_VALUE] = ROWS("output_value", "sample output", BF_DOUBLE, BF_FROM_TILES, "value of the output, averaged over the starts", BF_ALWAYS),
     [BF_VAR_RICHNESS] = {"richness", "sample start", BF_INT, BF_FROM_TILES, "number of species that persist; -1 if not known", .presence = BF_IF_SPECIES, .yields = true},
@@ -113,6 +114,11 @@ const bf_variable bf_variables[BF_VARIABLES] = {
     [BF_VAR_CLAIM_REFUTED] = WHOLE("claim_refuted", "claim", BF_LONG, "of those, the members without the expected outcome"),
     [BF_VAR_CLAIM_WITHOUT_PREMISES] = WHOLE("claim_without_premises", "claim", BF_LONG, "members with the expected outcome although a premise fails"),
     [BF_VAR_CLAIM_COUNTEREXAMPLE] = WHOLE("claim_counterexample", "claim", BF_STRING, "command that runs the first refuting member"),
+
+    [BF_VAR_INTEGRATED_COUNT] = YIELDING("integrated_count", "", BF_LONG, "members that were run"),
+    [BF_VAR_REFINE_AUDITED] = YIELDING("refine_audited", "", BF_LONG, "filled members that the last audit ran"),
+    WITH_INTERVAL(YIELDING, BF_VAR_REFINE_ERROR, "refine_error", "", "share of the filled members that are wrong"),
+    [BF_VAR_WIDEST_INTERVAL] = YIELDING("widest_interval", "", BF_DOUBLE, "greatest distance from a share or an index to an end of its 95% interval"),
 
     [BF_VAR_RICHNESS_VALUE] = YIELDING("richness_value", "richness_value", BF_INT, "number of survivors"),
     [BF_VAR_RICHNESS_COUNT] = YIELDING("richness_count", "richness_value", BF_LONG, "members with a verdict and this many survivors"),
