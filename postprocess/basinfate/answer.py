@@ -138,6 +138,19 @@ def _claims(result: xr.Dataset) -> Iterator[str]:
             )
 
 
+def _generations(result: xr.Dataset, total: int) -> Iterator[str]:
+    if "integrated_count" in result and (audited := int(result["refine_audited"])):
+        yield f"{100 * int(result['integrated_count']) / total:.3g}% of the points were run, and the rest filled in."
+        yield f"By an audit of {audited:,}, under {100 * float(result['refine_error_high']):.2g}% of the filling is wrong."
+    if "precision" in result.attrs:
+        wanted = float(result.attrs["precision"])
+        yield (
+            f"The design doubled until every interval was within {wanted:g}."
+            if result["widest_interval"] <= wanted
+            else f"The design reached its greatest size before every interval was within {wanted:g}."
+        )
+
+
 def sentences(result: xr.Dataset) -> list[str]:
     counts = dict(zip(names(result, "fate_kind"), result["fate_count"].values.tolist(), strict=True))
     total = sum(counts.values())
@@ -148,4 +161,5 @@ def sentences(result: xr.Dataset) -> list[str]:
         *_basins(result),
         *_sensitivity(result),
         *_claims(result),
+        *_generations(result, total),
     ]

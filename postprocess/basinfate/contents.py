@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 
 from .answer import law_sentence
 from .plots import communities, laws, maps, orbits, sensitivity, shares, style
-from .results import is_sampled, names, size, species
+from .results import is_sampled, names, size, species, varying_axes
 from .running import BasinfateError, array
 
 Plot = Callable[[xr.Dataset, Axes], object]
@@ -150,8 +150,14 @@ def _attractor_table(result: xr.Dataset) -> Table:
     )
 
 
+def _points_run(result: xr.Dataset, plot: Callable[..., Axes]) -> Iterator[Picture]:
+    if "integrated" in result:
+        caption = "The same map, dark where it was run and pale where it was filled in. Scattered points are the audit."
+        yield Picture("points-run", caption, [partial(plot, integrated=True)], 4.6)
+
+
 def _maps(result: xr.Dataset) -> Iterator[Picture | Table | str]:
-    samples, starts = (len(maps.varying_axes(result, of)) for of in ("sample", "start"))
+    samples, starts = (len(varying_axes(result, of)) for of in ("sample", "start"))
     if "basin_sample" in result and size(result, "sample") == 1:
         yield _attractor_table(result)
         if (more := result.sizes["basin"] - MOST_ROWS) > 0:
@@ -164,6 +170,7 @@ def _maps(result: xr.Dataset) -> Iterator[Picture | Table | str]:
             size(result, "sample") > 1
         ) + " Further axes are at their middle values." * (starts > 2)
         yield Picture("basins", caption, [partial(maps.plot_basin_map, sample=sample)], 5)
+        yield from _points_run(result, partial(maps.plot_basin_map, sample=sample))
         entropy, boundary, exponent = (
             result[name].values.ravel()[sample]
             for name in ("basin_entropy", "boundary_entropy", "uncertainty_exponent")
@@ -184,6 +191,8 @@ def _maps(result: xr.Dataset) -> Iterator[Picture | Table | str]:
             samples > 2
         )
         yield Picture("fate-map", "Fates over the two parameters." + rest, [maps.plot_fate_map], 4.6)
+        if size(result, "start") == 1:
+            yield from _points_run(result, maps.plot_fate_map)
         if "persists" in result and "community_persists" in result:
             yield Picture(
                 "survivor-map",

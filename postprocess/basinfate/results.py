@@ -1,5 +1,6 @@
 """Reading result files."""
 
+import math
 import mmap
 from dataclasses import dataclass
 from os import PathLike
@@ -18,6 +19,7 @@ FORMAT_VERSION = 1
 YIELDING = {
     *("peak_state", "trough_state", "peak_time", "trace", "trace_value"),
     *("richness", "richness_value", "richness_count", "rank_abundance"),
+    *("integrated", "law"),
 }
 
 
@@ -42,6 +44,10 @@ def axes_of(result: xr.Dataset, of: str) -> list[Axis]:
         for name, of_starts, points in zip(names(result, "axis"), result["axis_of_starts"].values, values, strict=True)
         if bool(of_starts) == (of == "start")
     ]
+
+
+def varying_axes(result: xr.Dataset, of: str) -> list[Axis]:
+    return [axis for axis in axes_of(result, of) if len(axis.values) > 1]
 
 
 def names(result: xr.Dataset, dimension: str) -> list[str]:
@@ -75,39 +81,49 @@ def members(result: xr.Dataset, name: str) -> Array:
 
 
 class _Reshaped(xr.backends.BackendArray):
-    """A variable in another shape, read from the file only when it is used."""
+    """A variable with each dimension split into these lengths, read from the file only as far as it is used."""
 
-    def __init__(self, variable: xr.Variable, shape: tuple[int, ...]) -> None:
-        self.variable, self.shape, self.dtype = variable, shape, variable.dtype
+    def __init__(self, variable: xr.Variable, lengths: list[list[int]]) -> None:
+        self.variable, self.lengths, self.dtype = variable, lengths, variable.dtype
+        self.shape = tuple(length for group in lengths for length in group)
 
     def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.BASIC, self._read)
 
     def _read(self, key: tuple[Any, ...]) -> Any:
-        return self.variable.values.reshape(self.shape)[key]
+        shape: list[int] = []
+        stored, within = [], list(key)
+        for slowest, *rest in self.lengths:
+            wanted = np.arange(slowest)[key[len(shape)]]
+            first, end = (int(wanted.min()), int(wanted.max()) + 1) if wanted.size else (0, 0)
+            within[len(shape)] = slice(None, None, key[len(shape)].step) if wanted.ndim else 0
+            stored.append(slice(first * math.prod(rest), end * math.prod(rest)))
+            shape += [end - first, *rest]
+        return self.variable[tuple(stored)].values.reshape(shape)[tuple(within)]
 
 
-def _unfold(stored: xr.Dataset) -> xr.Dataset:
+def unfolded(stored: xr.Dataset) -> xr.Dataset:
+    if "own_names" in stored.attrs or "axis" not in stored.variables:
+        return stored
     result = stored.rename({name: f"{name}_" for name in YIELDING & {*names(stored, "axis")} if name in stored})
     grids = {of: axes for of in ("sample", "start") if (axes := axes_of(result, of))}
     variables = {}
     for name, array in result.data_vars.items():
         variable = array.variable
-        sizes: dict[str, int] = {}
-        for dimension, length in zip(map(str, variable.dims), variable.shape, strict=True):
-            sizes |= (
-                {a.dimension: len(a.values) for a in grids[dimension]} if dimension in grids else {dimension: length}
-            )
+        groups = [
+            {a.dimension: len(a.values) for a in grids[dimension]} if dimension in grids else {dimension: length}
+            for dimension, length in zip(map(str, variable.dims), variable.shape, strict=True)
+        ]
         if set(grids) & set(variable.dims):
-            data = indexing.LazilyIndexedArray(_Reshaped(variable, tuple(sizes.values())))
-            variable = xr.Variable(tuple(sizes), data, variable.attrs)
+            data = indexing.LazilyIndexedArray(_Reshaped(variable, [[*group.values()] for group in groups]))
+            variable = xr.Variable([dimension for group in groups for dimension in group], data, variable.attrs)
         variables[name] = variable
     coordinates = {axis.dimension: axis.values for axes in grids.values() for axis in axes}
     own_names = " ".join(map(str, [*result.variables, *result.dims]))
-    unfolded = xr.Dataset(variables, {**result.coords, **coordinates}, {**result.attrs, "own_names": own_names})
-    unfolded.encoding = stored.encoding
-    unfolded.set_close(stored.close)
-    return unfolded
+    opened = xr.Dataset(variables, {**result.coords, **coordinates}, {**result.attrs, "own_names": own_names})
+    opened.encoding = stored.encoding
+    opened.set_close(stored.close)
+    return opened
 
 
 def _open_dataset(path: str | PathLike[str]) -> xr.Dataset:
@@ -137,4 +153,4 @@ def open(path: str | PathLike[str], unfold: bool = True) -> xr.Dataset:
         if shard:
             raise ValueError(f"{path} is one shard; join them with 'basinfate merge' first")
         raise ValueError(f"{path} is {'not a basinfate result' if version is None else 'from a newer basinfate'}")
-    return _unfold(result) if unfold and "axis" in result.variables else result
+    return unfolded(result) if unfold else result

@@ -62,11 +62,13 @@ def run(
     set: Mapping[str, float | str] | None = None,
     ranks: int = 1,
     overwrite: bool = False,
+    extend: bool = False,
 ) -> xr.Dataset:
     """Runs a study and opens its result.
 
     The study is a file, a name from the catalogue, or a dictionary with a study's keys, whose paths are
     relative to the current folder. Without `output` the result is loaded into memory and no file is left.
+    With `extend`, the study is a result file, whose design is doubled.
     """
     with tempfile.TemporaryDirectory() as scratch:
         if isinstance(study, Mapping):
@@ -76,6 +78,7 @@ def run(
         target = output or Path(scratch, "result.nc")
         command = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
         command += [_program(), "run", os.fspath(study), f"--output={target}", *["--overwrite"] * overwrite]
+        command += ["--extend"] * extend
         _execute(command + [f"--set={name}={value}" for name, value in (set or {}).items()])
         result = results.open(target)
         if not output:

@@ -32,7 +32,15 @@ def plot_law(result: xr.Dataset, ax: Axes | None = None, output: str | None = No
     bound = points[0, 1] if lone and np.ptp(points[:, 1]) == 0 else None
     heights = points[:, 1] if bound is None else np.linspace(0, 1, len(points))
     for flag, label, marker, colour in (1, "yes", "o", "#0072B2"), (0, "no", "x", "#D55E00"):
-        ax.scatter(points[outcomes == flag, 0], heights[outcomes == flag], 12, colour, marker, linewidths=0.8, label=label)
+        ax.scatter(
+            points[outcomes == flag, 0],
+            heights[outcomes == flag],
+            s=12,
+            c=colour,
+            marker=marker,
+            linewidths=0.8,
+            label=label,
+        )
     x, y = (style.literal(textwrap.fill(label, width)) for label, width in zip(labels, (80, 44), strict=True))
     ax.set(xscale="log" if logged[0] else "linear", xlabel=x)
     if bound is not None:

@@ -3,56 +3,16 @@
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from ..results import Array, Axis, axes_of, is_sampled, members, names, require, size, species
+from ..results import Array, Axis, is_sampled, members, names, require, size, species, varying_axes
 from . import style
+from .plane import Plane
 
-MOST_CELLS = 700  # along one side of a picture
 MOST_IN_LEGEND = 9
 MOST_TRACKS = 50
 UNBOUNDED = list(style.FATES).index("unbounded")  # the fates after it are no answer at all
-
-
-def varying_axes(result: xr.Dataset, of: str) -> list[Axis]:
-    return [axis for axis in axes_of(result, of) if len(axis.values) > 1]
-
-
-def _plane(result: xr.Dataset, of: str, values: Array) -> tuple[Axis, Axis, Array]:
-    """The first two axes of a grid, with any others at their middle values."""
-    axes = varying_axes(result, of)
-    if len(axes) < 2:
-        raise ValueError(f"this needs a grid of {of}s over two factors")
-    plane = values.reshape([len(axis.values) for axis in axes])
-    while plane.ndim > 2:
-        plane = plane[..., plane.shape[-1] // 2]
-    return axes[0], axes[1], plane
-
-
-def _paint(ax: Axes, x: Axis, y: Axis, labels: Array, colours: list[str], unknown: Array) -> None:
-    """A large grid is thinned, but a cell is black if any member in it is undecided or failed."""
-    order = [np.argsort(axis.values) for axis in (x, y)]
-    taken = [np.arange(0, len(o), len(o) // MOST_CELLS + 1) for o in order]
-    picture = np.array([to_rgb(colour) for colour in colours])[labels[np.ix_(order[0][taken[0]], order[1][taken[1]])]]
-    unknown = np.logical_or.reduceat(np.logical_or.reduceat(unknown[np.ix_(*order)], taken[0], 0), taken[1], 1)
-    picture[unknown] = to_rgb(style.NO_VERDICT)
-    cells = np.arange(unknown.size).reshape(unknown.shape)
-    mesh = ax.pcolormesh(
-        x.values[order[0]][taken[0]], y.values[order[1]][taken[1]], cells.T, shading="nearest", rasterized=True
-    )
-    ax.autoscale_view()
-    mesh.set_array(None)
-    mesh.set_facecolor(picture.transpose(1, 0, 2).reshape(-1, 3))  # type: ignore[arg-type]
-    for axis, scale, label, limits in (
-        (x, ax.set_xscale, ax.set_xlabel, ax.set_xlim),
-        (y, ax.set_yscale, ax.set_ylabel, ax.set_ylim),
-    ):
-        label(style.literal(axis.name))
-        if style.is_logarithmic(axis.values):
-            scale("log")
-            limits(axis.values.min(), axis.values.max())
 
 
 def _fate_of(result: xr.Dataset, entry: int) -> str:
@@ -110,12 +70,20 @@ def _key_to_marks(fates: list[str]) -> list[Line2D]:
     return [star] * ("equilibrium" in fates) + [cross] * bool({"cycle", "quasiperiodic", "chaos"} & {*fates})
 
 
-def plot_basin_map(result: xr.Dataset, ax: Axes | None = None, sample: int = 0) -> Axes:
-    """The attractor that each start of a grid reaches, with the attractors drawn in."""
+def plot_basin_map(result: xr.Dataset, ax: Axes | None = None, sample: int = 0, integrated: bool = False) -> Axes:
+    """The attractor that each start of a grid reaches, with the attractors drawn in.
+
+    With `integrated`, a refined map is dark where it was run and pale where it was filled in.
+    """
     ax = style.axes(ax)
     require(result, "attractor", "it needs a grid of starts, and a place in 'keep' if the study has one")
-    labels = members(result, "attractor")[sample]
-    unbounded = members(result, "fate")[sample] == UNBOUNDED if "fate" in result else np.zeros(len(labels), bool)
+    plane = Plane(result, "start", sample)
+    labels = plane.cells("attractor")
+    if "fate" in result:
+        labels[plane.cells("fate") == UNBOUNDED] = -2
+        unknown = (labels == -1) | plane.anywhere("fate", lambda fates: fates > UNBOUNDED)
+    else:
+        unknown = plane.anywhere("attractor", lambda numbers: numbers < 0)
     entries = np.flatnonzero(result["basin_sample"].values == sample) if "basin_sample" in result else np.empty(0, int)
     # The last two colours are reached by the labels -2 and -1.
     colours = [
@@ -123,8 +91,7 @@ def plot_basin_map(result: xr.Dataset, ax: Axes | None = None, sample: int = 0) 
         style.FATES["unbounded"],
         style.NO_VERDICT,
     ]
-    x, y, plane = _plane(result, "start", np.where(unbounded, -2, labels))
-    _paint(ax, x, y, plane, colours, plane == -1)
+    plane.paint(ax, labels, colours, unknown, integrated)
 
     ax.autoscale(False)
     legend = {}
@@ -132,35 +99,35 @@ def plot_basin_map(result: xr.Dataset, ax: Axes | None = None, sample: int = 0) 
         legend[f"{number}  {describe_attractor(result, entry)} ({float(result['basin_share'][entry]):.0%})"] = colours[
             number
         ]
-        _mark_attractor(ax, result, entry, x, y)
-    legend |= {
-        name: colours[label] for label, name in ((-2, "unbounded"), (-1, "no verdict")) if (plane == label).any()
-    }
+        _mark_attractor(ax, result, entry, plane.x, plane.y)
+    for name, colour, cells in ("unbounded", colours[-2], labels == -2), ("no verdict", colours[-1], unknown):
+        legend |= {name: colour} if cells.any() else {}
     style.legend_beside(
         ax, legend, marks=_key_to_marks([_fate_of(result, entry) for entry in entries[:MOST_IN_LEGEND]])
     )
     return ax
 
 
-def plot_fate_map(result: xr.Dataset, ax: Axes | None = None, show: str = "fate", start: int = 0) -> Axes:
-    """Fates over a grid of two parameters, or with show="survivors" the communities."""
-    ax = style.axes(ax)
-    fates = members(result, "fate")[:, start]
+def plot_fate_map(
+    result: xr.Dataset, ax: Axes | None = None, show: str = "fate", start: int = 0, integrated: bool = False
+) -> Axes:
+    """Fates over a grid of two parameters, or with show="survivors" the communities.
+
+    With `integrated`, a refined map is dark where it was run and pale where it was filled in.
+    """
+    ax, plane = style.axes(ax), Plane(result, "sample", start)
+    fates = plane.cells("fate")
     labels, legend = fates, dict(style.FATES)
     if show == "survivors":
-        persists, communities = (
-            members(result, "persists")[:, start],
-            result["community_persists"].values[: MOST_IN_LEGEND - 1],
-        )
+        persists, communities = plane.cells("persists"), result["community_persists"].values[: MOST_IN_LEGEND - 1]
         legend = {style.survivors(result, row): style.kind_colour(k) for k, row in enumerate(communities)}
         legend |= {"other": style.kind_colour(MOST_IN_LEGEND), "unbounded": style.FATES["unbounded"]}
         labels = np.where(fates == UNBOUNDED, len(legend) - 1, len(legend) - 2)
         for k, row in enumerate(communities):
-            labels[(persists == row).all(axis=1)] = k
-    x, y, plane = _plane(result, "sample", labels)
-    unknown = _plane(result, "sample", fates > UNBOUNDED)[2]
-    _paint(ax, x, y, plane, list(legend.values()), unknown)
-    present = np.bincount(plane[~unknown], minlength=len(legend))
+            labels[(persists == row).all(axis=-1)] = k
+    unknown = plane.anywhere("fate", lambda fates: fates > UNBOUNDED)
+    plane.paint(ax, labels, list(legend.values()), unknown, integrated)
+    present = np.bincount(labels[~unknown], minlength=len(legend))
     shown = {name: colour for count, (name, colour) in zip(present, legend.items(), strict=True) if count}
     style.legend_beside(ax, shown | ({"no verdict": style.NO_VERDICT} if unknown.any() else {}))
     return ax
