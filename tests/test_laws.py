@@ -63,9 +63,14 @@ def test_the_mortal_prey_gets_its_papers_theorem_and_the_summary_leads_with_it()
     assert float(one.law_baseline) == pytest.approx(float(result.coexistence_probability), abs=0.015)
     assert float(one.first_order_share) == pytest.approx(float(one.sobol_first.sum()))
     sides = one.law_axis_value.values
-    assert one.law_axis.values.tolist() == ["e1 + k2*p", "k3*c"] and ((sides[:, 0] < sides[:, 1]) == one.law_outcome).all()
+    assert (
+        one.law_axis.values.tolist() == ["e1 + k2*p", "k3*c"] and ((sides[:, 0] < sides[:, 1]) == one.law_outcome).all()
+    )
     text = call("summary", "result.nc").stdout
-    assert text.index("coexist  when  e1 + k2*p < k3*c") < text.index("equilibrium") and "no factor decides it alone" in text
+    assert (
+        text.index("coexist  when  e1 + k2*p < k3*c") < text.index("equilibrium")
+        and "no factor decides it alone" in text
+    )
 
 
 @pytest.mark.slow
@@ -116,7 +121,10 @@ def test_sobol_designs_and_tables_get_laws_on_any_ranks_unless_they_are_turned_o
     sobol = run(text, design__method="sobol", design__samples=1024)
     assert sobol.law == "a*b > 2"
     assert_same_bits(sobol, run(text, design__method="sobol", design__samples=1024, ranks=3))
-    rows = np.exp(np.sort(np.random.default_rng(1).normal(size=3000)).reshape(-1, 1) * [1, 0] + np.random.default_rng(2).normal(size=(3000, 1)) * [0, 1])
+    rows = np.exp(
+        np.sort(np.random.default_rng(1).normal(size=3000)).reshape(-1, 1) * [1, 0]
+        + np.random.default_rng(2).normal(size=(3000, 1)) * [0, 1]
+    )
     write("table.csv", "a,b\n" + "".join(f"{a},{b}\n" for a, b in rows))
     assert run(re.sub("design: .*", "design: {file: table.csv}", text)).law == "a*b > 2"
     assert "law" not in run(text, sensitivity__laws="false")

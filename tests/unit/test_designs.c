@@ -1,5 +1,6 @@
 #include "unit.h"
 
+#include "design/mesh.h"
 #include "design/random.h"
 
 static bf_study *design_from(const char *design)
@@ -16,8 +17,9 @@ TEST(test_a_keyed_permutation_is_one)
         const uint64_t size = trial < 70 ? (uint64_t)trial + 1 : (uint64_t)(20000 * next_random()) + 1;
         bool *seen = BF_NEW(bool, size);
         for (uint64_t i = 0; i < size; i++) {
-            const uint64_t image = bf_permute(bf_random(1, BF_FOR_STRATA, 0, (uint64_t)trial), size, i);
-            assert_true(image < size && !seen[image]);
+            const uint64_t key = bf_random(1, BF_FOR_STRATA, 0, (uint64_t)trial),
+                           image = bf_permute(key, size, i);
+            assert_true(image < size && !seen[image] && bf_unpermute(key, size, image) == i);
             seen[image] = true;
         }
         free(seen);
@@ -98,4 +100,31 @@ int test_designs(void)
         cmocka_unit_test(test_a_morris_path_moves_each_factor_once),
     };
     return cmocka_run_group_tests_name("designs", tests, NULL, NULL);
+}
+
+TEST(test_a_mesh_fills_in_any_half_plane_without_a_mistake)
+{
+    for (int trial = 0; trial < 20; trial++) {
+        const int rows = 2 + (int)(400 * next_random()), columns = 2 + (int)(400 * next_random());
+        const double angle = 2 * M_PI * next_random(), row = rows * next_random(),
+                     column = columns * next_random();
+        bf_arena arena = {0};
+        bf_study *study = design_from(bf_format(&arena, "vary: {p: range(%d), q: range(%d)}", rows, columns));
+        bool *side = BF_TAKE(&arena, bool, rows *columns);
+        for (int i = 0; i < rows; i++)
+            for (int j = 0; j < columns; j++)
+                side[i * columns + j] = (i - row) * cos(angle) > (j - column) * sin(angle);
+        bf_mesh *mesh = bf_mesh_create(&study->samples, 1);
+        bf_mesh_ask_for_lattice(mesh);
+        for (int64_t known = 0, count;; bf_mesh_refine(mesh)) {
+            const int64_t *points = bf_mesh_points(mesh, &count);
+            if (count == known) break;
+            for (; known < count; known++) bf_mesh_set_kind(mesh, points[known], side[points[known]]);
+        }
+        for (int64_t point = 0, count; point < (int64_t)rows * columns; point++)
+            assert_true(bf_mesh_filling(mesh, point, &count) == side[point]);
+        bf_mesh_free(mesh);
+        bf_study_free(study);
+        bf_arena_free(&arena);
+    }
 }
