@@ -10,6 +10,7 @@ import time
 from functools import partial
 
 import numpy as np
+import xarray as xr
 
 from communities import cold_communities, communities, webs
 from compare_peers import compare
@@ -17,7 +18,9 @@ from measure import BUILD, run, typical
 from scaling import forecast, scaling, shares
 from workloads import STIFF, WORKLOADS, food_web
 
-LEAN = (BUILD.parent / "jobs" / "studies" / "speed.yaml").read_text() + "keep: [fate, persists]\n"
+LEAN = (
+    BUILD.parent / "jobs" / "studies" / "speed.yaml"
+).read_text() + "keep: [fate, persists]\nsensitivity: {laws: false}\n"
 
 
 def size():
@@ -45,7 +48,7 @@ def size():
 def start():
     run("speed", "design.samples=10")
     print(
-        f"\n1,000 members with a cached model: {typical(5, partial(run, 'speed', 'design.samples=1000'))[0].seconds:.2f} s"
+        f"\n1,000 members with a cached model: {typical(5, partial(run, LEAN, 'design.samples=1000'))[0].seconds:.2f} s"
     )
     print(f"one member of a new 50-species web, compiling included: {run(food_web(50)).seconds:.1f} s")
 
@@ -56,6 +59,28 @@ def permanence():
     print(
         f"\npermanence: {tested.seconds:.1f} s against {plain.seconds:.1f} s, ratio {tested.seconds / plain.seconds:.1f}"
     )
+
+
+def laws():
+    run("holling4-survival", "design.samples=10")
+    print()
+    for samples, ranks in (20_000, 0), (20_000, 2), (200_000, 2):
+        study = partial(run, "holling4-survival", f"design.samples={samples}", ranks=ranks)
+        sought, plain = (one.parts["analysis"] for one in typical(3, study, partial(study, "sensitivity.laws=false")))
+        print(f"laws of {samples} samples on {ranks or 1} rank(s) add {sought - plain:.2f} s")
+
+
+def refined():
+    print()
+    for size in 4096, 32768:
+        axes = f"starts.vary.N1=linspace(1, 40, {size})", f"starts.vary.N3=linspace(0.25, 10, {size})"
+        done = run("competitor-basin", *axes, "starts.refine=true", ".keep=attractor", ranks=2)
+        with xr.open_dataset("result.nc") as result:
+            share, error = float(result.integrated_count) / size**2, float(result.refine_error_high)
+        print(
+            f"a refined map of {size} squared: {done.seconds:.0f} s, {done.megabytes:.0f} MB a rank, {share:.3%} run, "
+            f"under {error:.1e} wrong, {os.path.getsize('result.nc') / 1e9:.1f} GB"
+        )
 
 
 def stiff():
@@ -105,7 +130,7 @@ def on_one_core(benchmark, *arguments):
 BENCHMARKS = {work.name: partial(on_one_core, compare, work) for work in WORKLOADS}
 BENCHMARKS |= {
     function.__name__: function
-    for function in (scaling, shares, forecast, start, permanence, stiff, analysis, cold_communities)
+    for function in (scaling, shares, forecast, start, permanence, laws, refined, stiff, analysis, cold_communities)
 }
 BENCHMARKS |= {function.__name__: partial(on_one_core, function) for function in (size, communities, webs)}
 

@@ -59,6 +59,7 @@ def matched(work, label, solve, members, exact, bound):
 
 def compare(work):
     horizon = work.study() + f"solve: {{t_max: {work.t_end}, stop_early: false, rtol: {USUAL}}}\n"
+    horizon += "sensitivity: {laws: false}\n"
     measure.run(horizon)  # compiles the model
     members, finals = read_members(work)
     exact = natural(work, odeint(work)["fehlberg78"](members[:CHECKED], 1e-13)[1])
