@@ -90,18 +90,6 @@ TEST(test_a_morris_path_moves_each_factor_once)
     bf_study_free(study);
 }
 
-int test_designs(void)
-{
-    const struct CMUnitTest tests[] = {
-        cmocka_unit_test(test_a_keyed_permutation_is_one),
-        cmocka_unit_test(test_columns_of_a_latin_hypercube_are_independent),
-        cmocka_unit_test(test_a_trillion_rows_need_no_table),
-        cmocka_unit_test(test_sobol_points_fill_every_dyadic_box),
-        cmocka_unit_test(test_a_morris_path_moves_each_factor_once),
-    };
-    return cmocka_run_group_tests_name("designs", tests, NULL, NULL);
-}
-
 TEST(test_a_mesh_fills_in_any_half_plane_without_a_mistake)
 {
     for (int trial = 0; trial < 20; trial++) {
@@ -127,4 +115,17 @@ TEST(test_a_mesh_fills_in_any_half_plane_without_a_mistake)
         bf_study_free(study);
         bf_arena_free(&arena);
     }
+}
+
+int test_designs(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(test_a_keyed_permutation_is_one),
+        cmocka_unit_test(test_columns_of_a_latin_hypercube_are_independent),
+        cmocka_unit_test(test_a_trillion_rows_need_no_table),
+        cmocka_unit_test(test_sobol_points_fill_every_dyadic_box),
+        cmocka_unit_test(test_a_morris_path_moves_each_factor_once),
+        cmocka_unit_test(test_a_mesh_fills_in_any_half_plane_without_a_mistake),
+    };
+    return cmocka_run_group_tests_name("designs", tests, NULL, NULL);
 }
