@@ -98,7 +98,7 @@ TEST(test_a_mesh_fills_in_any_half_plane_without_a_mistake)
                      column = columns * next_random();
         bf_arena arena = {0};
         bf_study *study = design_from(bf_format(&arena, "vary: {p: range(%d), q: range(%d)}", rows, columns));
-        bool *side = BF_TAKE(&arena, bool, rows *columns);
+        bool *side = BF_TAKE(&arena, bool, rows *columns), *ran = BF_TAKE(&arena, bool, rows *columns);
         for (int i = 0; i < rows; i++)
             for (int j = 0; j < columns; j++)
                 side[i * columns + j] = (i - row) * cos(angle) > (j - column) * sin(angle);
@@ -107,10 +107,14 @@ TEST(test_a_mesh_fills_in_any_half_plane_without_a_mistake)
         for (int64_t known = 0, count;; bf_mesh_refine(mesh)) {
             const int64_t *points = bf_mesh_points(mesh, &count);
             if (count == known) break;
-            for (; known < count; known++) bf_mesh_set_kind(mesh, points[known], side[points[known]]);
+            for (; known < count; known++) {
+                ran[points[known]] = true;
+                bf_mesh_set_kind(mesh, points[known], side[points[known]]);
+            }
         }
         for (int64_t point = 0, count; point < (int64_t)rows * columns; point++)
-            assert_true(bf_mesh_filling(mesh, point, &count) == side[point]);
+            assert_int_equal(ran[point] ? bf_mesh_kind(mesh, point) : bf_mesh_filling(mesh, point, &count),
+                             side[point]);
         bf_mesh_free(mesh);
         bf_study_free(study);
         bf_arena_free(&arena);
