@@ -332,7 +332,7 @@ bf_status bf_choose_entries(bf_study *study, bf_names among, const char *what, b
             err, name.where,
             "%s is an index, whose size a design cannot vary; make a run for each size with --set %s=N",
             name.text, name.text);
-    if (number >= 0 && bf_names_find(among, name.text) < 0) {
+    if (arrays && number >= 0 && bf_names_find(among, name.text) < 0) {
         if (arrays->items[number]->kind > BF_STATES)
             return bf_fail_at(
                 err, name.where,

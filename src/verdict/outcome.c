@@ -15,8 +15,8 @@ const char *const bf_reason_names[BF_REASONS] = {
 const char *const bf_reason_advice[BF_REASONS] = {
     [BF_NO_REASON] = "",
     [BF_OUT_OF_TIME] = "no evidence in time; raise solve.t_max or leave it out",
-    [BF_OUT_OF_STEPS] = "no evidence within the steps allowed; raise solve.max_steps, by default 4e6 (4e5 "
-                        "for a large model with arrays)",
+    [BF_OUT_OF_STEPS] = ("no evidence within the steps allowed; raise solve.max_steps, by default 4e6 (4e5 "
+                         "for a large model with arrays)"),
     [BF_ON_SADDLE] = "the orbit rests on an unstable equilibrium; move the start off it",
     [BF_REMOVAL_PENDING] = "a species has yet to fall below its threshold",
     [BF_NOT_PERIODIC] =
@@ -35,8 +35,8 @@ const char *const bf_reason_advice[BF_REASONS] = {
         ("the orbit slides along a jump in the equations, or a trigger fires without end; smooth the jump, "
          "as with tanh, or let the event move the state off its threshold"),
     [BF_NEGATIVE_START] = "a formula starts a species below 0, or a state at no number; narrow the ranges",
-    [BF_BAD_ARRAY] = "a random array or a trophic level cannot be made with these values; a run with them "
-                     "under --set says why",
+    [BF_BAD_ARRAY] = ("a random array or a trophic level cannot be made with these values; a run with them "
+                      "under --set says why"),
     [BF_BAD_TIMES] =
         ("an event's time is negative or not within its period, or a series outlasts its repeat; "
          "narrow the ranges"),

@@ -125,7 +125,8 @@ static void weigh_steps(engine *e, bf_field *field)
     BF_EACH (const bf_instruction, step, tape->instructions, tape->count) {
         const int *starts = step->op == BF_PRODUCT ? tape->matrices[step->in[0]].starts + step->in[1] : NULL;
         places += step->count;
-        if (starts) entries += BF_BLOCK * (starts[step->count / BF_BLOCK] - starts[0]);
+        const int blocks = step->count / BF_BLOCK;
+        if (starts) entries += BF_BLOCK * (starts[blocks] - starts[0]);
     }
     const double links = entries + e->model->program.count,
                  dense = bf_min(links / (BF_SPARSE_SHARE * n * n), 1);

@@ -61,7 +61,7 @@ static void compute_operation(const calculator *c, int id, int count)
         break;
     case BF_MULTIPLY:
         for (int k = 0; k < count; k++)
-            out[k] = (a[k * da] == 0) | (b[k * db] == 0) ? 0 : a[k * da] * b[k * db];
+            out[k] = ((a[k * da] == 0) | (b[k * db] == 0)) ? 0 : a[k * da] * b[k * db];
         break;
     case BF_DIVIDE:
         for (int k = 0; k < count; k++) out[k] = a[k * da] == 0 ? 0 : a[k * da] / b[k * db];
@@ -150,21 +150,22 @@ bf_status bf_law_check(bf_arrays *arrays, bf_array *array, bf_error *err)
 static const char *draw_entries(bf_arrays *arrays, const bf_array *array, const double *parameters,
                                 uint64_t key)
 {
-    bf_distribution d = {.given = array->argument_count};
+    const int given = array->argument_count;
+    bf_distribution d = {.given = given};
     const double *arguments[BF_COUNT(d.arguments)];
     bf_error unused;
     bf_arena arena = {0};
     bool indexed = false;
     const char *fault = NULL;
     const int length = bf_row_length(arrays, array);
-    bf_law_choose(array->law, array->name, d.given, BF_NOWHERE, &d.law, &unused);
-    for (int k = 0; k < d.given; k++) {
+    bf_law_choose(array->law, array->name, given, BF_NOWHERE, &d.law, &unused);
+    for (int k = 0; k < given; k++) {
         arguments[k] = bf_array_values(arrays, array->arguments[k], parameters);
         indexed |= arrays->items[array->arguments[k]]->axes.rank > 0;
     }
     for (int64_t place = 0; place < array->size && !fault; place++) {
         if (indexed || place == 0) {
-            for (int k = 0; k < d.given; k++)
+            for (int k = 0; k < given; k++)
                 d.arguments[k] = arguments[k][arrays->items[array->arguments[k]]->axes.rank ? place : 0];
             bf_arena_free(&arena);
             fault = bf_distribution_settle(&d, &arena);
