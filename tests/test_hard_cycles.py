@@ -88,3 +88,10 @@ def test_a_drift_below_the_crossings_own_error_is_still_leapt_along():
     solve: {max_steps: 5e5}
     """)
     assert fate(one) == "equilibrium" and one.mean_state.values[1] == near(0.02034 / (0.3 * 9.996), rel=1e-9)
+
+
+def test_a_section_that_grazes_the_cycle_does_not_double_its_period():
+    # The section is chosen in the wide swings of the approach, and may miss every other loop of the cycle.
+    starts = "{samples: 4000, vary: {x: uniform(0.3, 1), y: uniform(0.02, 0.3), z: uniform(5, 14)}}"
+    result = run(f"{{model: hastings-powell, set: {{b1: 2.255}}, starts: {starts}, keep: [period]}}")
+    assert np.nanmax(result.period) < 1.001 * np.nanmin(result.period) and np.isfinite(result.period).mean() > 0.9

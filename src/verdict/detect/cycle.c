@@ -3,6 +3,7 @@
 #include "periodic/shooting.h"
 #include "verdict/detect/describe.h"
 #include "verdict/detect/recurrence.h"
+#include "verdict/orbit/section.h"
 
 /* An orbit that ends soon after fewer loops is shot at only at t_max, where it is nearest its cycle. */
 enum { FEW_LOOPS = 16 };
@@ -85,12 +86,21 @@ static void describe_as_equilibrium(int n, bf_outcome *o)
     o->period = NAN;
 }
 
+/* Shooting divides the period by the loops that were counted. A section that may have missed some is soon
+ * moved. */
+static bool may_be_a_multiple(const state *s, const bf_review *shown, const bf_cycle *cycle)
+{
+    const int i = shown->orbit->section.state;
+    return i >= 0 && s->guess.roles[i] == BF_KEPT && !shown->last_chance &&
+           bf_section_grazes(shown->orbit, cycle->low[i], cycle->high[i]);
+}
+
 static bf_finding pass_on(state *s, const bf_review *shown, bf_shooting_report report)
 {
     const bf_cycle *cycle = report.cycle;
     if (report.far_off) bf_recurrence_distrust(&s->recurrence);
     if (report.leg) return (bf_finding){.state = BF_NEEDS_LEG, .leg = report.leg};
-    if (!cycle) return BF_NO_FINDING;
+    if (!cycle || may_be_a_multiple(s, shown, cycle)) return BF_NO_FINDING;
     describe(shown->orbit->field, &s->guess, cycle, shown->outcome);
     if (bf_orbit_has_continuum(shown->orbit, s->guess.roles)) shown->outcome->neutral = 1;
     /* In the shot it was an invader, with the same swings. */

@@ -14,6 +14,8 @@ static const double lowest_inflow_cut = 1e-6;
 static const double deepest_cut = 400;
 /* The share of the range that a section avoids at each end; leaps are sound only well clear of them. */
 static const double end_margin = 0.1, end_margin_for_leaps = 0.35;
+/* Within this share, one step can pass the level and come back, and the crossing goes unseen. */
+static const double grazing_margin = 0.04;
 /* A species may be dying once it has sunk by these e-foldings plus this share of its spread. */
 static const double most_sinking = 1, most_sinking_share = 0.2;
 /* Merit is mainly the overlap of two rounds' ranges; these only favour a wide range and a common species. */
@@ -70,15 +72,37 @@ static double depth_of(const bf_orbit *orbit, int i)
     return orbit->peaks.size[i] - bf_orbit_level(orbit, i, bf_orbit_recent_high(orbit, i));
 }
 
-/* The part of the recent range in which to cut. */
+/* Raises `low` to the part of a range in which to cut. */
+static void raise_low(const bf_orbit *orbit, int i, double *low, double high)
+{
+    if (orbit->field->coordinates[i] == BF_INFLOW) *low = bf_max(*low, lowest_inflow_cut * high);
+    if (orbit->field->coordinates[i] == BF_LOGGED)
+        *low = bf_max(*low,
+                      high + (bf_is_grouped(orbit->field->model, i) ? log(lowest_inflow_cut) : -deepest_cut));
+}
+
 static void range_to_cut(const bf_orbit *orbit, int i, double *low, double *high)
 {
     *low = bf_orbit_recent_low(orbit, i);
     *high = bf_orbit_recent_high(orbit, i);
-    if (orbit->field->coordinates[i] == BF_INFLOW) *low = bf_max(*low, lowest_inflow_cut * *high);
-    if (orbit->field->coordinates[i] == BF_LOGGED)
-        *low = bf_max(
-            *low, *high + (bf_is_grouped(orbit->field->model, i) ? log(lowest_inflow_cut) : -deepest_cut));
+    raise_low(orbit, i, low, *high);
+}
+
+/* The share of that part which lies between the section and the nearer end. */
+static double clearance(const bf_orbit *orbit, double low, double high)
+{
+    const int i = orbit->section.state;
+    const double level = orbit->leg.rise[i],
+                 place = orbit->field->coordinates[i] == BF_INFLOW
+                             ? log(level / low) / bf_orbit_spread(orbit, i, low, high)
+                             : (level - low) / (high - low);
+    return 0.5 - fabs(place - 0.5);
+}
+
+bool bf_section_grazes(const bf_orbit *orbit, double low, double high)
+{
+    raise_low(orbit, orbit->section.state, &low, high);
+    return !orbit->section.turning && clearance(orbit, low, high) < grazing_margin;
 }
 
 static bool still_serves(const bf_orbit *orbit)
@@ -88,11 +112,8 @@ static bool still_serves(const bf_orbit *orbit)
     if (orbit->section.turning) return true;
     double low, high;
     range_to_cut(orbit, i, &low, &high);
-    const double margin = orbit->leaping ? end_margin_for_leaps : end_margin, level = orbit->leg.rise[i];
     const double spread = bf_orbit_spread(orbit, i, low, high);
-    const double place =
-        orbit->field->coordinates[i] == BF_INFLOW ? log(level / low) / spread : (level - low) / (high - low);
-    return fabs(place - 0.5) < 0.5 - margin &&
+    return clearance(orbit, low, high) > (orbit->leaping ? end_margin_for_leaps : end_margin) &&
            depth_of(orbit, i) < orbit->section.depth + most_sinking + most_sinking_share * spread;
 }
 
