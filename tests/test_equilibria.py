@@ -261,3 +261,12 @@ def test_an_escape_that_the_starts_miss_is_no_threshold():
     answer = ask("thresholds", write("model.yaml", model), "--vary", "a=0.5:30")
     assert answer["thresholds"] == []
     assert sorted(a["fate"] for a in answer["ranges"][0]["attractors"]) == ["equilibrium", "unbounded"]
+
+
+def test_round_off_makes_no_equilibrium():
+    # Where exp(c) is 1e30, every point with a = 1 and b = 0 solves the equations to within round-off.
+    equations = "{a: -a + R*(1 - a), b: -b + R*(1 - a - 0.04*b), c: -2.55*c + 8*R*(1 - a + 0.04*b)}"
+    model = f"{{variables: {{a: 0.3, b: 0.4, c: 0.5}}, define: {{R: 0.22*exp(c)}}, equations: {equations}}}"
+    (only,) = ask("equilibria", write("model.yaml", model))["equilibria"]
+    a, _, c = only["state"].values()
+    assert a == near(0.22 * np.exp(c) * (1 - a), rel=1e-9)

@@ -3,6 +3,7 @@
 
 #include "equilibria/criteria.h"
 #include "equilibria/invasion.h"
+#include "linear/matrix.h"
 #include "linear/spectrum.h"
 
 /* Newton's method gives up after so many steps, or so many shortened ones in a quick or a thorough search. */
@@ -24,6 +25,8 @@ static const double rare_share = 1e-5, far_rarer_share = 1e-16;
 static const double singular_square_gain = 1e22;
 /* A root is where the relative step is below the first; the second tells it from a mere least residual. */
 static const double root_step = 1e-9, root_residual = 1e-7;
+/* At a singular root, no state changes at over this share of the fastest rate at the start. */
+static const double still_share = 1e-4;
 /* Roots this close for their size are one, since a double root is found to only half the digits. */
 static const double same_root = 1e-6;
 /* A variable below this share of its typical size is the round-off of a 0. */
@@ -305,6 +308,21 @@ static bool lies_on(const bf_equilibria *e, const bf_equilibrium *q, const bool 
     return true;
 }
 
+/* Where rates differ by more than a double resolves, the Jacobian seems singular and any point a root. */
+static bool is_still(const bf_equilibria *e, const double *x)
+{
+    const int n = e->field->n;
+    double rate[n], dxdt[n], *jacobian = bf_linear_borrow(e->linear), fastest = 0;
+    bf_field_linearise(e->field, 0, e->typical, e->parameters, rate, dxdt, jacobian);
+    const double usual = bf_fastest_rate(n, jacobian);
+    bf_field_linearise(e->field, 0, x, e->parameters, rate, dxdt, jacobian);
+    bf_linear_return(e->linear, jacobian);
+    for (int i = 0; i < n; i++)
+        if (i >= e->field->species || x[i] > 0)
+            fastest = bf_max(fastest, fabs(dxdt[i]) / (fabs(x[i]) + e->typical[i]));
+    return !(usual > 0 && fastest > still_share * usual);
+}
+
 /* Those before `first` are on other faces. Returns the entry that stands for x, or NULL. */
 static const bf_equilibrium *add(bf_equilibria *e, const bool *present, double *x, int first)
 {
@@ -321,6 +339,10 @@ static const bf_equilibrium *add(bf_equilibria *e, const bool *present, double *
     q.growth = q.x + n;
     bf_copy(q.x, x, n);
     bf_equilibrium_classify(e->surface, e->parameters, present, &q);
+    if (q.continuum && !is_still(e, x)) {
+        free(q.x);
+        return NULL;
+    }
     for (int k = first; q.continuum && k < e->count; k++) {
         if (!e->items[k].continuum || !lies_on(e, &e->items[k], present)) continue;
         free(q.x);
