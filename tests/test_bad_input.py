@@ -122,5 +122,5 @@ def test_a_file_that_is_no_result(command):
 
 def test_help_and_version():
     listed = [line.split()[0] for line in call("--help").stdout.split("Commands:\n")[1].split("\n\n")[0].splitlines()]
-    assert len(listed) == 11 and all("Examples:\n  basinfate" in call(name, "--help").stdout for name in listed)
+    assert len(listed) == 12 and all("Examples:\n  basinfate" in call(name, "--help").stdout for name in listed)
     assert call("--version").stdout.startswith("basinfate 0.")

@@ -56,7 +56,8 @@ def test_each_command():
         "export result.nc",
         "report result.nc",
         "equilibria holling4-two-predators --perturb x=0.01",
-        "thresholds rosenzweig-macarthur --vary K=0.2:4",
+        "thresholds rosenzweig-macarthur --vary K=0.2:4 --vary m=0.3:0.5 --plane -o diagram.nc",
+        "resilience allee-predator -o portrait.nc",
         "models",
         "studies speed",
     ]

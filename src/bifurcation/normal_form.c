@@ -163,6 +163,17 @@ static const char *name_crossing(const frame *f, const double *jacobian, const d
     return cabs(quadratic) < flat_share * cabs(cubic) ? "pitchfork" : "transcritical";
 }
 
+/* For the eigenvalue with a positive imaginary part, in the states' own units. */
+static void keep_mode(const frame *f, const double complex *q, double sign, double *const *mode)
+{
+    for (int a = 0; a < f->count; a++) {
+        mode[0][f->states[a]] = creal(q[a]) * f->scale[f->states[a]];
+        mode[1][f->states[a]] = sign * cimag(q[a]) * f->scale[f->states[a]];
+    }
+    bf_surface_follow(f->surface, mode[0]);
+    bf_surface_follow(f->surface, mode[1]);
+}
+
 static void name_point(const frame *f, bool turns, bf_threshold *threshold)
 {
     double *jacobian = real_matrix(f);
@@ -181,6 +192,7 @@ static void name_point(const frame *f, bool turns, bf_threshold *threshold)
         threshold->type = "hopf";
         threshold->frequency = fabs(cimag(value));
         threshold->coefficient = first_lyapunov(f, jacobian, cimag(value), q, p);
+        if (threshold->mode[0]) keep_mode(f, q, cimag(value) > 0 ? 1 : -1, threshold->mode);
     } else {
         threshold->type = turns && threshold->invader < 0 ? "fold" : name_crossing(f, jacobian, q, p);
     }

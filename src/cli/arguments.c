@@ -18,6 +18,8 @@ static const struct {
                           "give indices even if over 1% of the samples have no value"},
     [BF_VARY] = {"--vary", "NAME=LO:HI",
                  "the parameter and its range; 'all' takes each from a tenth to ten times its value"},
+    [BF_PLANE] = {"--plane", NULL, "also follow the bifurcations in the plane of the two parameters"},
+    [BF_RELATIVE] = {"--relative", NULL, "measure shocks as shares of each density"},
     [BF_PERTURB] = {"--perturb", "NAME=VALUE",
                     "a deviation from each equilibrium, whose linearised motion is shown"},
     [BF_FIGURES] = {"--figures", "DIR", "also save each figure as PDF and PNG"},

@@ -35,11 +35,9 @@ static void print_grid_values(bf_printer *p, const bf_dataset *d, int64_t sample
     free(values);
 }
 
-static void print_attractor(bf_printer *p, const bf_dataset *d, const bf_dataset *part, int64_t k,
-                            int64_t row)
+/* Opens its item. */
+static void name_attractor(bf_printer *p, const bf_dataset *d, const bf_dataset *part, int64_t k)
 {
-    const bool in_full = are_shown_in_full(p, d);
-    (void)row;
     const bf_names states = bf_dataset_names(d, BF_VAR_STATE);
     const int fate = (int)bf_dataset_value(part, BF_VAR_BASIN_FATE, k) % BF_FATES;
     const int64_t sample = (int64_t)bf_dataset_value(part, BF_VAR_BASIN_SAMPLE, k);
@@ -58,6 +56,24 @@ static void print_attractor(bf_printer *p, const bf_dataset *d, const bf_dataset
     if (bf_dataset_size(d, "start") > 1 || p->style != BF_AS_TEXT)
         bf_print_share(p, "share", bf_dataset_estimate(part, BF_VAR_BASIN_SHARE, k),
                        bf_dataset_is_sampled(d, true));
+}
+
+static void print_tipping(bf_printer *p, const bf_dataset *d, const bf_dataset *part, int64_t k, int64_t row)
+{
+    const int width = (int)bf_dataset_size(d, "destination");
+    (void)row;
+    name_attractor(p, d, part, k);
+    bf_print_vector(p, "to", NULL, row_of(part, BF_VAR_TIPPING_PROBABILITY, k, width), width);
+}
+
+static void print_attractor(bf_printer *p, const bf_dataset *d, const bf_dataset *part, int64_t k,
+                            int64_t row)
+{
+    const bool in_full = are_shown_in_full(p, d);
+    const bf_names states = bf_dataset_names(d, BF_VAR_STATE);
+    const int fate = (int)bf_dataset_value(part, BF_VAR_BASIN_FATE, k);
+    (void)row;
+    name_attractor(p, d, part, k);
     bf_print_number(p, "period", bf_dataset_value(part, BF_VAR_BASIN_PERIOD, k));
     if (in_full || states.count <= BF_MOST_STATES_IN_A_ROW)
         bf_print_vector(p, "mean", states.items, row_of(part, BF_VAR_BASIN_MEAN_STATE, k, states.count),
@@ -111,6 +127,14 @@ static bf_status print_rows(bf_printer *p, const bf_dataset *d, bf_file *file, l
     }
     bf_print_close(p);
     return status;
+}
+
+bf_status bf_print_tipping(bf_printer *p, const bf_dataset *d, bf_file *file, bf_error *err)
+{
+    if (!bf_dataset_size(d, "destination")) return BF_OK;
+    bf_print_table(p, "tipping_probability",
+                   "The share of each basin that goes to attractor 0, 1, ... of the next sample");
+    return print_rows(p, d, file, (listing){"basin", BF_PER_ATTRACTOR, INT64_MAX, print_tipping}, err);
 }
 
 static void print_unlisted(bf_printer *p, const bf_dataset *d)

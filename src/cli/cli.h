@@ -5,6 +5,7 @@
 #include "cli/printer.h"
 #include "ensemble/assembly.h"
 #include "equilibria/totals.h"
+#include "periodic/volley.h"
 #include "verdict/pool.h"
 
 typedef enum {
@@ -18,6 +19,8 @@ typedef enum {
     BF_OF,
     BF_ALLOW_MISSING,
     BF_VARY,
+    BF_PLANE,
+    BF_RELATIVE,
     BF_PERTURB,
     BF_FIGURES,
     BF_ARRAY_NAME,
@@ -57,7 +60,7 @@ typedef struct {
 
 extern const bf_command bf_run_command, bf_check_command, bf_models_command, bf_studies_command,
     bf_summary_command, bf_sensitivity_command, bf_equilibria_command, bf_thresholds_command,
-    bf_export_command, bf_merge_command, bf_report_command;
+    bf_resilience_command, bf_export_command, bf_merge_command, bf_report_command;
 
 /* More would make a table of text too wide. */
 enum { BF_MOST_STATES_IN_A_ROW = 4 };
@@ -74,7 +77,8 @@ bf_status bf_read_operand(void *arguments, bf_sources *sources, bf_error *err);
 typedef struct {
     bf_study *study;
     bf_kernel kernel;
-    bf_pool *pool; /* made by bf_session_start_pool */
+    bf_pool *pool;     /* made by bf_session_start_pool */
+    bf_volley *volley; /* and both by bf_session_start_search */
 } bf_session;
 
 bf_status bf_session_read(bf_session *session, bf_arguments *arguments, bf_error *err);
@@ -83,6 +87,7 @@ bf_status bf_session_compile(bf_session *session, bf_error *err);
 bf_status bf_session_compile_for_faces(bf_session *session, bf_error *err);
 bf_status bf_session_start_petsc(bf_session *session, bf_error *err);
 bf_status bf_session_start_pool(bf_session *session, bf_error *err);
+bf_status bf_session_start_search(bf_session *session, bf_error *err);
 void bf_session_close(bf_session *session);
 
 /* job.c: what run and merge share. */
@@ -111,6 +116,7 @@ static inline bool bf_has_many_species(const bf_dataset *dataset)
 void bf_print_totals(bf_printer *p, const bf_model *model, const bf_totals *totals);
 /* attractors.c */
 bf_status bf_print_attractors(bf_printer *p, const bf_dataset *dataset, bf_file *file, bf_error *err);
+bf_status bf_print_tipping(bf_printer *p, const bf_dataset *dataset, bf_file *file, bf_error *err);
 /* `counts` has an entry for each of the first `kinds` reasons. */
 void bf_print_reasons(bf_printer *p, const char *title, const int64_t *counts, int64_t kinds);
 /* sensitivity.c. With `brief`, only the leading factors. */

@@ -83,8 +83,15 @@ bf_status bf_session_start_pool(bf_session *session, bf_error *err)
     return bf_pool_create(&session->kernel, &session->pool, err);
 }
 
+bf_status bf_session_start_search(bf_session *session, bf_error *err)
+{
+    BF_TRY(bf_session_start_pool(session, err));
+    return bf_volley_create(&session->kernel, &session->volley, err);
+}
+
 void bf_session_close(bf_session *session)
 {
+    bf_volley_free(session->volley);
     bf_pool_free(session->pool);
     bf_kernel_close(&session->kernel);
     bf_study_free(session->study);

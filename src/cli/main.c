@@ -9,9 +9,9 @@
 #include <stdio.h>
 
 static const bf_command *const commands[] = {
-    &bf_run_command,        &bf_check_command,  &bf_summary_command, &bf_sensitivity_command,
-    &bf_report_command,     &bf_export_command, &bf_merge_command,   &bf_equilibria_command,
-    &bf_thresholds_command, &bf_models_command, &bf_studies_command};
+    &bf_run_command,        &bf_check_command,      &bf_summary_command, &bf_sensitivity_command,
+    &bf_report_command,     &bf_export_command,     &bf_merge_command,   &bf_equilibria_command,
+    &bf_thresholds_command, &bf_resilience_command, &bf_models_command,  &bf_studies_command};
 
 static void print_help(void)
 {

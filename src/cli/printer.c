@@ -31,6 +31,20 @@ void bf_print_csv_text(const char *text)
     if (quoted) putchar('"');
 }
 
+const char *bf_json_text(bf_arena *arena, const char *text)
+{
+    bf_text out = {0};
+    bf_text_printf(&out, "\"");
+    for (; *text; text++) {
+        if ((unsigned char)*text < ' ' || *text == '"' || *text == '\\')
+            bf_text_printf(&out, "\\u%04x", (unsigned)*text);
+        else
+            bf_text_append(&out, text, 1);
+    }
+    bf_text_printf(&out, "\"");
+    return bf_text_finish(&out, arena);
+}
+
 static void json_separate(bf_printer *p)
 {
     printf("%s\n", p->needs_comma ? "," : "");
@@ -52,7 +66,7 @@ void bf_print_cell(bf_printer *p, const char *key, const char *text, bool numeri
             printf("%s", p->needs_comma ? ", " : "");
         else
             json_separate(p);
-        printf("\"%s\": %s", key, *text ? text : "null");
+        printf("%s: %s", bf_json_text(&p->arena, key), *text ? text : "null");
         p->needs_comma = true;
     } else if (p->in_table) {
         *BF_APPEND(p->cells, p->cell_count) = (bf_cell){heading(p, key), text, numeric};
@@ -158,6 +172,21 @@ void bf_print_close(bf_printer *p)
     p->cells = NULL;
     p->cell_count = 0;
     p->in_table = false;
+    p->needs_comma = true;
+    p->depth--;
+}
+
+void bf_print_record(bf_printer *p, const char *key, const char *title)
+{
+    if (p->style == BF_AS_JSON) json_separate(p), printf("\"%s\": {", key);
+    bf_print_line(p, "%s", title);
+    p->needs_comma = false;
+    p->depth++;
+}
+
+void bf_print_close_record(bf_printer *p)
+{
+    if (p->style == BF_AS_JSON) printf("}");
     p->needs_comma = true;
     p->depth--;
 }

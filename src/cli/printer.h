@@ -34,6 +34,9 @@ void bf_print_table(bf_printer *p, const char *key, const char *title);
 void bf_print_blocks(bf_printer *p, const char *key);
 void bf_print_item(bf_printer *p);
 void bf_print_close(bf_printer *p);
+/* One record as a value, outside a table. Text shows the title. */
+void bf_print_record(bf_printer *p, const char *key, const char *title);
+void bf_print_close_record(bf_printer *p);
 
 /* A sentence, in text only. */
 void bf_print_line(bf_printer *p, const char *format, ...) BF_PRINTF(2, 3);
@@ -66,5 +69,7 @@ void bf_print_notes(bf_printer *p, bf_names notes);
 
 /* One CSV field that no spreadsheet will take for a formula. */
 void bf_print_csv_text(const char *text);
+/* In quotes. */
+const char *bf_json_text(bf_arena *arena, const char *text);
 
 #endif

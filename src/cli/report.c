@@ -25,17 +25,21 @@ static bool has_libraries(const char *python)
     return outcome == 0;
 }
 
-static bf_status report(bf_arguments *arguments, bf_error *err)
+static bf_status check_result(const char *path, bf_error *err)
 {
     bf_result result;
-    const bf_status status = bf_result_open(arguments->operands.items[0], &result, err);
-    const bool sharded = result.shard.count > 1;
+    const bf_status status = bf_result_open(path, &result, err);
+    /* A diagram or a portrait is no result, but can be drawn. */
+    const bool sharded = result.shard.count > 1, drawing = *bf_dataset_text(&result.dataset, "content");
     bf_result_close(&result);
-    if (status) return status;
-    if (sharded)
-        return bf_fail_at(err, ((bf_where){arguments->operands.items[0], 0}),
-                          "this is one shard; merge them first");
+    return sharded   ? bf_fail_at(err, ((bf_where){path, 0}), "this is one shard; merge them first")
+           : drawing ? BF_OK
+                     : status;
+}
 
+static bf_status report(bf_arguments *arguments, bf_error *err)
+{
+    BF_TRY(check_result(arguments->operands.items[0], err));
     char self[4096] = "";
     if (readlink("/proc/self/exe", self, sizeof self - 1) < 0)
         return bf_fail(err, "cannot find the program's own folder: %s", strerror(errno));

@@ -1,20 +1,9 @@
 /* Each kind of value, in each style. */
 #include "cli/printer.h"
 
-static void add_text(const bf_printer *p, bf_text *out, const char *text)
+static void add_text(bf_printer *p, bf_text *out, const char *text)
 {
-    if (p->style != BF_AS_JSON) {
-        bf_text_printf(out, "%s", text);
-        return;
-    }
-    bf_text_printf(out, "\"");
-    for (; *text; text++) {
-        if ((unsigned char)*text < ' ' || *text == '"' || *text == '\\')
-            bf_text_printf(out, "\\u%04x", (unsigned)*text);
-        else
-            bf_text_append(out, text, 1);
-    }
-    bf_text_printf(out, "\"");
+    bf_text_printf(out, "%s", p->style == BF_AS_JSON ? bf_json_text(&p->arena, text) : text);
 }
 
 static void add_number(const bf_printer *p, bf_text *out, double value)

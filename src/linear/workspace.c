@@ -81,16 +81,29 @@ static bool eliminate(int n, double *a, int k, int *pivots)
     return true;
 }
 
+void bf_linear_factor_banded(bf_linear *linear, int n, const double *a)
+{
+    assert(n <= linear->order);
+    linear->method = BY_ELIMINATION;
+    linear->n = n;
+    if (!linear->factors) linear->factors = new_matrix(linear);
+    bf_copy(linear->factors, a, n * n);
+    for (linear->eliminated = 0;
+         linear->eliminated < n && eliminate(n, linear->factors, linear->eliminated, linear->pivots);)
+        linear->eliminated++;
+}
+
 void bf_linear_factor(bf_linear *linear, int n, const double *a)
 {
+    if (n < LEAST_BLOCKED) {
+        bf_linear_factor_banded(linear, n, a);
+        return;
+    }
     assert(n <= linear->order);
     int entries = 0, info = 0;
     for (int k = 0; n >= LEAST_SPARSE && k < n * n; k++) entries += a[k] != 0;
-    linear->method = n >= LEAST_SPARSE && entries < BF_SPARSE_SHARE * n * n ? BY_KLU
-                     : n >= LEAST_BLOCKED                                   ? BY_LAPACK
-                                                                            : BY_ELIMINATION;
+    linear->method = n >= LEAST_SPARSE && entries < BF_SPARSE_SHARE * n * n ? BY_KLU : BY_LAPACK;
     linear->n = n;
-    linear->eliminated = 0;
     if (linear->method == BY_KLU) {
         bf_sparse_free(linear->sparse);
         linear->sparse = bf_sparse_factor(n, a, entries);
@@ -98,14 +111,9 @@ void bf_linear_factor(bf_linear *linear, int n, const double *a)
     }
     if (!linear->factors) linear->factors = new_matrix(linear);
     bf_copy(linear->factors, a, n * n);
-    if (linear->method == BY_LAPACK) {
-        /* It reads columns, and so factors the transpose. */
-        dgetrf_(&n, &n, linear->factors, &n, linear->pivots, &info);
-        linear->eliminated = info ? 0 : n;
-    }
-    while (linear->method == BY_ELIMINATION && linear->eliminated < n &&
-           eliminate(n, linear->factors, linear->eliminated, linear->pivots))
-        linear->eliminated++;
+    /* It reads columns, and so factors the transpose. */
+    dgetrf_(&n, &n, linear->factors, &n, linear->pivots, &info);
+    linear->eliminated = info ? 0 : n;
 }
 
 static bool solve_large(const bf_linear *linear, double *b)

@@ -21,6 +21,8 @@ void bf_linear_return(bf_linear *linear, const double *matrix);
 
 /* Keeps the factors of a, in place of any before. */
 void bf_linear_factor(bf_linear *linear, int n, const double *a);
+/* The same, and quicker for a band with a few full rows and columns. */
+void bf_linear_factor_banded(bf_linear *linear, int n, const double *a);
 /* Solves a x = b in place of b, for the a last factored. False if that is singular or x not finite. */
 bool bf_linear_solve(const bf_linear *linear, double *b);
 

@@ -6,14 +6,12 @@
 /* An invader that climbs to within these e-foldings of its peak, as past saddles, is part of the cycle. */
 static const double invader_clearance = 40;
 
-static double invader_gain(const bf_shot *shot, int i)
+double bf_floquet_invader_gain(const bf_shot *shot, int i)
 {
     return shot->guess->point[i] == -INFINITY ? NAN : shot->leg.u[i] - shot->guess->point[i];
 }
 
-/* The monodromy matrix among the seeded species, and 0 elsewhere. The rows of the grouped ones are divided by
- * exp(shift). They do not mix with the others, since each kind is at zero in the other's shadows. */
-static void read_seeds(const bf_shot *shot, double shift, bool *seeded, double *monodromy)
+void bf_floquet_read_seeds(const bf_shot *shot, double shift, bool *seeded, double *monodromy)
 {
     const int n = shot->n;
     const bf_model *model = shot->setting.field->model;
@@ -24,10 +22,11 @@ static void read_seeds(const bf_shot *shot, double shift, bool *seeded, double *
         seeded[j] = bf_shot_is_seeded(shot, j);
         for (int i = 0; seeded[j] && i < n; i++) {
             if (!bf_shot_is_seeded(shot, i) || bf_is_grouped(model, i) != bf_is_grouped(model, j)) continue;
-            monodromy[i * n + j] = bf_is_grouped(model, i)
-                                       ? exp(bf_min(invader_gain(shot, i) - shift, BF_HUGE_LEVEL)) *
-                                             expm1(shadow[i] - end[i]) / expm1(bf_shot_seed(shot, j))
-                                       : shadow[i] / bf_shot_seed(shot, j);
+            monodromy[i * n + j] =
+                bf_is_grouped(model, i)
+                    ? exp(bf_min(bf_floquet_invader_gain(shot, i) - shift, BF_HUGE_LEVEL)) *
+                          expm1(shadow[i] - end[i]) / expm1(bf_shot_seed(shot, j))
+                    : shadow[i] / bf_shot_seed(shot, j);
         }
     }
 }
@@ -36,8 +35,8 @@ static void read_seeds(const bf_shot *shot, double shift, bool *seeded, double *
 static double seed_gain(const bf_shot *shot, int i, double *monodromy, bf_group_memo *memos)
 {
     bool seeded[shot->n];
-    const double shift = bf_is_grouped(shot->setting.field->model, i) ? invader_gain(shot, i) : 0;
-    read_seeds(shot, shift, seeded, monodromy);
+    const double shift = bf_is_grouped(shot->setting.field->model, i) ? bf_floquet_invader_gain(shot, i) : 0;
+    bf_floquet_read_seeds(shot, shift, seeded, monodromy);
     double *gain = bf_group_recall(memos, shot->n, monodromy, seeded, i);
     if (isnan(*gain))
         *gain = shift + log(bf_invasion_eigenvalue(shot->setting.linear, shot->n, monodromy, seeded, i));
@@ -65,7 +64,7 @@ bool bf_floquet_losses_may_hold(const bf_shot *shot)
 {
     for (int i = 0; i < shot->setting.field->species; i++)
         if (shot->guess->roles[i] != BF_KEPT && !bf_shot_is_seeded(shot, i) &&
-            !invader_stays_out(shot, i, invader_gain(shot, i)))
+            !invader_stays_out(shot, i, bf_floquet_invader_gain(shot, i)))
             return false;
     return true;
 }
@@ -94,8 +93,8 @@ static bool describe_zeros(const bf_shot *shot, double *monodromy, double *growt
     memset(memos, 0, sizeof memos);
     for (int i = 0; i < species; i++) {
         if (shot->guess->roles[i] == BF_KEPT) continue;
-        const double gain =
-            bf_shot_is_seeded(shot, i) ? seed_gain(shot, i, monodromy, memos) : invader_gain(shot, i);
+        const double gain = bf_shot_is_seeded(shot, i) ? seed_gain(shot, i, monodromy, memos)
+                                                       : bf_floquet_invader_gain(shot, i);
         if (!(bf_shot_is_seeded(shot, i) ? seed_stays_out(shot, i, gain) : invader_stays_out(shot, i, gain)))
             return false;
         growth[i] = gain / bf_shot_duration(shot);
@@ -104,10 +103,10 @@ static bool describe_zeros(const bf_shot *shot, double *monodromy, double *growt
     bf_copy(own, growth, species);
     for (int i = 0; i < species; i++) growth[i] = rate_when_fed(shot, i, own);
     bool seeded[n];
-    read_seeds(shot, 0, seeded, monodromy);
+    bf_floquet_read_seeds(shot, 0, seeded, monodromy);
     for (int i = 0; i < species; i++)
         if (shot->guess->roles[i] != BF_KEPT && !seeded[i] && !isnan(growth[i]))
-            monodromy[i * n + i] = exp(bf_min(invader_gain(shot, i), -BF_UNDERFLOW_LEVEL));
+            monodromy[i * n + i] = exp(bf_min(bf_floquet_invader_gain(shot, i), -BF_UNDERFLOW_LEVEL));
     return true;
 }
 

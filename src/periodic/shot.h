@@ -1,5 +1,5 @@
 /* A shot is one leg from the guessed point, with the dying species at zero. One that measures has a shadow
- * for each direction across the flow. For this folder alone. */
+ * for each direction across the flow. */
 #ifndef BF_SHOT_H
 #define BF_SHOT_H
 

@@ -6,7 +6,7 @@ bf_range bf_attractor_rows(const bf_basins *basins, int64_t batch)
     return (bf_range){first, bf_pass_count_before(basins->attractors.pass, batch + 1) - first};
 }
 
-static bf_range places_of(const bf_basins *basins, int64_t sample)
+bf_range bf_attractor_places(const bf_basins *basins, int64_t sample)
 {
     const int64_t each = basins->survey->tiles.batches.size;
     int64_t firsts[2];
@@ -16,7 +16,7 @@ static bf_range places_of(const bf_basins *basins, int64_t sample)
 
 const bf_outcome *bf_attractors_read(const bf_basins *basins, int64_t sample, bf_sample_attractors *read)
 {
-    read->places = places_of(basins, sample);
+    read->places = bf_attractor_places(basins, sample);
     bf_text_resize(&read->attractors, (size_t)read->places.count * basins->format.size);
     bf_text_resize(&read->outcomes, (size_t)read->places.count * sizeof(bf_outcome));
     bf_part_read(basins->attractors, sample / basins->survey->tiles.batches.size, read->places,

@@ -26,8 +26,14 @@ void bf_boundaries_write(const bf_basins *basins, int64_t batch, bf_draft *draft
 void bf_tracks_link(bf_basins *basins);
 void bf_tracks_write(const bf_basins *basins, int64_t batch, bf_draft *draft, bf_arena *arena);
 
+/* tipping.c. It tells apart so many attractors of the next sample, the commonest. */
+enum { BF_MOST_DESTINATIONS = 32 };
+void bf_tipping_write(const bf_basins *basins, int64_t batch, bf_draft *draft, bf_arena *arena);
+
 /* basin_records.c. The rows of the file that hold a batch's attractors. */
 bf_range bf_attractor_rows(const bf_basins *basins, int64_t batch);
+/* A sample's places among those of its batch. */
+bf_range bf_attractor_places(const bf_basins *basins, int64_t sample);
 
 /* One sample's attractors, as read from the records. Zeroed, it is empty. */
 typedef struct {

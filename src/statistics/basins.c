@@ -187,7 +187,8 @@ static void *finish(bf_survey *s, bf_part first)
     for (bf_var var = 0; var < BF_VARIABLES; var++)
         if (bf_variable_scope(&bf_variables[var]) == BF_PER_ATTRACTOR)
             s->dataset->promised[var] =
-                count && (var != BF_VAR_BASIN_TRACK || s->study->samples.method == BF_GRID);
+                count && (var != BF_VAR_BASIN_TRACK || s->study->samples.method == BF_GRID) &&
+                (var != BF_VAR_TIPPING_PROBABILITY || bf_study_sweeps_basins(s->study));
     bf_boundaries_measure(b);
     if (s->dataset->promised[BF_VAR_BASIN_TRACK]) bf_tracks_link(b);
     return b;
@@ -245,6 +246,8 @@ static void write_rows(const void *finished, int64_t tile, bf_draft *draft, bf_a
     write_attractors(b, tile / tiles->pieces, draft, arena);
     bf_boundaries_write(b, tile / tiles->pieces, draft, arena);
     if (b->links.pass) bf_tracks_write(b, tile / tiles->pieces, draft, arena);
+    if (bf_draft_has(draft, BF_VAR_TIPPING_PROBABILITY))
+        bf_tipping_write(b, tile / tiles->pieces, draft, arena);
 }
 
 const bf_topic bf_basins_topic = {parts, begin, add, end, finish, write_rows};

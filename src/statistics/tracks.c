@@ -15,7 +15,7 @@ typedef struct {
 
 typedef struct {
     const bf_basins *basins;
-    double *size; /* each state's greatest over the whole sweep */
+    double *size; /* each state's greatest over the whole sweep, and then the most attractors of a sample */
 } linker;
 
 static void measure_states(void *context, int64_t batch, bf_record *record)
@@ -24,12 +24,15 @@ static void measure_states(void *context, int64_t batch, bf_record *record)
     const int n = b->survey->study->model->states;
     int64_t count;
     const void *all = bf_part_load(b->attractors, batch, b->format.size, &count, &record->arena);
-    double *size = BF_TAKE(&record->arena, double, n);
-    for (int64_t k = 0; k < count; k++) {
+    double *size = BF_TAKE(&record->arena, double, n + 1);
+    for (int64_t k = 0, first = 0; k < count; k++) {
+        if (bf_attractor_at(&b->format, all, k)->sample != bf_attractor_at(&b->format, all, first)->sample)
+            first = k;
+        size[n] = bf_max(size[n], (double)(k - first + 1));
         const bf_outcome o = bf_attractor_outcome(&b->format, bf_attractor_at(&b->format, all, k));
         for (int i = 0; i < n; i++) size[i] = bf_max(bf_max(fabs(o.min[i]), fabs(o.max[i])), size[i]);
     }
-    bf_record_add(record, size, (size_t)n * sizeof *size);
+    bf_record_add(record, size, (size_t)(n + 1) * sizeof *size);
 }
 
 static void keep_greatest(const void *context, bf_text *sum, const bf_text *next)
@@ -110,12 +113,13 @@ void bf_tracks_link(bf_basins *b)
     bf_crew *crew = b->survey->crew;
     const int n = b->survey->study->model->states;
     const int64_t batches = bf_slice_count(b->survey->tiles.batches);
-    linker l = {b, BF_NEW(double, n)};
+    linker l = {b, BF_NEW(double, n + 1)};
     const bf_pass *measured =
         bf_crew_run(crew, (bf_plan){.tasks = batches, .run = measure_states, .context = &l});
     const bf_part size = bf_crew_fold(crew, (bf_part){measured, 0}, 1, keep_greatest, NULL);
-    if (bf_crew_leads(crew)) bf_part_read(size, 0, (bf_range){0, n}, sizeof *l.size, l.size);
-    bf_crew_share(crew, l.size, (size_t)n * sizeof *l.size);
+    if (bf_crew_leads(crew)) bf_part_read(size, 0, (bf_range){0, n + 1}, sizeof *l.size, l.size);
+    bf_crew_share(crew, l.size, (size_t)(n + 1) * sizeof *l.size);
+    bf_dataset_set_size(b->survey->dataset, "destination", (int64_t)bf_min(l.size[n], BF_MOST_DESTINATIONS));
     b->links = (bf_part){bf_crew_run(crew, (bf_plan){.tasks = batches, .run = link_batch, .context = &l}), 0};
     free(l.size);
 }

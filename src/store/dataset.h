@@ -57,6 +57,8 @@ bf_names bf_dataset_names(const bf_dataset *dataset, bf_var coordinate);
 
 /* The dimensions, coordinates and attributes that follow from the study alone. */
 void bf_dataset_describe_study(bf_dataset *dataset, const bf_study *study);
+/* Of those, the study's texts alone. */
+void bf_dataset_describe_sources(bf_dataset *dataset, const bf_study *study);
 /* Whether the rows of the design, or of the starts, may be a random sample. A grid's are not. */
 bool bf_dataset_is_sampled(const bf_dataset *dataset, bool of_starts);
 /* The reverse: the texts from which to read the study again. */

@@ -138,6 +138,10 @@ bf_status bf_file_open(const char *path, bf_dataset *dataset, bf_file **out, bf_
     NC_TRY(nc_open(bf_netcdf_path(&file->arena, path), NC_NOWRITE, &id));
     file->id = id;
     BF_TRY(read_attributes(file, dataset, err));
+    if (*bf_dataset_text(dataset, "content"))
+        return bf_fail_at(err, ((bf_where){path, 0}),
+                          "this is a %.20s, and no result of a run; 'basinfate report' draws it",
+                          bf_dataset_text(dataset, "content"));
     NC_TRY(nc_inq_ndims(file->id, &count));
     for (id = 0; id < count; id++) {
         char name[NC_MAX_NAME + 1];

@@ -59,7 +59,7 @@ static void describe_grids(bf_dataset *dataset, const bf_study *study)
 }
 
 /* The species need no attribute: they are in is_species. */
-static void describe_sources(bf_dataset *dataset, const bf_study *study)
+void bf_dataset_describe_sources(bf_dataset *dataset, const bf_study *study)
 {
     for (int kind = 0; kind < BF_SPECIES_LIST; kind++) {
         const bf_source *part = &study->sources.parts[kind];
@@ -140,5 +140,5 @@ void bf_dataset_describe_study(bf_dataset *dataset, const bf_study *study)
     const bf_array *species, *web = bf_study_web(study, &species);
     if (web) bf_dataset_set_text(dataset, "web", web->name);
     if (web) bf_dataset_set_text(dataset, "web_species", species->name);
-    describe_sources(dataset, study);
+    bf_dataset_describe_sources(dataset, study);
 }

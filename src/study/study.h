@@ -100,6 +100,12 @@ static inline bool bf_study_lists_attractors(const bf_study *study)
     return study->starts.rows > 1 || study->members == 1;
 }
 
+/* Whether a grid of samples is crossed with starts, so that basins can be followed. */
+static inline bool bf_study_sweeps_basins(const bf_study *study)
+{
+    return study->samples.method == BF_GRID && study->samples.rows > 1 && study->starts.rows > 1;
+}
+
 /* The grid of which only a part is run, or NULL. */
 static inline const bf_design *bf_study_refined_grid(const bf_study *study)
 {

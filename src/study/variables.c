@@ -132,6 +132,7 @@ const bf_variable bf_variables[BF_VARIABLES] = {
     [BF_VAR_BASIN_SAMPLE] = LISTED("basin_sample", "basin", BF_LONG, "sample to which the attractor belongs"),
     [BF_VAR_BASIN_ATTRACTOR] = LISTED("basin_attractor", "basin", BF_INT, "its number in the variable attractor"),
     [BF_VAR_BASIN_TRACK] = LISTED("basin_track", "basin", BF_INT, "number that it keeps from sample to sample along a grid"),
+    [BF_VAR_TIPPING_PROBABILITY] = LISTED("tipping_probability", "basin destination", BF_DOUBLE, "share of its starts that reach attractor number `destination` of the next sample"),
     [BF_VAR_BASIN_COUNT] = LISTED("basin_count", "basin", BF_LONG, "starts that reach it"),
     WITH_INTERVAL(LISTED, BF_VAR_BASIN_SHARE, "basin_share", "basin", "share of the starts that reach it"),
     [BF_VAR_BASIN_DISTANCE] = LISTED("basin_distance", "basin", BF_DOUBLE, "distance from the equilibrium to the nearest start that ends elsewhere"),

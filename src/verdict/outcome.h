@@ -83,6 +83,8 @@ typedef struct {
     bool stop_early, whole_spectrum;
     const double *log_threshold; /* one a species; NULL: none */
     bool remove;
+    bool glance; /* an orbit that looks irregular counts as chaos, unwatched: no verdict, but a lead for a
+                    search */
 } bf_rules;
 
 /* An attractor is described by Newton's method, to its own tolerance, so the way there needs no finer one. */

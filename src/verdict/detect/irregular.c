@@ -98,9 +98,29 @@ static bf_finding end_watch(watch *w, int n)
     return restart(w, n);
 }
 
-/* A slow spiral repeats itself almost exactly, and is not worth the shadows. */
-static bf_finding consider_watching(watch *w, const bf_orbit *orbit)
+static bf_finding glance(watch *w, const bf_review *shown)
 {
+    const bf_orbit *orbit = shown->orbit;
+    bf_outcome *o = shown->outcome;
+    bf_outcome_clear(o, orbit->n);
+    bf_field_state(orbit->field, orbit->leg.u, o->point);
+    for (int i = 0; i < orbit->n; i++) {
+        w->roles[i] = w->excluded[i] ? BF_LOST : BF_KEPT;
+        if (w->excluded[i])
+            bf_describe_zero(o, i, NAN);
+        else
+            bf_describe_kept(o, orbit->field, i,
+                             (bf_state_summary){.low = bf_orbit_recent_low(orbit, i),
+                                                .high = bf_orbit_recent_high(orbit, i),
+                                                .mean = o->point[i]});
+    }
+    return (bf_finding){.state = BF_FOUND, .fate = BF_CHAOS};
+}
+
+/* A slow spiral repeats itself almost exactly, and is not worth the shadows. */
+static bf_finding consider_watching(watch *w, const bf_review *shown)
+{
+    const bf_orbit *orbit = shown->orbit;
     if (orbit->crossings.total < w->next_watch || bf_orbit_loops(orbit) == 0 || bf_orbit_awaits_return(orbit))
         return BF_NO_FINDING;
     for (int i = 0; i < orbit->n; i++)
@@ -111,7 +131,7 @@ static bf_finding consider_watching(watch *w, const bf_orbit *orbit)
     if (measurable ? !(bf_scatter_of(orbit, w->excluded) > least_scatter) : orbit->leaping)
         return BF_NO_FINDING;
     w->patience = 1;
-    return restart(w, orbit->n);
+    return orbit->rules->glance ? glance(w, shown) : restart(w, orbit->n);
 }
 
 /* Of the difference between the two windows' means. */
@@ -278,7 +298,7 @@ static bf_finding review(void *self, const bf_review *shown)
 {
     watch *w = self;
     const bf_orbit *orbit = shown->orbit;
-    if (!bf_orbit_is_watched(orbit)) return consider_watching(w, orbit);
+    if (!bf_orbit_is_watched(orbit)) return consider_watching(w, shown);
     if (bf_orbit_awaits_return(orbit)) return end_watch(w, orbit->n);
     bf_window_add(&w->later, orbit);
     if (spirals_in(w, orbit)) {
