@@ -180,6 +180,9 @@ def _maps(result: xr.Dataset) -> Iterator[Picture | Table | str]:
     if samples == 1 and "basin_track" in result:
         band = ", with its 95% band" * is_sampled(result, ("starts",))
         yield Picture("basin-shares", f"Each attractor's share of the starts{band}.", [maps.plot_basin_shares])
+    if samples == 1 and "tipping_probability" in result and (result["basin_track"] > 0).any():
+        caption = "Tipping: the share of each basin that belongs to another attractor after one step along the grid."
+        yield Picture("tipping", caption, [maps.plot_tipping], 3)
     if samples == 1 and (
         "basin_sample" in result or all(name in result for name in ("fate", "min_state", "max_state"))
     ):
@@ -313,8 +316,7 @@ def _claims(result: xr.Dataset) -> Iterator[Picture | Table | Code]:
         )
 
 
-def _repeat(result: xr.Dataset, command: str) -> Iterator[Code | str]:
-    yield Code("The result holds all that is needed", command)
+def sources(result: xr.Dataset) -> Iterator[Code | str]:
     for name, caption in (
         ("study", "The study"),
         ("model", "The model"),
@@ -326,11 +328,13 @@ def _repeat(result: xr.Dataset, command: str) -> Iterator[Code | str]:
             yield Code(
                 caption + " (its beginning)" * (len(text) > MOST_CHARACTERS), text[:MOST_CHARACTERS], folded=True
             )
-    yield "; ".join(result.attrs[name] for name in ("source", "libraries", "instructions", "solver_options"))
+    yield "; ".join(
+        result.attrs[name] for name in ("source", "libraries", "instructions", "solver_options") if name in result.attrs
+    )
 
 
 def sections(result: xr.Dataset, repeat_command: str) -> list[Section]:
-    everything = [
+    return [
         Section("Laws", [*_laws(result)]),
         Section("The community", [*_community(result)]),
         Section("Survival and fates", [*_survival(result)]),
@@ -338,6 +342,5 @@ def sections(result: xr.Dataset, repeat_command: str) -> list[Section]:
         Section("Sensitivity", [*_sensitivity(result)]),
         Section("Claims and conditions", [*_claims(result)]),
         Section("Orbits and spectra", [*_orbits(result)]),
-        Section("Repeating the run", [*_repeat(result, repeat_command)]),
+        Section("Repeating the run", [Code("The result holds all that is needed", repeat_command), *sources(result)]),
     ]
-    return [section for section in everything if section.parts]

@@ -10,14 +10,13 @@ from pathlib import Path
 import xarray as xr
 from matplotlib.figure import Figure
 
-from . import results
-from .answer import sentences
-from .contents import Code, Picture, Table, sections
+from . import answer, contents, drawings, results
+from .contents import Code, Picture, Section, Table
 
 WIDTH = 8.4  # inches
 
 
-def _draw(result: xr.Dataset, picture: Picture) -> Figure:
+def draw(result: xr.Dataset, picture: Picture) -> Figure:
     rows = -(-len(picture.panels) // picture.columns)
     figure = Figure(figsize=(WIDTH, picture.height * rows), layout="constrained")
     for place, panel in enumerate(picture.panels, 1):
@@ -30,7 +29,7 @@ def _draw(result: xr.Dataset, picture: Picture) -> Figure:
 
 
 def _picture_html(result: xr.Dataset, picture: Picture, folder: Path | None) -> str:
-    figure, png = _draw(result, picture), io.BytesIO()
+    figure, png = draw(result, picture), io.BytesIO()
     figure.savefig(png, format="png", dpi=130)
     figure.set_layout_engine("none")  # laying it out again would double the time
     for ending in ("pdf", "png") if folder else ():
@@ -57,10 +56,21 @@ def _code_html(code: Code) -> str:
     return f"<p>{escape(code.caption)}:</p><pre>{escape(code.text)}</pre>"
 
 
+def outline(result: xr.Dataset, name: str) -> tuple[list[str], list[Section]]:
+    """The opening sentences and the sections, for a file of this name."""
+    if "content" in result.attrs:
+        sentences, sections = [*drawings.sentences(result)], drawings.sections(result)
+    else:
+        sentences = answer.sentences(result)
+        sections = contents.sections(result, f"basinfate run {shlex.quote('./' + name)} -o again.nc")
+    return sentences, [section for section in sections if section.parts]
+
+
 def _page(result: xr.Dataset, name: str, folder: Path | None) -> str:
     title = escape(result.attrs["title"])
-    body = [f"<h1>{title}</h1>", f'<p class="answer">{escape(" ".join(sentences(result)))}</p>']
-    for section in sections(result, f"basinfate run {shlex.quote('./' + name)} -o again.nc"):
+    sentences, sections = outline(result, name)
+    body = [f"<h1>{title}</h1>", f'<p class="answer">{escape(" ".join(sentences))}</p>']
+    for section in sections:
         body.append(f"<h2>{escape(section.title)}</h2>")
         for part in section.parts:
             match part:
@@ -82,7 +92,7 @@ def _page(result: xr.Dataset, name: str, folder: Path | None) -> str:
 def write_report(
     result: str | PathLike[str], page: str | PathLike[str] | None = None, figures: str | PathLike[str] | None = None
 ) -> Path:
-    """Writes the report of a result file, by default beside it, and returns its path.
+    """Writes the report of a result, a diagram or a portrait, by default beside it, and returns its path.
 
     With `figures`, each figure is also saved in that folder as PDF and PNG.
     """

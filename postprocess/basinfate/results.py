@@ -19,7 +19,7 @@ FORMAT_VERSION = 1
 YIELDING = {
     *("peak_state", "trough_state", "peak_time", "trace", "trace_value"),
     *("richness", "richness_value", "richness_count", "rank_abundance"),
-    *("integrated", "law"),
+    *("integrated", "law", "tipping_probability"),
 }
 
 
@@ -30,6 +30,29 @@ class Axis:
     name: str
     dimension: str
     values: Array
+
+
+class Answer(dict[str, Any]):
+    """What a command prints with --json. `dataset` is the diagram or the portrait, for the plots."""
+
+    dataset: xr.Dataset | None = None
+
+
+Drawing = Answer | xr.Dataset
+
+
+def drawing_of(source: Drawing, content: str) -> xr.Dataset:
+    dataset = source.dataset if isinstance(source, Answer) else source
+    if dataset is None or dataset.attrs.get("content") != content:
+        raise ValueError(
+            f"this needs a {content}, which '{'thresholds' if content == 'diagram' else 'resilience'}' makes"
+        )
+    return dataset
+
+
+def column(drawing: xr.Dataset, name: str) -> Array:
+    """A table without rows is not stored."""
+    return drawing[name].values if name in drawing else np.empty(0)
 
 
 def axes_of(result: xr.Dataset, of: str) -> list[Axis]:
@@ -141,7 +164,7 @@ def _open_dataset(path: str | PathLike[str]) -> xr.Dataset:
 
 
 def open(path: str | PathLike[str], unfold: bool = True) -> xr.Dataset:
-    """A result, with each grid of samples or starts unfolded into one dimension a factor.
+    """A result, diagram or portrait, with each grid of samples or starts unfolded into one dimension a factor.
 
     Variables are read when they are first used.
     """
@@ -153,4 +176,4 @@ def open(path: str | PathLike[str], unfold: bool = True) -> xr.Dataset:
         if shard:
             raise ValueError(f"{path} is one shard; join them with 'basinfate merge' first")
         raise ValueError(f"{path} is {'not a basinfate result' if version is None else 'from a newer basinfate'}")
-    return unfolded(result) if unfold else result
+    return unfolded(result) if unfold and "content" not in result.attrs else result

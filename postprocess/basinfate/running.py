@@ -18,6 +18,9 @@ import xarray as xr
 
 from . import results
 
+Study = str | PathLike[str] | Mapping[str, Any]
+Settings = Mapping[str, float | str]
+
 
 class BasinfateError(RuntimeError):
     """The program's own message. `status` is 2 for bad input, and 75 if the run can be continued."""
@@ -42,9 +45,24 @@ def _plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else os.fspath(value)
 
 
-def _execute(command: list[str]) -> None:
-    """Passes progress on as it comes, which a notebook would otherwise not show."""
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
+def words_for(command: str, study: Study, set: Settings | None, scratch: str) -> list[str]:
+    if isinstance(study, Mapping):
+        text = json.dumps(_absolute_paths(study), default=_plain, ensure_ascii=False, indent=1)
+        study = Path(scratch, "study.yaml")
+        study.write_text(text, encoding="utf-8")
+    return [_program(), command, os.fspath(study), *(f"--set={name}={value}" for name, value in (set or {}).items())]
+
+
+def execute(command: list[str]) -> str:
+    """Returns what it prints. Passes progress on as it comes, which a notebook would otherwise not show."""
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as printed:
+        _wait_for(subprocess.Popen(command, stdout=printed, stderr=subprocess.PIPE, text=True))
+        printed.seek(0)
+        return printed.read()
+
+
+def _wait_for(process: "subprocess.Popen[str]") -> None:
+    with process:
         assert process.stderr
         said = []
         for line in process.stderr:
@@ -56,10 +74,10 @@ def _execute(command: list[str]) -> None:
 
 
 def run(
-    study: str | PathLike[str] | Mapping[str, Any],
+    study: Study,
     output: str | PathLike[str] | None = None,
     *,
-    set: Mapping[str, float | str] | None = None,
+    set: Settings | None = None,
     ranks: int = 1,
     overwrite: bool = False,
     extend: bool = False,
@@ -71,15 +89,10 @@ def run(
     With `extend`, the study is a result file, whose design is doubled.
     """
     with tempfile.TemporaryDirectory() as scratch:
-        if isinstance(study, Mapping):
-            text = json.dumps(_absolute_paths(study), default=_plain, ensure_ascii=False, indent=1)
-            study = Path(scratch, "study.yaml")
-            study.write_text(text, encoding="utf-8")
         target = output or Path(scratch, "result.nc")
         command = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
-        command += [_program(), "run", os.fspath(study), f"--output={target}", *["--overwrite"] * overwrite]
-        command += ["--extend"] * extend
-        _execute(command + [f"--set={name}={value}" for name, value in (set or {}).items()])
+        command += [*words_for("run", study, set, scratch), f"--output={target}"]
+        execute(command + ["--overwrite"] * overwrite + ["--extend"] * extend)
         result = results.open(target)
         if not output:
             result.load().close()

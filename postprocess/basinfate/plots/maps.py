@@ -1,5 +1,7 @@
 """Pictures of grids: basins, fates over two parameters, and sweeps along one."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
@@ -157,29 +159,57 @@ def _track_labels(result: xr.Dataset, tracks: list[Array]) -> list[str]:
     return told_apart
 
 
+def _leading_tracks(result: xr.Dataset) -> Iterator[tuple[Array, str, str | None]]:
+    """The entries, the colour and the label of each, by falling share."""
+    tracks = result["basin_track"].values
+    leading = np.argsort(-np.bincount(tracks, result["basin_share"].values), kind="stable")[:MOST_TRACKS]
+    entries = [np.flatnonzero(tracks == track) for track in leading]
+    colours = style.attractor_colours([_fate_of(result, int(own[0])) for own in entries])
+    labels = [style.literal(label) for label in _track_labels(result, entries[:MOST_IN_LEGEND])]
+    return zip(entries, colours, [*labels, *[None] * (len(entries) - len(labels))], strict=True)
+
+
 def plot_basin_shares(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     """Each attractor's share of the starts along a parameter, with its 95% band if the starts are a sample."""
     ax = style.axes(ax)
     require(result, "basin_track", "it needs a grid of samples over one factor, and several starts")
     values, samples, tracks = _sweep(result, ax), result["basin_sample"].values, result["basin_track"].values
     share, low, high = style.estimate_of(result, "basin_share")
-    leading = np.argsort(-np.bincount(tracks, share), kind="stable")[:MOST_TRACKS]
-    colours = style.attractor_colours([_fate_of(result, int(np.argmax(tracks == track))) for track in leading])
-    labels = _track_labels(result, [np.flatnonzero(tracks == track) for track in leading[:MOST_IN_LEGEND]])
-    for rank, track in enumerate(leading):
-        entries = np.flatnonzero(tracks == track)
-        label = style.literal(labels[rank]) if rank < MOST_IN_LEGEND else None
+    for entries, colour, label in _leading_tracks(result):
         if is_sampled(result, ("starts",)):
             ax.fill_between(
-                values[samples[entries]], low[entries], high[entries], color=colours[rank], alpha=0.35, linewidth=0
+                values[samples[entries]], low[entries], high[entries], color=colour, alpha=0.35, linewidth=0
             )
-        ax.plot(values[samples[entries]], share[entries], ".-", color=colours[rank], linewidth=2, label=label)
+        ax.plot(values[samples[entries]], share[entries], ".-", color=colour, linewidth=2, label=label)
     if tracks.max() >= MOST_TRACKS:
         ax.set_title(f"the {MOST_TRACKS} largest of {tracks.max() + 1:,} attractors", fontsize="medium")
     rest = 1 - np.bincount(samples, share, len(values))
     if rest.max() > 1e-9:
         ax.plot(values, rest, ":", color=style.NO_VERDICT, label="no attractor found")
     ax.set(ylabel="share of starts", ylim=(-0.03, 1.03))
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    style.legend_beside(ax)
+    return ax
+
+
+def _tipped(result: xr.Dataset) -> Array:
+    """For each attractor, the share of its basin that leaves its track at the next sample."""
+    samples, tracks = result["basin_sample"].values, result["basin_track"].values
+    shares = result["tipping_probability"].values
+    nexts = np.searchsorted(samples, samples + 1)[:, None] + np.arange(shares.shape[1])
+    nexts = np.minimum(nexts, len(samples) - 1)
+    stays = (tracks[nexts] == tracks[:, None]) & (samples[nexts] == samples[:, None] + 1)
+    return np.asarray((shares * ~stays).sum(axis=1))
+
+
+def plot_tipping(result: xr.Dataset, ax: Axes | None = None) -> Axes:
+    """Along a parameter, the share of each basin that goes to another attractor at the next value."""
+    ax = style.axes(ax)
+    require(result, "tipping_probability", "it needs a grid of samples over one factor, and several starts")
+    values, samples, tipped = _sweep(result, ax), result["basin_sample"].values, _tipped(result)
+    for entries, colour, label in _leading_tracks(result):
+        ax.plot(values[samples[entries]], tipped[entries], ".-", color=colour, linewidth=2, label=label)
+    ax.set(ylabel="share of the basin that tips", ylim=(-0.03, 1.03))
     ax.yaxis.set_major_formatter(PercentFormatter(1))
     style.legend_beside(ax)
     return ax

@@ -9,8 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex, to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
+from matplotlib.text import Text
 
 from ..results import Array, names
 
@@ -26,6 +29,7 @@ FATES = {
     "failed": "#777777",
 }
 NO_VERDICT = FATES["undecided"]
+VERDICTS = tuple(FATES)[1:6]
 PLAIN, LIGHT = "#55626E", "#B9C2CA"
 _STATES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C7A00")
 _KINDS = ("#44AA99", "#EE8866", "#4477AA", "#FFAABB", "#999933", "#882255", "#AACCBB", "#664422", "#DDDDDD")
@@ -46,11 +50,21 @@ def attractor_colours(fates: list[str]) -> list[str]:
     return [kind_colour(next(repeats)) if fate in fates[:k] else FATES[fate] for k, fate in enumerate(fates)]
 
 
+def pale(colour: str) -> str:
+    """For a ground on which lines are drawn."""
+    red, green, blue = (0.5 + 0.5 * part for part in to_rgb(colour))
+    return to_hex((red, green, blue))
+
+
+def outlined(text: Text) -> None:
+    text.set_path_effects([withStroke(linewidth=2.5, foreground="white")])
+
+
 def axes(ax: Axes | None) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.figure(layout="constrained").add_subplot()
+        ax = pyplot.figure(figsize=(8.4, 4.8), layout="constrained").add_subplot()
     ax.spines[["top", "right"]].set_visible(False)
     return ax
 
