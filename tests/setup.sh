@@ -2,7 +2,7 @@
 # What jobs/setup.sh does, and the tests' own tools in build/venv. Further PyPI packages may be named.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
-jobs/setup.sh libcmocka-dev python3-venv git file dpkg-dev xppaut strace time
+jobs/setup.sh libcmocka-dev python3-venv git file dpkg-dev xppaut auto-07p gfortran strace time
 
 wanted="$(cat tests/requirements.txt) $*"
 stamp=build/venv/installed-$(cksum <<<"$wanted" | cut -d ' ' -f 1)

@@ -83,6 +83,24 @@ def refined():
         )
 
 
+def diagrams():
+    print("\nDiagrams, with their files, once compiled")
+    for words in (
+        "holling4-two-predators --vary a=0.01:3",
+        "host-commensal --vary u1=0.1:12",
+        "reserved-area --vary d=0.01:0.6",
+        "hastings-powell --vary b1=2:2.4",
+        "hastings-powell --vary b1=2:3.2",
+        "holling4-two-predators --vary a=0.01:3 --vary e1=0.1:0.7 --plane",
+        "hastings-powell --vary b1=2:3.2 --vary d2=0.006:0.016 --plane",
+    ):
+        run(words.split()[0], "solve.t_max=1")
+        began = time.perf_counter()
+        command = [BUILD / "basinfate", "thresholds", *words.split(), "-o", "diagram.nc", "--overwrite"]
+        subprocess.run(command, check=True, capture_output=True)
+        print(f"  {words:70} {time.perf_counter() - began:5.1f} s")
+
+
 def stiff():
     run(STIFF, "design.samples=10")
     own, stock = typical(3, partial(run, STIFF), partial(run, STIFF, petsc=["-stiff_ts_type", "rosw"]))
@@ -132,7 +150,7 @@ BENCHMARKS |= {
     function.__name__: function
     for function in (scaling, shares, forecast, start, permanence, laws, refined, stiff, analysis, cold_communities)
 }
-BENCHMARKS |= {function.__name__: partial(on_one_core, function) for function in (size, communities, webs)}
+BENCHMARKS |= {function.__name__: partial(on_one_core, function) for function in (size, communities, webs, diagrams)}
 
 if __name__ == "__main__":
     if set(sys.argv[1:]) - set(BENCHMARKS):
