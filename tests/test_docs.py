@@ -1,40 +1,36 @@
-"""The manual's sh and python examples run, with the yaml files that it shows."""
+"""The manual's examples run, and print and draw what it shows. tests/manual.py brings it up to date."""
 
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
+from PIL import Image
 
-from conftest import PROGRAM, ROOT, write
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def examples(page):
-    return re.findall(r"^```(yaml|sh|python)\n(.*?)^```", page.read_text(), re.M | re.S)
+import manual
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in manual.PAGES if manual.blocks(page)], ids=lambda page: page.name)
 def test_the_examples_run(page):
-    env = os.environ | {"PATH": f"{Path(PROGRAM).parent}:{os.environ['PATH']}", "PYTHONPATH": str(ROOT / "postprocess")}
-    for language, text in examples(page):
-        if language == "yaml":
-            write(re.match(r"# (\S+)", text)[1], text)
-            continue
-        done = subprocess.run(
-            ["bash", "-ec", text] if language == "sh" else [sys.executable, "-c", text],
-            env=env,
-            capture_output=True,
-            text=True,
-        )
-        assert done.returncode == 0, text + done.stderr
+    for block, printed in manual.run_examples(page):
+        assert manual.excerpt(block[2].splitlines(), printed.splitlines(), manual.agree), printed
+    for picture in manual.pictures(page):
+        assert manual.looks_the_same(manual.made(picture), Image.open(picture)), picture.name
 
 
-def test_links_lead_to_files():
-    for page in PAGES:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), (page.name, target)
+def test_links_lead_to_files_and_headings():
+    for page in manual.PAGES:
+        for target, heading in re.findall(
+            r"\]\(([^)#]*)#?([^)]*)\)", re.sub(r"```.*?```", "", page.read_text(), flags=re.S)
+        ):
+            file = page.parent / target if target else page
+            assert file.exists(), (page.name, target)
+            titles = re.findall(r"^#+ (.*)", file.read_text(), re.M) if heading else [""]
+            assert heading in [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles], (
+                page.name,
+                heading,
+            )
+
+
+def test_each_picture_is_shown():
+    shown = {picture.resolve() for page in manual.PAGES for picture in manual.pictures(page)}
+    assert shown == set((manual.ROOT / "docs" / "figures").iterdir())
