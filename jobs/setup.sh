@@ -5,7 +5,7 @@ set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/.."
 
 packages=(gcc make cmake pkg-config openmpi-bin libopenmpi-dev libpetsc-real-dev libnetcdf-dev netcdf-bin
-    libhdf5-dev libyaml-dev liblapack-dev libblas-dev libsuitesparse-dev librandom123-dev libxxhash-dev
+    libhdf5-dev libyaml-dev liblapack-dev libblas-dev libsuitesparse-dev librandom123-dev libxxhash-dev libsbml5-dev
     python3 python3-xarray python3-netcdf4 python3-matplotlib "$@")
 
 # A machine that has just booted may be updating itself, and apt then fails at once.

@@ -32,7 +32,8 @@ static bf_status read_study(run *r, bf_sources *sources, bf_error *err)
     return bf_layout_create(r->study, &r->header, &r->layout, err);
 }
 
-/* The journal's blocks hold the states in the order that the species of an .ode model had when it began. */
+/* The journal's blocks hold the states in the order that the species of an imported model had when it began.
+ */
 static bf_status adopt_species(run *r, const bf_sources *old, bf_error *err)
 {
     const bf_source species = old->parts[BF_SPECIES_LIST];

@@ -15,22 +15,6 @@ typedef struct {
 /* Strings live in the arena. */
 bf_status bf_xpp_read(bf_source source, bf_arena *arena, bf_xpp_model *model, bf_error *err);
 
-typedef struct {
-    const bf_entries *named; /* NULL: the states that cannot become negative, however large the others are, */
-    bool by_orbit;           /* and with this, also those that cannot at the sizes that the orbit reaches */
-} bf_xpp_species;
-
-bf_status bf_xpp_build(const bf_xpp_model *xpp, bf_xpp_species species, bf_arena *arena, bf_model **out,
-                       bf_error *err);
-
-/* xpp_orbit.c: the orbit of the file's own start, in the arena. */
-typedef struct {
-    int points;
-    double *times, *states; /* states[point*model->states + state] */
-} bf_xpp_orbit;
-
-bf_xpp_orbit bf_xpp_follow(const bf_model *model, bf_arena *arena);
-
 /* xpp_lines.c: the statements, with comments dropped, continued lines joined and arrays written out. */
 bf_status bf_xpp_statements(bf_source source, bf_arena *arena, bf_entries *statements, bf_error *err);
 

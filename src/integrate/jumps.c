@@ -28,19 +28,25 @@ static double landing(const bf_field *field, int i, double before, double after)
     return before == -INFINITY ? before : bf_field_u(field, i, 0);
 }
 
-void bf_jumps_apply(bf_leg *leg, int index)
+/* The right sides see `from`, which has all copies too. */
+static void apply_from(bf_leg *leg, int index, const double *from)
 {
     const bf_field *field = field_of(leg);
     const bf_event *event = &field->model->events[index];
     const int n = field->n;
     double x[2 * n], after[event->count];
-    for (double *u = leg->u; u < leg->u + leg->copies * n; u += n) {
-        for (int i = 0; i < n; i++) x[n + i] = u[i];
-        BF_EACH (const int, i, event->reads, event->read_count) x[*i] = bf_field_x(field, *i, u[*i]);
+    for (double *u = leg->u; u < leg->u + leg->copies * n; u += n, from += n) {
+        for (int i = 0; i < n; i++) x[n + i] = from[i];
+        BF_EACH (const int, i, event->reads, event->read_count) x[*i] = bf_field_x(field, *i, from[*i]);
         bf_field_jump(field, index, leg->t, x, leg->parameters, after);
         for (int k = 0; k < event->count; k++)
             u[event->states[k]] = landing(field, event->states[k], u[event->states[k]], after[k]);
     }
+}
+
+void bf_jumps_apply(bf_leg *leg, int index)
+{
+    apply_from(leg, index, leg->u);
 }
 
 void bf_jumps_arm(bf_leg *leg)
@@ -65,23 +71,40 @@ static void note_firing(bf_leg *leg, int trigger)
     if (c->hasty >= MOST_HASTY) leg->end = BF_LEG_CHATTERS;
 }
 
-bool bf_jumps_fire(bf_leg *leg)
+static bool still_holds(const bf_leg *leg, int trigger)
+{
+    double margins[field_of(leg)->model->trigger_count];
+    bf_triggers_margins(field_of(leg), leg->parameters, moment_of(leg), leg->u, margins);
+    return margins[trigger] > 0;
+}
+
+/* Those that are due at once. Returns whether there were any. */
+static bool fire_once(bf_leg *leg)
 {
     const bf_model *model = field_of(leg)->model;
-    const int count = model->trigger_count;
-    if (!count) return false;
-    double margins[count];
-    for (int round = 0; round < LONGEST_CASCADE; round++) {
-        bool any = false;
-        bf_triggers_margins(field_of(leg), leg->parameters, moment_of(leg), leg->u, margins);
-        for (int k = 0; k < count; k++) {
-            const bool fires = leg->course->armed[k] && margins[k] > 0;
-            leg->course->armed[k] = margins[k] <= 0;
-            if (fires) bf_jumps_apply(leg, model->triggers[k]), note_firing(leg, k);
-            any |= fires;
-        }
-        if (!any) return round > 0;
+    const int count = model->trigger_count, width = leg->copies * model->states;
+    double margins[count], *before = NULL;
+    int due = 0, fired = 0;
+    bf_triggers_margins(field_of(leg), leg->parameters, moment_of(leg), leg->u, margins);
+    for (int k = 0; k < count; k++) due += leg->course->armed[k] && margins[k] > 0;
+    if (due > 1) bf_copy(before = BF_NEW(double, width), leg->u, width);
+    for (int k = 0; k < count; k++) {
+        const bf_event *event = &model->events[model->triggers[k]];
+        const bool fires = leg->course->armed[k] && margins[k] > 0;
+        leg->course->armed[k] = margins[k] <= 0;
+        if (!fires || (fired++ && event->lapses && !still_holds(leg, k))) continue;
+        apply_from(leg, model->triggers[k], before && event->as_triggered ? before : leg->u);
+        note_firing(leg, k);
     }
+    free(before);
+    return due;
+}
+
+bool bf_jumps_fire(bf_leg *leg)
+{
+    if (!field_of(leg)->model->trigger_count) return false;
+    for (int round = 0; round < LONGEST_CASCADE; round++)
+        if (!fire_once(leg)) return round > 0;
     leg->end = BF_LEG_CHATTERS;
     return true;
 }

@@ -161,7 +161,12 @@ bf_status bf_events_read(const bf_model_text *text, const bf_scope *scope, bf_mo
     model->triggers = BF_TAKE(&model->arena, int, text->event_count);
     BF_EACH (const bf_event_text, written, text->events, text->event_count) {
         bf_event *event = &model->events[model->event_count++];
-        *event = (bf_event){.name = written->name, .every = -1, .condition = -1, .margin = -1};
+        *event = (bf_event){.name = written->name,
+                            .every = -1,
+                            .condition = -1,
+                            .margin = -1,
+                            .as_triggered = written->as_triggered,
+                            .lapses = written->lapses};
         if (!written->every.text && !written->at_count && !written->when.text)
             return bf_fail_at(err, written->where, "the event '%.200s' needs 'every', 'at' or 'when'",
                               written->name);

@@ -28,6 +28,9 @@ typedef struct {
     int at_count;
     bf_entries set;
     bool in_turn; /* each right side sees what those before it have set, as in XPPAUT */
+    /* Where triggers fire together, as SBML may ask: its right sides see the state from before them all; it
+     * does not act if one before it has made its condition false. */
+    bool as_triggered, lapses;
 } bf_event_text;
 
 /* A model as a file gives it, whatever the file's format. */
@@ -71,7 +74,8 @@ typedef struct {
     int condition, margin; /* of a trigger, else -1; the margin is positive where the condition holds */
     int count, *states;    /* that it sets */
     int *values, *jumps; /* nodes: their new values, and their new coordinates, with levels as in `motions` */
-    int *reads, read_count; /* the states whose densities or values the jumps need */
+    int *reads, read_count;    /* the states whose densities or values the jumps need */
+    bool as_triggered, lapses; /* as in its text */
 } bf_event;
 
 typedef struct bf_model {

@@ -110,9 +110,9 @@ static bf_status read_inputs(bf_study *study, const bf_item *root, bf_entries pi
 static bf_status parse_root(bf_study *study, bf_item *root, bf_error *err)
 {
     const bf_source source = study->sources.parts[BF_STUDY_TEXT];
-    const bool is_ode = bf_ends_with(source.path, ".ode");
-    if (!is_ode) BF_TRY(bf_document_parse(source, &study->arena, root, err));
-    if (!is_ode &&
+    const bool imported = bf_is_imported(source.path);
+    if (!imported) BF_TRY(bf_document_parse(source, &study->arena, root, err));
+    if (!imported &&
         (bf_item_find(root, "model") || !(bf_item_find(root, "equations") || bf_item_find(root, "events"))))
         return BF_OK;
     study->sources.parts[BF_MODEL_TEXT] = source;

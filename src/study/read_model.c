@@ -1,8 +1,12 @@
-/* The `model` key: a catalogue name, a file in either format, or the model itself. */
+/* The `model` key: a catalogue name, a file in any format, or the model itself. */
 #include "study/sections.h"
 
 #include "base/system.h"
+#include "formats/sbml/sbml.h"
+#include "formats/species.h"
 #include "formats/xpp.h"
+
+#include <strings.h>
 
 static bf_status read_names(const bf_item *list, bf_arena *arena, bf_entries *entries, bf_error *err)
 {
@@ -94,23 +98,42 @@ static bf_status read_ode_tables(bf_study *study, bf_xpp_model *xpp, bf_error *e
     return BF_OK;
 }
 
-static bf_status read_ode_model(bf_study *study, const bf_item *root, bf_model_extras *extras,
-                                bf_text *identity, bf_error *err)
+static bool has_ending(const char *path, const char *ending)
+{
+    return strlen(path) >= strlen(ending) && strcasecmp(path + strlen(path) - strlen(ending), ending) == 0;
+}
+
+bool bf_is_imported(const char *path)
+{
+    return has_ending(path, ".ode") || has_ending(path, ".xml") || has_ending(path, ".sbml");
+}
+
+static bf_status read_ode_text(bf_study *study, bf_model_text *text, bf_model_extras *extras, bf_error *err)
+{
+    bf_xpp_model xpp = {0};
+    BF_TRY(bf_xpp_read(study->sources.parts[BF_MODEL_TEXT], &study->arena, &xpp, err));
+    BF_TRY(read_ode_tables(study, &xpp, err));
+    *text = xpp.text;
+    extras->outputs = xpp.aux;
+    extras->duration = xpp.total;
+    return BF_OK;
+}
+
+static bf_status import_model(bf_study *study, const bf_item *root, bf_model_extras *extras,
+                              bf_text *identity, bf_error *err)
 {
     const bf_source source = study->sources.parts[BF_MODEL_TEXT];
     const bf_item *species = bf_item_find(root, "species");
     bf_entries chosen = stored_species(study);
-    const bf_xpp_species choice = {species || study->sources.parts[BF_SPECIES_LIST].text ? &chosen : NULL,
-                                   !study->sources.predates_species_list};
-    bf_xpp_model xpp = {0};
+    const bf_species_choice choice = {species || study->sources.parts[BF_SPECIES_LIST].text ? &chosen : NULL,
+                                      !study->sources.predates_species_list};
+    bf_model_text text;
     if (species) BF_TRY(read_names(species, &study->arena, &chosen, err));
-    BF_TRY(bf_xpp_read(source, &study->arena, &xpp, err));
-    BF_TRY(bf_item_formula(bf_item_find(root, "forcing_period"), &xpp.text.forcing_period, err));
-    BF_TRY(read_ode_tables(study, &xpp, err));
-    BF_TRY(bf_xpp_build(&xpp, choice, &study->arena, &study->model, err));
+    BF_TRY(has_ending(source.path, ".ode") ? read_ode_text(study, &text, extras, err)
+                                           : bf_sbml_read(source, &study->arena, &text, err));
+    BF_TRY(bf_item_formula(bf_item_find(root, "forcing_period"), &text.forcing_period, err));
+    BF_TRY(bf_build_with_species(&text, choice, &study->arena, &study->model, err));
     bf_sources_put_species(&study->sources, bf_species_names(study->model));
-    extras->outputs = xpp.aux;
-    extras->duration = xpp.total;
     const bf_names lines = bf_sources_lines(&study->sources, BF_MODEL_TEXT);
     for (int i = 0; i < lines.count; i++)
         if (*lines.items[i] && *lines.items[i] != '#')
@@ -145,14 +168,14 @@ bf_status bf_read_model(bf_study *study, const bf_item *root, bf_entries pins, b
     study->model_name = item->shape == BF_SCALAR ? item->text : "inline";
     if (item->shape == BF_SCALAR) BF_TRY(find_model(study, item, err));
     const bf_source source = study->sources.parts[BF_MODEL_TEXT];
-    if (item->shape == BF_SCALAR && bf_ends_with(source.path, ".ode"))
-        return read_ode_model(study, root, extras, identity, err);
+    if (item->shape == BF_SCALAR && bf_is_imported(source.path))
+        return import_model(study, root, extras, identity, err);
 
     const bf_item *misplaced =
         bf_item_find(root, "species") ? bf_item_find(root, "species") : bf_item_find(root, "forcing_period");
     if (misplaced)
         return bf_fail_at(err, misplaced->where,
-                          "a study gives '%s' only for an .ode model; here it belongs in the model",
+                          "a study gives '%s' only for an .ode or SBML model; here it belongs in the model",
                           misplaced->key);
     if (item->shape != BF_SCALAR) return read_yaml_model(study, item, root, pins, extras, err);
 

@@ -56,17 +56,50 @@ static bf_status find_condition(bf_study *study, const char *name, bf_where wher
     return bf_names_choose((bf_names){names, study->condition_count}, name, "condition", where, index, err);
 }
 
-/* On entry *column is the state. */
-static bf_status find_snapshot(bf_study *study, const bf_call *call, int *column, bf_error *err)
+static int snapshot_column(bf_study *study, bf_snapshot wanted)
 {
-    bf_snapshot wanted = {.state = *column};
-    BF_TRY(
-        bf_parse_number((bf_formula){.text = call->arguments[1], .where = call->where}, &wanted.time, err));
-    if (wanted.time < 0) return bf_fail_at(err, call->where, "at(x, time) needs a time of 0 or more");
-    for (*column = 0; *column < study->snapshot_count; ++*column)
-        if (study->snapshots[*column].state == wanted.state && study->snapshots[*column].time == wanted.time)
-            return BF_OK;
-    *BF_APPEND(study->snapshots, study->snapshot_count) = wanted;
+    int column = 0;
+    while (column < study->snapshot_count &&
+           !(study->snapshots[column].state == wanted.state && study->snapshots[column].time == wanted.time))
+        column++;
+    if (column == study->snapshot_count) *BF_APPEND(study->snapshots, study->snapshot_count) = wanted;
+    return column;
+}
+
+/* The start, the end, or for a snapshot this time. */
+typedef struct {
+    bf_study *study;
+    bf_var variable;
+    double time;
+} moment;
+
+static int at_moment(bf_graph *graph, int original, bf_node node, void *context)
+{
+    const moment *m = context;
+    if (node.op == BF_STATE)
+        return measure_node(
+            m->study, m->variable,
+            m->variable == BF_VAR_SNAPSHOT_VALUE
+                ? snapshot_column(m->study, (bf_snapshot){.state = node.arg[0], .time = m->time})
+                : node.arg[0]);
+    if (node.op != BF_TIME) return bf_rebuild(graph, original, node);
+    return m->variable == BF_VAR_FINAL_STATE ? measure_node(m->study, BF_VAR_T_FINAL, 0)
+                                             : bf_constant(graph, m->time);
+}
+
+/* At one moment a define has a value too. */
+static bf_status read_moment(bf_study *study, const bf_call *call, bf_var variable, int *node, bf_error *err)
+{
+    const bf_model *model = study->model;
+    moment m = {study, variable, 0};
+    int name = bf_names_find(model->names, call->arguments[0]);
+    if (name < 0)
+        BF_TRY(bf_names_choose(bf_state_names(model), call->arguments[0], "state", call->where, &name, err));
+    if (variable == BF_VAR_SNAPSHOT_VALUE)
+        BF_TRY(bf_parse_number((bf_formula){.text = call->arguments[1], .where = call->where}, &m.time, err));
+    if (m.time < 0) return bf_fail_at(err, call->where, "at(x, time) needs a time of 0 or more");
+    *node = model->nodes[name];
+    bf_rewrite(model->graph, node, 1, at_moment, &m);
     return BF_OK;
 }
 
@@ -88,6 +121,10 @@ static bf_status call_function(void *context, const bf_call *call, int *node, bf
             err, call->where,
             "margin() does not go with 'refine', which fills in only whether a condition holds");
 
+    const bf_var variable = functions[call->function].variable;
+    if (variable == BF_VAR_SNAPSHOT_VALUE || variable == BF_VAR_FINAL_STATE ||
+        variable == BF_VAR_INITIAL_STATE)
+        return read_moment(study, call, variable, node, err);
     int column = 0;
     const bool of_species = takes == OF_SPECIES;
     if (takes == OF_CONDITION)
@@ -96,8 +133,6 @@ static bf_status call_function(void *context, const bf_call *call, int *node, bf
         BF_TRY(bf_names_choose((of_species ? bf_species_names : bf_state_names)(study->model),
                                call->arguments[0], of_species ? "species" : "state", call->where, &column,
                                err));
-    if (takes == OF_STATE_AND_TIME) BF_TRY(find_snapshot(study, call, &column, err));
-    const bf_var variable = functions[call->function].variable;
     if (bf_variables[variable].presence == BF_IF_EXTREMES) {
         if (study->model->kinds[column] == BF_ANGLE)
             return bf_fail_at(err, call->where, "%s() does not take an angle, which has no greatest value",
@@ -141,12 +176,6 @@ static bf_status add_output(bf_study *study, const char *name, bf_formula formul
     return BF_OK;
 }
 
-static int at_final_state(bf_graph *graph, int original, bf_node node, void *context)
-{
-    if (node.op == BF_STATE) return measure_node(context, BF_VAR_FINAL_STATE, node.arg[0]);
-    return node.op == BF_TIME ? measure_node(context, BF_VAR_T_FINAL, 0) : bf_rebuild(graph, original, node);
-}
-
 static bf_status add_default_outputs(bf_study *study, bf_entries of_model, bf_error *err)
 {
     const bf_names species = bf_species_names(study->model);
@@ -164,7 +193,7 @@ static bf_status add_default_outputs(bf_study *study, bf_entries of_model, bf_er
     const bf_scope scope = bf_model_scope(study->model);
     for (int i = 0, node; i < of_model.count; i++) {
         BF_TRY(bf_parse(&scope, of_model.items[i].formula, &node, err));
-        bf_rewrite(study->model->graph, &node, 1, at_final_state, study);
+        bf_rewrite(study->model->graph, &node, 1, at_moment, &(moment){study, BF_VAR_FINAL_STATE, 0});
         *BF_APPEND(study->outputs, study->output_count) =
             (bf_output){of_model.items[i].name, of_model.items[i].formula.text, node};
     }

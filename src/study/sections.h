@@ -24,6 +24,8 @@ typedef struct {
     bf_names mentioned; /* all that the study may set or vary */
 } bf_array_settings;
 
+/* Whether a model's file is in another program's format, by its name. */
+bool bf_is_imported(const char *path);
 bf_status bf_read_model(bf_study *study, const bf_item *root, bf_entries pins, bf_model_extras *extras,
                         bf_text *identity, bf_error *err);
 bf_status bf_read_events(bf_study *study, const bf_item *events, bf_model_text *text, bf_error *err);

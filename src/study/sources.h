@@ -14,7 +14,7 @@ typedef enum {
     BF_SETTINGS,      /* one NAME=VALUE a line, from --set */
     BF_PETSC_OPTIONS, /* one a line */
     BF_DATA_FILES,    /* those that the model names, each after a line with its name's length and its own */
-    BF_SPECIES_LIST,  /* one a line: those of an .ode model, which once chosen stay with the run */
+    BF_SPECIES_LIST,  /* one a line: those of an imported model, which once chosen stay with the run */
     BF_SOURCE_KINDS
 } bf_source_kind;
 

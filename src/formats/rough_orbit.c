@@ -1,6 +1,6 @@
-/* A rough orbit of an .ode file's own start, which shows how large its states become. It is needed before the
+/* A rough orbit of a file's own start, which shows how large its states become. It is needed before the
  * model can be compiled, so the equations are interpreted, by the classical Runge-Kutta method. */
-#include "formats/xpp.h"
+#include "formats/species.h"
 
 #include "base/numbers.h"
 
@@ -65,7 +65,7 @@ static void undo_overshoots(field f, double time, const double *x, double *next)
 }
 
 /* Of a map, for as long as it stays finite. */
-static void iterate(field f, bf_xpp_orbit *orbit)
+static void iterate(field f, bf_rough_orbit *orbit)
 {
     const bf_model *m = f.model;
     const int n = m->states;
@@ -80,12 +80,12 @@ static void iterate(field f, bf_xpp_orbit *orbit)
     }
 }
 
-bf_xpp_orbit bf_xpp_follow(const bf_model *model, bf_arena *arena)
+bf_rough_orbit bf_follow_roughly(const bf_model *model, bf_arena *arena)
 {
     const int n = model->states;
     const field f = {model, BF_TAKE(arena, double, model->graph->count)};
-    bf_xpp_orbit orbit = {1, BF_TAKE(arena, double, ATTEMPTS + 1),
-                          BF_TAKE(arena, double, (ATTEMPTS + 1) * n)};
+    bf_rough_orbit orbit = {1, BF_TAKE(arena, double, ATTEMPTS + 1),
+                            BF_TAKE(arena, double, (ATTEMPTS + 1) * n)};
     double *sizes = BF_TAKE(arena, double, n), h = first_step;
     bf_copy(orbit.states, model->defaults + model->parameters, n);
     const bool is_map = model->event_count && model->events->every >= 0;

@@ -1,9 +1,9 @@
-/* An .ode file does not say which states are densities. They are taken to be the largest set that starts
- * non-negative and stays so: each one's equation is not negative where it is 0 and the others are not
+/* An .ode or SBML file does not say which states are densities. They are taken to be the largest set that
+ * starts non-negative and stays so: each one's equation is not negative where it is 0 and the others are not
  * negative. That is tried at many points, with the file's parameter values: first at states of any size, and
  * for those that fail, at the sizes that the file's own orbit reaches. Shares of a whole, and supplies that
  * an oscillator drives, pass only the second. No event may set it below 0 at those points either. */
-#include "formats/xpp.h"
+#include "formats/species.h"
 
 #include "design/random.h"
 
@@ -19,7 +19,7 @@ static const double trace = 1e-3;
 
 typedef struct {
     const bf_model *model;
-    const bf_xpp_orbit *orbit; /* NULL: states of any size */
+    const bf_rough_orbit *orbit; /* NULL: states of any size */
     bool *is_species;
     double *values; /* of the graph's nodes */
 } trials;
@@ -107,19 +107,19 @@ static void find_species(const bf_model *model, bool by_orbit, bool *is_species)
     t.is_species = is_species;
     add_species(&t);
     if (by_orbit && !model->trigger_count && memchr(is_species, false, (size_t)model->states)) {
-        const bf_xpp_orbit orbit = bf_xpp_follow(model, &arena);
+        const bf_rough_orbit orbit = bf_follow_roughly(model, &arena);
         t.orbit = &orbit;
         add_species(&t);
     }
     bf_arena_free(&arena);
 }
 
-static bf_status choose_species(const bf_xpp_model *xpp, bf_xpp_species choice, bool *is_species,
+static bf_status choose_species(const bf_model_text *given, bf_species_choice choice, bool *is_species,
                                 bf_error *err)
 {
     const bf_entries *named = choice.named;
     bf_model *draft;
-    BF_TRY(bf_model_build(&xpp->text, &draft, err));
+    BF_TRY(bf_model_build(given, &draft, err));
     bf_status status = BF_OK;
     if (!named) find_species(draft, choice.by_orbit, is_species);
     for (int k = 0, state; named && !status && k < named->count; k++) {
@@ -131,13 +131,13 @@ static bf_status choose_species(const bf_xpp_model *xpp, bf_xpp_species choice, 
     return status;
 }
 
-bf_status bf_xpp_build(const bf_xpp_model *xpp, bf_xpp_species species, bf_arena *arena, bf_model **out,
-                       bf_error *err)
+bf_status bf_build_with_species(const bf_model_text *given, bf_species_choice species, bf_arena *arena,
+                                bf_model **out, bf_error *err)
 {
-    const bf_entries states = xpp->text.variables;
+    const bf_entries states = given->variables;
     bool *is_species = BF_TAKE(arena, bool, states.count);
-    BF_TRY(choose_species(xpp, species, is_species, err));
-    bf_model_text text = xpp->text;
+    BF_TRY(choose_species(given, species, is_species, err));
+    bf_model_text text = *given;
     text.species = (bf_entries){BF_TAKE(arena, bf_entry, states.count), 0};
     text.variables = (bf_entries){BF_TAKE(arena, bf_entry, states.count), 0};
     for (int i = 0; i < states.count; i++) {
