@@ -13,7 +13,7 @@ function(embed name)
 endfunction()
 
 set(text "#include \"study/sources.h\"\n")
-set(before_model ../../model/functions interface vector functions generated tableau control)
+set(before_model ../../model/functions interface native vector functions generated tableau control)
 set(after_model workspace rates explicit implicit observing cutting stepper scalar)
 set(after_operations tape wide_rates wide_schemes wide_stepper)
 foreach(part before_model after_model after_operations)

@@ -23,6 +23,14 @@ static const char *const flags[BF_INSTRUCTION_SETS][16] = {
 #endif
 };
 
+/* These passes take a quarter of the compiler's time, and gain nothing here. Before GCC 12 the pragma would
+ * also undo the flags. */
+static const char idle_passes[] =
+    "#if __GNUC__ >= 12 && !defined(__clang__)\n"
+    "#pragma GCC optimize(\"no-tree-vrp,no-tree-pre,no-gcse,no-ipa-cp,no-tree-pta,no-code-hoisting\")\n"
+    "#pragma GCC optimize(\"no-thread-jumps,no-expensive-optimizations,no-ipa-icf,no-ipa-modref\")\n"
+    "#endif\n";
+
 bf_status bf_instructions_here(bf_instructions *best, bf_error *err)
 {
     *best = BF_PORTABLE;
@@ -56,7 +64,7 @@ static char *write_source(bf_model *model)
     const int vectors = model->states <= 4 ? 4 : model->states <= 8 ? 2 : 1;
     bf_text c = {0};
     bf_text_printf(&c, "#define VECTORS %d\n#define SMALL_MODEL %d\n", vectors, model->states <= 8);
-    bf_text_printf(&c, "%s", bf_text_before_model);
+    bf_text_printf(&c, "%s%s", idle_passes, bf_text_before_model);
     bf_emit_scalar(model, &c);
     bf_emit_vector(model, &c);
     bf_text_printf(&c, "%s", bf_text_after_model);

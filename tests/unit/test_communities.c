@@ -3,6 +3,7 @@
 #include "unit.h"
 
 #include "integrate/curve.h"
+#include "integrate/device/native.h"
 #include "integrate/device/tableau.h"
 #include "integrate/device/vector.h"
 #include "integrate/wide/engine.h"

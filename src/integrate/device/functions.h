@@ -31,10 +31,8 @@ INLINE vec vec_exp2(vec a)
                         1.681792830507429,  1.7562521603732995, 1.8340080864093424, 1.9152065613971474};
     static const double terms[] = {0.0013625769767064064, 0.009616083193622024, 0.055504173558573316,
                                    0.2402265060615691,    0.6931471805639746,   1};
-    const vec j = _mm512_add_round_pd(a, vec_all(ROUNDER / 16), _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC);
-    const vec r = _mm512_reduce_pd(a, 4 << 4 | _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC);
-    return _mm512_scalef_pd(_mm512_permutex2var_pd(first, (__m512i)j, second) * vec_polynomial(r, terms, 6),
-                            a);
+    const vec j = native_add_downwards(a, vec_all(ROUNDER / 16)), r = native_reduce(a, 4 << 4 | DOWNWARDS);
+    return native_scale(native_look_up(first, second, j) * vec_polynomial(r, terms, 6), a);
 }
 #else
 /* 2^a = 2^n 2^r, by a Chebyshev fit. Good to 4e-16. */

@@ -1,21 +1,9 @@
-/* Arithmetic on vectors of doubles, for AVX-512, AVX2 and any other processor that GCC or Clang knows.
- * A lane's result never depends on the other lanes. */
+/* Arithmetic on vectors of doubles, for AVX-512, AVX2, NEON and any other processor that GCC or Clang knows.
+ * It follows native.h. A lane's result never depends on the other lanes. */
 #ifndef BF_DEVICE_VECTOR_H
 #define BF_DEVICE_VECTOR_H
 
 #include <math.h>
-
-#if defined(__AVX512F__)
-#include <immintrin.h>
-#define WIDTH 8
-#define NATIVE(name, ...) (vec) _mm512_##name##_pd(__VA_ARGS__)
-#elif defined(__AVX2__)
-#include <immintrin.h>
-#define WIDTH 4
-#define NATIVE(name, ...) (vec) _mm256_##name##_pd(__VA_ARGS__)
-#else
-#define WIDTH 2
-#endif
 
 /* Independent vectors in flight, which hide the latency of one another's arithmetic. */
 #ifndef VECTORS
@@ -34,8 +22,6 @@
 /* `vectors` is a constant once the function is inlined: VECTORS, or 1 while few lanes are busy. */
 #define EACH_VECTOR(v) UNROLLED for (int v = 0; v < vectors; v++)
 
-typedef double vec __attribute__((vector_size(8 * WIDTH)));
-typedef unsigned long long bits __attribute__((vector_size(8 * WIDTH)));
 typedef vec pack[VECTORS];
 
 /* Call before code that was compiled without AVX, which runs many times slower while the upper halves of the
@@ -43,7 +29,7 @@ typedef vec pack[VECTORS];
 INLINE void leave_vectors(void)
 {
 #if WIDTH > 2
-    _mm256_zeroupper();
+    __builtin_ia32_vzeroupper();
 #endif
 }
 
@@ -54,20 +40,20 @@ INLINE vec vec_all(double value)
 
 /* A mask is a truth for each lane, and combines by &, | and ~. A comparison with NaN is false. */
 #if WIDTH == 8
-typedef __mmask8 mask;
-#define COMPARE(a, operator, b, predicate) _mm512_cmp_pd_mask(a, b, predicate)
+typedef unsigned char mask;
+#define COMPARE(a, operator, b, predicate) native_compare(a, b, predicate)
 #else
 typedef __typeof__((vec){0} < (vec){0}) mask;
 #define COMPARE(a, operator, b, predicate) ((a) operator(b))
 #endif
-#define vec_less(a, b) COMPARE(a, <, b, _CMP_LT_OQ)
-#define vec_at_most(a, b) COMPARE(a, <=, b, _CMP_LE_OQ)
-#define vec_equal(a, b) COMPARE(a, ==, b, _CMP_EQ_OQ)
+#define vec_less(a, b) COMPARE(a, <, b, IS_LESS)
+#define vec_at_most(a, b) COMPARE(a, <=, b, IS_AT_MOST)
+#define vec_equal(a, b) COMPARE(a, ==, b, IS_EQUAL)
 
 INLINE vec vec_select(mask condition, vec yes, vec no)
 {
 #if WIDTH == 8
-    return _mm512_mask_blend_pd(condition, no, yes);
+    return native_blend(condition, no, yes);
 #else
     return (vec)(((mask)yes & condition) | ((mask)no & ~condition));
 #endif
@@ -89,7 +75,7 @@ INLINE unsigned mask_lanes(mask condition)
 #if WIDTH == 8
     return condition;
 #elif WIDTH == 4
-    return (unsigned)_mm256_movemask_pd((vec)condition);
+    return (unsigned)__builtin_ia32_movmskpd256((vec)condition);
 #else
     return (unsigned)((condition[0] & 1) | (condition[1] & 2));
 #endif
@@ -113,18 +99,26 @@ INLINE vec vec_by_lane(double (*function)(double), vec a)
     return a;
 }
 
-/* vec_min and vec_max give b if either is NaN. */
-#ifdef NATIVE
-#define vec_fma(a, b, c) NATIVE(fmadd, a, b, c)
-#define vec_min(a, b) NATIVE(min, a, b)
-#define vec_max(a, b) NATIVE(max, a, b)
-#define vec_sqrt(a) NATIVE(sqrt, a)
+#ifdef native_fma
+#define vec_fma native_fma
 #else
-INLINE vec vec_fma(vec a, vec b, vec c)
+#define vec_fma(a, b, c) ((a) * (b) + (c))
+#endif
+
+INLINE vec vec_sqrt(vec a)
 {
-    return a * b + c;
+#ifdef native_sqrt
+    return native_sqrt(a);
+#else
+    return vec_by_lane(sqrt, a);
+#endif
 }
 
+/* These two give b if either is NaN. */
+#ifdef native_min
+#define vec_min native_min
+#define vec_max native_max
+#else
 INLINE vec vec_min(vec a, vec b)
 {
     return vec_select(vec_less(a, b), a, b);
@@ -134,11 +128,6 @@ INLINE vec vec_max(vec a, vec b)
 {
     return vec_select(vec_less(b, a), a, b);
 }
-
-INLINE vec vec_sqrt(vec a)
-{
-    return vec_by_lane(sqrt, a);
-}
 #endif
 
 INLINE vec vec_inverse(vec a)
@@ -146,7 +135,8 @@ INLINE vec vec_inverse(vec a)
 #if WIDTH == 8
     /* Twice as fast as dividing: a 14-bit estimate times 1 + e + e^2 + e^3. Where a is 0 or infinite e is
      * NaN, and vec_min leaves the estimate standing. */
-    const vec estimate = NATIVE(rcp14, a), e = vec_min(vec_fma(-a, estimate, vec_all(1)), vec_all(1));
+    const vec estimate = native_estimate_inverse(a),
+              e = vec_min(vec_fma(-a, estimate, vec_all(1)), vec_all(1));
     return vec_fma(estimate, vec_fma(vec_fma(e, e, e), e, e), estimate);
 #else
     return 1 / a;
