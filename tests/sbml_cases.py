@@ -17,6 +17,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+
 from conftest import command_line, load
 
 
@@ -46,7 +47,9 @@ def traces_for(model, settings):
 def run_case(folder):
     """ "right", "refused", "wrong" or "failed", and a remark."""
     settings, model = read_settings(folder), only(folder, "*.xml")
-    start, duration, steps, absolute, relative = (float(settings[key][0]) for key in ("start", "duration", "steps", "absolute", "relative"))
+    start, duration, steps, absolute, relative = (
+        float(settings[key][0]) for key in ("start", "duration", "steps", "absolute", "relative")
+    )
     if start:
         return "failed", "the case does not begin at 0"
     traces = {f"v{k}": formula for k, formula in enumerate(traces_for(model, settings))}
@@ -57,7 +60,9 @@ def run_case(folder):
     }
     with tempfile.TemporaryDirectory() as scratch:
         Path(scratch, "study.yaml").write_text(json.dumps(study))
-        done = subprocess.run(command_line("run", "study.yaml", "-o", "result.nc"), cwd=scratch, capture_output=True, text=True)
+        done = subprocess.run(
+            command_line("run", "study.yaml", "-o", "result.nc"), cwd=scratch, capture_output=True, text=True
+        )
         if done.returncode:
             named = done.returncode == 2 and f"{model.name}:" in done.stderr
             return "refused" if named else "failed", done.stderr.strip().replace(str(folder), "")
@@ -68,14 +73,19 @@ def run_case(folder):
     if close.all():
         return "right", ""
     row, column = np.argwhere(~close)[0]
-    return "wrong", f"{settings['variables'][column]} at t = {duration * row / steps:g} is {got[row, column]:.9g}, not {expected[row, column]:.9g}"
+    return (
+        "wrong",
+        f"{settings['variables'][column]} at t = {duration * row / steps:g} is {got[row, column]:.9g}, not {expected[row, column]:.9g}",
+    )
 
 
 def main(folder, *wanted):
     folder = Path(folder).resolve()
     cases = [folder / name for name in wanted] or sorted(path.parent for path in folder.glob("*/*settings.txt"))
     index = folder / "index.csv"
-    groups = {row["case"]: row["group"] for row in csv.DictReader(index.read_text().splitlines())} if index.exists() else {}
+    groups = (
+        {row["case"]: row["group"] for row in csv.DictReader(index.read_text().splitlines())} if index.exists() else {}
+    )
     counts = {}
     with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         for case, (outcome, remark) in zip(cases, pool.map(run_case, cases), strict=True):

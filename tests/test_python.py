@@ -10,6 +10,7 @@ from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 import basinfate
+from basinfate import report
 from conftest import PROGRAM, call, near, refusal, run, write
 
 os.environ["BASINFATE"] = PROGRAM
@@ -68,8 +69,8 @@ def test_bars_and_maps_show_the_results_values():
         ("holling4-sweep", {"starts__samples": 10}, "basin-shares extremes"),
         ("holling4-fates", {"solve__t_max": 300}, "fate-map survivor-map"),
         ("competitor-theorems", {"design__samples": 300}, "claims"),
-        ("pendulum", {}, "fates"),
-        ("model: vano\nsolve: {t_max: 1}\nkeep: []\nstarts: {vary: {x1: [1, 2], x2: [1, 2]}}", {}, "survival"),
+        ("pendulum", {}, "eigenvalues"),
+        ("model: vano\nsolve: {t_max: 1}\nkeep: []\nstarts: {vary: {x1: [1, 2], x2: [1, 2]}}", {}, ""),
     ],
     ids=lambda value: str(value)[:18],
 )
@@ -118,3 +119,35 @@ def test_attractors_of_one_kind_are_told_apart_in_a_legend():
     )
     legend = basinfate.plot_basin_shares(result, Figure().add_subplot()).get_legend()
     assert {text.get_text() for text in legend.get_texts()} == {"equilibrium (x near 2)", "equilibrium (x near -2)"}
+
+
+def test_a_report_opens_with_its_basin_map_and_has_no_full_bars():
+    run(
+        "{model: holling4-two-predators, set: {a: 0.438, y: 0.297}, starts: {vary: {x: 'linspace(0.4, 0.9, 9)', z: 'linspace(0.05, 0.9, 9)'}}}"
+    )
+    with basinfate.open("result.nc", unfold=False) as result:
+        sentences, sections = report.outline(result, "result.nc")
+        pictures = [part.name for section in sections for part in section.parts if hasattr(part, "name")]
+        assert sentences[0].startswith("There are 2 attractors") and pictures[0] == "basins"
+        assert not {"survival", "communities"} & {*pictures}
+        (cycle,) = np.flatnonzero(result.basin_fate == 2)
+        (line,) = [line for line in basinfate.plot_basin_map(result).lines if len(line.get_xdata()) > 100]
+        drawn = np.array(line.get_data()).T
+        assert drawn[0] == pytest.approx(drawn[-1], rel=1e-4)
+        assert drawn.max(axis=0) == pytest.approx(result.basin_max_state[cycle].sel(state=["x", "z"]).values, rel=1e-4)
+
+
+def test_the_orbit_of_an_attractor_is_its_own_samples():
+    model = "{parameters: {R: 1}, variables: {x: 1, y: 0}, define: {g: R^2 - x^2 - y^2}, equations: {x: x*g - y, y: y*g + x}}"
+    run(f"{{model: {model}, design: {{vary: {{R: [1, 3]}}}}, starts: {{vary: {{x: [1, 2]}}}}}}")
+    orbit = basinfate.orbit("result.nc", 1)
+    assert np.abs(np.hypot(*orbit.values.T) - 3).max() < 1e-5 and orbit.time[-1] == pytest.approx(2 * np.pi)
+    assert "limit of 1" in refusal("export", "result.nc", "--orbit", "2")
+
+
+def test_a_log_uniform_factor_gets_a_logarithmic_axis():
+    vary = {"c": "loguniform(0.4, 1.2)", "k3": "uniform(1, 8)"}
+    result = basinfate.run(
+        {"model": "mortal-commensal", "design": {"samples": 400, "vary": vary}, "outputs": {"y": "c*k3"}}
+    )
+    assert [basinfate.plot_response(result, factor=name).get_xscale() for name in vary] == ["log", "linear"]

@@ -14,13 +14,14 @@ from .plots.sensitivity import plot_indices, plot_response, plot_settling, plot_
 from .plots.shares import plot_claims, plot_communities, plot_fates, plot_survival
 from .report import write_report
 from .results import open
-from .running import BasinfateError, array, run
+from .running import BasinfateError, array, orbit, run
 
 __all__ = [
     "BasinfateError",
     "array",
     "equilibria",
     "open",
+    "orbit",
     "plot_against",
     "plot_basin_map",
     "plot_basin_shares",

@@ -10,7 +10,7 @@ from .plots.laws import laws
 from .plots.maps import describe_attractor
 from .plots.sensitivity import INDEX_LABELS, analysed_outputs, explained_share, leading_index, ranked_factors
 from .plots.shares import percent
-from .results import Array, is_sampled, names, size, species
+from .results import Array, is_sampled, names, size, species, varying_axes
 
 ENDINGS = {
     "equilibrium": "an equilibrium",
@@ -151,15 +151,26 @@ def _generations(result: xr.Dataset, total: int) -> Iterator[str]:
         )
 
 
+def subject(result: xr.Dataset) -> str:
+    """What the study is about, going by what it asks for."""
+    if "claim_tested" in result:
+        return "claims"
+    if result.attrs["design_method"] in ("sobol", "morris"):
+        return "sensitivity"
+    if has_many_species(result) and len(varying_axes(result, "start")) < 2:
+        return "community"
+    return "laws" if result.attrs["design_method"] in ("lhs", "table") else "maps"
+
+
 def sentences(result: xr.Dataset) -> list[str]:
     counts = dict(zip(names(result, "fate_kind"), result["fate_count"].values.tolist(), strict=True))
     total = sum(counts.values())
-    return [
-        *_law(result),
-        *_survival(result, total),
-        *_fates(counts, total),
-        *_basins(result),
-        *_sensitivity(result),
-        *_claims(result),
-        *_generations(result, total),
-    ]
+    parts = {
+        "laws": [*_law(result)],
+        "community": [*_survival(result, total), *_fates(counts, total)],
+        "maps": [*_basins(result)],
+        "sensitivity": [*_sensitivity(result)],
+        "claims": [*_claims(result)],
+    }
+    ordered = [parts.pop(subject(result)), *parts.values(), [*_generations(result, total)]]
+    return [sentence for part in ordered for sentence in part]

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from .answer import law_sentence
+from .answer import law_sentence, subject
 from .plots import communities, laws, maps, orbits, sensitivity, shares, style
 from .results import is_sampled, names, size, species, varying_axes
 from .running import BasinfateError, array
@@ -95,27 +95,21 @@ def _community(result: xr.Dataset) -> Iterator[Picture | str]:
 
 
 def _survival(result: xr.Dataset) -> Iterator[Picture | str]:
-    few = not communities.has_many_species(result)
-    if species(result) and few:
-        yield Picture(
-            "survival",
-            "The share of members in which each species persists.",
-            [shares.plot_survival],
-            _bars_height(len(species(result)) + 2),
-        )
-    if "community_count" in result and few:
+    """A chart whose bars would all be full or empty is left to the opening sentences."""
+    few, kinds = not communities.has_many_species(result), int((result["fate_count"] > 0).sum())
+    chances = result["persistence_probability"].sel(state=species(result)).values if species(result) else np.empty(0)
+    if few and any(0 < chance < 1 for chance in chances):
+        caption = "The share of members in which each species persists."
+        yield Picture("survival", caption, [shares.plot_survival], _bars_height(len(chances) + 2))
+    if few and (count := result.sizes.get("community", 0)) > 1:
         yield Picture(
             "communities",
             "The commonest sets of survivors.",
             [shares.plot_communities],
-            _bars_height(min(result.sizes["community"], 8) + 1),
+            _bars_height(min(count, 8) + 1),
         )
-    yield Picture(
-        "fates",
-        "Where the orbits end up.",
-        [shares.plot_fates],
-        _bars_height(int((result["fate_count"] > 0).sum()) + 1),
-    )
+    if kinds > 1:
+        yield Picture("fates", "Where the orbits end up.", [shares.plot_fates], _bars_height(kinds + 1))
     for reason, count in list(zip(names(result, "reason_kind"), result["reason_count"].values, strict=True))[1:]:
         if count:
             yield f"{count:,} members have no verdict on who survives, for the reason “{reason.replace('_', ' ')}”."
@@ -158,14 +152,10 @@ def _points_run(result: xr.Dataset, plot: Callable[..., Axes]) -> Iterator[Pictu
 
 def _maps(result: xr.Dataset) -> Iterator[Picture | Table | str]:
     samples, starts = (len(varying_axes(result, of)) for of in ("sample", "start"))
-    if "basin_sample" in result and size(result, "sample") == 1:
-        yield _attractor_table(result)
-        if (more := result.sizes["basin"] - MOST_ROWS) > 0:
-            yield f"There are {more:,} more attractors; “basinfate summary --json” has all."
     if starts >= 2 and "attractor" in result:
         counts = np.bincount(result["basin_sample"].values) if "basin_sample" in result else np.zeros(1)
         sample = int(np.median(np.flatnonzero(counts == counts.max())))
-        caption = "The attractor that each start reaches. A star is an equilibrium; a cross spans the extremes of any other attractor."
+        caption = "The attractor that each start reaches. The attractors are drawn in, as seen along any other states."
         caption += f" This is sample {sample}." * (
             size(result, "sample") > 1
         ) + " Further axes are at their middle values." * (starts > 2)
@@ -177,6 +167,10 @@ def _maps(result: xr.Dataset) -> Iterator[Picture | Table | str]:
         )
         if np.isfinite([entropy, boundary, exponent]).all():
             yield f"Basin entropy {entropy:.3f}, boundary entropy {boundary:.3f}, uncertainty exponent {exponent:.2f} (1 for a smooth boundary)."
+    if "basin_sample" in result and size(result, "sample") == 1:
+        yield _attractor_table(result)
+        if (more := result.sizes["basin"] - MOST_ROWS) > 0:
+            yield f"There are {more:,} more attractors; “basinfate summary --json” has all."
     if samples == 1 and "basin_track" in result:
         band = ", with its 95% band" * is_sampled(result, ("starts",))
         yield Picture("basin-shares", f"Each attractor's share of the starts{band}.", [maps.plot_basin_shares])
@@ -193,16 +187,18 @@ def _maps(result: xr.Dataset) -> Iterator[Picture | Table | str]:
         rest = " From the first start." * (size(result, "start") > 1) + " Further axes are at their middle values." * (
             samples > 2
         )
-        yield Picture("fate-map", "Fates over the two parameters." + rest, [maps.plot_fate_map], 4.6)
-        if size(result, "start") == 1:
-            yield from _points_run(result, maps.plot_fate_map)
-        if "persists" in result and "community_persists" in result:
+        by_survivors = "persists" in result and result.sizes.get("community", 0) > 1
+        if (result["fate_count"] > 0).sum() > 1 or not by_survivors:
+            yield Picture("fate-map", "Fates over the two parameters." + rest, [maps.plot_fate_map], 4.6)
+        if by_survivors:
             yield Picture(
                 "survivor-map",
                 "Survivors over the two parameters." + rest,
                 [partial(maps.plot_fate_map, show="survivors")],
                 4.6,
             )
+        if size(result, "start") == 1:
+            yield from _points_run(result, partial(maps.plot_fate_map, show="survivors" if by_survivors else "fate"))
 
 
 def _output(result: xr.Dataset, output: str, number: int) -> Iterator[Picture]:
@@ -247,8 +243,15 @@ def _output(result: xr.Dataset, output: str, number: int) -> Iterator[Picture]:
 def _sensitivity(result: xr.Dataset) -> Iterator[Picture | str]:
     if "output_status" not in result:
         return
+    seen: dict[bytes, str] = {}
     for number, output in enumerate(names(result, "output")[:MOST_OUTPUTS], 1):
         if output in sensitivity.analysed_outputs(result):
+            twin = seen.setdefault(
+                result[sensitivity.leading_index(result)].sel(output=output).values.tobytes(), output
+            )
+            if twin != output:
+                yield f"“{output}” has the same indices as “{twin}”."
+                continue
             yield from _output(result, output, number)
         yield from (f"“{output}”: {note}" for note in result["output_note"].sel(output=output).item().splitlines())
     if result.sizes["output"] > MOST_OUTPUTS:
@@ -334,13 +337,17 @@ def sources(result: xr.Dataset) -> Iterator[Code | str]:
 
 
 def sections(result: xr.Dataset, repeat_command: str) -> list[Section]:
-    return [
-        Section("Laws", [*_laws(result)]),
-        Section("The community", [*_community(result)]),
-        Section("Survival and fates", [*_survival(result)]),
-        Section("Attractors and maps", [*_maps(result)]),
-        Section("Sensitivity", [*_sensitivity(result)]),
-        Section("Claims and conditions", [*_claims(result)]),
-        Section("Orbits and spectra", [*_orbits(result)]),
-        Section("Repeating the run", [Code("The result holds all that is needed", repeat_command), *sources(result)]),
-    ]
+    """What the study is about comes first."""
+    parts = {
+        "laws": Section("Laws", [*_laws(result)]),
+        "community": Section("The community", [*_community(result)]),
+        "survival": Section("Survival and fates", [*_survival(result)]),
+        "maps": Section("Attractors and maps", [*_maps(result)]),
+        "sensitivity": Section("Sensitivity", [*_sensitivity(result)]),
+        "claims": Section("Claims and conditions", [*_claims(result)]),
+        "orbits": Section("Orbits and spectra", [*_orbits(result)]),
+    }
+    repeating = Section(
+        "Repeating the run", [Code("The result holds all that is needed", repeat_command), *sources(result)]
+    )
+    return [parts.pop(subject(result)), *parts.values(), repeating]

@@ -99,18 +99,28 @@ def run(
         return result
 
 
-def array(result: xr.Dataset | str | PathLike[str], name: str, sample: int = 0) -> xr.DataArray:
-    """One of the model's arrays, with up to two indices, as it was for a sample. The program makes it again from the file."""
+def _export(result: xr.Dataset | str | PathLike[str], what: str, *options: str) -> list[list[str]]:
     path = result.encoding.get("source", "") if isinstance(result, xr.Dataset) else os.fspath(result)
     if not Path(path).is_file():
-        raise BasinfateError(
-            "an array is made again from the result's file, and there is none; give run() an output", 2
-        )
-    words = [_program(), "export", os.path.abspath(path), f"--array={name}", f"--sample={sample}"]
-    done = subprocess.run(words, capture_output=True, encoding="utf-8")
+        raise BasinfateError(f"{what} is made again from the result's file, and there is none; give run() an output", 2)
+    done = subprocess.run(
+        [_program(), "export", os.path.abspath(path), *options], capture_output=True, encoding="utf-8"
+    )
     if done.returncode:
-        raise BasinfateError(done.stderr.removeprefix("basinfate: ").strip(), done.returncode)
-    header, *rows = csv.reader(io.StringIO(done.stdout))
+        raise BasinfateError(done.stderr.rpartition("basinfate: ")[2].strip(), done.returncode)
+    return list(csv.reader(io.StringIO(done.stdout)))
+
+
+def orbit(result: xr.Dataset | str | PathLike[str], attractor: int = 0) -> xr.DataArray:
+    """The orbit of an entry of `basin`, by time and state. The program runs it again from the file."""
+    header, *rows = _export(result, "an orbit", f"--orbit={attractor}")
+    values = np.array(rows, dtype=float)
+    return xr.DataArray(values[:, 1:], {"time": values[:, 0], "state": header[1:]}, ("time", "state"), "orbit")
+
+
+def array(result: xr.Dataset | str | PathLike[str], name: str, sample: int = 0) -> xr.DataArray:
+    """One of the model's arrays, with up to two indices, as it was for a sample. The program makes it again from the file."""
+    header, *rows = _export(result, "an array", f"--array={name}", f"--sample={sample}")
     if len(header) == 1:
         return xr.DataArray(float(rows[0][0]), name=name)
     values, labels = np.array([row[1:] for row in rows], dtype=float), [row[0] for row in rows]

@@ -25,6 +25,7 @@ static const struct {
     [BF_FIGURES] = {"--figures", "DIR", "also save each figure as PDF and PNG"},
     [BF_ARRAY_NAME] = {"--array", "NAME", "print this given, drawn or defined array in place of the members"},
     [BF_SAMPLE] = {"--sample", "N", "of this sample, counting from 0; by default the first"},
+    [BF_ORBIT] = {"--orbit", "N", "print the orbit of this attractor, counting from 0 through all samples"},
     [BF_JSON] = {"--json", NULL, "print JSON"},
     [BF_CSV] = {"--csv", NULL, "print CSV"},
     [BF_PETSC] = {"--", "OPTIONS", "pass the rest to PETSc, such as -ts_type rk"},

@@ -25,6 +25,7 @@ typedef enum {
     BF_FIGURES,
     BF_ARRAY_NAME,
     BF_SAMPLE,
+    BF_ORBIT,
     BF_JSON,
     BF_CSV,
     BF_PETSC, /* all that follows "--" */
@@ -102,6 +103,8 @@ bf_status bf_print_summary(const bf_dataset *dataset, const char *path, bf_file 
 /* arrays.c */
 void bf_print_arrays(bf_printer *p, const bf_study *study);
 bf_status bf_print_array_csv(bf_arrays *arrays, const char *name, const double *parameters, bf_error *err);
+/* orbit.c. `entry` has the attractor's one row. */
+bf_status bf_print_orbit_csv(bf_study *study, const bf_dataset *entry, const double *inputs, bf_error *err);
 /* generations.c */
 void bf_print_generations(bf_printer *p, const bf_dataset *dataset);
 /* richness.c */

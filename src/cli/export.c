@@ -119,6 +119,27 @@ static bf_status export_array(bf_result *result, bf_arguments *arguments, bf_err
     return bf_print_array_csv(result->study->arrays, bf_option_value(arguments, BF_ARRAY_NAME), inputs, err);
 }
 
+static bf_status export_orbit(bf_result *result, bf_arguments *arguments, bf_error *err)
+{
+    const bf_item item = {
+        .where = {"--orbit", 0}, .key = "the attractor", .text = bf_option_value(arguments, BF_ORBIT)};
+    const int64_t count = bf_dataset_size(&result->dataset, "basin");
+    double *inputs = BF_TAKE(&arguments->arena, double, bf_input_names(result->study->model).count);
+    int64_t row = 0;
+    bf_dataset entry = {0};
+    if (!count)
+        return bf_fail_at(err, ((bf_where){result->path, 0}),
+                          "this result lists no attractors; that takes several starts, or a single member");
+    BF_TRY(bf_item_whole(&item, 0, count - 1, &row, err));
+    bf_status status = bf_file_read_listed(result->file, BF_PER_ATTRACTOR, (bf_range){row, 1}, &entry, err);
+    if (!status)
+        status =
+            read_parameters(result, (int64_t)bf_dataset_value(&entry, BF_VAR_BASIN_SAMPLE, 0), inputs, err);
+    if (!status) status = bf_print_orbit_csv(result->study, &entry, inputs, err);
+    bf_dataset_free(&entry);
+    return status;
+}
+
 static bf_status print_into(const char *path, bf_error *err)
 {
     const bf_where where = {path, 0};
@@ -130,13 +151,18 @@ static bf_status print_into(const char *path, bf_error *err)
 static bf_status export(bf_arguments *arguments, bf_error *err)
 {
     const char *path = bf_option_value(arguments, BF_OUTPUT);
-    const bool of_array = bf_option_value(arguments, BF_ARRAY_NAME);
+    const bool of_array = bf_option_value(arguments, BF_ARRAY_NAME),
+               of_orbit = bf_option_value(arguments, BF_ORBIT);
+    if (of_array && of_orbit) return bf_fail_at(err, BF_NOWHERE, "choose one of --array and --orbit");
     if (!of_array && bf_option_value(arguments, BF_SAMPLE))
         return bf_fail_at(err, BF_NOWHERE, "--sample goes with --array");
     bf_result result;
     bf_status status = bf_result_open(arguments->operands.items[0], &result, err);
     if (!status && path) status = print_into(path, err);
-    if (!status) status = of_array ? export_array(&result, arguments, err) : export_result(&result, err);
+    if (!status)
+        status = of_array   ? export_array(&result, arguments, err)
+                 : of_orbit ? export_orbit(&result, arguments, err)
+                            : export_result(&result, err);
     bf_result_close(&result);
     return status;
 }
@@ -144,11 +170,11 @@ static bf_status export(bf_arguments *arguments, bf_error *err)
 const bf_command bf_export_command = {
     "export",
     "RESULT.nc",
-    "Print the result as CSV, one row a member; or one of the model's arrays.",
+    "Print the result as CSV, one row a member; or one of the model's arrays, or an attractor's orbit.",
     "  basinfate export result.nc > result.csv\n  basinfate export result.nc -o result.csv\n  basinfate "
     "export webs.nc --array eats --sample 7\n",
     1,
     1,
-    1 << BF_OUTPUT | 1 << BF_CSV | 1 << BF_ARRAY_NAME | 1 << BF_SAMPLE,
+    1 << BF_OUTPUT | 1 << BF_CSV | 1 << BF_ARRAY_NAME | 1 << BF_SAMPLE | 1 << BF_ORBIT,
     export,
     BF_ON_ONE_RANK};

@@ -7,6 +7,10 @@
 static const double steps_a_loop = 500;
 /* As shares of a flight's duration; and the least steps in a period of forcing that no piece resolves. */
 static const double shortest_step = 1e-15, steps_a_period = 50;
+/* A traced cycle has at least so many points, and an irregular orbit so many steps, which end long before
+ * this time. */
+enum { CYCLE_POINTS = 1000, IRREGULAR_STEPS = 4000 };
+static const double endless = 1e15;
 /* The flights' states and shadows together, in doubles. */
 static const double most_room = 2e7;
 
@@ -185,4 +189,16 @@ void bf_volley_trace(bf_volley *v, bf_flight *f, int steps, bf_text *rows)
         bf_flight_go_on(f, 1);
         over = bf_volley_fire(v) || leg->end != BF_LEG_DONE || v->status;
     }
+}
+
+void bf_volley_trace_attractor(bf_volley *v, const bf_ground *ground, const double *x, double period,
+                               bf_text *rows)
+{
+    bf_flight *f = v->flights;
+    bf_leg *leg = &f->shot.leg;
+    bf_flight_start_at(f, v->field, x);
+    bf_flight_aim(f, ground, period > 0 ? period : endless, false);
+    if (period > 0) leg->h = leg->h_max = bf_min(leg->h_max, period / CYCLE_POINTS);
+    if (!(period > 0)) leg->h_min = shortest_step, leg->h = bf_min(leg->h_max, 1);
+    bf_volley_trace(v, f, period > 0 ? 100 * CYCLE_POINTS : IRREGULAR_STEPS, rows);
 }

@@ -67,4 +67,8 @@ bool bf_volley_fire(bf_volley *volley);
  */
 void bf_volley_trace(bf_volley *volley, bf_flight *flight, int steps, bf_text *rows);
 
+/* The same from a point of an attractor: once round a cycle of this period, or for NaN a good way. */
+void bf_volley_trace_attractor(bf_volley *volley, const bf_ground *ground, const double *x, double period,
+                               bf_text *rows);
+
 #endif

@@ -1,8 +1,8 @@
 #include "resilience/resilience.h"
 
 enum { SCATTERED_STARTS = 200 };
-/* An orbit is known by about so many points: a cycle, one under forcing, and an irregular one. */
-enum { CYCLE_POINTS = 1000, MOST_PERIODS = 1000, IRREGULAR_STEPS = 4000 };
+/* Under forcing, an irregular orbit is known by so many points. */
+enum { MOST_PERIODS = 1000 };
 
 /* Under forcing, a shock comes at the start of a period, so only those states count. */
 static void trace_periods(bf_resilience *r, const bf_ground *ground, const bf_outcome *o, bf_text *rows)
@@ -25,19 +25,13 @@ static void trace_periods(bf_resilience *r, const bf_ground *ground, const bf_ou
 static bf_path trace_attractor(bf_resilience *r, const bf_attractor *a)
 {
     const bf_outcome *o = &a->outcome;
-    bf_flight *flight = r->volley->flights;
     bf_ground ground;
     bf_text rows = {0};
     if (bf_resilience_ground(r, &ground) && bf_is_recurrent(o)) {
-        if (ground.setting.forcing) {
+        if (ground.setting.forcing)
             trace_periods(r, &ground, o, &rows);
-        } else {
-            bf_flight_start_at(flight, r->field, o->point);
-            bf_flight_aim(flight, &ground, o->fate == BF_CYCLE ? o->period : o->t_final, false);
-            if (o->fate == BF_CYCLE) flight->shot.leg.h = flight->shot.leg.h_max = o->period / CYCLE_POINTS;
-            bf_volley_trace(r->volley, flight, o->fate == BF_CYCLE ? 100 * CYCLE_POINTS : IRREGULAR_STEPS,
-                            &rows);
-        }
+        else
+            bf_volley_trace_attractor(r->volley, &ground, o->point, o->period, &rows);
     }
     const bool joined = o->fate == BF_CYCLE && !ground.setting.forcing && !r->field->model->trigger_count;
     bf_ground_free(&ground);

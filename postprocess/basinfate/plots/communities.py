@@ -104,9 +104,8 @@ def plot_against(
     every = len(x) // MOST_DOTS + 1
     ax.scatter(x[::every], y[::every], s=6, color=style.LIGHT, linewidths=0, rasterized=True)
     ax.plot([np.median(x[k]) for k in groups], [y[k].mean() for k in groups], ".-", color="black", linewidth=1.2)
-    ax.set(
-        xlabel=style.literal(factor), ylabel=measure, xscale="log" if len(x) and style.spans_decades(x) else "linear"
-    )
+    ax.set_ylabel(measure)
+    style.factor_axis(ax.xaxis, factor, style.is_log_uniform(x))
     return ax
 
 

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from ..results import Array, Axis, is_sampled, members, names, require, size, species, varying_axes
+from ..results import Array, is_sampled, members, names, require, size, species, varying_axes
+from ..running import BasinfateError, orbit
 from . import style
 from .plane import Plane
 
@@ -26,13 +27,25 @@ def describe_attractor(result: xr.Dataset, entry: int) -> str:
     return f"{fate}: {style.survivors(result, result['basin_persists'][entry].values)}" if species(result) else fate
 
 
-def _mark_attractor(ax: Axes, result: xr.Dataset, entry: int, x: Axis, y: Axis) -> None:
-    """A star for an equilibrium; for anything else a cross over its extremes. The map keeps its limits."""
-    low, mean, high = (
-        result[f"basin_{part}_state"][entry].sel(state=[x.name, y.name]).values for part in ("min", "mean", "max")
-    )
-    (left, right), (bottom, top) = ax.get_xlim(), ax.get_ylim()
-    nearest = np.clip(mean, [left, bottom], [right, top])
+def _draw_orbit(ax: Axes, result: xr.Dataset, entry: int, states: list[str], extremes: Array) -> Line2D:
+    """Without the result's file or the program, only its extremes are known."""
+    try:
+        points = orbit(result, int(entry)).sel(state=states).values
+    except BasinfateError:
+        x, y = extremes[[0, 1, 1, 0, 0], 0], extremes[[0, 0, 1, 1, 0], 1]
+        return ax.plot(x, y, ":", color="black", label="extremes of an orbit")[0]
+    # Only an angle leaves its extremes, as it goes round.
+    x, y = style.unbroken(points, np.isclose(extremes[0], -np.pi) & np.isclose(extremes[1], np.pi))
+    fate = _fate_of(result, entry)
+    return ax.plot(x, y, color="black", linewidth=1.5 if fate == "cycle" else 0.3, label="the orbit itself", zorder=4)[
+        0
+    ]
+
+
+def _mark_attractor(ax: Axes, result: xr.Dataset, entry: int, states: list[str]) -> Line2D:
+    """The map keeps its limits, and names the place of an attractor that lies beyond them."""
+    low, mean, high = (result[f"basin_{part}_state"][entry].sel(state=states).values for part in ("min", "mean", "max"))
+    nearest = np.clip(mean, *np.transpose([ax.get_xlim(), ax.get_ylim()]))
     if np.any(np.abs(nearest - mean) > 0):
         ax.annotate(
             f" at ({mean[0]:.3g}, {mean[1]:.3g})",
@@ -41,35 +54,18 @@ def _mark_attractor(ax: Axes, result: xr.Dataset, entry: int, x: Axis, y: Axis) 
             textcoords="offset points",
             fontsize="small",
         )
-    if np.all(low == high):
-        ax.plot(*nearest, "*", color="white", markeredgecolor="black", markersize=13, clip_on=False, zorder=4)
-    elif np.isfinite(mean).all():
-        ax.errorbar(
-            mean[0],
-            mean[1],
-            xerr=[[mean[0] - low[0]], [high[0] - mean[0]]],
-            yerr=[[mean[1] - low[1]], [high[1] - mean[1]]],
-            color="black",
-            capsize=4,
-            linewidth=1,
-        )
-
-
-def _key_to_marks(fates: list[str]) -> list[Line2D]:
-    star = Line2D(
-        [],
-        [],
-        linestyle="",
-        marker="*",
+    if np.any(low != high):
+        return _draw_orbit(ax, result, entry, states, np.array([low, high]))
+    return ax.plot(
+        *nearest,
+        "*",
         color="white",
         markeredgecolor="black",
-        markersize=11,
+        markersize=13,
+        clip_on=False,
+        zorder=4,
         label="the equilibrium itself",
-    )
-    cross = Line2D(
-        [], [], linestyle="", marker="+", color="black", markersize=13, label="mean and extremes of an orbit"
-    )
-    return [star] * ("equilibrium" in fates) + [cross] * bool({"cycle", "quasiperiodic", "chaos"} & {*fates})
+    )[0]
 
 
 def plot_basin_map(result: xr.Dataset, ax: Axes | None = None, sample: int = 0, integrated: bool = False) -> Axes:
@@ -96,17 +92,17 @@ def plot_basin_map(result: xr.Dataset, ax: Axes | None = None, sample: int = 0, 
     plane.paint(ax, labels, colours, unknown, integrated)
 
     ax.autoscale(False)
-    legend = {}
+    legend, marks = {}, {}
     for number, entry in enumerate(entries[:MOST_IN_LEGEND]):
         legend[f"{number}  {describe_attractor(result, entry)} ({float(result['basin_share'][entry]):.0%})"] = colours[
             number
         ]
-        _mark_attractor(ax, result, entry, plane.x, plane.y)
+        if _fate_of(result, entry) != "heteroclinic":
+            mark = _mark_attractor(ax, result, entry, [plane.x.name, plane.y.name])
+            marks[mark.get_label()] = mark
     for name, colour, cells in ("unbounded", colours[-2], labels == -2), ("no verdict", colours[-1], unknown):
         legend |= {name: colour} if cells.any() else {}
-    style.legend_beside(
-        ax, legend, marks=_key_to_marks([_fate_of(result, entry) for entry in entries[:MOST_IN_LEGEND]])
-    )
+    style.legend_beside(ax, legend, [*marks.values()])
     return ax
 
 

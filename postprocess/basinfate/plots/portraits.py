@@ -25,12 +25,8 @@ def describe(portrait: xr.Dataset, attractor: int) -> str:
 
 
 def _projected(portrait: xr.Dataset, states: Array) -> Array:
-    """The two coordinates of these states, with angles wrapped, and a gap wherever that breaks a line."""
     axes = portrait["axis_state"].values
-    points, angles = states[:, axes], portrait["state_kind"].values[axes] == "angle"
-    points = np.where(angles, (points + np.pi) % (2 * np.pi) - np.pi, points)
-    breaks = np.flatnonzero((np.abs(np.diff(points[:, angles], axis=0)) > np.pi).any(axis=1)) + 1
-    return np.insert(points, breaks, np.nan, axis=0).T
+    return style.unbroken(states[:, axes], portrait["state_kind"].values[axes] == "angle")
 
 
 def _smoothed(cells: Array) -> Array:

@@ -93,11 +93,8 @@ def plot_response(
     known = np.isfinite(x) & np.isfinite(value)
     ax.fill_between(x[known], low[known], high[known], color=style.LIGHT, linewidth=0)
     ax.plot(x[known], value[known], ".-", color="black", linewidth=1.2, markersize=4)
-    ax.set(
-        xlabel=style.literal(factor),
-        ylabel=f"mean of {style.literal(output)}",
-        xscale="log" if style.spans_decades(x) else "linear",
-    )
+    ax.set_ylabel(f"mean of {style.literal(output)}")
+    style.factor_axis(ax.xaxis, factor, style.is_log_uniform(x))
     return ax
 
 
@@ -111,8 +108,8 @@ def plot_surface(result: xr.Dataset, ax: Axes | None = None, output: str | None 
     values = chosen["surface"].values[np.isfinite(x)][:, np.isfinite(y)]
     mesh = ax.pcolormesh(x[np.isfinite(x)], y[np.isfinite(y)], values.T, shading="nearest", cmap="cividis")
     ax.figure.colorbar(mesh, ax=ax, label=f"mean of {style.literal(output)}")
-    ax.set(xlabel=style.literal(pair[0]), xscale="log" if style.spans_decades(x) else "linear")
-    ax.set(ylabel=style.literal(pair[1]), yscale="log" if style.spans_decades(y) else "linear")
+    for axis, name, values in zip((ax.xaxis, ax.yaxis), pair, (x, y), strict=True):
+        style.factor_axis(axis, name, style.is_log_uniform(values))
     return ax
 
 

@@ -9,11 +9,13 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 from matplotlib.text import Text
+from matplotlib.ticker import FormatStrFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from ..results import Array, names
 
@@ -98,12 +100,35 @@ def is_logarithmic(values: Array) -> bool:
     )
 
 
-def spans_decades(values: Array) -> bool:
-    return bool(
-        np.nanmin(values) > 0
-        and np.nanmax(values) > 10 * np.nanmin(values)
-        and np.nanmedian(values) < 0.3 * np.nanmax(values)
-    )
+def is_log_uniform(values: Array) -> bool:
+    """Whether a factor's samples, or the middles of its equally likely ranges, lie more evenly on a logarithmic axis."""
+    values = np.sort(values[np.isfinite(values)])
+    if len(values) < 3 or values[0] <= 0 or values[0] == values[-1]:
+        return False
+    even = np.linspace(0, 1, len(values))
+    linear, logarithmic = (np.abs((v - v[0]) / (v[-1] - v[0]) - even).mean() for v in (values, np.log(values)))
+    return bool(logarithmic < linear / 2 or (values[-1] > 10 * values[0] and np.median(values) < 0.3 * values[-1]))
+
+
+def unbroken(points: Array, angles: Array) -> Array:
+    """An orbit's two coordinates, with angles wrapped, and a gap wherever that would draw a line across."""
+    points = np.where(angles, (points + np.pi) % (2 * np.pi) - np.pi, points)
+    breaks = np.flatnonzero((np.abs(np.diff(points[:, angles], axis=0)) > np.pi).any(axis=1)) + 1
+    return np.insert(points, breaks, np.nan, axis=0).T
+
+
+def factor_axis(axis: Axis, name: str, logarithmic: bool) -> None:
+    """Labels it, and writes a logarithmic one's ticks as plain numbers. Call it once the axes have their data."""
+    axis.set_label_text(literal(name))
+    if not logarithmic:
+        return
+    axis.axes.set(**{f"{axis.axis_name}scale": "log"})  # type: ignore[attr-defined]
+    low, high = sorted(axis.get_view_interval())
+    if high < 1000 * low:
+        steps = (1, 3) if high > 30 * low else (1, 2, 5) if high > 5 * low else (1, 1.5, 2, 3, 5, 7)
+        axis.set_major_locator(LogLocator(subs=steps) if high > 2.5 * low else MaxNLocator(4))
+        axis.set_major_formatter(FormatStrFormatter("%g"))
+        axis.set_minor_formatter(NullFormatter())
 
 
 def bars(ax: Axes, labels: list[str], estimate: tuple[Array, Array, Array], colours: list[str] | str) -> None:
