@@ -60,3 +60,10 @@ def test_two_populations_each_keep_their_simplex():
     assert one.mean_state.values == near([1, 0, 0, 1], abs=1e-12) and one.growth_rate.values[1:3] == near(
         [-1, -1], rel=1e-9
     )
+
+
+def test_a_slow_change_among_huge_terms_is_no_total():
+    # If the three shared their sum evenly, the binding would be 1e10 times as fast as k grows.
+    model = "{species: {a: 1e-5, b: 1e-5, k: 1e6}, equations: {a: k*b*(b - a), b: k*b*(a - b), k: 1e6}}"
+    result = run(f"{{model: {model}, solve: {{t_max: 1}}, trajectories: {{points: 2}}}}")
+    assert result.trajectory.values[0, -1, 2] == near(2e6, rel=1e-8)

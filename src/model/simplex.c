@@ -8,6 +8,8 @@
 static const double round_off = 1e-9;
 /* The relative change of the sum by which its own rate of return is measured, and the error of that rate. */
 static const double nudge = 1e-5, same_return = 1e-3;
+/* Beside the level, the sum's rate is at least so many times what it is on it. */
+static const double least_contrast = 100;
 /* Other parameters than the model's own differ by about this share, which keeps most within their ranges. */
 static const double other_share = 0.03;
 enum { TRIALS = 4 };
@@ -64,10 +66,11 @@ static bool needs_keeping(const search *s, double level)
 {
     double size, least = INFINITY, most = -INFINITY;
     for (int trial = 0; trial < TRIALS; trial++) {
-        if (!(fabs(rate_of_sum(s, trial, level, &size)) < round_off * size) || !events_keep_sum(s, level))
-            return false;
+        const double on = rate_of_sum(s, trial, level, &size);
+        if (!(fabs(on) < round_off * size) || !events_keep_sum(s, level)) return false;
         const double off = rate_of_sum(s, trial, level * (1 + nudge), &size);
-        if (fabs(off) < round_off * nudge * size) return false; /* it is conserved at any value */
+        if (fabs(off) < round_off * nudge * size) return false;  /* it is conserved at any value */
+        if (fabs(off) < least_contrast * fabs(on)) return false; /* it is not kept, but its terms are huge */
         least = bf_min(least, off), most = bf_max(most, off);
     }
     return most > 0 || most - least > same_return * -least;
