@@ -128,3 +128,10 @@ def test_sobol_designs_and_tables_get_laws_on_any_ranks_unless_they_are_turned_o
     write("table.csv", "a,b\n" + "".join(f"{a},{b}\n" for a, b in rows))
     assert run(re.sub("design: .*", "design: {file: table.csv}", text)).law == "a*b > 2"
     assert "law" not in run(text, sensitivity__laws="false")
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_sum_gets_its_whole_exponents(seed):
+    design = f"{{samples: 5000, seed: {seed}, vary: {{K: 'loguniform(0.2, 6)', m: 'uniform(0.1, 0.9)'}}}}"
+    result = run(f"{{model: rosenzweig-macarthur, design: {design}, outputs: {{c: coexist()}}}}")
+    assert result.law.item() in ("m + K*m < K", "K*m + m < K")

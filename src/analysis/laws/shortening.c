@@ -13,6 +13,9 @@ static const double a_symbol = 1.5, roughness = 0.006, unrounded = 3, a_term = 1
 /* The loss for each row, below which a law may be exact. */
 static const double nearly_exact = 0.02;
 
+/* The sharpness from which a law is fitted after a jump. One that is sharp and misplaced would go flat. */
+static const double blunt = 4;
+
 /* An exponent may be a multiple of one over these. */
 static const struct {
     double denominator, length;
@@ -265,29 +268,53 @@ static void finish(const bf_law_data *data, bf_power_law *law)
     law->cost = cost_of(data, law);
 }
 
-/* Raising all the terms of a sum to one power hardly moves its boundary, so the fit can be far from the whole
- * exponents of an exact law. Within an octave, this finds the power that brings a clause nearest to such, and
- * rounds them all.
- */
-static void snap_clause(const bf_law_data *data, bf_power_law *law, int clause, int octave)
+/* Raising the terms of a sum to a power hardly moves its boundary, so the fit can be far from the whole
+ * exponents of an exact law. Within an octave, this finds the power that brings some terms, given as bits,
+ * nearest to such, and rounds them all. */
+static void snap_terms(const bf_law_data *data, bf_power_law *law, unsigned terms, int octave)
 {
     double least = INFINITY, power = 1;
     for (int step = -4; step < 4; step++) {
         const double trial = exp2(octave + step / 8.0);
         double distance = 0;
         for (int place = 0; place < law->terms * BF_TERM_SIZE; place++)
-            if (!is_constant(place) && law->clause_of[place / BF_TERM_SIZE] == clause)
+            if (!is_constant(place) && terms >> place / BF_TERM_SIZE & 1)
                 distance += pow(remainder(trial * law->numbers[place], 1) *
                                     data->factors[place % BF_TERM_SIZE].spread,
                                 2);
         if (distance < least * trial) least = distance / trial, power = trial;
     }
     for (int place = 0; place < law->terms * BF_TERM_SIZE; place++) {
-        if (law->clause_of[place / BF_TERM_SIZE] != clause) continue;
+        if (!(terms >> place / BF_TERM_SIZE & 1)) continue;
         law->numbers[place] *= power;
         if ((law->fixed[place] = !is_constant(place))) law->numbers[place] = round(law->numbers[place]);
     }
-    law->numbers[BF_LAW_SHARPNESS + clause] -= log(power) + 1;
+}
+
+/* `odd` is a term that goes by an octave of its own, or -1. */
+static void try_snapping(const bf_law_data *data, bf_power_law whole, int octave, int odd, int odd_octave,
+                         bf_power_law *best)
+{
+    bf_law_bowl bowl;
+    if (odd >= 0) snap_terms(data, &whole, 1u << odd, odd_octave);
+    for (int c = 0; c < whole.clauses; c++) {
+        unsigned terms = 0;
+        for (int k = 0; k < whole.terms; k++) terms |= (unsigned)(whole.clause_of[k] == c && k != odd) << k;
+        snap_terms(data, &whole, terms, octave);
+        whole.numbers[BF_LAW_SHARPNESS + c] = log(blunt);
+    }
+    bf_law_fit(data, &whole, LONG_STEPS, &bowl);
+    if (whole.loss < 10 * best->loss + 300) bf_law_fit(data, &whole, LONG_STEPS, &bowl);
+    if (whole.loss > 2 * best->loss + 100) return;
+    finish(data, &whole);
+    if (whole.cost < best->cost) *best = whole;
+}
+
+static bool is_whole(const bf_power_law *law)
+{
+    for (int place = 0; place < law->terms * BF_TERM_SIZE; place++)
+        if (!is_constant(place) && fabs(remainder(law->numbers[place], 1)) > 1e-9) return false;
+    return true;
 }
 
 void bf_law_shorten(const bf_law_data *data, bf_power_law *law)
@@ -301,12 +328,10 @@ void bf_law_shorten(const bf_law_data *data, bf_power_law *law)
     const bf_power_law unrounded_law = *law;
     round_all(data, law, false);
     finish(data, law);
-    for (int octave = -1; exact && octave <= 1; octave++) {
-        bf_power_law whole = unrounded_law;
-        for (int c = 0; c < whole.clauses; c++) snap_clause(data, &whole, c, octave);
-        bf_law_fit(data, &whole, LONG_STEPS, &bowl);
-        if (whole.loss > 2 * law->loss + 100) continue;
-        finish(data, &whole);
-        if (whole.cost < law->cost) *law = whole;
-    }
+    for (int octave = -1; exact && octave <= 1; octave++)
+        try_snapping(data, unrounded_law, octave, -1, 0, law);
+    for (int odd = 0;
+         exact && unrounded_law.clauses == 1 && unrounded_law.terms > 1 && odd < unrounded_law.terms; odd++)
+        for (int octave = -1; octave <= 1 && !is_whole(law); octave += 2)
+            try_snapping(data, unrounded_law, 0, odd, octave, law);
 }
