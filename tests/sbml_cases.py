@@ -18,7 +18,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from conftest import command_line, load
+from conftest import command_line, load, reason
 
 
 def only(folder, pattern):
@@ -66,12 +66,15 @@ def run_case(folder):
         if done.returncode:
             named = done.returncode == 2 and f"{model.name}:" in done.stderr
             return "refused" if named else "failed", done.stderr.strip().replace(str(folder), "")
-        got = load(Path(scratch, "result.nc")).trace_value.values[0]
+        result = load(Path(scratch, "result.nc"))
+    got, why = result.trace_value.values[0], reason(result.isel(sample=0, start=0))
     rows = list(csv.reader(only(folder, "*results.csv").read_text().split("\n")))
     expected = np.array([row[1:] for row in rows[1:] if row], float)
     close = np.isclose(got, expected, rtol=relative, atol=absolute, equal_nan=True)
     if close.all():
         return "right", ""
+    if why == "chatters" and (close | np.isnan(got)).all():
+        return "refused", "the orbit ends where a trigger fires without end, and the summary says so"
     row, column = np.argwhere(~close)[0]
     return (
         "wrong",

@@ -21,13 +21,15 @@ typedef struct {
     const bf_model *model;
     const bf_rough_orbit *orbit; /* NULL: states of any size */
     bool *is_species;
-    double *values; /* of the graph's nodes */
+    double *values;        /* of the graph's nodes */
+    int *read, read_count; /* the states that the equation on trial has */
 } trials;
 
-/* Both set the states of a trial, and return its time. */
+/* Both set those states for a trial, and return its time. */
 static double point_of_any_size(const trials *t, int trial, double *x)
 {
-    for (int j = 0; j < t->model->states; j++) {
+    for (int k = 0; k < t->read_count; k++) {
+        const int j = t->read[k];
         const uint64_t random = bf_random(0, BF_FOR_JITTER, (uint32_t)j, (uint64_t)trial);
         const double size = pow(trial % 2 ? 10 : 1e6, 2 * bf_unit(random) - 1);
         x[j] = t->is_species[j] || random & 1 ? size : -size;
@@ -39,7 +41,8 @@ static double point_of_any_size(const trials *t, int trial, double *x)
 static double point_within_orbit(const trials *t, int trial, double *x)
 {
     const int point = trial / TRIALS_A_POINT, n = t->model->states;
-    for (int j = 0; j < n; j++) {
+    for (int k = 0; k < t->read_count; k++) {
+        const int j = t->read[k];
         const uint64_t random = bf_random(0, BF_FOR_JITTER, (uint32_t)j, (uint64_t)trial);
         const double reached = fabs(t->orbit->states[point * n + j]),
                      size = (reached > 0 ? reached : trace) * (trial % 2 ? bf_unit(random) : 1);
@@ -48,7 +51,7 @@ static double point_within_orbit(const trials *t, int trial, double *x)
     return t->orbit->times[point];
 }
 
-static bool can_go_negative(const trials *t, int i)
+static bool can_go_negative(trials *t, int i)
 {
     const bf_model *model = t->model;
     int roots[1 + model->event_count], root_count = 1;
@@ -59,6 +62,10 @@ static bool can_go_negative(const trials *t, int i)
     const bf_program program = bf_program_for(model->graph, roots, root_count);
     const int count = t->orbit ? TRIALS_A_POINT * t->orbit->points : TRIALS_AT_ANY_SIZE;
     double x[model->states];
+    t->read_count = 0;
+    BF_EACH (const int, id, program.order, program.count)
+        if (model->graph->nodes[*id].op == BF_STATE)
+            t->read[t->read_count++] = model->graph->nodes[*id].arg[0];
     bool found = false;
     for (int trial = 0; trial < count && !found; trial++) {
         const double time = t->orbit ? point_within_orbit(t, trial, x) : point_of_any_size(t, trial, x);
@@ -82,7 +89,7 @@ static bool is_candidate(const trials *t, int i)
 }
 
 /* Adds to the species the largest set of other states that passes the trials. */
-static void add_species(const trials *t)
+static void add_species(trials *t)
 {
     const int n = t->model->states;
     bool on_trial[n];
@@ -105,6 +112,7 @@ static void find_species(const bf_model *model, bool by_orbit, bool *is_species)
     bf_arena arena = {0};
     trials t = {.model = model, .values = BF_TAKE(&arena, double, model->graph->count)};
     t.is_species = is_species;
+    t.read = BF_TAKE(&arena, int, model->states);
     add_species(&t);
     if (by_orbit && !model->trigger_count && memchr(is_species, false, (size_t)model->states)) {
         const bf_rough_orbit orbit = bf_follow_roughly(model, &arena);

@@ -1,4 +1,4 @@
-/* XPPAUT's .ode files as models. docs/models.md lists what is read and what is refused. */
+/* XPPAUT's .ode files as models. docs/importing.md lists what is read and what is refused. */
 #ifndef BF_XPP_H
 #define BF_XPP_H
 

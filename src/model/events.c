@@ -60,20 +60,34 @@ static bool is_truth(const bf_graph *g, int id)
            (node->op == BF_IF && node->arg[1] == BF_ONE && node->arg[2] == BF_ZERO);
 }
 
-/* A node that is positive just where the condition holds, and moves through 0 with the state; or -1. */
-static int margin_of(bf_graph *g, int id)
+/* Whether only events change it, as they do a flag. */
+static bool stands_still(const bf_model *model, int id)
 {
+    const bf_program program = bf_program_for(model->graph, &id, 1);
+    bool still = !(model->graph->nodes[id].uses & BF_USES_TIME);
+    BF_EACH (const int, part, program.order, program.count) {
+        const bf_node *node = &model->graph->nodes[*part];
+        still = still && (node->op != BF_STATE || model->equations[node->arg[0]] == BF_ZERO);
+    }
+    free(program.order);
+    return still;
+}
+
+/* A node that is positive just where the condition holds, and moves through 0 with the state; or -1. */
+static int margin_of(const bf_model *model, int id)
+{
+    bf_graph *g = model->graph;
     const bf_node node = g->nodes[id];
     if (!is_truth(g, id)) return -1;
-    if (!(node.uses & BF_USES_STATE))
+    if (!(node.uses & BF_USES_STATE) || (node.op == BF_EQUAL && stands_still(model, id)))
         return bf_apply(g, BF_IF, id, bf_constant(g, certain), bf_constant(g, -certain));
     if (node.op == BF_LESS || node.op == BF_AT_MOST)
         return bf_add(g, bf_subtract(g, node.arg[1], node.arg[0]),
                       node.op == BF_LESS ? BF_ZERO : bf_constant(g, least_margin));
-    const int a = margin_of(g, node.arg[0]);
+    const int a = margin_of(model, node.arg[0]);
     if (a < 0 || node.op == BF_IF) return a;
     if (node.op == BF_EQUAL) return node.arg[1] == BF_ZERO ? bf_unary(g, BF_NEGATE, a) : -1;
-    const int b = margin_of(g, node.arg[1]);
+    const int b = margin_of(model, node.arg[1]);
     return b < 0 ? b : bf_binary(g, node.op, a, b);
 }
 
@@ -140,7 +154,7 @@ static bf_status read_condition(const reader *r, bf_formula when, bf_event *even
         return bf_fail_at(r->err, when.where, "the condition joins more than the limit of %d comparisons",
                           MOST_COMPARISONS);
     event->condition = condition;
-    if ((event->margin = margin_of(g, condition)) < 0)
+    if ((event->margin = margin_of(r->model, condition)) < 0)
         return bf_fail_at(r->err, when.where, "'when' needs an inequality such as x > H, not '%.200s'",
                           when.text);
     if (!(g->nodes[condition].uses & ~BF_USES_PARAMETER))

@@ -67,6 +67,8 @@ static void prepare_to_be_alone(void)
     if (first_number_in(rank_variables, -1) >= 0) return;
     /* All lone processes would share one session folder, and each remove it under the others' feet. */
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
+    /* Its survey of the hardware would knock at each X display. */
+    setenv("HWLOC_COMPONENTS", "-gl", 0);
 #ifdef OPEN_MPI
     /* Under an srun that offers it no PMI, it would abort. */
     unsetenv("SLURM_STEP_ID");

@@ -1,6 +1,6 @@
-/* Feeds arbitrary bytes to our own readers. The first byte chooses one: e an expression, o an .ode file,
- * t a table, d a series' table, m a matrix, l a list of links, c a table of species, s a SALib file, y a
- * study, j a journal's blocks, h a journal's header. */
+/* Feeds arbitrary bytes to our own readers. The first byte chooses one: e an expression, o an .ode file, x
+ * SBML, t a table, d a series' table, m a matrix, l a list of links, c a table of species, s a SALib file, y
+ * a study, j a journal's blocks, h a journal's header. */
 #include "readers.h"
 
 #include "base/decode.h"
@@ -150,6 +150,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     } else if (size && bf_decode(&arena, (const char *)data + 1, size - 1, "input", &text, &err) == BF_OK) {
         if (*data == 'e') read_expression(text);
         if (*data == 'o') use_study(read_study("model.ode", text, ""));
+        if (*data == 'x') use_study(read_study("model.xml", text, ""));
         if (*data == 't') use_study(read_study("study.yaml", "{model: m, design: {file: t}}", text));
         if (*data == 's')
             use_study(

@@ -23,12 +23,16 @@ static bf_status refuse_packages(SBMLDocument_t *document, bf_where where, bf_er
     return status;
 }
 
-/* Files as people save them have many faults in their notes, annotations and units, which change no number.
+/* Files as people save them have many faults in their notes, annotations, drawings and units, which change no
+ * number.
  */
 static bool matters(const XMLError_t *error)
 {
     const unsigned id = XMLError_getErrorId(error), group = id / 100;
-    const bool in_a_package = id > SBMLCodesUpperBound;
+    const char *message = XMLError_getMessage(error);
+    const bool in_a_package =
+        id > SBMLCodesUpperBound || id == L3PackageOnLowerSBML ||
+        (id == UnrecognizedElement && message && (strstr(message, "Render") || strstr(message, "Layout")));
     return XMLError_getSeverity(error) >= LIBSBML_SEV_ERROR && !in_a_package &&
            !(group == 104 || group == 105 || group == 107 || group == 108 || group == 204 ||
              (id >= DuplicateMetaId && id <= InvalidMetaidSyntax));

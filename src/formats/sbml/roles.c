@@ -9,7 +9,7 @@ static bf_status settle(bf_sbml_reader *r, bf_symbol *s);
 static bf_status name_of(bf_sbml_reader *r, bf_symbol *s, bf_where where, const char **text)
 {
     BF_TRY(settle(r, s));
-    if (s->role == BF_NO_VALUE) return bf_fail_at(r->err, where, "'%.200s' has no value", s->id);
+    if (s->role == BF_NO_VALUE) return bf_fail_at(r->err, where, "'%.200s' has no value", s->name);
     r->moves |= s->moves;
     *text = s->name;
     return BF_OK;
@@ -125,7 +125,11 @@ static bf_status choose_role(bf_sbml_reader *r, bf_symbol *s)
 static bf_status settle(bf_sbml_reader *r, bf_symbol *s)
 {
     if (s->role == BF_SETTLING)
-        return bf_fail_at(r->err, s->where, "the value of '%.200s' depends on itself", s->id);
+        return bf_fail_at(r->err,
+                          s->assigned.node  ? s->assigned.where
+                          : s->initial.node ? s->initial.where
+                                            : s->where,
+                          "the value of '%.200s' depends on itself", s->id);
     if (s->role) return BF_OK;
     if (r->chain == LONGEST_CHAIN)
         return bf_fail_at(r->err, s->where, "values depend on one another more than %d deep", LONGEST_CHAIN);
