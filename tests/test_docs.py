@@ -5,6 +5,8 @@ import re
 import pytest
 from PIL import Image
 
+from conftest import refusal, write
+
 import manual
 
 
@@ -34,3 +36,11 @@ def test_links_lead_to_files_and_headings():
 def test_each_picture_is_shown():
     shown = {picture.resolve() for page in manual.PAGES for picture in manual.pictures(page)}
     assert shown == set((manual.ROOT / "docs" / "figures").iterdir())
+
+
+def test_every_function_is_listed():
+    known = re.search(
+        "the choices are (.*)", refusal("check", write("model.yaml", "{variables: {x: 1}, equations: {x: qqqqqqq(x)}}"))
+    )[1]
+    section = (manual.ROOT / "docs" / "models.md").read_text().partition("## Expressions")[2].partition("##")[0]
+    assert len(known.split(", ")) > 20 and set(known.split(", ")) <= set(re.findall(r"\w+", section))

@@ -69,9 +69,7 @@ def _label_points(ax: Axes, kinds: Array, x: Array, y: Array, prominent: Array) 
     named = {}
     for k in sorted(np.flatnonzero(inside), key=lambda k: not prominent[k]):
         fill = "black" if prominent[k] else "white"
-        ax.plot(
-            x[k], y[k], "o", color=fill, markeredgecolor="black", markersize=3.8, clip_on=False, zorder=5 + prominent[k]
-        )
+        ax.plot(x[k], y[k], "o", color=fill, markeredgecolor="black", markersize=3.8, zorder=5 + prominent[k])
         for side in np.array([(0, 1), (0, -1), (-1.2, 0), (1.2, 0)]):
             place = places[k] + side * LABEL_ROOM / 1.5
             if place.min() < 0 or any((np.abs(place - other) < LABEL_ROOM).all() for other in taken):
