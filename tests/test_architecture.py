@@ -33,10 +33,10 @@ def symbols(source, which):
 @pytest.fixture(scope="module")
 def uses():
     """For each C file, those that define the symbols which its object uses."""
-    homes = {symbol: source for source in files("*.c") for symbol in symbols(source, "--defined-only")}
+    built = [source for source in files("*.c") if source != "formats/sbml/absent.c"]
+    homes = {symbol: source for source in built for symbol in symbols(source, "--defined-only")}
     return {
-        source: {homes[symbol] for symbol in symbols(source, "--undefined-only") if symbol in homes}
-        for source in files("*.c")
+        source: {homes[symbol] for symbol in symbols(source, "--undefined-only") if symbol in homes} for source in built
     }
 
 

@@ -31,7 +31,8 @@ def test_a_sweep_shows_its_values_and_no_sampling_intervals():
 
 def test_random_starts_keep_their_intervals():
     result = run("model: two-habitat-allee\nstarts: {samples: 20, vary: {X1: 'uniform(0, 1)'}}")
-    assert "% [" in call("summary", "result.nc").stdout and "95% interval" in answer.sentences(result)[0]
+    (coexistence,) = (sentence for sentence in answer.sentences(result) if sentence.startswith("All species coexist"))
+    assert "% [" in call("summary", "result.nc").stdout and "95% interval" in coexistence
 
 
 @pytest.mark.slow
