@@ -82,6 +82,28 @@ def test_curves_and_fates_of_the_paradox_of_enrichment():
     assert np.mean((plane.cell_fate == 2) == (plane.cell_x > closed["hopf"](plane.cell_y))) > 0.999
 
 
+def test_a_cusp_with_one_state():
+    model = "{parameters: {c: 2, K: 10}, species: {x: 5}, equations: {x: x*(1 - x/K) - c*x^2/(1 + x^2)}}"
+    answer = sweep(model, "c=0.5:4", "--vary", "K=2:15", "--plane")
+    (cusp,) = answer["points"]
+    assert list(cusp["values"].values()) == near([8 / np.sqrt(27), np.sqrt(27)], rel=1e-6) and not answer["notes"]
+
+
+def test_a_fold_curve_passes_its_bogdanov_takens_point():
+    model = "{parameters: {a: 2, m: 0.45}, species: {w: 1, n: 1}, equations: {w: a - w - w*n^2, n: w*n^2 - m*n}}"
+    answer = sweep(model, "a=0.1:8", "--vary", "m=0.1:4", "--plane")
+    (fold,) = [curve["values"] for curve in answer["curves"] if curve["type"] == "fold"]
+    assert fold["a"] == near(2 * np.array(fold["m"]), rel=1e-7) and max(fold["a"]) > 7.9 and min(fold["a"]) < 0.21
+    assert [list(point["values"].values()) for point in answer["points"]] == [near([4, 2], rel=1e-6)]
+
+
+def test_a_weakly_forced_cycle_is_one_attractor():
+    rates = "S: 0.02 - b*S*I - 0.02*S, I: b*S*I - 100.02*I"
+    define = "b: 1250*(1 + e*cos(2*pi*t))"
+    model = f"{{parameters: {{e: 0}}, species: {{S: 0.08, I: 2e-4}}, forcing_period: 1, define: {{{define}}}, equations: {{{rates}}}}}"
+    assert sweep(model, "e=1e-5:0.001")["thresholds"] == []
+
+
 def test_the_food_chains_doublings():
     answer = sweep("hastings-powell", "b1=2:2.385")
     assert kinds(answer) == ["hopf", "period_doubling", "period_doubling"]

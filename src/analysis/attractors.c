@@ -2,6 +2,9 @@
 
 #include "base/numbers.h"
 
+/* Shooting closes a cycle to this share of each state. */
+static const double closure = 2e-5;
+
 static double difference(const bf_model *model, int i, double a, double b)
 {
     if (isnan(a) || isnan(b)) return isnan(a) && isnan(b) ? 0 : INFINITY;
@@ -29,7 +32,8 @@ static bool same_regular(const bf_model *model, const bf_outcome *a, const bf_ou
     if (a->fate == BF_CYCLE && fabs(a->period - b->period) > 1e-3 * a->period) return false;
     for (int i = 0; i < n; i++) {
         const double range = a->max[i] - a->min[i], size = model->kinds[i] == BF_ANGLE ? 1 : size_of(a, i);
-        const double slack = 2e-3 * range + 1e-6 * size + noise_of(model, a, i);
+        const double slack =
+            2e-3 * range + (a->fate == BF_CYCLE ? closure : 1e-6) * size + noise_of(model, a, i);
         if (difference(model, i, a->mean[i], b->mean[i]) > slack ||
             difference(model, i, a->min[i], b->min[i]) > slack ||
             difference(model, i, a->max[i], b->max[i]) > slack)
@@ -40,9 +44,11 @@ static bool same_regular(const bf_model *model, const bf_outcome *a, const bf_ou
         const int j = (i + 1) % n;
         const double height =
             model->kinds[j] == BF_LOGGED ? log(a->max[j]) - M_LN10 * a->log10_min[j] : a->max[j] - a->min[j];
+        /* A loop that misses its start by this gap in the second state has an area, however small it is. */
+        const double gap = closure * (model->kinds[j] == BF_LOGGED ? 1 : size_of(a, j));
         if (fabs(a->circulation[i] - b->circulation[i]) >
             0.01 * fabs(a->circulation[i]) +
-                (5 * slack + 1e-4 * size) * (height + 1e-6 * size_of(a, j) + 1e-6) / a->period)
+                ((5 * slack + 1e-4 * size) * (height + 1e-6 * size_of(a, j) + 1e-6) + size * gap) / a->period)
             return false;
     }
     return true;

@@ -194,8 +194,16 @@ static bool prepare(follower *f, const double *point, const double *direction)
     const double length = hypot(direction[m] / scale[m], direction[m + 1] / scale[m + 1]);
     for (int k = 0; k < 2; k++) f->heading[k] = direction[m + k] / scale[m + k] / length;
     if (!bf_tracer_linearise(&f->tracer, point, values, matrix, f->walk.size)) return false;
-    /* It falls only slowly, since at a Bogdanov-Takens point every eigenvalue may be 0. */
-    f->slow = bf_max(slow_share * find_modes(f).fastest * 0.98, BF_TINY);
+    /* Every eigenvalue may be 0, as with one state, so what the parameters do to the rates counts too. */
+    f->slow = BF_TINY;
+    for (int a = 0; a < m; a++) {
+        const double *row = matrix + a * f->walk.size,
+                     effect = fabs(row[m] * scale[m]) + fabs(row[m + 1] * scale[m + 1]);
+        f->slow =
+            bf_max(f->slow, slow_share * slow_share * effect /
+                                (f->tracer.field->kinds[f->tracer.states[a]] == BF_LOGGED ? 1 : scale[a]));
+    }
+    f->slow = slow_share * find_modes(f).fastest;
     if (f->kind != CROSSING) return true;
     double complex left[m + 1], right[m + 1];
     if (!solve_bordered(f, matrix, true, left) || !solve_bordered(f, matrix, false, right)) return false;
@@ -316,7 +324,6 @@ static void follow(follower *f, bf_curve_seed seed)
     for (int way = -1; way <= 1; way += 2) {
         for (int k = 0; k < f->walk.size; k++) direction[k] = k == m + !seed.parameter ? way : 0;
         for (int a = 0; a < m; a++) f->left[a] = f->right[a] = sin(1 + a * a);
-        f->slow = 0;
         f->walk.next_length = last_step;
         if (!prepare(f, point, direction) || !bf_walk_begin(&f->walk, point, direction)) break;
         reverse(&f->curve);
@@ -328,8 +335,9 @@ static void follow(follower *f, bf_curve_seed seed)
     else
         free(f->curve.points);
     if (f->curve.count <= 1)
-        bf_sweep_note(f->plane->sweeps, "the %s point at (%.6g, %.6g) in the plane could not be followed",
-                      seed.type, seed.values[0], seed.values[1]);
+        bf_sweep_note(f->plane->sweeps,
+                      "a %s point could not be followed into the plane, so a curve may be missing",
+                      seed.type);
 }
 
 void bf_follow_curves(bf_plane *plane, bf_curve_seed *seeds, int count)

@@ -141,8 +141,6 @@ static void follow_from_doubling(bf_cycle_walk *w, const bf_doubling *d)
         note_limits(w);
         return;
     }
-    BF_EACH (bf_threshold, t, w->sweep->thresholds, w->sweep->threshold_count)
-        t->doubled |= t->state == d->at.x;
     if (!enter(w, d->at.value, d->face, d->at.x, d->at.min, d->at.max)) return;
     w->chain.links = d->links;
     w->chain.ground->pattern.scheme = d->scheme;
@@ -152,10 +150,14 @@ static void follow_from_doubling(bf_cycle_walk *w, const bf_doubling *d)
     face_the_parameter(w, 1);
     bf_branch_point origin = d->at;
     origin.period *= 2;
+    w->branch.count = 0;
     bf_chain_double(&w->chain, w->point, w->direction);
     if (!bf_cycle_walk_turn_aside(w, doubling_amplitude) ||
         bf_cycle_walk_run(w, &origin, true) == BF_NO_START)
         note_failure(w, "of twice the period", d->at.value);
+    BF_EACH (bf_threshold, t, w->sweep->thresholds, w->sweep->threshold_count)
+        if (t->state == d->at.x)
+            t->doubled = true, t->abrupt = w->branch.count > 1 && !w->branch.points[1].stable;
 }
 
 /* Each branch may leave leads to others. */

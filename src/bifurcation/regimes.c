@@ -51,7 +51,8 @@ static bool is_doubling(const bf_threshold *t)
     return t->bifurcation && bf_same(t->bifurcation, "period_doubling");
 }
 
-/* The bifurcation that accounts for the change, or NULL. Chaos comes only after a whole cascade of doublings.
+/* The bifurcation that accounts for the change, or NULL. Chaos comes only after a whole cascade of doublings,
+ * and most doublings end nothing.
  */
 static bf_threshold *threshold_in(const bf_sweep *sweep, const gap *g)
 {
@@ -59,7 +60,8 @@ static bf_threshold *threshold_in(const bf_sweep *sweep, const gap *g)
     bf_threshold *found = NULL;
     BF_EACH (bf_threshold, t, sweep->thresholds, sweep->threshold_count)
         if (t->stable_side && t->value >= g->below->value && t->value <= g->above->value &&
-            !(irregular && is_doubling(t)) && (!found || (found->bifurcation && !t->bifurcation)))
+            (!is_doubling(t) || (!irregular && (t->abrupt || (g->lost && g->gained)))) &&
+            (!found || (found->bifurcation && !t->bifurcation)))
             found = t;
     return found;
 }

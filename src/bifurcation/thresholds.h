@@ -22,6 +22,7 @@ typedef struct {
     double tolerance;   /* 0 unless it was located by simulation, or as a limit */
     double stretch;     /* the way to it from where its cycle becomes stable, in the parameter */
     bool doubled;       /* the cycle of twice the period has been followed from it */
+    bool abrupt;        /* and was unstable */
 } bf_threshold;
 
 static inline bf_threshold bf_threshold_at(double value)
