@@ -65,14 +65,17 @@ static void print_edges(bf_printer *p, const bf_resilience *r)
     bf_print_close(p);
 }
 
-static bf_names notes_of(bf_resilience *r)
+static bf_names notes_of(bf_resilience *r, bool stored)
 {
-    const char **notes = BF_TAKE(&r->arena, const char *, 6);
+    const char **notes = BF_TAKE(&r->arena, const char *, 7);
     int count = 0;
     notes[count++] = r->basin_count > 1
                          ? "each shock was found by search, so it is an upper bound: a smaller one may exist"
                          : "the search found no second attractor, so there is nothing to tip into";
     if (r->relative && r->field->species) notes[count++] = "no shock in shares brings in an absent species";
+    if (stored && r->field->n == 1)
+        notes[count++] = "a portrait needs two states, so this one has no picture; thresholds draws one "
+                         "state along a parameter";
     if (r->basin_count > 1 && !r->edge_count)
         notes[count++] = "no edge state was found; it may be chaotic, or lie at infinity";
     if (r->basin_count > BF_MOST_SHOCKED)
@@ -175,7 +178,7 @@ static bf_status resilience(bf_arguments *arguments, bf_error *err)
     if (!status && output) status = bf_sheets_check(output, bf_option_value(arguments, BF_OVERWRITE), err);
     if (!status) status = search(&s, &r, err);
     if (!status && bf_study_sweeps_basins(s.study)) status = find_result(arguments, &folder, &result, err);
-    const bf_names notes = status ? (bf_names){0} : notes_of(&r);
+    const bf_names notes = status ? (bf_names){0} : notes_of(&r, output);
     if (!status && output) status = write_portrait(s.study, &r, notes, output, err);
     if (!status) status = print_all(&r, notes, &result, bf_style_of(arguments), err);
     bf_result_close(&result);

@@ -104,6 +104,7 @@ bf_status bf_sheets_write(bf_sheets *s, const bf_study *study, const char *conte
     s->table = "state";
     for (int i = 0; i < model->states; i++) {
         bf_sheets_text(s, "", bf_state_names(model).items[i], "name of the species or variable");
+        bf_sheets_number(s, "start", study->inputs[model->parameters + i], "where it starts");
         bf_sheets_text(s, "kind",
                        i < model->species            ? "species"
                        : model->kinds[i] == BF_ANGLE ? "angle"

@@ -18,10 +18,11 @@ SADDLE = UNSTABLE | {"marker": "D"}
 
 
 def describe(portrait: xr.Dataset, attractor: int) -> str:
-    fate = names(portrait, "attractor_fate")[attractor]
+    fate, period = names(portrait, "attractor_fate")[attractor], portrait["attractor_period"].values[attractor]
+    kind = fate + f" of {period:.4g}" * bool(period > 0)
     if "species" not in portrait["state_kind"] or fate not in style.VERDICTS:
-        return fate
-    return f"{fate}: {style.survivors(portrait, portrait['attractor_persists'].values[attractor])}"
+        return kind
+    return f"{kind}: {style.survivors(portrait, portrait['attractor_persists'].values[attractor])}"
 
 
 def _projected(portrait: xr.Dataset, states: Array) -> Array:
@@ -136,6 +137,11 @@ def plot_portrait(portrait: Drawing, ax: Axes | None = None) -> Axes:
                 f"{which}lim": (values[0] - half, values[-1] + half),
                 f"{which}label": style.literal(names(portrait, "state")[state]),
             }
+        )
+    starts = enumerate(zip(names(portrait, "state"), portrait["state_start"].values, strict=True))
+    if others := [f"{name} = {start:.4g}" for k, (name, start) in starts if k not in portrait["axis_state"]]:
+        ax.set_title(
+            style.literal(f"a slice through {', '.join(others[:4])}{', ...' * (len(others) > 4)}"), fontsize="medium"
         )
     style.legend_beside(ax, basins, [*flow, *_draw_orbits(ax, portrait), *_draw_shocks(ax, portrait)])
     return ax
