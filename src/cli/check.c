@@ -10,7 +10,7 @@ static bf_status compile_for_all(bf_model *model, bf_error *err)
 {
     bf_instructions best;
     BF_TRY(bf_instructions_here(&best, err));
-    for (int set = (int)best; set >= (best == BF_PORTABLE ? BF_PORTABLE : BF_AVX2); set--) {
+    for (int set = (int)best; set == (int)best || set >= BF_AVX2; set--) {
         bf_instructions wanted = (bf_instructions)set;
         bf_text library = {0};
         const bf_status status = bf_kernel_build(model, &wanted, &library, err);

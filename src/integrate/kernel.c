@@ -6,7 +6,7 @@
 /* The files of device/, as CMake embeds them. */
 extern const char bf_text_before_model[], bf_text_after_model[], bf_text_after_operations[];
 
-const char *const bf_instruction_names[BF_INSTRUCTION_SETS] = {"portable", "avx2", "avx512"};
+const char *const bf_instruction_names[BF_INSTRUCTION_SETS] = {"portable", "neon", "avx2", "avx512"};
 
 /* No contraction and no fast-math: a member's bits must not depend on its lane. The flags also undo what $CC
  * or the compiler's defaults may turn on, since the code may run on other nodes than it was compiled on. */
@@ -15,13 +15,23 @@ const char *const bf_instruction_names[BF_INSTRUCTION_SETS] = {"portable", "avx2
         "-fno-tree-vectorize"
 static const char *const flags[BF_INSTRUCTION_SETS][16] = {
 #ifdef __x86_64__
-    {COMMON_FLAGS, "-march=x86-64", "-mno-sse3"},
-    {COMMON_FLAGS, "-march=x86-64", "-mno-avx512f", "-mavx2", "-mfma"},
-    {COMMON_FLAGS, "-march=x86-64", "-mavx512f", "-mavx512dq", "-mavx512vl", "-mfma"},
+    [BF_PORTABLE] = {COMMON_FLAGS, "-march=x86-64", "-mno-sse3"},
+    [BF_AVX2] = {COMMON_FLAGS, "-march=x86-64", "-mno-avx512f", "-mavx2", "-mfma"},
+    [BF_AVX512] = {COMMON_FLAGS, "-march=x86-64", "-mavx512f", "-mavx512dq", "-mavx512vl", "-mfma"},
+#elif defined(__aarch64__)
+    [BF_PORTABLE] = {COMMON_FLAGS, "-march=armv8-a", "-DWITHOUT_NEON"},
+    [BF_NEON] = {COMMON_FLAGS, "-march=armv8-a"},
 #else
-    {COMMON_FLAGS},
+    [BF_PORTABLE] = {COMMON_FLAGS},
 #endif
 };
+
+/* The best set of this architecture that is no higher. */
+static bf_instructions at_most(int set)
+{
+    while (!flags[set][0]) set--;
+    return (bf_instructions)set;
+}
 
 /* These passes take a quarter of the compiler's time, and gain nothing here. Before GCC 12 the pragma would
  * also undo the flags. */
@@ -37,13 +47,15 @@ bf_status bf_instructions_here(bf_instructions *best, bf_error *err)
 #ifdef __x86_64__
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) *best = BF_AVX2;
     if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl")) *best = BF_AVX512;
+#elif defined(__aarch64__)
+    *best = BF_NEON;
 #endif
     const char *asked = getenv("BASINFATE_INSTRUCTIONS");
     if (!asked || !*asked) return BF_OK;
     int index;
     BF_TRY(bf_names_choose((bf_names){bf_instruction_names, BF_INSTRUCTION_SETS}, asked, "instruction set",
                            (bf_where){"BASINFATE_INSTRUCTIONS", 0}, &index, err));
-    if (index < (int)*best) *best = (bf_instructions)index;
+    if (index < (int)*best) *best = at_most(index);
     return BF_OK;
 }
 
@@ -75,10 +87,11 @@ bf_status bf_kernel_build(bf_model *model, bf_instructions *instructions, bf_tex
 {
     char *source = write_source(model);
     bf_status status = BF_OK;
+    *instructions = at_most((int)*instructions);
     if (!bf_compiler_cached(source, flags[*instructions], false, library))
         status = bf_compiler_run(source, flags[*instructions], library, err);
     for (int lesser = (int)*instructions; status == BF_FAILURE && lesser >= 0; lesser--) {
-        if (!bf_compiler_cached(source, flags[lesser], true, library)) continue;
+        if (!flags[lesser][0] || !bf_compiler_cached(source, flags[lesser], true, library)) continue;
         *instructions = (bf_instructions)lesser;
         status = BF_OK;
     }

@@ -6,8 +6,8 @@
 #include "model/compiler.h"
 #include "model/field.h"
 
-/* Instruction sets, each including those before it. */
-typedef enum { BF_PORTABLE, BF_AVX2, BF_AVX512, BF_INSTRUCTION_SETS } bf_instructions;
+/* Instruction sets. A processor has those before its own, unless they belong to another architecture. */
+typedef enum { BF_PORTABLE, BF_NEON, BF_AVX2, BF_AVX512, BF_INSTRUCTION_SETS } bf_instructions;
 extern const char *const bf_instruction_names[BF_INSTRUCTION_SETS];
 
 /* The best that this processor has, unless $BASINFATE_INSTRUCTIONS names a lesser one. */

@@ -4,9 +4,36 @@
 
 #include <petsc/private/tsimpl.h>
 
+/* Subnormal numbers, which every dying species passes through, can be a hundred times slower. So the lanes
+ * run with the bits FLUSH_TO_ZERO set in the processor's mode. */
 #ifdef __x86_64__
 #include <xmmintrin.h>
+enum { FLUSH_TO_ZERO = 0x8040 };
+#else
+enum { FLUSH_TO_ZERO = 1 << 24 };
 #endif
+
+static unsigned long get_mode(void)
+{
+    unsigned long mode = 0;
+#ifdef __x86_64__
+    mode |= _mm_getcsr();
+#elif defined(__aarch64__)
+    __asm__ volatile("mrs %0, fpcr" : "=r"(mode));
+#endif
+    return mode;
+}
+
+static void set_mode(unsigned long mode)
+{
+#ifdef __x86_64__
+    _mm_setcsr((unsigned)mode);
+#elif defined(__aarch64__)
+    __asm__ volatile("msr fpcr, %0" : : "r"(mode) : "memory");
+#else
+    (void)mode;
+#endif
+}
 
 /* Legs that share a sweep pay for the one with most shadows, so they queue by that number:
  * 1, 2, 3, 4, then up to 8, 16 and so on. The first queue is for legs that measure nothing. Each scheme has
@@ -78,19 +105,14 @@ static void advance_queue(lanes_data *data, int index, bool drain)
     char *workspace = data->queues[index].workspace;
     queue->finished = data->finished + *data->finished_count;
     queue->finished_count = 0;
-#ifdef __x86_64__
-    /* Subnormal numbers, which every dying species passes through, are a hundred times slower. */
-    const unsigned mode = _mm_getcsr();
-    _mm_setcsr(mode | 0x8040);
-#endif
+    const unsigned long mode = get_mode();
+    set_mode(mode | FLUSH_TO_ZERO);
     const long long end = queue->sweeps + SWEEPS_A_SLICE / queue->copies + 1;
     do
         data->code->advance(data->tape, workspace + (64 - (uintptr_t)workspace % 64), queue,
                             (int)(end - queue->sweeps));
     while (drain && load_of(queue) && queue->sweeps < end);
-#ifdef __x86_64__
-    _mm_setcsr(mode);
-#endif
+    set_mode(mode);
     *data->finished_count += queue->finished_count;
     data->pending -= queue->finished_count;
 }

@@ -55,7 +55,7 @@ enum { IS_EQUAL = 0, IS_LESS = 17, IS_AT_MOST = 18, AS_SET = 4, DOWNWARDS = 9 };
 #define native_min __builtin_ia32_minpd256
 #define native_max __builtin_ia32_maxpd256
 #define native_sqrt __builtin_ia32_sqrtpd256
-#elif defined(BF_NEON)
+#elif defined(__aarch64__) && !defined(WITHOUT_NEON)
 /* Its own min and max would pass a NaN on. */
 #include <arm_neon.h>
 #define native_fma(a, b, c) vfmaq_f64(c, a, b)
