@@ -6,10 +6,11 @@
 void bf_leg_create(bf_leg *leg, const bf_field *field, double *u, bf_arena *arena)
 {
     const int n = field->n;
-    *leg = (bf_leg){.turns = BF_TAKE(arena, bool, n)};
+    *leg = (bf_leg){.shadow_slack = 1, .turns = BF_TAKE(arena, bool, n)};
     leg->u = u;
     BF_SHARE(arena, n, &leg->floor, &leg->rise, &leg->fall, &leg->low, &leg->high, &leg->area,
-             &leg->circulation);
+             &leg->circulation, &leg->calm_low, &leg->calm_high);
+    bf_fill(leg->calm_low, NAN, n);
     bf_fill(leg->rise, INFINITY, n);
     bf_fill(leg->fall, NAN, n);
     bf_course_create(leg, field, arena);

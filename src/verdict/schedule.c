@@ -10,6 +10,11 @@ enum { FIRST_ROUND = 40, FIRST_ROUND_TO_T_MAX = 100 };
 enum { ROUND_GROWTH = 4 };
 /* Rounds grow until a review costs next to nothing, and further only while they hold too few loops. */
 enum { LONG_ROUND = 4096, LONGEST_ROUND = 65536, LEAST_LOOPS = 4 };
+/* The shadows of a coarse orbit give its exponent well enough at so many times their tolerance. */
+static const double coarse_slack = 1000;
+/* Of its turns only the records count, unless it spans these e-foldings and may be heading for a heteroclinic
+ * cycle. */
+static const double shallow_spread = 10;
 /* At rest steps grow without limit, so a round also ends at this multiple of t plus these timescales. */
 static const double most_time_factor = 3, spare_timescales = 1000;
 /* An orbit that ends soon gets its section at t_max over this: past the transient, with loops to come. */
@@ -66,6 +71,12 @@ static void choose_turns(bf_member *m)
     const bool followed = bf_member_seeks_verdict(m) && bf_panel_follow(&m->panel, orbit, orbit->leg.turns);
     if (bf_orbit_is_watched(orbit) || !followed)
         memset(orbit->leg.turns, bf_orbit_is_watched(orbit), (size_t)orbit->n);
+    for (int i = 0; i < orbit->n; i++) {
+        const double low = orbit->round.low[i], high = orbit->leg.calm_high[i] = orbit->round.high[i];
+        const bool calm = bf_orbit_is_coarse(orbit) && orbit->field->coordinates[i] != BF_ANGLE &&
+                          bf_orbit_spread(orbit, i, low, high) < shallow_spread;
+        orbit->leg.calm_low[i] = calm ? low : NAN;
+    }
 }
 
 static void begin_round(bf_member *m)
@@ -103,6 +114,7 @@ void bf_schedule_first_round(bf_member *m)
 void bf_schedule_next_round(bf_member *m)
 {
     bf_round *round = &m->orbit.round;
+    if (bf_orbit_is_watched(&m->orbit)) bf_tangents_review(&m->orbit);
     const int longest = bf_orbit_loops(&m->orbit) < LEAST_LOOPS ? LONGEST_ROUND : LONG_ROUND;
     if (round->steps >= round->budget && round->budget < longest)
         round->budget += bf_schedule_ends_soon(&m->orbit) ? round->budget : round->budget / ROUND_GROWTH;
@@ -161,6 +173,8 @@ void bf_schedule_leg(bf_member *m)
     leg->h_max = bf_min(orbit->horizon.h_max, m->stiffness.h_max);
     leg->h = bf_min(leg->h, leg->h_max);
     leg->copies = 1;
+    /* Where the equations jump, only fine steps show what that does to the shadows. */
+    leg->shadow_slack = bf_orbit_is_coarse(orbit) && !orbit->field->model->has_jumps ? coarse_slack : 1;
     leg->integrals = bf_orbit_is_watched(orbit);
     if (bf_orbit_is_watched(orbit)) {
         bf_tangents_set_out(orbit);

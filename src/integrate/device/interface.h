@@ -65,6 +65,7 @@ typedef struct bf_leg {
     double t_enough; /* or after the first step that passes this; at most t_end */
     int steps_left;  /* or when these are spent, rejected steps included */
     double h_min, h_max, rtol;
+    double shadow_slack; /* multiplies the shadows' tolerances, in our own steppers */
     double *floor; /* errors of a signed state or one with inflow are relative to its size, or to this if
                       larger */
 
@@ -72,6 +73,7 @@ typedef struct bf_leg {
      * may change, and at the turning points of the states that `turns` names. */
     double *rise, *fall;
     bool *turns;
+    double *calm_low, *calm_high; /* a turn that is surely between these may be passed over; or NaN */
     void (*observe)(struct bf_leg *leg, const bf_step *step);
 
     /* Its stops (integrate/course.h). A step may be cut, before it is observed: t_end and t_enough are then

@@ -12,6 +12,22 @@ static void implicit_curve(const bf_step *step, int i, double *terms)
     read_curve(&implicit_reading, step, i * LANES, PADDED * LANES, terms);
 }
 
+/* A parabola would go beyond its higher end by half of `reach`. */
+OUTLINE lane_set find_turns(const lanes *w, int i)
+{
+    const int vectors = w->busy >> WIDTH ? VECTORS : 1;
+    lane_set turned = 0;
+    for (int v = 0; v < vectors; v++) {
+        const vec first = w->k[0][i][v], last = w->k[STAGES - 1][i][v], u = w->orbits[0].u[i][v],
+                  next = w->orbits[0].next[i][v],
+                  reach = w->taken[v] * vec_min(vec_abs(first), vec_abs(last));
+        const mask calm = vec_less(w->calm_low[i][v], vec_min(u, next) - reach) &
+                          vec_less(vec_max(u, next) + reach, w->calm_high[i][v]);
+        turned |= lanes_of(vec_less(first * last, vec_all(0)) & ~calm, v);
+    }
+    return turned;
+}
+
 /* Notes, state by state, the lanes whose step the observer must see, and returns them all. */
 INLINE lane_set find_noticed(lanes *w)
 {
@@ -24,9 +40,7 @@ INLINE lane_set find_noticed(lanes *w)
                                           w->k[0][i][v], w->rise[i][v], w->fall[i][v]),
                                 v);
         }
-        if (w->turning)
-            EACH_VECTOR (v)
-                turned |= lanes_of(vec_less(w->k[0][i][v] * w->k[STAGES - 1][i][v], vec_all(0)), v);
+        if (w->turns[i] & w->turning) turned = find_turns(w, i);
         any |= w->noticed[i] = crossed | (turned & w->turns[i]);
     }
     return any;

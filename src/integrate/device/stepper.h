@@ -43,7 +43,8 @@ INLINE vec step_error(const lanes *w, int copies, int v)
         EACH_STATE (i) {
             const vec weight =
                 w->taken[v] *
-                vec_rough_inverse(shadow_tolerance(scale_of(w, i, v), shadow->next[i][v], first->next[i][v]));
+                vec_rough_inverse(w->shadow_slack[v] *
+                                  shadow_tolerance(scale_of(w, i, v), shadow->next[i][v], first->next[i][v]));
             const vec error5 = weight * (shadow->error5[i][v] - first->error5[i][v]);
             const vec error3 = weight * (shadow->error3[i][v] - first->error3[i][v]);
             sum5 = vec_fma(error5, error5, sum5);
@@ -126,33 +127,45 @@ static void release(lanes *w, bf_queue *queue, endings ends)
     }
 }
 
-/* A lone vector leaves the processor waiting for its own results, so the idle ones take its first shadows. */
-OUTLINE void try_abreast(lanes *w, int copies, bool keep_x)
+/* Between the first `span` lanes of one pack and those of copy c in another. */
+INLINE void move_lanes(int span, vec *to, int to_copy, const vec *from, int from_copy)
+{
+    if (span == WIDTH)
+        to[to_copy] = from[from_copy];
+    else
+        for (int lane = 0; lane < span; lane++)
+            LANE(to, to_copy * span + lane) = LANE(from, from_copy * span + lane);
+}
+
+/* While only the first `span` lanes are busy, the idle ones take their first shadows. */
+OUTLINE void try_abreast(lanes *w, int span, int copies, bool keep_x)
 {
     orbit *o = w->orbits;
     for (int c = 1; c < copies; c++) {
-        w->t[c] = w->t[0];
-        w->taken[c] = w->taken[0];
-        for (int j = 0; j < CONSTANTS; j++) w->constants[j][c] = w->constants[j][0];
-        EACH_STATE (i) o->u[i][c] = o[c].u[i][0];
+        move_lanes(span, w->t, c, w->t, 0);
+        move_lanes(span, w->taken, c, w->taken, 0);
+        for (int j = 0; j < CONSTANTS; j++) move_lanes(span, w->constants[j], c, w->constants[j], 0);
+        for (int i = 0; i < STATES; i++) move_lanes(span, o->u[i], c, o[c].u[i], 0);
     }
-    try_explicit(w, o, keep_x);
+    (span * copies > WIDTH ? try_explicit : try_explicit_first)(w, o, keep_x);
     for (int c = 1; c < copies; c++)
-        EACH_STATE (i) {
-            o[c].next[i][0] = o->next[i][c];
-            o[c].error5[i][0] = o->error5[i][c];
-            o[c].error3[i][0] = o->error3[i][c];
+        for (int i = 0; i < STATES; i++) {
+            move_lanes(span, o[c].next[i], 0, o->next[i], c);
+            move_lanes(span, o[c].error5[i], 0, o->error5[i], c);
+            move_lanes(span, o[c].error3[i], 0, o->error3[i], c);
         }
 }
 
 /* The orbit itself comes last, so that its stages remain. */
-INLINE void try_copies(lanes *w, const stepping *scheme, int vectors, bool keep_x)
+INLINE void try_copies(lanes *w, const stepping *scheme, bool keep_x)
 {
-    attempt *const try_copy = vectors == VECTORS ? scheme->try_all : scheme->try_first;
-    const int abreast = try_copy != try_explicit_first ? 1 : w->copies < VECTORS ? w->copies : VECTORS;
+    attempt *const try_copy = w->busy >> WIDTH ? scheme->try_all : scheme->try_first;
+    const int busy = 64 - __builtin_clzll(w->busy), span = 2 * busy <= WIDTH ? busy : WIDTH,
+              room = try_copy != try_explicit_first ? 1 : LANES / span,
+              abreast = w->copies < room ? w->copies : room;
     for (int c = w->copies - 1; c >= abreast; c--) try_copy(w, &w->orbits[c], false);
     if (abreast > 1)
-        try_abreast(w, abreast, keep_x);
+        try_abreast(w, span, abreast, keep_x);
     else
         try_copy(w, w->orbits, keep_x);
 }
@@ -168,7 +181,7 @@ INLINE void sweep(lanes *w, bf_queue *queue)
     endings ends = {0};
     for (int v = 0; v < vectors; v++) w->taken[v] = vec_min(w->h[v], w->t_end[v] - w->t[v]);
     const stepping *scheme = &steppings[queue->scheme];
-    try_copies(w, scheme, vectors, queue->integrals || TRIGGERS);
+    try_copies(w, scheme, queue->integrals || TRIGGERS);
     for (int v = 0; v < vectors; v++) {
         error[v] = step_error(w, copies, v);
         if (JUMPS && queue->integrals) error[v] = add_integrals_error(w, v, error[v]);

@@ -106,7 +106,8 @@ OUTLINE double step_error(const wide *w)
         {
             const vec scale = scale_of(w, first, i);
             const vec weight =
-                w->taken * vec_rough_inverse(c ? shadow_tolerance(scale, AT(o.next, i), AT(first.next, i))
+                w->taken * vec_rough_inverse(c ? w->leg->shadow_slack *
+                                                     shadow_tolerance(scale, AT(o.next, i), AT(first.next, i))
                                                : w->leg->rtol * scale);
             const vec error5 = weight * (c ? AT(o.error5, i) - AT(first.error5, i) : AT(o.error5, i));
             const vec error3 = weight * (c ? AT(o.error3, i) - AT(first.error3, i) : AT(o.error3, i));

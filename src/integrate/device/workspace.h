@@ -38,10 +38,10 @@ typedef struct {
     lane_set turning, turns[STATES]; /* the observer wants turning points: of any state, and of each */
     lane_set noticed[STATES];        /* what it must see of this step */
     int copies;                      /* the most that a busy lane has */
-    pack t, h, t_end, t_enough, steps_left, h_min, h_max, rtol;
+    pack t, h, t_end, t_enough, steps_left, h_min, h_max, rtol, shadow_slack;
     pack taken;  /* the step being tried: h, cut to reach t_end */
     pack growth; /* the most that h may grow after it */
-    pack constants[CONSTANTS], floor[STATES], rise[STATES], fall[STATES];
+    pack constants[CONSTANTS], floor[STATES], rise[STATES], fall[STATES], calm_low[STATES], calm_high[STATES];
     pack low[STATES], high[STATES], area[STATES], circulation[STATES];
     pack x[STAGES][READINGS], k[STAGES][PADDED];
     pack matrix[STATES][STATES]; /* of an implicit step */
@@ -70,12 +70,15 @@ static void load(lanes *w, int lane, bf_leg *leg, const bf_queue *queue)
     LANE(w->h_min, lane) = leg->h_min;
     LANE(w->h_max, lane) = leg->h_max;
     LANE(w->rtol, lane) = leg->rtol;
+    LANE(w->shadow_slack, lane) = leg->shadow_slack;
     LANE(w->growth, lane) = MOST_GROWTH;
     for (int j = 0; j < CONSTANTS; j++) LANE(w->constants[j], lane) = leg->constants[j];
     EACH_STATE (i) {
         if (leg->u[i] == -INFINITY) w->holding |= bit;
         w->turns[i] = leg->turns[i] ? w->turns[i] | bit : w->turns[i] & ~bit;
         w->turning |= w->turns[i] & bit;
+        if (leg->turns[i])
+            LANE(w->calm_low[i], lane) = leg->calm_low[i], LANE(w->calm_high[i], lane) = leg->calm_high[i];
         if (kinds[i] == INFLOW || kinds[i] == SIGNED) LANE(w->floor[i], lane) = leg->floor[i];
         LANE(w->rise[i], lane) = leg->rise[i];
         LANE(w->fall[i], lane) = leg->fall[i];

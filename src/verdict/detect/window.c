@@ -62,7 +62,7 @@ void bf_window_add(bf_window *w, const bf_orbit *orbit)
     w->loops += bf_orbit_loops(orbit);
     w->rounds++;
     w->square_expansion += tangents->expansion[0] * tangents->expansion[0] / duration;
-    w->scatter = bf_max(bf_scatter_of(orbit, tangents->excluded), w->scatter);
+    if (!bf_orbit_is_coarse(orbit)) w->scatter = bf_max(bf_scatter_of(orbit, tangents->excluded), w->scatter);
     double gain[orbit->n];
     for (int i = 0; i < orbit->n; i++) {
         w->expansion[i] += tangents->expansion[i];

@@ -59,6 +59,11 @@ typedef struct {
     double *vectors, *unit;
     int totals; /* the directions that conserved totals deny them */
     int leg_steps;
+    int wanted;    /* the count, unless the orbit is coarse */
+    double grown;  /* the first one's expansion in the rounds before */
+    double record; /* that when it last rose by an e-folding, */
+    int quiet;     /* so many rounds ago */
+    bool coarse;   /* see bf_tangents_review */
 } bf_tangents;
 
 typedef struct {
@@ -163,6 +168,11 @@ static inline double bf_orbit_change_over(const bf_orbit *orbit, int i, int age,
 static inline bool bf_orbit_is_watched(const bf_orbit *orbit)
 {
     return orbit->tangents.count > 0;
+}
+
+static inline bool bf_orbit_is_coarse(const bf_orbit *orbit)
+{
+    return bf_orbit_is_watched(orbit) && orbit->tangents.coarse;
 }
 
 static inline double bf_orbit_default_steps(const bf_orbit *orbit)

@@ -7,6 +7,9 @@ static const double least_expansion = 2, most_expansion = 4;
 /* Their steps. The longest is short enough that a sudden burst of expansion cannot go far. */
 enum { FIRST_LEG = 4, SHORTEST_LEG = 2, LONGEST_LEG = 64 };
 
+/* Chaos may have ended if the shadows have not parted further for so many rounds. */
+enum { QUIET_ROUNDS = 2 };
+
 static double unit_of(const bf_orbit *orbit, int i)
 {
     return orbit->field->coordinates[i] == BF_INFLOW ? bf_max(orbit->leg.u[i], BF_TINY)
@@ -56,9 +59,25 @@ void bf_tangents_start(bf_orbit *orbit, const bool *excluded)
     active -= tangents->totals;
     /* A flow has one zero exponent along itself, so a torus shows only in the second. */
     const int wanted = orbit->rules->whole_spectrum ? active : orbit->horizon.forcing ? 1 : 2;
-    tangents->count = wanted < active ? wanted : active;
+    tangents->count = tangents->wanted = wanted < active ? wanted : active;
+    tangents->grown = tangents->record = tangents->quiet = 0;
+    tangents->coarse = false;
     tangents->leg_steps = FIRST_LEG;
     for (int k = 0; k < tangents->count; k++) point_anywhere(orbit, k);
+}
+
+void bf_tangents_review(bf_orbit *orbit)
+{
+    bf_tangents *tangents = &orbit->tangents;
+    const int before = tangents->count;
+    tangents->grown += tangents->expansion[0];
+    const bool parts = tangents->grown > tangents->record + 1;
+    if (parts) tangents->record = tangents->grown;
+    tangents->quiet = parts ? 0 : tangents->quiet + 1;
+    tangents->coarse = tangents->grown > -log(orbit->leg.rtol) && tangents->quiet <= QUIET_ROUNDS;
+
+    tangents->count = tangents->coarse && !orbit->rules->whole_spectrum ? 1 : tangents->wanted;
+    for (int k = before; k < tangents->count; k++) point_anywhere(orbit, k);
 }
 
 static bool can_invade(const bf_orbit *orbit, int i, double u)

@@ -12,4 +12,9 @@ void bf_tangents_clear_sums(bf_orbit *orbit);
 void bf_tangents_set_out(bf_orbit *orbit);
 void bf_tangents_gather(bf_orbit *orbit);
 
+/* After a round. Once chaos has blown the solver's error up to the size of the attractor, the orbit is only a
+ * sample of it, and is *coarse* for as long as each round expands: it needs one shadow only, and that
+ * roughly. Its own steps stay as fine, since their noise would drive it out of narrow periodic windows. */
+void bf_tangents_review(bf_orbit *orbit);
+
 #endif
