@@ -1,4 +1,4 @@
-# Nothing here is built by default. The targets are unit, fuzz, site and bench_analysis.
+# Nothing here is built by default. The targets are unit, fuzz, site, bench_analysis and bench_unskipped.
 pkg_check_modules(CMOCKA QUIET IMPORTED_TARGET cmocka)
 if(CMOCKA_FOUND)
   file(GLOB unit_sources CONFIGURE_DEPENDS unit/*.c)
@@ -12,6 +12,11 @@ endif()
 
 add_executable(bench_analysis EXCLUDE_FROM_ALL bench/analysis.c)
 target_link_libraries(bench_analysis PRIVATE core)
+
+add_executable(bench_unskipped EXCLUDE_FROM_ALL ${commands} bench/unskipped.c)
+target_link_libraries(bench_unskipped PRIVATE core)
+target_compile_definitions(bench_unskipped PRIVATE BF_PYTHON_FROM_BIN="${python_from_bin}")
+target_link_options(bench_unskipped PRIVATE LINKER:--wrap=bf_skip_is_possible)
 
 # With Clang and BASINFATE_FUZZ this is a libFuzzer program; otherwise it replays the files that it is given.
 add_executable(fuzz EXCLUDE_FROM_ALL fuzz/readers.c)

@@ -15,6 +15,7 @@ import xarray as xr
 from communities import cold_communities, communities, webs
 from compare_peers import compare
 from measure import BUILD, run, typical
+from released import released, transients
 from scaling import forecast, scaling, shares
 from workloads import STIFF, WORKLOADS, food_web
 
@@ -150,7 +151,10 @@ BENCHMARKS |= {
     function.__name__: function
     for function in (scaling, shares, forecast, start, permanence, laws, refined, stiff, analysis, cold_communities)
 }
-BENCHMARKS |= {function.__name__: partial(on_one_core, function) for function in (size, communities, webs, diagrams)}
+BENCHMARKS |= {
+    function.__name__: partial(on_one_core, function)
+    for function in (size, communities, webs, diagrams, released, transients)
+}
 
 if __name__ == "__main__":
     if set(sys.argv[1:]) - set(BENCHMARKS):

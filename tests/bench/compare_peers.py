@@ -11,7 +11,8 @@ from peers import PEERS, odeint
 CHECKED = 64  # members whose errors are measured
 TOLERANCES = [10 ** (-k / 2) for k in range(12, 27)]
 SPELL = 2  # seconds for which a peer is timed in each round
-USUAL = 1e-8  # what the loops are run at when nobody tunes them
+OURS = 1e-8  # basinfate's tolerance
+HOPELESS = 2  # a setting that takes so many times as long as the peer's best is not pursued
 
 
 def read_members(work):
@@ -41,30 +42,45 @@ class Entry:
 
     def __init__(self, work, label, solve, tolerance, members, exact):
         self.label, self.solve, self.tolerance = label, solve, tolerance
-        seconds, finals = solve(members[:CHECKED], tolerance)
+        self.seconds, finals = solve(members[:CHECKED], tolerance)
         self.error = error(work, natural(work, finals), exact)
-        self.members = members[: CHECKED * int(np.clip(SPELL / seconds / CHECKED, 1, len(members) // CHECKED))]
+        self.members = members[: CHECKED * int(np.clip(SPELL / self.seconds / CHECKED, 1, len(members) // CHECKED))]
 
     def time(self):
         return measure.Run(self.solve(self.members, self.tolerance)[0], 0, {})
 
 
-def matched(work, label, solve, members, exact, bound):
+def matched(work, label, solve, members, exact, bound, patience=np.inf):
     """At the loosest tolerance that meets the bound. Errors fall about as the tolerance does."""
     k = 0
     while (entry := Entry(work, label, solve, TOLERANCES[k], members, exact)).error > bound and k + 1 < len(TOLERANCES):
+        if entry.seconds > patience:
+            break
         k = min(k + int(np.clip(2 * np.log10(entry.error / bound) - 1, 1, 4)), len(TOLERANCES) - 1)
     return entry
 
 
+def contenders(work, name, settings, members, exact, bound):
+    """The settings of one peer that may be its best."""
+    tried, patience = [], np.inf
+    for key, solve in settings.items():
+        tried.append(matched(work, f"{name} {key}", solve, members, exact, bound, patience))
+        if tried[-1].error <= bound:
+            patience = min(patience, HOPELESS * tried[-1].seconds)
+    if hopeless := [entry.label for entry in tried if entry.seconds > patience]:
+        print(f"over {HOPELESS} times as slow as the same peer's best, and not timed: {', '.join(hopeless)}")
+    return [entry for entry in tried if entry.seconds <= patience]
+
+
 def compare(work):
-    horizon = work.study() + f"solve: {{t_max: {work.t_end}, stop_early: false, rtol: {USUAL}}}\n"
+    horizon = work.study() + f"solve: {{t_max: {work.t_end}, stop_early: false, rtol: {OURS}}}\n"
     horizon += "sensitivity: {laws: false}\n"
     measure.run(horizon)  # compiles the model
     members, finals = read_members(work)
     exact = natural(work, odeint(work)["fehlberg78"](members[:CHECKED], 1e-13)[1])
     own = error(work, finals, exact)
     entries = []
+    print(f"\n{work.name}, to t = {work.t_end}")
     for name, make in ({"odeint": odeint} if work.pulse else PEERS).items():
         try:
             settings = make(work)
@@ -72,24 +88,21 @@ def compare(work):
             print(f"{name} is left out: {missing}")
             continue
         # Peers get twice our error, and are never asked for better than 1e-7.
-        entries += [
-            matched(work, f"{name} {key}", solve, members, exact, max(2 * own, 1e-7)) for key, solve in settings.items()
-        ]
-        if work.name == "speed" and name in ("PETSc", "odeint"):
-            entries += [
-                Entry(work, f"{name} {key}, untuned", solve, USUAL, members, exact) for key, solve in settings.items()
-            ]
+        entries += contenders(work, name, settings, members, exact, max(2 * own, 1e-7))
 
     variants = {"held to AVX2": partial(measure.run, horizon, instructions="avx2")}
     variants["held to AVX2"]("design.samples=10")  # compiles the model
     if work.name == "speed":
+        variants["without the skip"] = partial(
+            measure.run, horizon, program=measure.BUILD / "tests" / "bench_unskipped"
+        )
         variants["to verdicts"] = partial(measure.run, work.study())
     ours, *rest = measure.typical(3, partial(measure.run, horizon), *variants.values(), *(e.time for e in entries))
     varied, theirs = rest[: len(variants)], rest[len(variants) :]
     each = ours.seconds / work.members
-    print(f"\n{work.name}, to t = {work.t_end}\n  {'solver':28} tolerance    error  us a member  ratio")
+    print(f"  {'solver':28} tolerance    error  us a member  ratio")
     rows = [
-        ("basinfate", USUAL, own, each),
+        ("basinfate", OURS, own, each),
         *((e.label, e.tolerance, e.error, run.seconds) for e, run in zip(entries, theirs, strict=True)),
     ]
     for label, tolerance, mistake, seconds in rows:

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 BUILD = Path(__file__).resolve().parents[2] / "build"
+PROGRAM = BUILD / "basinfate"
 RAM_DISK = "/dev/shm"
 
 
@@ -20,18 +21,18 @@ class Run:
     parts: dict  # rank 0's --timing
 
 
-def command(study, *settings, ranks=0, wrapper=(), name="result"):
+def command(study, *settings, ranks=0, wrapper=(), name="result", program=PROGRAM):
     """`study` is a name or the text of one. The result is result.nc, unless it has another name."""
     if ":" in study:
         Path(f"{name}.yaml").write_text(study)
         study = f"{name}.yaml"
     Path(f"{name}.nc").unlink(missing_ok=True)
     launcher = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", str(ranks), *wrapper] if ranks else []
-    return [*launcher, BUILD / "basinfate", "run", study, "-o", f"{name}.nc", *(f"--set={s}" for s in settings)]
+    return [*launcher, program, "run", study, "-o", f"{name}.nc", *(f"--set={s}" for s in settings)]
 
 
-def run(study, *settings, ranks=0, petsc=(), instructions=None, wrapper=()):
-    words = command(study, *settings, ranks=ranks, wrapper=wrapper)
+def run(study, *settings, ranks=0, petsc=(), instructions=None, wrapper=(), program=PROGRAM):
+    words = command(study, *settings, ranks=ranks, wrapper=wrapper, program=program)
     os.sync()
     env = os.environ | ({"BASINFATE_INSTRUCTIONS": instructions} if instructions else {})
     began = time.perf_counter()

@@ -59,13 +59,16 @@ def compiled(header, name, compiler, source, *flags):
 
 def petsc(work):
     flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", "PETSc"], text=True).split()
-    return {"rk 5dp": compiled(c_header(work), "petsc", "mpicc", "petsc.c", *flags)}
+    return {
+        pair: compiled(c_header(work), pair, "mpicc", "petsc.c", f"-DPAIR=TSRK{pair.upper()}", *flags)
+        for pair in ("7vr", "8vr", "6vr", "5bs", "5dp", "5f", "3bs", "2a")
+    }
 
 
 def odeint_loops(header, *flags):
     return {
         name: compiled(header, name, "g++", "odeint.cpp", f"-DSTEPPER=runge_kutta_{name}", *flags)
-        for name in ("dopri5", "fehlberg78")
+        for name in ("fehlberg78", "dopri5", "cash_karp54")
     }
 
 
@@ -81,7 +84,7 @@ def cvode_loop(header, name, *flags):
 
 
 def cvode(work):
-    return {name: cvode_loop(c_header(work), name) for name in ("Adams", "BDF")}
+    return {name: cvode_loop(c_header(work), name) for name in ("Adams fixed-point", "Adams", "BDF")}
 
 
 def core_library():
@@ -142,7 +145,7 @@ def heyoka(work):
 
         return solve
 
-    return {f"batch {size}": with_batch(size) for size in (8, 16)}
+    return {f"batch {size}": with_batch(size) for size in (8, 16, 4)}
 
 
 def diffrax(work):

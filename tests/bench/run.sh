@@ -7,6 +7,6 @@ tests/setup.sh
 for peer in heyoka diffrax; do
     tests/setup.sh "$peer" || echo "$peer cannot be installed here" >&2
 done
-cmake --build build --target bench_analysis >/dev/null
+cmake --build build --target bench_analysis bench_unskipped >/dev/null
 export OPENBLAS_NUM_THREADS=1
 exec build/venv/bin/python -u tests/bench/bench.py "$@"

@@ -1,4 +1,4 @@
-/* One stock TS (rk 5dp), reused for every member. */
+/* One stock TS with the Runge-Kutta pair that -DPAIR names, reused for every member. */
 #include "loop.h"
 
 #include <petscts.h>
@@ -38,7 +38,7 @@ int main(int argc, char **argv)
     VecCreateSeq(PETSC_COMM_SELF, STATES, &state);
     TSCreate(PETSC_COMM_SELF, &ts);
     TSSetType(ts, TSRK);
-    TSRKSetType(ts, TSRK5DP);
+    TSRKSetType(ts, PAIR);
     TSSetMaxTime(ts, T_END);
     TSSetExactFinalTime(ts, TS_EXACTFINALTIME_MATCHSTEP);
     const int failed = run_loop(argv, solve);
