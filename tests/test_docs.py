@@ -5,9 +5,8 @@ import re
 import pytest
 from PIL import Image
 
-from conftest import refusal, write
-
 import manual
+from conftest import refusal, write
 
 
 @pytest.mark.slow

@@ -155,10 +155,11 @@ static PetscErrorCode lanes_view(TS ts, PetscViewer viewer)
     for (int q = 0; q < data->queue_count; q++) {
         const bf_queue *queue = &data->queues[q].legs;
         if (queue->sweeps)
-            PetscCall(PetscViewerASCIIPrintf(viewer, "  %lld %ssteps of all lanes with %d shadows%s\n",
-                                             queue->sweeps,
-                                             bf_schemes[queue->scheme].implicit ? "implicit " : "",
-                                             queue->copies - 1, queue->integrals ? ", measuring" : ""));
+            PetscCall(PetscViewerASCIIPrintf(
+                viewer, "  %lld %ssteps of all lanes with %d shadows%s, %.0f%% busy\n", queue->sweeps,
+                bf_schemes[queue->scheme].implicit ? "implicit " : "", queue->copies - 1,
+                queue->integrals ? ", measuring" : "",
+                100.0 * (double)queue->steps / (double)queue->sweeps / data->code->lanes));
     }
     PetscFunctionReturn(PETSC_SUCCESS);
 }

@@ -28,7 +28,7 @@ def programs():
 
 
 def computing(program):
-    return Run(run(*MAP, program=program).parts["compute"], 0, {})
+    return Run(run(*MAP, program=program).parts["computing"], 0, {})
 
 
 def cold(program):

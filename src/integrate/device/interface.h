@@ -100,7 +100,7 @@ typedef struct {
     int copies;  /* the most that any leg has */
     bf_scheme scheme;
     bool integrals;
-    long long sweeps; /* steps taken by all lanes together */
+    long long sweeps, steps; /* taken by all lanes together, and by the legs in them */
 } bf_queue;
 
 /* `tape` is that of a wide model (tape.h), which has no functions and no constants here. */

@@ -219,6 +219,7 @@ static void advance(UNUSED void *tape, void *workspace, bf_queue *queue, int swe
         sweep(w, queue);
         refill(w, queue);
         queue->sweeps++;
+        queue->steps += running;
     }
     leave_vectors();
 }

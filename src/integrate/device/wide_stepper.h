@@ -259,7 +259,7 @@ static void advance(void *self, void *workspace, bf_queue *queue, int sweeps)
         for (bool stands = true; leg->end == BF_LEG_RUNNING && (work < tape->slice || !stands);
              work += leg->copies) {
             stands = take_step(&w, queue->integrals, stands ? MOST_GROWTH : 1);
-            queue->sweeps++;
+            queue->sweeps++, queue->steps++;
         }
         unload(&w, queue->integrals);
         if (leg->end == BF_LEG_RUNNING || (leg->carry_on && leg->carry_on(leg))) continue;
