@@ -189,7 +189,10 @@ void bf_recurrence_observe(bf_recurrence *r, const bf_orbit *orbit, int age)
         bf_copy(anchor->u, crossing.u, orbit->n);
         return;
     }
-    if (anchor->loops || loops <= MOST_LOOPS || (double)loops > most_anchor_loops) return;
+    /* While the shadows part a return is chance, and on a thin attractor a common one. */
+    if (anchor->loops || loops <= MOST_LOOPS || (double)loops > most_anchor_loops ||
+        bf_orbit_is_coarse(orbit))
+        return;
     for (int i = 0; i < orbit->n; i++)
         if (!orbit->tangents.excluded[i] &&
             !(fabs(bf_orbit_change(orbit, i, crossing.u[i], anchor->u[i])) < anchor_closeness))
@@ -243,7 +246,7 @@ bool bf_recurrence_find(bf_recurrence *r, const bf_orbit *orbit, bool patient, b
     for (guess->loops = 1;
          guess->loops <= (patient ? MOST_PATIENT_LOOPS : MOST_LOOPS) && 2 * guess->loops < crossings;
          guess->loops++) {
-        if (!closes(orbit, spread, patient ? 0 : r->trust, guess)) continue;
+        if (!closes(orbit, spread, patient || bf_orbit_is_coarse(orbit) ? 0 : r->trust, guess)) continue;
         if (orbit->n > bf_few_states && guess->loops > 1) shorten(r, orbit, guess);
         aim(orbit, guess);
         return true;
