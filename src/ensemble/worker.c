@@ -2,6 +2,7 @@
 
 #include "base/system.h"
 #include "ensemble/conditions.h"
+#include "ensemble/first_pass.h"
 #include "ensemble/traces.h"
 #include "permanence/permanence.h"
 
@@ -33,8 +34,9 @@ struct bf_worker {
     bf_block_sink sink;
     bf_pool *pool;
     bf_conditions conditions;
-    open_block *blocks;  /* oldest first */
-    permanence_job jobs; /* the head of a ring */
+    bf_first_pass *passes; /* newest first */
+    open_block *blocks;    /* oldest first */
+    permanence_job jobs;   /* the head of a ring */
     struct {
         int parameters, start, snapshots, trajectory, traces, kept_sample, kept_start, integrated;
     } column;
@@ -91,6 +93,7 @@ void bf_worker_free(bf_worker *w)
 {
     if (!w) return;
     bf_pool_free(w->pool);
+    bf_first_pass_free(w->passes);
     while (w->blocks) close_block(w, &w->blocks);
     for (permanence_job *job = w->jobs.next, *next; job != &w->jobs; job = next) {
         next = job->next;
@@ -126,6 +129,7 @@ static void receive_outcome(const bf_task *task, const bf_outcome *outcome)
 {
     open_block *b = task->owner;
     bf_block_put_outcome(&b->block, task->index, outcome);
+    if (task->traps) bf_first_pass_take_back(b->worker->passes, task);
     task_done(b, task->index);
 }
 
@@ -206,12 +210,28 @@ static void judge_sample(bf_worker *w, open_block *b, int64_t row)
     bf_equilibria_free(&equilibria);
 }
 
+static int64_t next_member(const open_block *b)
+{
+    const int64_t row = b->block.members.first + b->started;
+    return b->block.layout->picks ? b->block.layout->picks->members[row] : row;
+}
+
+/* Whether the block's next member must wait for the first pass of its sample, which this begins. */
+static bool awaits_first_pass(bf_worker *w, const open_block *b)
+{
+    if (!bf_first_pass_is_due(w->study)) return false;
+    const int64_t sample = next_member(b) / w->study->starts.rows;
+    if (!bf_first_pass_is_of(w->passes, sample))
+        bf_first_pass_begin(&w->passes, w->study, sample, &w->kernel->field, w->pool);
+    return bf_first_pass_is_running(w->passes);
+}
+
 /* Trajectories and snapshots are runs of their own, so that asking for them changes no verdict. */
 static void start_member(bf_worker *w, open_block *b)
 {
     const bf_study *study = w->study;
     const bf_picks *picks = w->layout->picks;
-    const int64_t row = b->block.members.first + b->started, member = picks ? picks->members[row] : row,
+    const int64_t row = b->block.members.first + b->started, member = next_member(b),
                   sample = member / study->starts.rows, start = member % study->starts.rows;
     int8_t *pending = &b->pending[b->started++];
     const bool new_sample = sample != w->sample || row == b->block.members.first;
@@ -231,8 +251,10 @@ static void start_member(bf_worker *w, open_block *b)
                     .owner = b,
                     .index = row,
                     .extremes = study->extremes};
+    if (w->passes) bf_first_pass_lend(w->passes, &task);
     bf_pool_add(w->pool, &task);
     task.extremes = false;
+    task.trap_count = 0;
     if (study->snapshot_count) {
         task.times = w->snapshot_times, task.time_count = study->snapshot_count,
         task.deliver = receive_snapshots;
@@ -333,8 +355,11 @@ bf_status bf_worker_flush(bf_worker *w, bf_error *err)
 bf_status bf_worker_step(bf_worker *w, bf_error *err)
 {
     const double began = bf_seconds();
-    for (open_block *b = w->blocks; b && w->unstarted; b = b->next)
-        while (b->started < b->block.members.count && bf_pool_is_hungry(w->pool)) start_member(w, b);
+    for (open_block *b = w->blocks; w->unstarted && bf_pool_is_hungry(w->pool);) {
+        while (b->started == b->block.members.count) b = b->next;
+        if (awaits_first_pass(w, b)) break;
+        start_member(w, b);
+    }
     BF_TRY(bf_pool_step(w->pool, err));
     const double now = bf_seconds();
     w->busy_seconds += now - began;

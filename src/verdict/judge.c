@@ -4,6 +4,7 @@
 #include "model/arrays/values.h"
 #include "model/starts.h"
 #include "verdict/criteria.h"
+#include "verdict/detect/trap.h"
 #include "verdict/orbit/flood.h"
 #include "verdict/orbit/horizon.h"
 #include "verdict/orbit/pending.h"
@@ -270,6 +271,18 @@ static void pass_origin(bf_member *m)
     bf_schedule_first_round(m);
 }
 
+static bool is_trapped(bf_member *m)
+{
+    double levels[m->orbit.n];
+    for (int k = 0; bf_member_may_be_trapped(m) && k < m->task.trap_count; k++) {
+        const bf_finding finding = bf_trap_test(&m->task.traps[k], &m->orbit, &m->outcome, levels);
+        if (finding.state != BF_FOUND || !accept(m, &finding)) continue;
+        bf_orbit_note_peaks(&m->orbit);
+        return true;
+    }
+    return false;
+}
+
 static void after_orbits_leg(bf_member *m)
 {
     bf_orbit *orbit = &m->orbit;
@@ -285,7 +298,9 @@ static void after_orbits_leg(bf_member *m)
     if (m->extremes.retracing) bf_extremes_note_leg(&m->extremes, orbit);
     record_times(m);
     if (orbit->horizon.early && !m->task.times && orbit->leg.t >= orbit->agenda.origin) pass_origin(m);
-    if (bf_schedule_round_is_over(orbit))
+    if (is_trapped(m))
+        after_verdict(m);
+    else if (bf_schedule_round_is_over(orbit))
         after_round(m);
     else
         advance_orbit(m);

@@ -54,6 +54,11 @@ static inline bool bf_member_seeks_verdict(const bf_member *m)
     return !m->ruling.decided && !m->task.times;
 }
 
+static inline bool bf_member_may_be_trapped(const bf_member *m)
+{
+    return m->task.trap_count && !m->extremes.retracing && !bf_orbit_is_watched(&m->orbit);
+}
+
 /* Under forcing: records a crossing, if the orbit's state is of this time and that ends a period. */
 void bf_member_note_period(bf_member *m, double t);
 /* Makes it wait for a leg, and sees that the right parts observe it. */

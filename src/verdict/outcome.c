@@ -86,6 +86,15 @@ void bf_outcome_clear(bf_outcome *o, int n)
     bf_fill(o->point, NAN, CLEARED_ARRAYS * n);
 }
 
+void bf_outcome_copy_attractor(bf_outcome *to, const bf_outcome *from, int n)
+{
+    to->fate = from->fate, to->reason = from->reason, to->coexist = from->coexist,
+    to->neutral = from->neutral;
+    to->period = from->period, to->lyapunov = from->lyapunov;
+    memcpy(to->persists, from->persists, (size_t)n);
+    bf_copy(to->point, from->point, CLEARED_ARRAYS * n);
+}
+
 unsigned bf_outcome_face(const bf_outcome *o, int species)
 {
     unsigned face = 0;

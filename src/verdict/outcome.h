@@ -69,6 +69,8 @@ void bf_outcome_create(bf_outcome *outcome, int n);
 void bf_outcome_free(bf_outcome *outcome);
 /* Forgets the fate, the attractor and the extremes. */
 void bf_outcome_clear(bf_outcome *outcome, int n);
+/* Sets what that forgets. */
+void bf_outcome_copy_attractor(bf_outcome *to, const bf_outcome *from, int n);
 
 /* The survivors as a bit set, species i being bit i. */
 unsigned bf_outcome_face(const bf_outcome *outcome, int species);

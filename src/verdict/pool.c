@@ -103,6 +103,11 @@ int bf_pool_appetite(const bf_pool *pool)
     return pool->capacity;
 }
 
+bf_linear *bf_pool_linear(const bf_pool *pool)
+{
+    return pool->linear;
+}
+
 static void retire(bf_pool *pool, bf_member *m)
 {
     m->task.deliver(&m->task, &m->outcome);

@@ -3,6 +3,7 @@
 #define BF_POOL_H
 
 #include "integrate/kernel.h"
+#include "linear/workspace.h"
 #include "verdict/task.h"
 
 typedef struct bf_pool bf_pool;
@@ -17,6 +18,8 @@ bool bf_pool_is_hungry(const bf_pool *pool);
 bool bf_pool_is_empty(const bf_pool *pool);
 /* How many members it takes to keep the lanes full. */
 int bf_pool_appetite(const bf_pool *pool);
+/* Its workspace, which a delivery may use too. */
+bf_linear *bf_pool_linear(const bf_pool *pool);
 
 /* Works for about a millisecond at most, unless a single leg takes longer. */
 bf_status bf_pool_step(bf_pool *pool, bf_error *err);

@@ -10,6 +10,8 @@ enum { FIRST_ROUND = 40, FIRST_ROUND_TO_T_MAX = 100 };
 enum { ROUND_GROWTH = 4 };
 /* Rounds grow until a review costs next to nothing, and further only while they hold too few loops. */
 enum { LONG_ROUND = 4096, LONGEST_ROUND = 65536, LEAST_LOOPS = 4 };
+/* A trap is so cheap to test that legs end for it: after these steps, and then as rounds grow. */
+enum { FIRST_TRAP_LEG = 20 };
 /* The shadows of a coarse orbit give its exponent well enough at so many times their tolerance. */
 static const double coarse_slack = 1000;
 /* Of its turns only the records count, unless it spans these e-foldings and may be heading for a heteroclinic
@@ -170,6 +172,9 @@ void bf_schedule_leg(bf_member *m)
     leg->t_end = bf_min(orbit->horizon.t_max, next_appointment(m));
     leg->t_enough = bf_min(leg->t_end, orbit->round.t_enough);
     leg->steps_left = orbit->round.budget - orbit->round.steps;
+    if (bf_member_may_be_trapped(m))
+        leg->steps_left = (int)bf_min(
+            leg->steps_left, bf_max(FIRST_TRAP_LEG - orbit->own_steps, orbit->own_steps / ROUND_GROWTH));
     leg->h_max = bf_min(orbit->horizon.h_max, m->stiffness.h_max);
     leg->h = bf_min(leg->h, leg->h_max);
     leg->copies = 1;

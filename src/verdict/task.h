@@ -14,6 +14,8 @@ struct bf_task {
     const bf_rules *rules;
     bool extremes;    /* whether a verdict is to come with the peaks and troughs of the whole orbit */
     bool from_origin; /* it starts when the one-off events and switches are over, and after any pulse then */
+    const struct bf_trap *traps; /* of its parameters (detect/trap.h) */
+    int trap_count;
     /* With times, in rising order, the task gives no verdict but the states at those times. */
     const double *times;
     int time_count;

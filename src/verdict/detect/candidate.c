@@ -35,9 +35,7 @@ static void start_at_orbit(bf_candidate *c)
     for (int i = 0; i < orbit->n; i++) {
         const bool species = i < orbit->field->species;
         c->orbit_rate[i] = s->rate[i];
-        c->scale[i] = species                              ? s->x[i]
-                      : orbit->field->kinds[i] == BF_ANGLE ? 1
-                                                           : bf_max(orbit->peaks.size[i], BF_TINY);
+        c->scale[i] = bf_candidate_scale(orbit, i, s->x[i]);
         c->roles[i] = bf_orbit_is_absent(orbit, i, s->rate[i])    ? BF_ABSENT
                       : species && s->x[i] < bf_vanishing_density ? BF_LOST
                                                                   : BF_KEPT;
@@ -126,7 +124,7 @@ static void describe_states(const bf_candidate *c, bf_outcome *o)
     }
 }
 
-static bf_stability summarise(int count, const double *real, const double *imag)
+bf_stability bf_stability_of(int count, const double *real, const double *imag)
 {
     bf_stability s = {count ? real[0] : -INFINITY, 0, 1, INFINITY};
     for (int k = 0; k < count; k++) {
@@ -158,8 +156,8 @@ bf_stability bf_candidate_describe(const bf_candidate *c, bf_outcome *o)
     double real[n], imag[n];
     if (count < n)
         bf_linear_part_spectrum(s->linear, (bf_matrix_part){n, s->jacobian, count, present}, real, imag);
-    const bf_stability stability =
-        count < n ? summarise(count, real, imag) : summarise(n, o->eigenvalue_real, o->eigenvalue_imag);
+    const bf_stability stability = count < n ? bf_stability_of(count, real, imag)
+                                             : bf_stability_of(n, o->eigenvalue_real, o->eigenvalue_imag);
     if (count < n && !finite) {
         bf_copy(o->eigenvalue_real, real, count);
         bf_copy(o->eigenvalue_imag, imag, count);

@@ -20,6 +20,17 @@ typedef struct {
     double slowest_turn;  /* the least modulus of one */
 } bf_stability;
 
+/* From eigenvalues in falling order of their real parts. */
+bf_stability bf_stability_of(int count, const double *real, const double *imag);
+
+/* What a change of state i is measured against, where it is x. */
+static inline double bf_candidate_scale(const bf_orbit *orbit, int i, double x)
+{
+    return i < orbit->field->species            ? x
+           : orbit->field->kinds[i] == BF_ANGLE ? 1
+                                                : bf_max(orbit->peaks.size[i], BF_TINY);
+}
+
 /* A detector's `create`. */
 void *bf_candidate_create(const bf_orbit *orbit, bf_arena *arena);
 

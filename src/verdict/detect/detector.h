@@ -20,9 +20,10 @@ typedef struct {
     bf_fate fate;         /* found */
     double distance;      /* found: from the orbit, relative to the state or to a cycle's amplitude */
     const bf_role *roles; /* found: for an equilibrium, each state's */
-    const double
-        *troughs; /* found: for a cycle, each lost species' lowest level in the turn from the last crossing */
-    bf_leg *leg;  /* needs a leg: all set but for its owner and observer */
+    /* found: for a cycle, each lost species' lowest level in the turn from the last crossing; for an
+     * equilibrium, the present level from which it would fall at its final rate; or NULL */
+    const double *troughs;
+    bf_leg *leg;          /* needs a leg: all set but for its owner and observer */
     const bool *excluded; /* needs a watch: the states that the shadows are to leave out */
 } bf_finding;
 

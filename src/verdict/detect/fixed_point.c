@@ -1,27 +1,15 @@
 #include "verdict/detect/fixed_point.h"
 
-#include "verdict/criteria.h"
-#include "verdict/detect/candidate.h"
+#include "verdict/detect/capture.h"
 
-/* Distances are relative to the state. */
-
-/* The farthest that an orbit may be from an equilibrium that is to catch it. */
-static const double reach = 0.03;
 /* A species that Newton's first step takes to within this share of zero is dying out. */
 static const double nearly_zero = 0.1;
-/* Where the equations are nearly linear, the later steps add up to less than this share of the first. */
-static const double most_miss = 0.1;
 /* After a step this small the next would be round-off, since convergence is quadratic. */
 static const double converged = 1e-8;
 /* From within reach it takes three or four. */
 enum { MOST_ITERATIONS = 8 };
-/* A loop about a focus may be this many times wider than the distance at which the orbit happens to be. */
-static const double most_elongation = 100;
-/* At shorter distances the miss is mostly round-off, and gauges nothing. */
-static const double least_gauged_distance = 1e-4;
-/* An unstable cycle may lie where nonlinearity^2 is about the damping; the orbit must be well inside that. */
-static const double basin_share = 0.005;
-/* Or it must have spiralled in by this factor, at the focus's own rate to within the same factor. */
+/* An orbit that may be outside an unstable cycle must have spiralled in by this factor, at the focus's own
+ * rate to within the same factor. */
 static const double seen_shrinking = 2;
 /* A round's envelope is the spiral's width only if it has these loops. */
 enum { LEAST_LOOPS = 2 };
@@ -66,7 +54,7 @@ static bool first_step(bf_candidate *c, double *distance)
     }
     for (int i = 0; i < s->field->species; i++)
         if (c->roles[i] == BF_LOST && s->field->kinds[i] == BF_LOGGED && !(s->rate[i] < 0)) return false;
-    if (*distance > reach) return false;
+    if (*distance > bf_capture_reach) return false;
     for (int a = 0; a < s->count; a++) s->x[s->free[a]] += step[a] * s->scale[s->free[a]];
     bf_candidate_hold_zeros(c);
     return true;
@@ -81,7 +69,7 @@ static bool converge(bf_newton *s, double distance, double *miss)
         if (!bf_newton_step(s, 0, step)) return false;
         const double size = bf_newton_move(s, step);
         *miss += size;
-        if (*miss > most_miss * distance + converged) return false;
+        if (*miss > bf_most_miss * distance + converged) return false;
         if (size < converged) return true;
     }
     return false;
@@ -135,14 +123,9 @@ static bf_finding test_capture(bf_candidate *c, bf_outcome *outcome)
         !lost_fall_at_final_rates(c) || bf_candidate_hides_rates(c))
         return BF_NO_FINDING;
     const bf_stability stability = bf_candidate_describe(c, outcome);
-    if (!(stability.lead < -bf_zero_rate * stability.fastest)) return BF_NO_FINDING;
-
-    /* About a focus the amplitude r obeys dr/dt = omega r (-damping + c r^2), and an unstable cycle may
-     * lie at r^2 = damping/c. The miss gauges c where it is large. */
-    const double amplitude =
-        bf_max(distance, bf_min(orbit_speed(c) / stability.slowest_turn, most_elongation * distance));
-    const double nonlinearity = bf_max(amplitude, miss / (distance + least_gauged_distance));
-    if (stability.damping < 1 && nonlinearity * nonlinearity > basin_share * stability.damping &&
+    if (!bf_attracts(stability)) return BF_NO_FINDING;
+    const double amplitude = bf_capture_amplitude(stability, distance, orbit_speed(c));
+    if (!bf_is_inside_any_cycle(stability, amplitude, distance, miss) &&
         !is_seen_to_spiral_in((state *)c, stability.lead))
         return BF_NO_FINDING;
     return bf_candidate_found(c, amplitude);

@@ -89,8 +89,9 @@ bool bf_extinction_foresee(bf_extinction *extinction, const bf_orbit *orbit, con
     for (int i = 0; troughs && i < orbit->field->species; i++) {
         if (attractor->persists[i] || !is_above_threshold(orbit, i) || !(attractor->growth[i] < 0)) continue;
         const double height = troughs[i] - orbit->rules->log_threshold[i];
-        extinction->forecast[i] = bf_crossing_at(&orbit->crossings, 0).t - height / attractor->growth[i] +
-                                  fmax(attractor->period, orbit->horizon.forcing) / 2;
+        const double turn = fmax(attractor->period, orbit->horizon.forcing);
+        extinction->forecast[i] = (turn ? bf_crossing_at(&orbit->crossings, 0).t : orbit->leg.t) -
+                                  height / attractor->growth[i] + turn / 2;
         near |= height < 0 && isfinite(height);
     }
     return near && orbit->leg.t < orbit->horizon.t_max;

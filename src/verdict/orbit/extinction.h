@@ -6,7 +6,7 @@
 
 typedef struct {
     double *times;    /* of each first fall, or NaN; borrowed from the outcome */
-    double *forecast; /* of each lost species' fall, from the troughs of its cycle; or NaN */
+    double *forecast; /* of each lost species' fall, from a finding's troughs; or NaN */
 } bf_extinction;
 
 /* Sets the leg's falling levels, and deals with the species that start below them. */
