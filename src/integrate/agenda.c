@@ -79,6 +79,11 @@ static double count_until(const bf_agenda *a, int event, double t)
     return periods * table->count + place - table->spares_start;
 }
 
+static double count_between(const bf_agenda *a, int event, double from, double to)
+{
+    return count_until(a, event, to) - count_until(a, event, from);
+}
+
 /* NULL if the stop after `from` is not among those kept. */
 static const double *kept_stop(const bf_agenda *a, double from, int index)
 {
@@ -91,14 +96,14 @@ static const double *kept_stop(const bf_agenda *a, double from, int index)
 int bf_agenda_due(const bf_agenda *a, int event, double from, double to, int index)
 {
     const double *kept = kept_stop(a, from, index);
-    return (int)(kept ? kept[1 + event] : count_until(a, event, to) - count_until(a, event, from));
+    return (int)(kept ? kept[1 + event] : count_between(a, event, from, to));
 }
 
 static void keep_stop(bf_agenda *a, double from, double to)
 {
     bf_text_append(&a->stops, &to, sizeof to);
     for (int k = 0; k < a->field->model->event_count; k++) {
-        const double due = count_until(a, k, to) - count_until(a, k, from);
+        const double due = count_between(a, k, from, to);
         bf_text_append(&a->stops, &due, sizeof due);
     }
 }

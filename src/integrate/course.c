@@ -7,11 +7,6 @@
 /* A trigger's surface is sought within this share of the step that was cut. */
 static const double reach_share = 0.1;
 
-static const bf_field *field_of(const bf_leg *leg)
-{
-    return leg->course->field;
-}
-
 void bf_course_create(bf_leg *leg, const bf_field *field, bf_arena *arena)
 {
     const int triggers = field->model->trigger_count;
@@ -28,8 +23,8 @@ static void enter_piece(bf_leg *leg, double from, double to, bool anew)
     c->from = from;
     c->to = to;
     leg->piece = bf_within(bf_max(from, 0), to);
-    if (field_of(leg)->constants && (anew || field_of(leg)->model->timing.switches))
-        field_of(leg)->functions->prepare(leg->piece, leg->parameters, leg->constants);
+    if (leg->course->field->constants && (anew || leg->course->field->model->timing.switches))
+        leg->course->field->functions->prepare(leg->piece, leg->parameters, leg->constants);
 }
 
 static bool is_cut(const bf_course *c)
@@ -41,7 +36,7 @@ static bool is_cut(const bf_course *c)
 static bool foresee(bf_leg *leg, const bf_step *step)
 {
     bf_course *c = leg->course;
-    const bf_field *field = field_of(leg);
+    const bf_field *field = leg->course->field;
     if (is_cut(c) && step->h >= (leg->t_end - step->t) * (1 - 1e-12)) return false;
     bf_firing first =
         field->model->trigger_count ? bf_triggers_find(field, leg, step, c->armed) : (bf_firing){NAN, -1};
@@ -103,7 +98,7 @@ static void pass_stop(bf_leg *leg)
 static bool arrive(bf_leg *leg)
 {
     const bf_course *c = leg->course;
-    const bf_field *field = field_of(leg);
+    const bf_field *field = leg->course->field;
     const bool cut = is_cut(c), last = c->last && !cut;
     if (!cut && leg->t < c->to) return last;
     double before[field->n];
@@ -187,10 +182,11 @@ void bf_course_begin(bf_leg *leg)
     c->t_enough = leg->t_enough;
     aim(leg);
     /* It may also have nudged the state across a trigger's surface, which a step of no length then meets. */
-    const int triggers = field_of(leg)->model->trigger_count;
+    const int triggers = leg->course->field->model->trigger_count;
     double margins[triggers + 1];
     if (triggers)
-        bf_triggers_margins(field_of(leg), leg->parameters, (bf_moment){leg->t, leg->piece}, leg->u, margins);
+        bf_triggers_margins(leg->course->field, leg->parameters, (bf_moment){leg->t, leg->piece}, leg->u,
+                            margins);
     for (int k = 0; k < triggers; k++) {
         if (!c->armed[k] || !(margins[k] > 0)) continue;
         c->cut.trigger = k;

@@ -10,11 +10,6 @@ enum { MOST_HASTY = 2, LONGEST_CASCADE = 100 };
 /* The step after a firing is at most so many of its intervals, lest the next be lost in the step's error. */
 static const double intervals_a_step = 4;
 
-static const bf_field *field_of(const bf_leg *leg)
-{
-    return leg->course->field;
-}
-
 static bf_moment moment_of(const bf_leg *leg)
 {
     return (bf_moment){leg->t, leg->piece};
@@ -31,7 +26,7 @@ static double landing(const bf_field *field, int i, double before, double after)
 /* The right sides see `from`, which has all copies too. */
 static void apply_from(bf_leg *leg, int index, const double *from)
 {
-    const bf_field *field = field_of(leg);
+    const bf_field *field = leg->course->field;
     const bf_event *event = &field->model->events[index];
     const int n = field->n;
     double x[2 * n], after[event->count];
@@ -51,10 +46,10 @@ void bf_jumps_apply(bf_leg *leg, int index)
 
 void bf_jumps_arm(bf_leg *leg)
 {
-    const int count = field_of(leg)->model->trigger_count;
+    const int count = leg->course->field->model->trigger_count;
     if (!count) return;
     double margins[count];
-    bf_triggers_margins(field_of(leg), leg->parameters, moment_of(leg), leg->u, margins);
+    bf_triggers_margins(leg->course->field, leg->parameters, moment_of(leg), leg->u, margins);
     for (int k = 0; k < count; k++) leg->course->armed[k] = margins[k] <= 0;
 }
 
@@ -73,19 +68,19 @@ static void note_firing(bf_leg *leg, int trigger)
 
 static bool still_holds(const bf_leg *leg, int trigger)
 {
-    double margins[field_of(leg)->model->trigger_count];
-    bf_triggers_margins(field_of(leg), leg->parameters, moment_of(leg), leg->u, margins);
+    double margins[leg->course->field->model->trigger_count];
+    bf_triggers_margins(leg->course->field, leg->parameters, moment_of(leg), leg->u, margins);
     return margins[trigger] > 0;
 }
 
 /* Those that are due at once. Returns whether there were any. */
 static bool fire_once(bf_leg *leg)
 {
-    const bf_model *model = field_of(leg)->model;
+    const bf_model *model = leg->course->field->model;
     const int count = model->trigger_count, width = leg->copies * model->states;
     double margins[count], *before = NULL;
     int due = 0, fired = 0;
-    bf_triggers_margins(field_of(leg), leg->parameters, moment_of(leg), leg->u, margins);
+    bf_triggers_margins(leg->course->field, leg->parameters, moment_of(leg), leg->u, margins);
     for (int k = 0; k < count; k++) due += leg->course->armed[k] && margins[k] > 0;
     if (due > 1) bf_copy(before = BF_NEW(double, width), leg->u, width);
     for (int k = 0; k < count; k++) {
@@ -102,7 +97,7 @@ static bool fire_once(bf_leg *leg)
 
 bool bf_jumps_fire(bf_leg *leg)
 {
-    if (!field_of(leg)->model->trigger_count) return false;
+    if (!leg->course->field->model->trigger_count) return false;
     for (int round = 0; round < LONGEST_CASCADE; round++)
         if (!fire_once(leg)) return round > 0;
     leg->end = BF_LEG_CHATTERS;
@@ -112,7 +107,7 @@ bool bf_jumps_fire(bf_leg *leg)
 /* The step ended a little off the surface, by its interpolant's error; the envelope and the areas follow. */
 static void account_for_slide(bf_leg *leg, const double *from, double time)
 {
-    const bf_field *field = field_of(leg);
+    const bf_field *field = leg->course->field;
     for (int i = 0; i < field->n; i++) {
         if (leg->low[i] == from[i] && leg->u[i] > from[i]) leg->low[i] = leg->u[i];
         if (leg->high[i] == from[i] && leg->u[i] < from[i]) leg->high[i] = leg->u[i];
@@ -123,7 +118,7 @@ static void account_for_slide(bf_leg *leg, const double *from, double time)
 
 void bf_jumps_meet_trigger(bf_leg *leg, double *before)
 {
-    const bf_field *field = field_of(leg);
+    const bf_field *field = leg->course->field;
     const bf_course *c = leg->course;
     const int n = field->n;
     double delays[leg->copies];
@@ -159,7 +154,7 @@ static bool is_escaping(const bf_field *field, int i, double u)
 
 static void remove_species(bf_leg *leg, const double *before)
 {
-    const int n = field_of(leg)->n;
+    const int n = leg->course->field->n;
     double kept[n];
     bool any = false;
     bf_copy(kept, leg->u, n);
@@ -173,7 +168,7 @@ static void remove_species(bf_leg *leg, const double *before)
 
 void bf_jumps_conclude(bf_leg *leg, const double *before)
 {
-    const bf_field *field = field_of(leg);
+    const bf_field *field = leg->course->field;
     if (leg->course->observe) leg->course->observe(leg, before);
     if (leg->course->removes) remove_species(leg, before);
     for (int i = 0; i < field->n; i++) {

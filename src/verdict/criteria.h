@@ -16,6 +16,8 @@ static const double bf_resolved_density = 1e20 * BF_TINY;
 static const double bf_least_motion = 1e-6;
 /* A deep diver is measured against this share of its spread, since its errors and drifts grow with depth. */
 static const double bf_spread_share = 0.1;
+/* On its way in, an orbit may stray by this many times its distance from the attractor. */
+static const double bf_overshoot = 3;
 
 /* Relative changes, as multiples of the solver's tolerance: */
 static const double bf_usual_noise = 30;     /* what its errors add up to over a loop */

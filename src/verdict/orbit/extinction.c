@@ -2,9 +2,6 @@
 
 #include "integrate/curve.h"
 
-/* On its way in, the orbit may dip below the attractor's minimum by this many times its distance from it. */
-static const double overshoot = 3;
-
 static void record(bf_extinction *extinction, bf_orbit *orbit, int i, double t)
 {
     if (isnan(extinction->times[i])) extinction->times[i] = t;
@@ -107,7 +104,8 @@ bool bf_extinction_pending(const bf_orbit *orbit, const bf_outcome *attractor, d
             (rules->remove && attractor->persists[i] && attractor->log10_min[i] == -INFINITY &&
              orbit->field->model->restocked[i]))
             continue;
-        const double lowest = attractor->log10_min[i] * M_LN10 - (rules->remove ? overshoot * distance : 0);
+        const double lowest =
+            attractor->log10_min[i] * M_LN10 - (rules->remove ? bf_overshoot * distance : 0);
         if (attractor->persists[i] ? lowest < rules->log_threshold[i] : rules->remove) return true;
     }
     return false;

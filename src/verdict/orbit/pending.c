@@ -1,8 +1,5 @@
 #include "verdict/orbit/pending.h"
 
-/* On its way in, the orbit may stray by this many times its distance from an equilibrium. */
-static const double overshoot = 3;
-
 /* One comparison of a condition. Each is weighed alone, since another may turn at any time. */
 typedef struct {
     const bf_orbit *orbit;
@@ -42,7 +39,7 @@ static bool is_near_equilibrium(const comparison *c, const bf_outcome *attractor
     bf_copy(x, attractor->point, orbit->n);
     const double gap = gap_at(c, x);
     for (int i = 0; i < orbit->n; i++) {
-        x[i] += overshoot * distance * (i < orbit->field->species ? x[i] : orbit->peaks.size[i]);
+        x[i] += bf_overshoot * distance * (i < orbit->field->species ? x[i] : orbit->peaks.size[i]);
         reach += fabs(gap_at(c, x) - gap);
         x[i] = attractor->point[i];
     }
