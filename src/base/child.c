@@ -62,6 +62,8 @@ int bf_child_start(char *const *words, const char *folder, const char *log, bf_c
     child->lifeline = ends[1];
     int cause = spawn((launch){watcher, environ, ends[0], "/dev/null", 0}, &child->watcher);
     close(ends[0]);
+    /* Where posix_spawn forks, it may return before the group exists. */
+    if (!cause) setpgid(child->watcher, child->watcher);
     bf_arena arena = {0};
     if (!cause)
         cause =
