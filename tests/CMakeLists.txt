@@ -7,7 +7,7 @@ if(CMOCKA_FOUND)
   # So that test_host.c can make our allocations fail.
   target_link_options(unit PRIVATE LINKER:--wrap=calloc,--wrap=realloc)
   set_source_files_properties(unit/test_stepper.c unit/test_communities.c
-                              PROPERTIES COMPILE_OPTIONS "-march=native;-fno-strict-aliasing")
+                              PROPERTIES COMPILE_OPTIONS "$<$<NOT:$<BOOL:${CMAKE_CROSSCOMPILING}>>:-march=native>;-fno-strict-aliasing")
 endif()
 
 add_executable(bench_analysis EXCLUDE_FROM_ALL bench/analysis.c)

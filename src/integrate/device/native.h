@@ -58,8 +58,8 @@ enum { IS_EQUAL = 0, IS_LESS = 17, IS_AT_MOST = 18, AS_SET = 4, DOWNWARDS = 9 };
 #elif defined(__aarch64__) && !defined(WITHOUT_NEON)
 /* Its own min and max would pass a NaN on. */
 #include <arm_neon.h>
-#define native_fma(a, b, c) vfmaq_f64(c, a, b)
-#define native_sqrt vsqrtq_f64
+#define native_fma(a, b, c) ((vec)vfmaq_f64(c, a, b))
+#define native_sqrt(a) ((vec)vsqrtq_f64(a))
 #endif
 
 #endif
