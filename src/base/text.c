@@ -29,7 +29,7 @@ void bf_text_resize(bf_text *text, size_t length)
     text->data[text->length = length] = '\0';
 }
 
-BF_PRINTF(2, 0) static void append_formatted(bf_text *text, const char *format, va_list arguments)
+BF_PRINTF(2, 0) void bf_text_vprintf(bf_text *text, const char *format, va_list arguments)
 {
     va_list again;
     va_copy(again, arguments);
@@ -44,7 +44,7 @@ void bf_text_printf(bf_text *text, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    append_formatted(text, format, arguments);
+    bf_text_vprintf(text, format, arguments);
     va_end(arguments);
 }
 
@@ -75,7 +75,7 @@ char *bf_format(bf_arena *arena, const char *format, ...)
     bf_text text = {0};
     va_list arguments;
     va_start(arguments, format);
-    append_formatted(&text, format, arguments);
+    bf_text_vprintf(&text, format, arguments);
     va_end(arguments);
     return bf_text_finish(&text, arena);
 }

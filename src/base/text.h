@@ -5,6 +5,7 @@
 #include "base/error.h"
 #include "base/memory.h"
 
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
@@ -19,6 +20,7 @@ void bf_text_append(bf_text *text, const void *bytes, size_t length);
 /* Any bytes that it gains are for the caller to fill. */
 void bf_text_resize(bf_text *text, size_t length);
 void bf_text_printf(bf_text *text, const char *format, ...) BF_PRINTF(2, 3);
+void bf_text_vprintf(bf_text *text, const char *format, va_list arguments) BF_PRINTF(2, 0);
 /* Appends a word so that a POSIX shell reads it back unchanged. */
 void bf_text_shell_word(bf_text *text, const char *word);
 /* Hands the string to the arena and leaves `text` empty. */

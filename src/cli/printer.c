@@ -196,12 +196,10 @@ void bf_print_line(bf_printer *p, const char *format, ...)
     if (p->style != BF_AS_TEXT) return;
     va_list arguments;
     va_start(arguments, format);
-    const size_t size = (size_t)vsnprintf(NULL, 0, format, arguments) + 1;
+    bf_text text = {0};
+    bf_text_vprintf(&text, format, arguments);
     va_end(arguments);
-    char *line = BF_TAKE(&p->arena, char, size);
-    va_start(arguments, format);
-    vsnprintf(line, size, format, arguments);
-    va_end(arguments);
+    const char *line = bf_text_finish(&text, &p->arena);
     const size_t blank = strspn(line, "\n");
     printf("%.*s", (int)blank, line);
     indent(p);

@@ -270,6 +270,14 @@ static void start_member(bf_worker *w, open_block *b)
     bf_pool_add(w->pool, &task);
 }
 
+/* As many as the pool will take. Returns whether none of the block is left. */
+static bool start_members(bf_worker *w, open_block *b)
+{
+    for (; b->started < b->block.members.count; start_member(w, b))
+        if (!bf_pool_is_hungry(w->pool) || awaits_first_pass(w, b)) return false;
+    return true;
+}
+
 void bf_worker_add(bf_worker *w, bf_range members)
 {
     const size_t bytes = bf_layout_block_bytes(w->layout, members);
@@ -355,11 +363,7 @@ bf_status bf_worker_flush(bf_worker *w, bf_error *err)
 bf_status bf_worker_step(bf_worker *w, bf_error *err)
 {
     const double began = bf_seconds();
-    for (open_block *b = w->blocks; w->unstarted && bf_pool_is_hungry(w->pool);) {
-        while (b->started == b->block.members.count) b = b->next;
-        if (awaits_first_pass(w, b)) break;
-        start_member(w, b);
-    }
+    for (open_block *b = w->blocks; b && w->unstarted && start_members(w, b);) b = b->next;
     BF_TRY(bf_pool_step(w->pool, err));
     const double now = bf_seconds();
     w->busy_seconds += now - began;
