@@ -54,9 +54,10 @@ def words(line):
 
 
 def agree(shown, printed):
-    """Another instruction set may change the last digits."""
+    """Another instruction set may change the last digits, and all of a tiny multiplier."""
+    noise = 1e-6 if "multipliers" in shown else 1e-9
     return words(shown) == words(printed) and np.allclose(
-        *([float(number) for number in NUMBER.findall(line)] for line in (shown, printed)), rtol=1e-3, atol=1e-9
+        *([float(number) for number in NUMBER.findall(line)] for line in (shown, printed)), rtol=1e-3, atol=noise
     )
 
 

@@ -29,7 +29,7 @@ void bf_text_resize(bf_text *text, size_t length)
     text->data[text->length = length] = '\0';
 }
 
-BF_PRINTF(2, 0) void bf_text_vprintf(bf_text *text, const char *format, va_list arguments)
+void bf_text_vprintf(bf_text *text, const char *format, va_list arguments)
 {
     va_list again;
     va_copy(again, arguments);

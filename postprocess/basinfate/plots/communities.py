@@ -113,12 +113,13 @@ def _place_species(eats: Array) -> Array:
     """Heights are trophic levels. Along each storey, species stand in the order of their prey's places."""
     count = len(eats)
     diets = eats / np.maximum(eats.sum(axis=1, keepdims=True), 1e-300)
-    y = np.linalg.lstsq(np.eye(count) - diets, np.ones(count), rcond=None)[0]
+    # Rounded, so that no tie is broken by the processor's last bits.
+    y = np.linalg.lstsq(np.eye(count) - diets, np.ones(count), rcond=None)[0].round(9)
     storeys, x = np.round(1.5 * y), np.arange(count) / count
     for storey in np.unique(storeys):
         own = np.flatnonzero(storeys == storey)
         pull = np.where(diets[own].any(axis=1), diets[own] @ x, x[own])
-        x[own[np.argsort(pull, kind="stable")]] = (np.arange(len(own)) + 0.5) / len(own)
+        x[own[np.argsort(pull.round(9), kind="stable")]] = (np.arange(len(own)) + 0.5) / len(own)
     return np.column_stack([x, y])
 
 
