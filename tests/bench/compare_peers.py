@@ -90,8 +90,10 @@ def compare(work):
         # Peers get twice our error, and are never asked for better than 1e-7.
         entries += contenders(work, name, settings, members, exact, max(2 * own, 1e-7))
 
-    variants = {"held to AVX2": partial(measure.run, horizon, instructions="avx2")}
-    variants["held to AVX2"]("design.samples=10")  # compiles the model
+    variants = {}
+    if xr.load_dataset("result.nc", decode_times=False).instructions == "avx512":
+        variants["held to AVX2"] = partial(measure.run, horizon, instructions="avx2")
+        variants["held to AVX2"]("design.samples=10")  # compiles the model
     if work.name == "speed":
         variants["without the skip"] = partial(
             measure.run, horizon, program=measure.BUILD / "tests" / "bench_unskipped"
