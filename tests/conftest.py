@@ -31,6 +31,12 @@ def pytest_configure(config):
     config.addinivalue_line("markers", "endurance: too long even for CI")
 
 
+def first_in_ci(cases, count=1):
+    """The cases of a test that CI has time for, and then the others."""
+    rows = [case if isinstance(case, tuple) else (case,) for case in cases]
+    return [pytest.param(*row, marks=() if k < count else pytest.mark.endurance) for k, row in enumerate(rows)]
+
+
 @pytest.fixture(autouse=True)
 def in_own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

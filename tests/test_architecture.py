@@ -23,20 +23,26 @@ def includes():
     return {name: set(re.findall(r'#include "(.+)"', (SRC / name).read_text())) for name in files("*.[ch]")}
 
 
-def symbols(source, which):
-    target = "program" if source.startswith("cli/") else "core"
-    path = ROOT / "build" / "CMakeFiles" / f"{target}.dir" / "src" / f"{source}.o"
-    listing = subprocess.check_output(["nm", "--extern-only", "--portability", which, path], text=True)
-    return {line.split()[0] for line in listing.splitlines()}
+def symbols(which):
+    """For each C file, those of its object."""
+    folder = ROOT / "build" / "CMakeFiles"
+    built = [source for source in files("*.c") if source != "formats/sbml/absent.c"]
+    objects = {f"{'program' if source.startswith('cli/') else 'core'}.dir/src/{source}.o": source for source in built}
+    words = ["nm", "--extern-only", "--portability", "--print-file-name", which, *objects]
+    found = {source: set() for source in built}
+    for line in subprocess.check_output(words, cwd=folder, text=True).splitlines():
+        path, symbol = line.split()[:2]
+        found[objects[path.rstrip(":")]].add(symbol)
+    return found
 
 
 @pytest.fixture(scope="module")
 def uses():
     """For each C file, those that define the symbols which its object uses."""
-    built = [source for source in files("*.c") if source != "formats/sbml/absent.c"]
-    homes = {symbol: source for source in built for symbol in symbols(source, "--defined-only")}
+    homes = {symbol: source for source, own in symbols("--defined-only").items() for symbol in own}
     return {
-        source: {homes[symbol] for symbol in symbols(source, "--undefined-only") if symbol in homes} for source in built
+        source: {homes[symbol] for symbol in wanted if symbol in homes}
+        for source, wanted in symbols("--undefined-only").items()
     }
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from conftest import PROGRAM, ask, assert_same_bits, call, load, near, refusal, run, write
+from conftest import PROGRAM, ask, assert_same_bits, call, first_in_ci, load, near, refusal, run, write
 from running import JOURNAL, RUN, STUDY, slow_draft, start, stopped_at, wait_for
 
 # x wins where a > b and a c > 1, y where both fail, and the start decides where only the second holds.
@@ -41,6 +41,7 @@ def partial_rank_correlation(factors, output, j):
     return -inverse[j, -1] / np.sqrt(inverse[j, j] * inverse[-1, -1])
 
 
+@pytest.mark.slow
 def test_a_large_hypercube_has_the_strata_counts_and_prcc_of_its_members():
     result = run(HYPERCUBE, ranks=3)
     x, y = result.parameter_value.values, result.output_value.values
@@ -118,11 +119,12 @@ keep: [fate]""",
     assert len(np.unique(result.community_persists, axis=0)) == 64
 
 
-@pytest.mark.slow
+@pytest.mark.endurance
 def test_far_more_ranks_than_tiles_change_no_bit():
     assert_same_bits(run(MAPS, ranks=64), run(MAPS, output="alone.nc"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ranks", [5, pytest.param(64, marks=pytest.mark.endurance)])
 @pytest.mark.parametrize("name", ["HYPERCUBE", "SOBOL", "MORRIS", "MAPS", "SWEEP"])
 def test_the_ranks_change_no_bit(name, ranks):
@@ -146,7 +148,7 @@ def test_merge_and_sensitivity_under_mpirun(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["HYPERCUBE", "MAPS"])
+@pytest.mark.parametrize("name", first_in_ci(["MAPS", "HYPERCUBE"]))
 def test_eight_ranks_share_the_bytes_and_the_memory(name):
     larger = {"HYPERCUBE": "design.samples=1e6", "MAPS": "starts.vary.x=linspace(0.01, 1, 5000)"}[name]
     call("check", write("study.yaml", globals()[name]))
@@ -157,7 +159,7 @@ def test_eight_ranks_share_the_bytes_and_the_memory(name):
     assert max(peaks) < 1.5 * np.median(peaks)
 
 
-@pytest.mark.parametrize("command", ["run", "merge"])
+@pytest.mark.parametrize("command", first_in_ci(["run", "merge"]))
 @pytest.mark.slow
 def test_assembly_obeys_time_limits_and_gets_further_each_time(command):
     """No attempt has the time to write the whole draft."""
@@ -178,6 +180,7 @@ def test_assembly_obeys_time_limits_and_gets_further_each_time(command):
     assert_same_bits(load("result.nc"), expected)
 
 
+@pytest.mark.slow
 def test_a_signal_to_one_rank_stops_assembly():
     write("study.yaml", STUDY)
     process = start(3, slow_draft(0.01))
@@ -186,7 +189,9 @@ def test_a_signal_to_one_rank_stops_assembly():
     assert process.communicate()[1].count("stopped by SIGUSR1 while assembling") == 1 and process.returncode == 75
 
 
-@pytest.mark.parametrize("damage", ["no draft", "short draft", "no records", "flipped records", "flipped block"])
+@pytest.mark.parametrize(
+    "damage", first_in_ci(["flipped records", "no draft", "short draft", "no records", "flipped block"])
+)
 @pytest.mark.slow
 def test_damage_to_an_assembly_costs_only_time(damage):
     expected = run(STUDY, output="expected.nc")
@@ -225,7 +230,7 @@ def compress(path):
         assert file["fate"].filters()["zlib"]
 
 
-@pytest.mark.slow
+@pytest.mark.endurance
 def test_a_compressed_result_opens_in_every_command():
     expected = run(STUDY, design__samples=60)
     for k in 1, 2:

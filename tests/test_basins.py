@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from conftest import ROOT, ask, near, run
 
@@ -50,6 +51,7 @@ starts: {samples: 40, vary: {s: uniform(-1, 1)}}""")
     assert result.sizes["basin"] == 2 and (result.basin_share == 0.5).all()
 
 
+@pytest.mark.slow
 def test_one_chaotic_attractor_is_not_split():
     result = run("model: vano\nstarts: {samples: 96, vary: {x1: uniform(0.25, 0.35), x2: uniform(0.4, 0.5)}}")
     assert result.basin_fate.values.tolist() == [4] and result.basin_count.values.tolist() == [96]

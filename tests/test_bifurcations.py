@@ -9,7 +9,7 @@ from scipy.optimize import fsolve
 
 import basinfate
 from auto_oracle import Model
-from conftest import FAULTS, ask, call, load, near, refusal, write
+from conftest import FAULTS, ask, call, first_in_ci, load, near, refusal, write
 
 BAZYKIN = """
 parameters: {a: 0.3, d: 0.1}
@@ -53,6 +53,7 @@ def test_a_neutral_saddle_is_no_hopf_point():
     assert [t["value"] for t in answer["thresholds"]] == near([0.1145774, 0.4426145, 0.5473855], abs=1e-7)
 
 
+@pytest.mark.slow
 def test_the_special_points_of_bazykins_plane():
     answer = sweep(BAZYKIN, "a=0.01:1.2", "--vary", "d=0.0001:3", "--plane")
     points = sorted((p["type"], p["values"]["a"], p["values"]["d"]) for p in answer["points"])
@@ -71,6 +72,7 @@ def test_the_special_points_of_bazykins_plane():
     assert max(hopf["a"]) == near(0.45362433, rel=1e-6)  # past which it would be one of neutral saddles
 
 
+@pytest.mark.slow
 def test_curves_and_fates_of_the_paradox_of_enrichment():
     answer = sweep("rosenzweig-macarthur", "K=0.2:6", "--vary", "m=0.1:0.9", "--plane")
     closed = {"transcritical": lambda m: m / (1 - m), "hopf": lambda m: (1 + m) / (1 - m)}
@@ -104,6 +106,7 @@ def test_a_weakly_forced_cycle_is_one_attractor():
     assert sweep(model, "e=1e-5:0.001")["thresholds"] == []
 
 
+@pytest.mark.slow
 def test_the_food_chains_doublings():
     answer = sweep("hastings-powell", "b1=2:2.385")
     assert kinds(answer) == ["hopf", "period_doubling", "period_doubling"]
@@ -117,6 +120,7 @@ def test_a_forced_cycle_doubles():
     assert of_kind(answer, "period_doubling", "period") == [1]
 
 
+@pytest.mark.slow
 def test_an_unstable_cycle_joins_a_fold_to_a_hopf_point():
     answer = sweep("holling4-two-predators", "a=0.42:0.45")
     (fold,) = [t for t in answer["thresholds"] if t["bifurcation"]]
@@ -139,6 +143,7 @@ def test_both_cycles_of_a_normal_form():
     assert np.array_equal(points.point_stable[clear], square[clear] > 1)
 
 
+@pytest.mark.slow
 def test_a_cycle_ends_on_a_saddle():
     # The cycle is the level H = m of the energy, whose saddle has the level 0.
     answer = sweep(planar("y", "x - x^2 - y*(H - m)", "H: y^2/2 - x^2/2 + x^3/3"), "m=-0.3:0.1")
@@ -149,6 +154,7 @@ def test_a_cycle_ends_on_a_saddle():
     ] < 1e-5
 
 
+@pytest.mark.slow
 def test_a_fold_on_a_cycle_is_one_point():
     answer = sweep(planar("x*g - y*(m - y)", "y*g + x*(m - y)", "g: 1 - x^2 - y^2"), "m=0.5:2")
     assert [(t["type"], t["bifurcation"]) for t in answer["thresholds"]] == [("fold", "homoclinic")] and not answer[
@@ -223,7 +229,7 @@ def test_a_canard_explosion_has_no_special_point():
 def test_cycles_keep_a_total():
     rates = "P: N*P/(0.5 + N) - P*Z/(0.3 + P) - 0.1*P, Z: 0.7*P*Z/(0.3 + P) - m*Z"
     whole = f"{{parameters: {{m: 0.2}}, species: {{P: 1, Z: 0.5, N: 1.5}}, equations: {{{rates}, N: 0.1*P + 0.3*P*Z/(0.3 + P) + m*Z - N*P/(0.5 + N)}}}}"
-    reduced = f"{{parameters: {{m: 0.2}}, species: {{P: 1, Z: 0.5}}, define: {{N: 3 - P - Z}}, equations: {{{rates}}}}}"
+    reduced = f"{{parameters: {{m: 0.2}}, species: {{P: 1, Z: 0.5}}, define: {{N: 'max(3 - P - Z, 0)'}}, equations: {{{rates}}}}}"
     curves = []
     for model in whole, reduced:
         assert of_kind(sweep(model, "m=0.1:0.68"), "hopf", "changes_attractor")[0]
@@ -270,7 +276,7 @@ IN_AUTO |= {"cycle_fold": "cycle LP", "period_doubling": "cycle PD"}
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", RIVALS)
+@pytest.mark.parametrize("name", first_in_ci(reversed(RIVALS), 2))
 def test_the_same_special_points_as_auto(name):
     model = RIVALS[name]
     answer = sweep(model.file(), f"p={model.low}:{model.high}")
@@ -303,6 +309,7 @@ def test_python_draws_a_diagram_and_a_plane():
     assert len(basinfate.equilibria("rosenzweig-macarthur", set={"K": 0.5})["equilibria"]) == 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("vary", ["K=0.1:0.2", "K=0.2:6"])
 def test_the_report_of_a_diagram(vary):
     answer = sweep("rosenzweig-macarthur", vary)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from conftest import assert_same_bits, call, load, refusal, run, write
+from conftest import assert_same_bits, call, first_in_ci, load, refusal, run, write
 from running import (
     ENDLESS,
     JOURNAL,
@@ -31,7 +31,7 @@ def test_kills_at_random_moments_change_no_bit(seed):
     survive_kills(STUDY, 10, random.Random(seed))
 
 
-@pytest.mark.parametrize("damage", ["torn", "flipped", "garbage"])
+@pytest.mark.parametrize("damage", first_in_ci(["torn", "flipped", "garbage"]))
 @pytest.mark.slow
 def test_a_damaged_journal_costs_only_the_damaged_part(damage):
     expected = run(STUDY, output="expected.nc")
@@ -50,6 +50,7 @@ def test_a_damaged_journal_costs_only_the_damaged_part(damage):
     assert_same_bits(load("result.nc"), expected)
 
 
+@pytest.mark.slow
 def test_a_kill_loses_only_the_last_moments():
     write("study.yaml", ENDLESS)
     process = start()
@@ -62,6 +63,7 @@ def test_a_kill_loses_only_the_last_moments():
     assert members_done() > earlier > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("number", "ranks"), [(signal.SIGUSR1, 0), (signal.SIGTERM, 0), (signal.SIGINT, 0), (signal.SIGUSR1, 3)]
 )
@@ -81,6 +83,7 @@ def test_time_limits():
     assert "end of the Slurm job" in call(*RUN, status=75, env={"SLURM_JOB_END_TIME": str(int(time.time()) + 2)}).stderr
 
 
+@pytest.mark.slow
 def test_a_finished_run_says_so_and_a_changed_study_is_refused():
     run(STUDY)
     written = os.stat("result.nc").st_mtime_ns
@@ -91,6 +94,7 @@ def test_a_finished_run_says_so_and_a_changed_study_is_refused():
     assert os.stat("result.nc").st_mtime_ns == written
 
 
+@pytest.mark.slow
 def test_a_changed_study_does_not_continue_a_journal():
     write("study.yaml", ENDLESS)
     stopped_at("blocks-*")
@@ -107,7 +111,7 @@ def test_a_second_job_on_the_same_result_is_turned_away():
     assert process.poll() is None
 
 
-@pytest.mark.parametrize("limit", [1_000_000, "result"])
+@pytest.mark.parametrize("limit", first_in_ci([1_000_000, "result"]))
 @pytest.mark.slow
 def test_a_full_disk_leaves_a_journal_that_continues(limit):
     """A limit on the size of files stands in for the disk."""
@@ -124,6 +128,7 @@ def test_a_full_disk_leaves_a_journal_that_continues(limit):
     assert_same_bits(load("result.nc"), expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("study", "shards"),
     [(STUDY + "keep: [fate]", 4), ("model: sir\nstarts: {vary: {S: [0.5, 0.9]}}", 3)],

@@ -38,6 +38,7 @@ def test_the_survivors_of_a_stable_community_solve_the_complementarity_problem(s
         assert one.eigenvalue_real.values == near(np.sort(spectrum.real)[::-1], abs=1e-8)
 
 
+@pytest.mark.slow
 def test_richness_follows_the_binomial_law():
     result = run(SERVAN, design__samples=4000)
     assert result.richness_value.values.tolist() == list(range(11))
@@ -86,8 +87,8 @@ def test_no_verdict_past_the_loss_of_stability_contradicts_scipy():
 
 
 @pytest.mark.slow
-def test_food_webs_agree_with_scipy_on_survivors():
-    check_food_webs(6)
+def test_a_food_web_agrees_with_scipy_on_survivors():
+    check_food_webs(1)
 
 
 @pytest.mark.endurance
@@ -141,6 +142,7 @@ def test_a_cycle_of_many_states_has_its_leading_multipliers_without_a_shadow_for
     )
 
 
+@pytest.mark.slow
 def test_results_are_the_same_on_any_ranks_and_in_shards():
     study = "{model: bioenergetic-web, set: {i: 20}, design: {samples: 12, seed: 5, vary: {Z: uniform(20, 80)}}, starts: {vary: {B: [0.5, 2]}}}"
     whole = run(study)
@@ -167,6 +169,7 @@ def test_one_compilation_serves_every_size_and_every_community():
     assert len(os.listdir("cache")) == 1
 
 
+@pytest.mark.slow
 def test_niche_webs_have_the_stated_properties():
     run("bioenergetic-web", design__samples=25, solve__t_max=0.01)
     for sample in range(25):
@@ -292,7 +295,7 @@ def test_survival_by_a_quantity_and_abundance_by_rank_are_those_of_the_members()
     assert result.output.values.tolist() == ["richness", "coexist"] and result.parameter.values.tolist() == ["draw"]
 
 
-@pytest.mark.slow
+@pytest.mark.endurance
 def test_the_report_of_a_food_web_study_shows_the_community():
     run("web-persistence", i=20, design__samples=40)
     call("report", "result.nc", "--figures", "figures")

@@ -35,6 +35,7 @@ def assert_same_values(a, b):
     assert_same_bits(a.drop_attrs(deep=False), b.drop_attrs(deep=False))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", [LHS, SOBOL], ids=["lhs", "sobol"])
 def test_a_design_doubles_until_it_is_precise_and_extending_gives_the_same(study):
     precise = run(study, design__precision=0.045, trajectories__members=3, ranks=2)
@@ -72,6 +73,7 @@ def test_a_result_that_kept_too_little_is_run_again_and_says_so():
     assert_same_values(more, run(text, design__doublings=1))
 
 
+@pytest.mark.slow
 def test_the_limit_ends_the_doubling_and_the_summary_and_the_report_say_so():
     result = run(LHS, design__precision=0.001, design__max_samples=300)
     assert result.sizes["sample"] == 256 and not ask("summary", "result.nc")["precision_reached"]
@@ -81,7 +83,7 @@ def test_the_limit_ends_the_doubling_and_the_summary_and_the_report_say_so():
     assert extend("result.nc", "more.nc")[0].sizes["sample"] == 512
 
 
-@pytest.mark.slow
+@pytest.mark.endurance
 @pytest.mark.parametrize(
     ("study", "name", "truth"),
     [(LHS, "coexistence_probability", 1 / 3), (SOBOL, "sobol_first", 0.1)],
@@ -98,7 +100,7 @@ def test_intervals_still_cover_after_stopping(study, name, truth):
     assert covered >= 90
 
 
-@pytest.mark.slow
+@pytest.mark.endurance
 def test_kills_change_no_bit():
     survive_kills(LHS.replace("samples: 64", "samples: 500, precision: 0.006"), 8, random.Random(2))
 

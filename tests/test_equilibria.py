@@ -76,6 +76,7 @@ def test_permanence_of_may_and_leonard_weighs_the_cycle_of_invasions():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("system", ["holling4", "host", "mortal", "competitor", "reserve"])
 def test_no_permanent_sample_loses_a_species_from_any_start(system):
     text = call("studies", f"{system}-survival").stdout
@@ -186,6 +187,7 @@ def test_hopf_points():
     ) and hopf["criticality"] == "supercritical"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("equation", "kind"), [("m - x^2", "fold"), ("m*x - x^2", "transcritical"), ("m*x - x^3", "pitchfork")]
 )

@@ -53,6 +53,7 @@ def submitted():
     return Path("submitted").read_text().splitlines() if Path("submitted").exists() else []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", [SLURM, PBS], ids=["Slurm", "PBS"])
 def test_only_an_attempt_that_got_further_is_repeated(words):
     """The launcher loses every status, as MPICH's may."""

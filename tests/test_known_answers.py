@@ -36,6 +36,7 @@ def test_lesser_instruction_sets_agree_too(instructions):
     assert held_against_table("host-commensal", env={"BASINFATE_INSTRUCTIONS": instructions})[1:] == (0, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FIVE)
 def test_stock_runge_kutta_names_the_same_survivors(name):
     assert held_against_table(name, "--", "-ts_type", "rk")[1:] == (0, [])

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from conftest import ask, assert_same_bits, call, run, write
+from conftest import ask, assert_same_bits, call, first_in_ci, run, write
 
 WIDE = "loguniform(0.03, 30)"
 # Each has its equations, its starts, and the condition under which all its species persist.
@@ -74,7 +74,7 @@ def test_the_mortal_prey_gets_its_papers_theorem_and_the_summary_leads_with_it()
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "share"), [("holling4", 0.9), ("competitor", 0.92), ("host", 0.94)])
+@pytest.mark.parametrize(("name", "share"), first_in_ci([("competitor", 0.92), ("holling4", 0.9), ("host", 0.94)]))
 def test_the_published_systems_have_laws_that_can_be_pasted_as_conditions(name, share):
     one = run(f"{name}-survival").sel(output="coexist")
     assert one.law_accuracy >= share
@@ -116,6 +116,7 @@ def test_noise_gets_no_law_and_a_graded_output_is_not_tried():
     assert "No short law beats guessing" in call("sensitivity", "result.nc", "--of", "sin(1e6*a) > 0").stdout
 
 
+@pytest.mark.slow
 def test_sobol_designs_and_tables_get_laws_on_any_ranks_unless_they_are_turned_off():
     text = IDLE + "outputs: {y: a*b > 2}"
     sobol = run(text, design__method="sobol", design__samples=1024)
@@ -130,6 +131,7 @@ def test_sobol_designs_and_tables_get_laws_on_any_ranks_unless_they_are_turned_o
     assert "law" not in run(text, sensitivity__laws="false")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_a_sum_gets_its_whole_exponents(seed):
     design = f"{{samples: 5000, seed: {seed}, vary: {{K: 'loguniform(0.2, 6)', m: 'uniform(0.1, 0.9)'}}}}"

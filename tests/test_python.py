@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import basinfate
 from basinfate import report
-from conftest import PROGRAM, call, near, refusal, run, write
+from conftest import PROGRAM, call, first_in_ci, near, refusal, run, write
 
 os.environ["BASINFATE"] = PROGRAM
 
@@ -58,20 +58,23 @@ def test_bars_and_maps_show_the_results_values():
 
 @pytest.mark.parametrize(
     ("study", "settings", "figures"),
-    [
-        (
-            "holling4-survival",
-            {"design__samples": 2000},
-            "survival communities fates indices-1 response-1 surface time-series phase-portrait eigenvalues floquets",
-        ),
-        ("mortal-sensitivity", {"design__samples": 256}, "indices-1 indices-2 settling"),
-        ("competitor-basin", {}, "basins"),
-        ("holling4-sweep", {"starts__samples": 10}, "basin-shares extremes"),
-        ("holling4-fates", {"solve__t_max": 300}, "fate-map survivor-map"),
-        ("competitor-theorems", {"design__samples": 300}, "claims"),
-        ("pendulum", {}, "eigenvalues"),
-        ("model: vano\nsolve: {t_max: 1}\nkeep: []\nstarts: {vary: {x1: [1, 2], x2: [1, 2]}}", {}, ""),
-    ],
+    first_in_ci(
+        [
+            ("competitor-basin", {}, "basins"),
+            ("model: vano\nsolve: {t_max: 1}\nkeep: []\nstarts: {vary: {x1: [1, 2], x2: [1, 2]}}", {}, ""),
+            (
+                "holling4-survival",
+                {"design__samples": 2000},
+                "survival communities fates indices-1 response-1 surface time-series phase-portrait eigenvalues floquets",
+            ),
+            ("mortal-sensitivity", {"design__samples": 256}, "indices-1 indices-2 settling"),
+            ("holling4-sweep", {"starts__samples": 10}, "basin-shares extremes"),
+            ("holling4-fates", {"solve__t_max": 300}, "fate-map survivor-map"),
+            ("competitor-theorems", {"design__samples": 300}, "claims"),
+            ("pendulum", {}, "eigenvalues"),
+        ],
+        2,
+    ),
     ids=lambda value: str(value)[:18],
 )
 @pytest.mark.slow

@@ -28,7 +28,7 @@ def test_every_table_has_a_writer():
     )
 
 
-@pytest.mark.slow
+@pytest.mark.endurance
 @pytest.mark.parametrize(
     ("name", "fate"), [*((name, "equilibrium") for name in long_runs.MODELS), ("holling4-two-predators", "cycle")]
 )

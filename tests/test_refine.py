@@ -41,6 +41,7 @@ def true_error(refined, full, name="attractor"):
     return float((refined[name] != full[name]).sum() / max(1, (refined.integrated == 0).sum()))
 
 
+@pytest.mark.slow
 def test_a_refined_map_has_the_shares_entropies_and_distances_of_the_full_one():
     refined, full = run(COMPETITION), run(COMPETITION, starts__refine="false", output="full.nc")
     assert 0 < refined.integrated_count == refined.integrated.sum() < 0.2 * refined.integrated.size
@@ -62,6 +63,7 @@ def test_what_is_kept_is_that_of_the_full_map_where_it_was_run_and_nan_elsewhere
     assert len(call("export", "result.nc").stdout.splitlines()) == 1 + 301 * 190
 
 
+@pytest.mark.slow
 def test_each_sample_gets_its_own_map_on_any_ranks():
     text = COMPETITION + "design: {vary: {a: [0.5, 2, 3]}}\nconditions: {weak: a < 1}\npermanence: true"
     refined, full = run(text), run(text, starts__refine="false", output="full.nc")
@@ -71,6 +73,7 @@ def test_each_sample_gets_its_own_map_on_any_ranks():
     assert_same_bits(refined.drop_attrs(), run("result.nc", output="again.nc").drop_attrs())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lengths", [(1000,), (2, 300), (129, 65), (40, 70, 33)])
 def test_grids_of_any_shape_have_their_boundary_in_the_right_place(lengths):
     result = run(drawn("u + v^2 + w - 0.7771", *lengths))
@@ -90,6 +93,7 @@ def test_a_map_of_fates_has_the_invasion_and_hopf_curves_of_the_theory():
     assert result.integrated.mean() < 0.4 and result.condition_holds == (K > 5).sum()
 
 
+@pytest.mark.slow
 def test_the_audit_finds_an_island_that_the_lattice_misses():
     # The coarse lattice has a point at every 8th step, and this disc lies between four of them.
     text = drawn("(u - 0.5224)^2 + (v - 0.5224)^2 - 0.017^2", 257, 257)
@@ -100,7 +104,7 @@ def test_the_audit_finds_an_island_that_the_lattice_misses():
     assert sum(true_error(one, full) == 0 for one in runs) >= 2
 
 
-@pytest.mark.slow
+@pytest.mark.endurance
 def test_the_audit_covers_the_error_on_the_forced_duffing_oscillator():
     text = "model: duffing\nstarts: {refine: true, vary: {x: 'linspace(-2, 2, 300)', v: 'linspace(-2, 2, 300)'}}"
     refined, full = run(text), run(text, starts__refine="false", output="full.nc")
@@ -121,6 +125,7 @@ def test_kills_change_no_bit():
     survive_kills(COMPETITION + "trajectories: {members: 3, points: 5}", 8, random.Random(1))
 
 
+@pytest.mark.slow
 def test_the_report_shows_which_points_were_run():
     result = run(COMPETITION)
     call("report", "result.nc", "--figures", "figures")

@@ -106,6 +106,7 @@ def test_shards_merge(ranks):
     assert_has_the_variables(load("merged.nc"), load("lhs.nc"), 1e-12)
 
 
+@pytest.mark.slow
 def test_a_stopped_run_continues_with_every_member(release):
     stopped = json.loads(Path("stopped.json").read_text())
     assert_holds(ask("summary", "stopped.nc"), stopped, rel=1e-12)
@@ -122,12 +123,14 @@ def test_a_c_program_builds_and_prints_the_same():
     assert subprocess.check_output("./program", text=True) == Path("program.c.txt").read_text()
 
 
+@pytest.mark.slow
 def test_a_python_program_prints_the_same():
     env = os.environ | {"BASINFATE": PROGRAM, "PYTHONPATH": str(ROOT / "postprocess")}
     printed = subprocess.check_output([sys.executable, "program.py"], env=env, text=True)
     assert printed == Path("program.py.txt").read_text()
 
 
+@pytest.mark.slow
 def test_the_work_of_two_versions_is_joined_and_recorded(release):
     ours = call("--version").stdout.strip()
     call("run", "lhs.yaml", "--shard", "2/2", "--overwrite")

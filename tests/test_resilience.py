@@ -87,6 +87,7 @@ def test_tipping_probabilities_are_the_shares_that_a_threshold_passes():
     assert sorted(line.get_ydata()[0] for line in lines) == near([0, 1 / 3], abs=1e-12)
 
 
+@pytest.mark.slow
 def test_a_portrait_has_the_diagonal_as_its_boundary():
     resilience(RIVALS, "-o", "portrait.nc")
     cells = load("portrait.nc")

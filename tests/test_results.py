@@ -194,6 +194,7 @@ def test_check_predicts_the_file():
     assert answer["factors"][0]["median"] == near(0.5, rel=1e-12)
 
 
+@pytest.mark.slow
 def test_every_catalogue_entry_reads():
     for kind in "models", "studies":
         for entry in ask(kind)[kind]:

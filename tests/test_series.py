@@ -55,6 +55,7 @@ def test_the_table_travels_in_the_result_and_belongs_to_the_study():
     assert_same_bits(load("again.nc"), first)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "table",
     [

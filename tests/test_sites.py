@@ -38,6 +38,7 @@ def test_connected_tasks_run_although_they_are_not_told_their_ranks():
     assert said.stderr.count("on 2 ranks") == 1 and said.stdout == call("summary", "competitor-basin.nc").stdout
 
 
+@pytest.mark.slow
 def test_an_end_time_in_the_past_is_that_of_another_job():
     assert run(STUDY, env={"SLURM_JOB_END_TIME": "1600000000"}).sizes["sample"] == 3000
 
@@ -49,7 +50,7 @@ def test_a_second_job_is_turned_away_where_flock_is_local():
     assert "another job is running" in refusal(*RUN, status=1, env=site("local-flock")) and process.poll() is None
 
 
-@pytest.mark.slow
+@pytest.mark.endurance
 def test_without_locks_a_second_job_leaves_the_draft_of_the_first():
     expected = run(STUDY, output="expected.nc")
     first = start(env=site("no-locks", SITE_SECONDS="0.004"))
@@ -59,6 +60,7 @@ def test_without_locks_a_second_job_leaves_the_draft_of_the_first():
     assert_same_bits(load("result.nc"), expected)
 
 
+@pytest.mark.slow
 def test_all_works_where_locks_and_fchmod_are_refused(tmp_path):
     env = site("no-locks", BASINFATE_CACHE=str(tmp_path / "cache"), PYTHONPATH=str(ROOT / "postprocess"))
     call("run", "sir", env=env)

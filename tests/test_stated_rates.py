@@ -59,7 +59,7 @@ def test_a_small_hypercube_keeps_its_rates():
     assert np.mean([(one.monotone == 0).any() for one in results]) <= 0.05
 
 
-@pytest.mark.slow
+@pytest.mark.endurance
 def test_sobol_intervals_cover_or_a_note_says_why_not():
     results = drawn(256, f"skewed: {SKEWED}, mild: ({SKEWED})^0.25", "sobol")
     for output, decades in ("skewed", [4, 2, 1]), ("mild", [1, 0.5, 0.25]):

@@ -52,6 +52,7 @@ def test_a_fast_follower_leaves_a_neutral_cycle_as_it_is():
     assert highest - 1 - np.log(highest) == near(0.5 - 1.85 - 1.85 * np.log(0.5 / 1.85), abs=1e-5)
 
 
+@pytest.mark.slow
 def test_a_cycle_that_is_stiff_only_in_part_is_closed():
     def rates(_, u):
         x, y = np.exp(np.minimum(u, 5))

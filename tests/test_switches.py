@@ -76,6 +76,7 @@ model:
 """
 
 
+@pytest.mark.slow
 def test_the_verdict_is_that_of_the_system_that_remains():
     one = member(CAMPAIGN + "outputs: {depth: trough(x)}")
     assert fate(one) == "equilibrium" and one.mean_state.values == near([5], rel=1e-12)

@@ -1,6 +1,7 @@
 """Maps so large that a first pass sets traps for their members."""
 
 import numpy as np
+import pytest
 
 from conftest import assert_same_bits, call, load, near, run
 
@@ -29,6 +30,7 @@ def test_a_caught_member_has_its_attractor_and_its_own_extinction_time():
     assert result.t_final.median() < plain.t_final.median()
 
 
+@pytest.mark.slow
 def test_ranks_and_shards_set_the_same_traps():
     expected = run(DECLINE, output="expected.nc")
     assert_same_bits(run(DECLINE, ranks=2), expected)

@@ -152,7 +152,7 @@ def test_the_lorenz_exponents_sum_to_the_divergence():
     assert spectrum == near([0.906, 0, -14.572], abs=0.03) and spectrum.sum() == near(-41 / 3, abs=0.01)
 
 
-@pytest.mark.slow
+@pytest.mark.endurance
 def test_weak_chaos_is_watched_for_as_long_as_asked():
     values = "mu: 0.016376, alpha: 32.4016, gamma: 112.1733, beta0: 1481.424, beta1: 0.221221"
     one = member(
@@ -174,6 +174,7 @@ def test_a_model_with_a_ratio_may_start_exactly_at_rest(words):
     assert fate(one) == "equilibrium" and one.eigenvalue_real.values == near([-1, -1], abs=1e-12)
 
 
+@pytest.mark.slow
 def test_units_change_no_verdict():
     study = """
 model:
@@ -219,6 +220,7 @@ def test_a_removed_species_stays_removed(words):
     assert (one.trajectory[0, one.time > one.extinction_time[0], 0] == 0).all()
 
 
+@pytest.mark.slow
 def test_a_fifty_species_web_compiles_and_runs():
     from bench.workloads import food_web
 
