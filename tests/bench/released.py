@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 import xarray as xr
 
-from measure import BUILD, PROGRAM, Run, run, typical
+from measure import BUILD, PROGRAM, Run, command, in_turns, run, typical
 
 COMMIT = "ff30c1d"
 CHAIN = "model: hastings-powell\ndesign: {method: grid, vary: {b1: 'linspace(2, 3.2, 1000)'}}\n"
@@ -45,14 +45,14 @@ def released():
         for model in "hastings-powell", "prey-predator-competitor", PLANKTON:
             run(model, "solve.t_max=1", program=program)
     print(f"\n{'seconds':45} {'now':>7} {COMMIT:>8}  ratio")
-    for label, task in {
-        "1,000 members of hastings-powell": partial(run, CHAIN),
-        "five-plankton": partial(run, PLANKTON),
-        "competitor-basin at 2048 squared, computing": computing,
-        "a first run of three species": cold,
-    }.items():
-        now, then = (one.seconds for one in typical(3, *(partial(task, program=program) for program in both)))
+
+    def show(label, now, then):
         print(f"{label:45} {now:7.2f} {then:8.2f} {then / now:6.2f}")
+
+    for label, study in ("1,000 members of hastings-powell", CHAIN), ("five-plankton", PLANKTON):
+        show(label, *in_turns(*((0.2, command(study, name=f"run{k}", program=one)) for k, one in enumerate(both))))
+    for label, task in ("competitor-basin at 2048 squared, computing", computing), ("a first run", cold):
+        show(label, *(one.seconds for one in typical(3, *(partial(task, program) for program in both))))
 
 
 def is_chaos(program, *settings):
