@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs the peers and runs the benchmarks: run.sh [NAME...]. All of them take about half an hour.
+# Installs the peers and runs the benchmarks: run.sh [NAME...]. All of them take over an hour.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/../.."
 jobs/setup.sh g++ libboost-dev libsundials-dev time
