@@ -76,7 +76,7 @@ CONF
 
 node_is_idle() { [[ $(sinfo --noheader --format=%t) == idle ]]; }
 queue_is_empty() { [[ -z $(squeue --noheader) ]]; }
-same_as_plain_run() { cmp <(ncdump -p 9,17 -n result plain.nc) <(ncdump -p 9,17 -n result "$1"); }
+same_as_plain_run() { cmp <(ncdump -p 9,17 -n result "${2:-plain.nc}") <(ncdump -p 9,17 -n result "$1"); }
 
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 BASINFATE=$root/build/basinfate BASINFATE_CACHE=$work/cache
 study="a study's name.yaml"
@@ -104,11 +104,14 @@ cat >slow-at-first <<SCRIPT
 exec $BASINFATE "\$@"
 SCRIPT
 chmod +x slow-at-first
-BASINFATE=$work/slow-at-first MARGIN=165 sbatch --ntasks=2 --time=3 --output=late.out "$root/jobs/slurm/run.sbatch" "$study" late.nc >/dev/null
+# The members must be done well within the 15 s, however slow the machine.
+sed s/5e4/100/ "$study" >brief.yaml
+"$BASINFATE" run brief.yaml -o brief.nc >/dev/null 2>&1
+BASINFATE=$work/slow-at-first MARGIN=165 sbatch --ntasks=2 --time=3 --output=late.out "$root/jobs/slurm/run.sbatch" brief.yaml late.nc >/dev/null
 await 180 queue_is_empty
 grep -q 'stopped by the time limit while assembling' late.out
 grep -q 'continuing late.nc: 4000 of 4000 members are done' late.out
-same_as_plain_run late.nc
+same_as_plain_run late.nc brief.nc
 
 echo "a job that gets nowhere is not requeued"
 sbatch --ntasks=2 --output=stuck.out "$root/jobs/slurm/run.sbatch" "$study" stuck.nc --time-limit 0:00:00.001 >/dev/null
