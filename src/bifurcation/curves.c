@@ -203,7 +203,7 @@ static bool prepare(follower *f, const double *point, const double *direction)
             bf_max(f->slow, slow_share * slow_share * effect /
                                 (f->tracer.field->kinds[f->tracer.states[a]] == BF_LOGGED ? 1 : scale[a]));
     }
-    f->slow = slow_share * find_modes(f).fastest;
+    f->slow = slow_share * find_modes(f).fastest; /* which starts from that floor */
     if (f->kind != CROSSING) return true;
     double complex left[m + 1], right[m + 1];
     if (!solve_bordered(f, matrix, true, left) || !solve_bordered(f, matrix, false, right)) return false;

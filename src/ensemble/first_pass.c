@@ -68,10 +68,10 @@ void bf_first_pass_begin(bf_first_pass **passes, const bf_study *study, int64_t 
     pass->rules.max_steps = MOST_STEPS;
     pass->rules.log_threshold = NULL;
     pass->rules.remove = false;
+    double inputs[bf_input_names(study->model).count];
+    bf_study_sample(study, sample, inputs);
     for (int k = 0; k < RUNS; k++) {
         const double golden = 0.6180339887498949, place = fmod(0.5 + golden * k, 1);
-        double inputs[bf_input_names(study->model).count];
-        bf_study_sample(study, sample, inputs);
         bf_study_start(study, (int64_t)(place * (double)study->starts.rows), inputs);
         bf_pool_add(pool, &(bf_task){inputs, &pass->rules, .deliver = receive, .owner = pass, .index = k});
     }

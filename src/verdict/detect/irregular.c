@@ -1,7 +1,7 @@
 #include "verdict/detect/irregular.h"
 
 #include "linear/spectrum.h"
-#include "verdict/detect/candidate.h"
+#include "verdict/detect/capture.h"
 #include "verdict/detect/describe.h"
 #include "verdict/detect/window.h"
 
@@ -216,7 +216,7 @@ static bool may_be_spiral(const watch *w, const bf_review *shown)
     if (orbit->horizon.forcing ||
         !bf_candidate_solve_near(w->centre, mean, w->roles, shown->outcome, &stability))
         return false;
-    return stability.lead < -bf_zero_rate * stability.fastest &&
+    return bf_attracts(stability) &&
            -stability.lead * (w->earlier.duration + w->later.duration) < unseen_damping;
 }
 
