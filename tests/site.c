@@ -1,8 +1,9 @@
 /* Stands in for what other sites do. The tests load it with LD_PRELOAD, and choose with $SITE:
- *   slow-draft     each write to a draft takes $SITE_SECONDS
+ *   slow-draft     each write to a draft takes $SITE_SECONDS, which may be set for the others too
  *   local-flock    flock does not reach other nodes
  *   no-locks       both kinds of lock give errno 524, as on Cray's DVS, and fchmod is refused
- *   nfs            every file system says that it is NFS
+ *   nfs            the journal's file system says that it is NFS, and a write to a draft that may wait fails
+ *   unnamed-nfs    such a write fails too, but the file system gives no warning
  *   cray           the program cannot see which rank it is before MPI tells it
  *   openblas       a BLAS with a thread of its own, which must not compute for us */
 #include <dlfcn.h>
@@ -41,10 +42,12 @@ ssize_t pwrite(int descriptor, const void *bytes, size_t length, off_t offset)
     char link[64], path[4096] = "";
     snprintf(link, sizeof link, "/proc/self/fd/%d", descriptor);
     /* NetCDF's own writes are left alone. */
-    const bool ours = (fcntl(descriptor, F_GETFL) & O_ACCMODE) == O_WRONLY;
-    if (really_get("SITE_SECONDS") && ours && readlink(link, path, sizeof path - 1) > 0 &&
-        strstr(path, "/draft-"))
-        usleep((useconds_t)(1e6 * strtod(really_get("SITE_SECONDS"), NULL)));
+    const int flags = fcntl(descriptor, F_GETFL);
+    if ((flags & O_ACCMODE) == O_WRONLY && readlink(link, path, sizeof path - 1) > 0 &&
+        strstr(path, "/draft-")) {
+        if ((is("nfs") || is("unnamed-nfs")) && !(flags & O_DSYNC)) return errno = EIO, -1;
+        if (really_get("SITE_SECONDS")) usleep((useconds_t)(1e6 * strtod(really_get("SITE_SECONDS"), NULL)));
+    }
     return syscall(SYS_pwrite64, descriptor, bytes, length, offset);
 }
 

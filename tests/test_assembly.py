@@ -13,7 +13,7 @@ import pytest
 from scipy import stats
 
 from conftest import PROGRAM, ask, assert_same_bits, call, first_in_ci, load, near, refusal, run, write
-from running import JOURNAL, RUN, STUDY, slow_draft, start, stopped_at, wait_for
+from running import JOURNAL, RUN, STUDY, children_of, slow_draft, start, stopped_at, wait_for
 
 # x wins where a > b and a c > 1, y where both fail, and the start decides where only the second holds.
 MODEL = """model:
@@ -185,7 +185,7 @@ def test_a_signal_to_one_rank_stops_assembly():
     write("study.yaml", STUDY)
     process = start(3, slow_draft(0.01))
     wait_for("draft-*", process)
-    os.kill(int(Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()[-1]), signal.SIGUSR1)
+    os.kill(children_of(process.pid)[-1], signal.SIGUSR1)
     assert process.communicate()[1].count("stopped by SIGUSR1 while assembling") == 1 and process.returncode == 75
 
 

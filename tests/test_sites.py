@@ -70,16 +70,8 @@ def test_all_works_where_locks_and_fchmod_are_refused(tmp_path):
 
 
 def test_on_nfs_the_draft_is_written_through():
-    write("study.yaml", STUDY)
-    process = start(env=site("nfs", SITE_SECONDS="0.01"))
-    flags = 0
-    while not flags & os.O_WRONLY:
-        assert process.poll() is None
-        time.sleep(0.01)
-        for link in Path(f"/proc/{process.pid}/fd").iterdir():
-            if "/draft-" in os.path.realpath(link) and link.exists():
-                flags = int(Path(f"/proc/{process.pid}/fdinfo/{link.name}").read_text().split()[3], 8)
-    assert flags & os.O_DSYNC
+    assert "Input/output error" in call("run", "sir", env=site("unnamed-nfs"), status=1).stderr
+    assert run("model: sir", env=site("nfs")).fate.item() == 1
 
 
 @pytest.mark.slow
