@@ -74,12 +74,16 @@ INLINE mask may_cross(vec u, vec next, vec taken, vec slope, vec rise, vec fall)
 /* The stages lie `apart` doubles from one another. */
 INLINE void read_curve(const reading *method, const bf_step *step, int at, ptrdiff_t apart, double *terms)
 {
-    typedef double powers __attribute__((vector_size(sizeof method->curve_weight[0]), aligned(8)));
-    powers sum[2] = {{0}, {0}};
-    UNROLLED for (int s = 0; s < 8; s++) sum[s % 2] +=
-        step->detail[method->curve_stage[s] * apart + at] * *(const powers *)method->curve_weight[s];
-    sum[0] = (sum[0] + sum[1]) * step->h;
-    __builtin_memcpy(terms, sum, BF_CURVE_TERMS * sizeof *terms);
+    enum { PARTS = 8 / WIDTH };
+    vec sums[2][PARTS] = {0};
+    UNROLLED for (int s = 0; s < 8; s++)
+    {
+        const double slope = step->detail[method->curve_stage[s] * apart + at];
+        UNROLLED for (int part = 0; part < PARTS; part++) sums[s % 2][part] +=
+            slope * AT(method->curve_weight[s], part * WIDTH);
+    }
+    UNROLLED for (int k = 1; k < BF_CURVE_TERMS; k++) terms[k] =
+        ((sums[0][k / WIDTH] + sums[1][k / WIDTH]) * step->h)[k % WIDTH];
     terms[0] = step->from[at];
 }
 

@@ -24,6 +24,10 @@
 
 typedef vec pack[VECTORS];
 
+/* The vector that starts at an entry of an array, however that is aligned. */
+typedef double loose_vec __attribute__((vector_size(8 * WIDTH), aligned(8)));
+#define AT(values, i) (*(loose_vec *)((values) + (i)))
+
 /* Call before code that was compiled without AVX, which runs many times slower while the upper halves of the
  * registers are in use. GCC means to see to that, but misses it after a call to a local function. */
 INLINE void leave_vectors(void)

@@ -2,8 +2,6 @@
 #ifndef BF_DEVICE_WIDE_RATES_H
 #define BF_DEVICE_WIDE_RATES_H
 
-typedef double loose_vec __attribute__((vector_size(8 * WIDTH), aligned(8)));
-#define AT(values, i) (*(loose_vec *)((values) + (i)))
 #define EACH_STRETCH(i, count) for (int i = 0, end_of_##i = (count); i < end_of_##i; i += WIDTH)
 
 static const column *tape_columns;
