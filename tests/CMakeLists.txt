@@ -16,7 +16,7 @@ target_link_libraries(bench_analysis PRIVATE core)
 add_executable(bench_unskipped EXCLUDE_FROM_ALL ${commands} bench/unskipped.c)
 target_link_libraries(bench_unskipped PRIVATE core)
 target_compile_definitions(bench_unskipped PRIVATE BF_PYTHON_FROM_BIN="${python_from_bin}")
-target_link_options(bench_unskipped PRIVATE LINKER:--wrap=bf_skip_is_possible)
+target_link_options(bench_unskipped PRIVATE LINKER:--wrap=bf_skip_is_possible,--wrap=bf_skip_round_end)
 
 # With Clang and BASINFATE_FUZZ this is a libFuzzer program; otherwise it replays the files that it is given.
 add_executable(fuzz EXCLUDE_FROM_ALL fuzz/readers.c)

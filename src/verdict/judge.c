@@ -9,7 +9,6 @@
 #include "verdict/orbit/horizon.h"
 #include "verdict/orbit/pending.h"
 #include "verdict/orbit/section.h"
-#include "verdict/orbit/skip.h"
 #include "verdict/orbit/stall.h"
 #include "verdict/orbit/tangent.h"
 #include "verdict/schedule.h"
@@ -132,7 +131,7 @@ static void after_verdict(bf_member *m)
         bf_skip_to_end(orbit, &m->outcome, m->ruling.roles);
         finish(m);
     } else {
-        bf_skip_turns(orbit, &m->outcome, m->ruling.roles);
+        bf_skip_turns(&m->skip, orbit, &m->outcome, m->ruling.roles);
         if (is_at_t_max(orbit))
             finish(m);
         else
@@ -170,6 +169,7 @@ static bool accept(bf_member *m, const bf_finding *finding)
     m->ruling.decided = true;
     m->ruling.t = orbit->leg.t;
     m->ruling.roles = finding->roles;
+    m->skip.follows = false;
     orbit->tangents.count = 0;
     bf_section_close(orbit);
     return true;
@@ -205,7 +205,7 @@ static void hear_detectors(bf_member *m, const bf_review *review)
 {
     for (bf_finding finding; bf_panel_hear_next(&m->panel, review, &finding);)
         if (act_on(m, &finding)) return;
-    if (!bf_schedule_defers_section(&m->orbit)) bf_section_review(&m->orbit);
+    bf_section_review(&m->orbit);
     bf_leap_review(&m->leap, &m->orbit);
     next_round(m);
 }

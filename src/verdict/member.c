@@ -10,7 +10,7 @@ void bf_member_create(bf_member *m, const bf_field *field, double *u, bf_linear 
     bf_orbit_create(orbit, field, m->inputs, u, &m->arena);
     orbit->linear = linear;
     bf_extremes_create(&m->extremes, &m->outcome, field->n, &m->arena);
-    BF_SHARE(&m->arena, field->n, &m->extinction.forecast, &m->leap.drift);
+    BF_SHARE(&m->arena, field->n, &m->extinction.forecast, &m->leap.drift, &m->skip.change);
     bf_panel_create(&m->panel, orbit, &m->arena);
 }
 

@@ -10,6 +10,7 @@
 #include "verdict/extremes.h"
 #include "verdict/orbit/extinction.h"
 #include "verdict/orbit/leap.h"
+#include "verdict/orbit/skip.h"
 #include "verdict/orbit/stiffness.h"
 #include "verdict/task.h"
 
@@ -37,6 +38,7 @@ typedef struct {
     bf_extinction extinction;
     bf_stiffness stiffness;
     bf_leap leap;
+    bf_skip skip;
     bf_panel panel;
     bf_extremes extremes;
 

@@ -1,7 +1,6 @@
 #include "verdict/schedule.h"
 
 #include "integrate/scheme.h"
-#include "verdict/orbit/skip.h"
 #include "verdict/orbit/tangent.h"
 
 /* The first round's steps: few, since many orbits settle at once, and more if they must go on anyway. */
@@ -19,8 +18,6 @@ static const double coarse_slack = 1000;
 static const double shallow_spread = 10;
 /* At rest steps grow without limit, so a round also ends at this multiple of t plus these timescales. */
 static const double most_time_factor = 3, spare_timescales = 1000;
-/* An orbit that ends soon gets its section at t_max over this: past the transient, with loops to come. */
-static const double section_divisor = 3;
 
 /* Without solve.max_steps, the most that a given t_max may cost. */
 static const double default_steps_to_t_max = 1e9;
@@ -35,11 +32,6 @@ bool bf_schedule_ends_soon(const bf_orbit *orbit)
 {
     const double t = orbit->leg.t, t_max = orbit->horizon.t_max;
     return !orbit->rules->stop_early && t < t_max && orbit->steps * t_max < LONG_ROUND * t;
-}
-
-bool bf_schedule_defers_section(const bf_orbit *orbit)
-{
-    return bf_schedule_ends_soon(orbit) && orbit->leg.t < orbit->horizon.t_max / section_divisor;
 }
 
 bool bf_schedule_is_out_of_steps(const bf_member *m)
@@ -93,8 +85,6 @@ static void begin_round(bf_member *m)
     if (bf_orbit_is_watched(orbit)) bf_tangents_clear_sums(orbit);
     round->t = leg->t;
     round->t_enough = most_time_factor * leg->t + spare_timescales * orbit->horizon.timescale;
-    if (bf_schedule_defers_section(orbit))
-        round->t_enough = bf_min(round->t_enough, orbit->horizon.t_max / section_divisor);
     if (m->ruling.decided && isfinite(bf_skip_round_end(orbit, &m->outcome))) {
         round->t_enough = bf_skip_round_end(orbit, &m->outcome);
         round->budget = LONGEST_ROUND;

@@ -12,8 +12,6 @@ bool bf_schedule_round_is_over(const bf_orbit *orbit);
 
 /* Whether the orbit must go on to t_max anyway and will soon be there, so that early reviews save little. */
 bool bf_schedule_ends_soon(const bf_orbit *orbit);
-/* Whether it is too early, on that account, to choose a section. */
-bool bf_schedule_defers_section(const bf_orbit *orbit);
 bool bf_schedule_is_out_of_steps(const bf_member *m);
 
 #endif

@@ -94,10 +94,8 @@ def compare(work):
     if xr.load_dataset("result.nc", decode_times=False).instructions == "avx512":
         variants["held to AVX2"] = partial(measure.run, horizon, instructions="avx2")
         variants["held to AVX2"]("design.samples=10")  # compiles the model
+    variants["without the skips"] = partial(measure.run, horizon, program=measure.BUILD / "tests" / "bench_unskipped")
     if work.name == "speed":
-        variants["without the skip"] = partial(
-            measure.run, horizon, program=measure.BUILD / "tests" / "bench_unskipped"
-        )
         variants["to verdicts"] = partial(measure.run, work.study())
     ours, *rest = measure.typical(3, partial(measure.run, horizon), *variants.values(), *(e.time for e in entries))
     varied, theirs = rest[: len(variants)], rest[len(variants) :]

@@ -5,8 +5,6 @@
 #include "verdict/detect/recurrence.h"
 #include "verdict/orbit/section.h"
 
-/* An orbit that ends soon after fewer loops is shot at only at t_max, where it is nearest its cycle. */
-enum { FEW_LOOPS = 16 };
 /* Shots wait while those that failed have taken more than this share of the orbit's own steps, and some to
  * spare.
  */
@@ -119,11 +117,10 @@ static bf_finding pass_on(state *s, const bf_review *shown, bf_shooting_report r
 static bf_finding review(void *self, const bf_review *shown)
 {
     state *s = self;
-    if (shown->ends_soon && shown->orbit->crossings.total < FEW_LOOPS) return BF_NO_FINDING;
     if (shown->orbit->steps > (1 + failed_share) * shown->orbit->own_steps + spare_steps &&
         !shown->last_chance)
         return BF_NO_FINDING;
-    /* Under forcing, an earlier verdict then pays only if the rest of the way can be skipped. */
+    /* A forced orbit that ends soon is near enough for a skip by the time that its crossings repeat. */
     const bool patient = shown->ends_soon && shown->orbit->horizon.forcing;
     if (!bf_recurrence_find(&s->recurrence, shown->orbit, patient, &s->guess)) return BF_NO_FINDING;
     const bf_cycle_setting setting = setting_of(shown->orbit);

@@ -102,11 +102,7 @@ static void land(bf_orbit *orbit, const double *drift, double loops, double t)
     const double *from = bf_crossing_at(&orbit->crossings, 0).u, forcing = orbit->horizon.forcing;
     bf_section *section = &orbit->section;
     bf_leg *leg = &orbit->leg;
-    for (int i = 0; i < orbit->n; i++) {
-        const double u = from[i], move = loops * drift[i];
-        leg->u[i] =
-            orbit->field->coordinates[i] == BF_INFLOW ? u * exp(move) : u + move * bf_orbit_unit(orbit, i, u);
-    }
+    for (int i = 0; i < orbit->n; i++) leg->u[i] = bf_orbit_moved(orbit, i, from[i], loops * drift[i]);
     bf_totals_restore(&orbit->totals, orbit->field, orbit->linear, leg->u);
     if (section->turning)
         leg->u[section->state] =

@@ -181,6 +181,12 @@ double bf_orbit_change(const bf_orbit *orbit, int i, double a, double b)
     }
 }
 
+double bf_orbit_moved(const bf_orbit *orbit, int i, double u, double change)
+{
+    return orbit->field->coordinates[i] == BF_INFLOW ? u * exp(change)
+                                                     : u + change * bf_orbit_unit(orbit, i, u);
+}
+
 double bf_orbit_spread(const bf_orbit *orbit, int i, double low, double high)
 {
     return orbit->field->coordinates[i] == BF_ANGLE ? high - low : bf_orbit_change(orbit, i, high, low);

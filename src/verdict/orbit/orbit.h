@@ -115,6 +115,8 @@ bool bf_orbit_is_rare(const bf_orbit *orbit, int i);
 bool bf_orbit_awaits_return(const bf_orbit *orbit);
 /* a - b: for a species a difference of levels, for a variable in its unit. */
 double bf_orbit_change(const bf_orbit *orbit, int i, double a, double b);
+/* The reverse: u after such a change. */
+double bf_orbit_moved(const bf_orbit *orbit, int i, double u, double change);
 /* The width of [low, high], measured in the same way. */
 double bf_orbit_spread(const bf_orbit *orbit, int i, double low, double high);
 /* The widest spread in this round of a state not left out, up to 1. Under forcing it is 1. */

@@ -9,10 +9,16 @@
 bool bf_skip_is_possible(const bf_orbit *orbit, const bf_outcome *attractor, const bf_role *roles);
 void bf_skip_to_end(bf_orbit *orbit, const bf_outcome *attractor, const bf_role *roles);
 
-/* A forced orbit can likewise skip whole turns of its cycle. Its rounds then last whole turns, and this is
- * when the present one is to end; or infinity. */
+/* An orbit on a stable cycle can likewise skip whole turns. Its rounds then last whole turns. */
+typedef struct {
+    bool follows;   /* the last round was such a one, */
+    double *change; /* and changed each state by this */
+} bf_skip;
+
+/* When the present round is to end; or infinity. */
 double bf_skip_round_end(const bf_orbit *orbit, const bf_outcome *attractor);
-/* It does if the round that has just ended changed nothing but the dying species. */
-void bf_skip_turns(bf_orbit *orbit, const bf_outcome *attractor, const bf_role *roles);
+/* Skips if the round that has just ended changed nothing but the dying species, or nothing else but by the
+ * slowest mode's decay. */
+void bf_skip_turns(bf_skip *skip, bf_orbit *orbit, const bf_outcome *attractor, const bf_role *roles);
 
 #endif
