@@ -5,20 +5,16 @@
 #include "model/groups.h"
 #include "model/levels.h"
 #include "model/lexer.h"
+#include "model/nesting.h"
 #include "model/per_head.h"
 #include "model/simplex.h"
 #include "model/starts.h"
-
-#include <math.h>
-
-enum { UNREAD = -1, BEING_READ = -2, DEEPEST_DEFINE = 100 };
 
 typedef struct {
     const bf_model_text *text;
     bf_model *model;
     bf_scope scope;
-    const char *chain[DEEPEST_DEFINE]; /* the defines being read, outermost first */
-    int depth;
+    bf_nesting nesting;
 } builder;
 
 static bf_status resolve_known(void *context, int name, bf_where where, int *node, bf_error *err)
@@ -40,29 +36,14 @@ bf_scope bf_model_scope(bf_model *model)
     return scope;
 }
 
-static bf_status report_circle(const builder *b, const char *name, bf_where where, bf_error *err)
-{
-    bf_text circle = {0};
-    for (int i = bf_names_find((bf_names){b->chain, b->depth}, name); i >= 0 && i < b->depth; i++)
-        bf_text_printf(&circle, "%s -> ", b->chain[i]);
-    return bf_fail_at(err, where, "circular define: %s%s", bf_text_finish(&circle, &b->model->arena), name);
-}
-
-/* Defines come in any order, so each is read when first needed. */
 static bf_status resolve_reading(void *context, int name, bf_where where, int *node, bf_error *err)
 {
     builder *b = context;
     bf_model *model = b->model;
     int *meaning = &model->nodes[name];
-    if (*meaning == BEING_READ) return report_circle(b, model->names.items[name], where, err);
-    if (*meaning == UNREAD) {
-        if (b->depth == DEEPEST_DEFINE)
-            return bf_fail_at(err, where, "defines are nested more than %d deep", DEEPEST_DEFINE);
+    if (*meaning < 0) {
         const bf_entry *define = &b->text->defines.items[name - model->parameters - model->states];
-        *meaning = BEING_READ;
-        b->chain[b->depth++] = model->names.items[name];
-        BF_TRY(bf_parse(&b->scope, define->formula, meaning, err));
-        b->depth--;
+        BF_TRY(bf_nesting_read(&b->nesting, &b->scope, define->name, define->formula, where, meaning, err));
     }
     *node = *meaning;
     return BF_OK;
@@ -94,7 +75,7 @@ static bf_status declare_names(const bf_model_text *text, bf_model *model, bf_er
             const bf_entry *entry = &groups[g].items[k];
             BF_TRY(check_name(text->arrays, entry, (bf_names){names, id}, err));
             names[id] = entry->name;
-            model->nodes[id] = UNREAD;
+            model->nodes[id] = BF_NODE_UNREAD;
             if (id >= inputs) continue;
             model->nodes[id] = id < model->parameters
                                    ? bf_leaf(model->graph, BF_PARAMETER, id)
@@ -140,7 +121,7 @@ static bf_status read_equations(builder *b, bf_error *err)
     bf_model *model = b->model;
     model->equations = BF_TAKE(&model->arena, int, model->states);
     const bool is_map = text->event_count && !text->equations.count;
-    for (int i = 0; i < model->states; i++) model->equations[i] = is_map ? BF_ZERO : UNREAD;
+    for (int i = 0; i < model->states; i++) model->equations[i] = is_map ? BF_ZERO : BF_NODE_UNREAD;
     for (int k = 0, unused; k < text->defines.count; k++)
         BF_TRY(resolve_reading(b, model->parameters + model->states + k, text->where, &unused, err));
     for (int k = 0, state; k < text->equations.count; k++) {
@@ -155,7 +136,7 @@ static bf_status read_equations(builder *b, bf_error *err)
     }
     for (int i = 0; i < model->states; i++) {
         const bf_entry *entry = state_entry(text, i);
-        if (model->equations[i] == UNREAD)
+        if (model->equations[i] == BF_NODE_UNREAD)
             return bf_fail_at(err, entry->formula.where, "'%s' has no equation; add one under 'equations'",
                               entry->name);
     }
@@ -268,7 +249,10 @@ static bf_status build(const bf_model_text *text, bf_model *model, bf_error *err
                           BF_MOST_PARAMETERS);
     BF_TRY(declare_names(text, model, err));
     model->graph->columns = bf_series_columns(text->series, text->series_count, &model->arena);
-    builder b = {.text = text, .model = model, .scope = bf_model_scope(model)};
+    builder b = {.text = text,
+                 .model = model,
+                 .scope = bf_model_scope(model),
+                 .nesting = {.noun = "define", .remedy = "", .nested = "defines are nested"}};
     if (model->arrays)
         BF_TRY(bf_arrays_connect(model->arrays, &b.scope, model->parameters, model->defaults, err));
     b.scope.resolve = resolve_reading;

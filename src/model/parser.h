@@ -43,6 +43,8 @@ bf_status bf_parser_expression(bf_parser *parser, int *node);
 
 /* The most nodes that a model's formulas may make. */
 enum { BF_MOST_NODES = 1000000 };
+/* The longest chain of defines, or of starts, in which each uses the next. */
+enum { BF_DEEPEST_DEFINE = 100 };
 
 bf_status bf_parse(const bf_scope *scope, bf_formula formula, int *node, bf_error *err);
 

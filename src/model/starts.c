@@ -1,5 +1,7 @@
 #include "model/starts.h"
 
+#include "model/nesting.h"
+
 #include <float.h>
 #include <math.h>
 
@@ -7,27 +9,13 @@
  */
 static const double round_off = 4 * DBL_EPSILON;
 
-enum { UNREAD = -1, BEING_READ = -2, LONGEST_CHAIN = 100 };
-
 typedef struct {
     const bf_model *model;
     const bf_formula *texts; /* by state, or NULL to take every start as given */
     bf_scope scope;
-    int *nodes;                       /* by name */
-    const char *chain[LONGEST_CHAIN]; /* the names being read, outermost first */
-    int depth;
+    int *nodes; /* by name */
+    bf_nesting nesting;
 } reader;
-
-static bf_status report_circle(const reader *r, const char *name, bf_where where, bf_error *err)
-{
-    bf_text circle = {0};
-    for (int i = bf_names_find((bf_names){r->chain, r->depth}, name); i >= 0 && i < r->depth; i++)
-        bf_text_printf(&circle, "%s -> ", r->chain[i]);
-    const bf_status status =
-        bf_fail_at(err, where, "circular start: %s%s; give one of them a number", circle.data, name);
-    free(circle.data);
-    return status;
-}
 
 /* The text that a name stands for, or NULL for an input that is given. */
 static const bf_formula *formula_of(const reader *r, int name)
@@ -45,16 +33,10 @@ static bf_status resolve(void *context, int name, bf_where where, int *node, bf_
     const bool is_time = name == names.count - 1;
     const bf_formula *formula = is_time ? NULL : formula_of(r, name);
     int *meaning = &r->nodes[name];
-    if (!formula) *meaning = is_time ? BF_ZERO : bf_leaf(r->scope.graph, BF_PARAMETER, name);
-    if (*meaning == BEING_READ) return report_circle(r, names.items[name], where, err);
-    if (formula && *meaning == UNREAD) {
-        if (r->depth == LONGEST_CHAIN)
-            return bf_fail_at(err, where, "starts depend on one another more than %d deep", LONGEST_CHAIN);
-        *meaning = BEING_READ;
-        r->chain[r->depth++] = names.items[name];
-        BF_TRY(bf_parse(&r->scope, *formula, meaning, err));
-        r->depth--;
-    }
+    if (!formula)
+        *meaning = is_time ? BF_ZERO : bf_leaf(r->scope.graph, BF_PARAMETER, name);
+    else if (*meaning < 0)
+        BF_TRY(bf_nesting_read(&r->nesting, &r->scope, names.items[name], *formula, where, meaning, err));
     *node = *meaning;
     return BF_OK;
 }
@@ -63,6 +45,8 @@ static bf_status resolve(void *context, int name, bf_where where, int *node, bf_
 static void begin_reading(reader *r, const bf_model *model, const bf_formula *texts)
 {
     *r = (reader){.model = model, .texts = texts, .nodes = BF_NEW(int, model->names.count)};
+    r->nesting = (bf_nesting){
+        .noun = "start", .remedy = "; give one of them a number", .nested = "starts depend on one another"};
     r->scope = (bf_scope){.graph = bf_graph_new(),
                           .names = model->names,
                           .resolve = resolve,
@@ -72,7 +56,7 @@ static void begin_reading(reader *r, const bf_model *model, const bf_formula *te
                           .round_off = round_off};
     r->scope.graph->columns = model->graph->columns;
     bf_arrays_serve(model->arrays, &r->scope);
-    for (int i = 0; i < model->names.count; i++) r->nodes[i] = UNREAD;
+    for (int i = 0; i < model->names.count; i++) r->nodes[i] = BF_NODE_UNREAD;
 }
 
 bf_status bf_start_read(const bf_model *model, int state, bf_formula formula, double *inputs,

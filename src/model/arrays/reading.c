@@ -4,8 +4,8 @@
 #include "model/arrays/sums.h"
 #include "model/arrays/values.h"
 
-/* Lowering recurses through a pattern, and through the defines that it uses. */
-enum { DEEPEST_PATTERN = 3000, DEEPEST_DEFINE = 100 };
+/* Lowering recurses through a pattern. */
+enum { DEEPEST_PATTERN = 3000 };
 
 typedef struct {
     bf_arrays *arrays;
@@ -289,8 +289,8 @@ bf_status bf_array_read(bf_arrays *arrays, int number, bf_where asked, bf_error 
     if (array->progress == BF_READ) return BF_OK;
     if (array->progress == BF_BEING_READ)
         return bf_fail_at(err, asked, "circular define: %s depends on itself", array->name);
-    if (++arrays->patterns->nesting > DEEPEST_DEFINE)
-        return bf_fail_at(err, asked, "defines are nested more than %d deep", DEEPEST_DEFINE);
+    if (++arrays->patterns->nesting > BF_DEEPEST_DEFINE)
+        return bf_fail_at(err, asked, "defines are nested more than %d deep", BF_DEEPEST_DEFINE);
     array->progress = BF_BEING_READ;
     array->uses = array->kind == BF_STATES ? BF_USES_STATE : array->override_count ? BF_USES_PARAMETER : 0;
     if (array->kind == BF_DRAWN) BF_TRY(read_law(arrays, array, err));
