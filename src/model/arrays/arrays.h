@@ -114,13 +114,13 @@ static inline int bf_row_length(const bf_arrays *arrays, const bf_array *array)
     return array->axes.rank ? bf_axis_size(arrays, array, array->axes.rank - 1) : 1;
 }
 
-/* lower.c. The caller frees it, after the model that borrows it. */
+/* The caller frees it, after the model that borrows it. */
 bf_arrays *bf_arrays_new(uint64_t seed);
 void bf_arrays_free(bf_arrays *arrays);
 /* Reads the formulas of all arrays, once the model has its names and the defaults of its parameters. */
 bf_status bf_arrays_connect(bf_arrays *arrays, const bf_scope *model, int parameters, const double *defaults,
                             bf_error *err);
-/* Makes a scope read its formulas as patterns. Does nothing if `arrays` is NULL. */
+/* Makes a scope read its formulas as patterns, and lower them (lower.c). Does nothing if `arrays` is NULL. */
 void bf_arrays_serve(bf_arrays *arrays, bf_scope *scope);
 
 #endif

@@ -1,4 +1,5 @@
-/* From patterns to the ordinary graph. */
+#include "model/arrays/lower.h"
+
 #include "model/arrays/entries.h"
 #include "model/arrays/reading.h"
 #include "model/arrays/values.h"
@@ -16,14 +17,13 @@ typedef struct {
     int positions[2 * BF_MOST_VISIBLE];
 } memo;
 
-/* All that has been lowered for one scope. */
-typedef struct bf_lowered {
+struct bf_lowered {
     bf_scope scope;
     memo *memos;   /* by pattern node */
     int **entries; /* by array, for defines with one index: each entry's node plus 1 */
     int memo_count, array_count, depth;
     double visits;
-} bf_lowered;
+};
 
 typedef struct {
     bf_arrays *arrays;
@@ -291,49 +291,13 @@ void bf_arrays_serve(bf_arrays *arrays, bf_scope *scope)
     scope->graph->data = &arrays->data;
 }
 
-bf_arrays *bf_arrays_new(uint64_t seed)
+bf_lowered *bf_lowered_new(void)
 {
-    bf_arrays *arrays = BF_NEW(bf_arrays, 1);
-    *arrays = (bf_arrays){.data = bf_array_data, .seed = seed, .draw = -1};
-    arrays->patterns = BF_TAKE(&arrays->arena, bf_patterns, 1);
-    arrays->patterns->graph = bf_graph_new();
-    arrays->patterns->lowered = BF_TAKE(&arrays->arena, bf_lowered, 1);
-    return arrays;
+    return BF_NEW(bf_lowered, 1);
 }
 
-void bf_arrays_free(bf_arrays *arrays)
+void bf_lowered_free(bf_lowered *done)
 {
-    if (!arrays) return;
-    bf_patterns *p = arrays->patterns;
-    for (int k = 0; k < arrays->count; k++) free(arrays->items[k]->overrides);
-    forget(p->lowered);
-    bf_graph_free(p->graph);
-    free(p->facts);
-    free(p->items);
-    free(p->calls);
-    free(arrays->indices);
-    free(arrays->index_of);
-    free(arrays->items);
-    bf_arena_free(&arrays->arena);
-    free(arrays);
-}
-
-bf_status bf_arrays_connect(bf_arrays *arrays, const bf_scope *model, int parameters, const double *defaults,
-                            bf_error *err)
-{
-    const int declared = arrays->count;
-    const char **names =
-        BF_TAKE(&arrays->arena, const char *, model->names.count + declared + arrays->index_count);
-    int count = model->names.count;
-    memcpy(names, model->names.items, (size_t)count * sizeof *names);
-    for (int k = 0; k < declared; k++) names[count++] = arrays->items[k]->name;
-    for (int k = 0; k < arrays->index_count; k++) names[count++] = arrays->indices[k].name;
-    arrays->patterns->names = (bf_names){names, count};
-    arrays->patterns->graph->columns = model->graph->columns;
-    arrays->model = *model;
-    arrays->parameters = parameters;
-    arrays->defaults = defaults;
-    arrays->key = BF_TAKE(&arrays->arena, double, parameters);
-    for (int k = 0; k < declared; k++) BF_TRY(bf_array_read(arrays, k, arrays->items[k]->formula.where, err));
-    return BF_OK;
+    forget(done);
+    free(done);
 }
