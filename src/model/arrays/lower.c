@@ -69,7 +69,7 @@ static bf_status find_place(const lowerer *l, int id, int64_t *place)
 /* A define is written into the graph unless it is drawn, or sums over a long index. */
 static bool is_data(const lowerer *l, const bf_array *array)
 {
-    if (array->uses & (BF_USES_STATE | BF_USES_TIME)) return false;
+    if (!bf_array_is_fixed(array)) return false;
     if (array->kind != BF_DEFINED || array->uses & BF_USES_DRAW) return true;
     const bf_node root = pattern_node(l, array->root);
     return root.op == BF_REDUCE &&

@@ -64,6 +64,19 @@ bool bf_entry_axes(bf_arrays *arrays, int id, bf_axes *at)
     return true;
 }
 
+bf_status bf_pattern_array(bf_arrays *arrays, int root, bf_axes axes, bf_where where, int *number,
+                           bf_error *err)
+{
+    return bf_array_add(arrays,
+                        (bf_array){.kind = BF_DEFINED,
+                                   .axes = axes,
+                                   .formula.where = where,
+                                   .root = root,
+                                   .progress = BF_READ,
+                                   .uses = arrays->patterns->graph->nodes[root].uses},
+                        number, err);
+}
+
 bf_status bf_pattern_tabulate(bf_arrays *arrays, int root, int last, bf_where where, int *entry,
                               bf_error *err)
 {
@@ -82,14 +95,7 @@ bf_status bf_pattern_tabulate(bf_arrays *arrays, int root, int last, bf_where wh
         if (*variable != last) axes.variables[axes.rank++] = *variable;
     if (last >= 0) axes.variables[axes.rank++] = last;
     int number;
-    BF_TRY(bf_array_add(arrays,
-                        (bf_array){.kind = BF_DEFINED,
-                                   .axes = axes,
-                                   .formula.where = where,
-                                   .root = root,
-                                   .progress = BF_READ,
-                                   .uses = arrays->patterns->graph->nodes[root].uses},
-                        &number, err));
+    BF_TRY(bf_pattern_array(arrays, root, axes, where, &number, err));
     *entry = bf_entry_at(arrays, number, &axes);
     return BF_OK;
 }

@@ -60,6 +60,10 @@ int bf_entry_at(bf_arrays *arrays, int array, const bf_axes *at);
 /* The reverse. False unless the node is a whole entry whose positions are all plain variables. */
 bool bf_entry_axes(bf_arrays *arrays, int id, bf_axes *at);
 
+/* Adds an array without a name, which a pattern defines. */
+bf_status bf_pattern_array(bf_arrays *arrays, int root, bf_axes axes, bf_where where, int *number,
+                           bf_error *err);
+
 /* Makes an array of a pattern that is fixed along the orbit, and gives its entry. Its axes are the pattern's
  * variables, and `last` at their end unless that is -1. */
 bf_status bf_pattern_tabulate(bf_arrays *arrays, int root, int last, bf_where where, int *entry,

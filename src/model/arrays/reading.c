@@ -99,7 +99,7 @@ static bf_status add_trophic_level(bf_arrays *arrays, int web, bf_where where, i
     const char *name = bf_format(&arrays->arena, "trophic_level(%s)", eats->name);
     if ((*number = bf_array_find(arrays, name)) >= 0) return BF_OK;
     BF_TRY(bf_array_read(arrays, web, where, err));
-    if (!bf_is_square(arrays, eats) || eats->uses & (BF_USES_STATE | BF_USES_TIME))
+    if (!bf_is_square(arrays, eats) || !bf_array_is_fixed(eats))
         return bf_fail_at(
             err, where,
             "%s needs a square array in which a row eats a column, and which does not change with time",
@@ -269,15 +269,8 @@ static bf_status read_law(bf_arrays *arrays, bf_array *array, bf_error *err)
         BF_TRY(read_over_axes(arrays, array, array->written.items[k], &root, err));
         if (!bf_is_fixed(arrays->patterns->graph, root))
             return bf_fail_at(err, where, "%s: the arguments cannot depend on a state or on t", array->name);
-        BF_TRY(
-            bf_array_add(arrays,
-                         (bf_array){.kind = BF_DEFINED,
-                                    .axes = bf_facts_of(arrays, root).free.count ? array->axes : (bf_axes){0},
-                                    .formula.where = where,
-                                    .root = root,
-                                    .progress = BF_READ,
-                                    .uses = arrays->patterns->graph->nodes[root].uses},
-                         &array->arguments[array->argument_count++], err));
+        const bf_axes axes = bf_facts_of(arrays, root).free.count ? array->axes : (bf_axes){0};
+        BF_TRY(bf_pattern_array(arrays, root, axes, where, &array->arguments[array->argument_count++], err));
     }
     array->uses = BF_USES_DRAW | BF_USES_PARAMETER;
     return bf_law_check(arrays, array, err);
