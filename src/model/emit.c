@@ -188,8 +188,7 @@ void bf_emit_scalar(bf_model *model, bf_text *c)
     const int n = model->states, period = model->forcing_period < 0 ? BF_ZERO : model->forcing_period;
     const bool own_motions = memcmp(model->motions, model->rates, (size_t)n * sizeof(int)) != 0;
     int margins, *motions = bf_frozen_roots(model, &margins), rates[n], by_time[n];
-    memcpy(rates, model->rates, sizeof rates);
-    bf_timing_freeze(g, rates, n);
+    bf_frozen_rates(model, rates);
     bf_text_printf(c, "#define OWN_MOTIONS %d\n#define GROUPED %d\n#define TRIGGERS %d\n#define JUMPS %d\n",
                    own_motions, model->has_groups, model->trigger_count,
                    model->event_count || model->timing.switches);

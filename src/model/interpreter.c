@@ -57,8 +57,7 @@ bf_interpreter *bf_interpreter_create(bf_model *model)
     bf_graph *g = model->graph;
     const int n = model->states, period = model->forcing_period < 0 ? BF_ZERO : model->forcing_period;
     int margins, *motions = bf_frozen_roots(model, &margins), rates[n];
-    memcpy(rates, model->rates, sizeof rates);
-    bf_timing_freeze(g, rates, n);
+    bf_frozen_rates(model, rates);
     it->model = model;
     it->rates = function_of(it, rates, n);
     it->motions = function_of(it, motions, n);

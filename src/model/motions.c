@@ -10,6 +10,12 @@ int *bf_frozen_roots(const bf_model *model, int *margins)
     return roots;
 }
 
+void bf_frozen_rates(const bf_model *model, int *rates)
+{
+    memcpy(rates, model->rates, (size_t)model->states * sizeof *rates);
+    bf_timing_freeze(model->graph, rates, model->states);
+}
+
 /* Writes a node as fixed*varying. */
 static void split_factor(const bf_graph *graph, int id, int *fixed, int *varying)
 {
