@@ -5,6 +5,12 @@
 #include <stdio.h>
 #include <unistd.h>
 
+const char *bf_environment_get(const char *name, const char *otherwise)
+{
+    const char *value = getenv(name);
+    return value && *value ? value : otherwise;
+}
+
 bf_environment bf_environment_save(void)
 {
     bf_environment saved = {0};

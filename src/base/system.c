@@ -1,5 +1,7 @@
 #include "base/system.h"
 
+#include "base/environment.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -172,8 +174,7 @@ const char *bf_folder_of(bf_arena *arena, const char *path)
 
 const char *bf_temporary_folder(void)
 {
-    const char *folder = getenv("TMPDIR");
-    return folder && *folder ? folder : "/tmp";
+    return bf_environment_get("TMPDIR", "/tmp");
 }
 
 double bf_seconds(void)

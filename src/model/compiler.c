@@ -1,6 +1,7 @@
 #include "model/compiler.h"
 
 #include "base/child.h"
+#include "base/environment.h"
 #include "base/signals.h"
 #include "base/system.h"
 
@@ -23,16 +24,10 @@ void bf_compiler_announce(void)
     announces = true;
 }
 
-static const char *setting(const char *name, const char *otherwise)
-{
-    const char *value = getenv(name);
-    return value && *value ? value : otherwise;
-}
-
 /* $CC may carry options, as in "gcc -m64". */
 static const char *compiler_command(void)
 {
-    return setting("BASINFATE_CC", setting("CC", "cc"));
+    return bf_environment_get("BASINFATE_CC", bf_environment_get("CC", "cc"));
 }
 
 /* The command, and the size and date of the file that it runs, which an upgrade or another module changes. */
@@ -40,7 +35,7 @@ static uint64_t compiler_hash(bf_arena *arena)
 {
     const char *command = compiler_command() + strspn(compiler_command(), " \t"),
                *program = bf_trimmed(arena, command, strcspn(command, " \t"));
-    char *folders = bf_format(arena, "%s", strchr(program, '/') ? "" : setting("PATH", ""));
+    char *folders = bf_format(arena, "%s", strchr(program, '/') ? "" : bf_environment_get("PATH", ""));
     struct stat file = {0};
     bool found = strchr(program, '/') && stat(program, &file) == 0;
     for (const char *folder; !found && (folder = strtok_r(folders, ":", &folders));)
@@ -53,8 +48,8 @@ static uint64_t compiler_hash(bf_arena *arena)
 /* How the paths of every compiler's entries start. NULL: no cache. */
 static const char *cache_stem(bf_arena *arena, const char *source, const char *const *flags)
 {
-    const char *folder = setting("BASINFATE_CACHE", NULL), *xdg = setting("XDG_CACHE_HOME", NULL),
-               *home = setting("HOME", NULL);
+    const char *folder = bf_environment_get("BASINFATE_CACHE", NULL),
+               *xdg = bf_environment_get("XDG_CACHE_HOME", NULL), *home = bf_environment_get("HOME", NULL);
     if (!folder && xdg) folder = bf_format(arena, "%s/basinfate", xdg);
     if (!folder && home) folder = bf_format(arena, "%s/.cache/basinfate", home);
     struct utsname system;
