@@ -5,7 +5,7 @@
 #include "linear/blas.h"
 
 #include <stdbool.h>
-#include <string.h>
+#include <stddef.h>
 
 #ifdef __x86_64__
 #define FOR_EACH_PROCESSOR __attribute__((target_clones("avx2", "default")))

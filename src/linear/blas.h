@@ -2,8 +2,6 @@
 #ifndef BF_BLAS_H
 #define BF_BLAS_H
 
-#include <stddef.h>
-
 /* y += factor*x */
 void bf_add_multiple(int count, double factor, const double *x, double *y);
 

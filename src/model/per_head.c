@@ -3,10 +3,10 @@
  * would cancel in floating point: (1 - K/(K + x))/x becomes 1/(K + x). */
 #include "model/per_head.h"
 
-#include <assert.h>
-
 #include "base/memory.h"
 #include "model/derivative.h"
+
+#include <assert.h>
 
 typedef struct {
     bf_graph *graph;

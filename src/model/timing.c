@@ -105,9 +105,8 @@ static void add_term(const analysis *a, int id)
 {
     const bf_node node = a->graph->nodes[id];
     bf_timed_term *term = &a->timing->terms[a->timing->count++];
-    *term = (bf_timed_term){
-        .id = id, .timed = node.uses & BF_USES_TIME, .with_state = node.uses & BF_USES_STATE, .turns = -1};
-    term->op = term->with_state && !term->timed ? BF_STATE : node.op;
+    const bool of_state_alone = (node.uses & (BF_USES_TIME | BF_USES_STATE)) == BF_USES_STATE;
+    *term = (bf_timed_term){.id = id, .op = of_state_alone ? BF_STATE : node.op, .turns = -1};
     a->place[id] = a->timing->count;
     for (int k = 0; k < bf_operations[term->op].arity; k++) term->arg[k] = a->place[node.arg[k]] - 1;
     if (is_of_time_alone(&node)) classify(a, term);

@@ -13,7 +13,6 @@ typedef struct {
     int id;
     bf_op op;   /* BF_STATE for whatever holds the state but not t */
     int arg[3]; /* places among the terms */
-    bool timed, with_state;
     bf_shape_in_time shape;
     bool curved_switch; /* a switch or corner whose times cannot be computed, and must be searched for */
     bool may_peak;      /* a function that could hide a narrow pulse */
