@@ -21,7 +21,7 @@ bool bf_is_folder(const char *path);
 bool bf_is_same_file(const char *a, const char *b);
 /* Creates the folder and its parents, for the owner alone. */
 bool bf_folder_create(const char *path);
-/* The sorted names in a folder; none if it cannot be read. */
+/* The sorted names in a folder, but for those that start with a dot; none if it cannot be read. */
 bf_names bf_folder_list(bf_arena *arena, const char *path);
 /* Removes a folder of plain files. */
 void bf_folder_remove(const char *path);

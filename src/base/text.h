@@ -31,6 +31,7 @@ char *bf_format(bf_arena *arena, const char *format, ...) BF_PRINTF(2, 3);
 char *bf_trimmed(bf_arena *arena, const char *start, size_t length);
 /* Cuts the next line out of *rest, in place; NULL after the last. */
 char *bf_next_line(char **rest);
+/* Unlike bf_starts_with, it ignores letter case. */
 bool bf_ends_with(const char *string, const char *ending);
 
 static inline bool bf_same(const char *a, const char *b)

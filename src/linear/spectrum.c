@@ -11,6 +11,7 @@ void dgeev_(const char *left, const char *right, const int *n, double *a, const 
             double *imag, double *vl, const int *ldvl, double *vr, const int *ldvr, double *work,
             const int *lwork, int *info, size_t left_length, size_t right_length);
 
+/* From this order on, LAPACK is given room for blocks of columns. */
 enum { LEAST_BLOCKED = 64 };
 
 static void sort(int n, double *real, double *imag, bool by_modulus)
@@ -49,7 +50,6 @@ void bf_sort_by_modulus(int n, double *real, double *imag)
 static bool lapack_eigen(bf_linear *linear, int n, const double *a, double *real, double *imag,
                          double *vectors)
 {
-    /* A large matrix needs room for blocks of columns. */
     const int size = n < LEAST_BLOCKED ? 8 * n : 40 * n + 8192, one = 1;
     double *columns = bf_linear_borrow(linear), work[size], unused = 0;
     for (int i = 0; i < n; i++)

@@ -6,6 +6,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* The order is relied on: leaves, arithmetic from BF_ADD to BF_NEGATE and then BF_POWER, and last the smooth
+ * functions of one argument, from BF_EXP on. */
 typedef enum {
     BF_CONSTANT,
     BF_PARAMETER,
@@ -14,7 +16,7 @@ typedef enum {
     BF_INPUT,  /* a value that the caller supplies, such as eq(x) or mean(x) */
     BF_DATUM,  /* an entry of an array that is computed for each sample; `value` is its place there */
     BF_VECTOR, /* a list of nodes, which only BF_DOT reads */
-    BF_INDEX,  /* these two, and the three after BF_DOT, are in patterns alone (arrays/arrays.h) */
+    BF_INDEX,  /* these two, and the three after BF_DOT, are in patterns alone (arrays/pattern.h) */
     BF_ARRAY,
     BF_ADD,
     BF_SUBTRACT,
@@ -76,6 +78,7 @@ typedef struct {
     int uses;
 } bf_node;
 
+/* A column of a table, for BF_ROW and BF_CELL. */
 typedef struct {
     const double *values;
     int count;
@@ -134,6 +137,7 @@ static inline bool bf_is_fixed(const bf_graph *graph, int id)
 {
     return !(graph->nodes[id].uses & (BF_USES_STATE | BF_USES_TIME | BF_USES_INPUT));
 }
+
 /* Builds and simplifies a node; arguments beyond the arity are ignored. 0*a and 0/a are 0 for any a. */
 int bf_apply(bf_graph *graph, bf_op op, int a, int b, int c);
 

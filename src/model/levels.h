@@ -1,4 +1,5 @@
-/* Rates per head of grouped species, written so that no density in them can underflow. */
+/* Rates per head of grouped species, and the jumps of events, written so that no density in them can
+ * underflow. */
 #ifndef BF_LEVELS_H
 #define BF_LEVELS_H
 

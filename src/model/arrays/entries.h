@@ -26,7 +26,7 @@ typedef struct {
 bf_status bf_heading_read(bf_arrays *arrays, bf_formula text, bf_selection *heading, bf_error *err);
 bf_status bf_array_declare(bf_arrays *arrays, bf_formula heading, bf_array_kind kind, bf_array **out,
                            bf_error *err);
-/* Adds one that has no name, and gives its number. */
+/* Adds one whose name, if it has any, is not checked, and gives its number. */
 bf_status bf_array_add(bf_arrays *arrays, bf_array array, int *number, bf_error *err);
 
 /* The array with whose name the text begins, if a bracket or nothing follows that; else -1. */

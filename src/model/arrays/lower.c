@@ -145,7 +145,8 @@ static bf_status lower_reduction(const lowerer *l, bf_node pattern, int *node)
     return status;
 }
 
-/* The node for the vector is a reduction with no operation, which only the memos know. */
+/* The vector is lowered as a reduction whose operation is BF_VECTOR, so that it has a memo for all rows to
+ * share. */
 static bf_status lower_dot(const lowerer *l, bf_node pattern, int *node)
 {
     bf_graph *patterns = l->arrays->patterns->graph, *g = l->scope->graph;
