@@ -148,3 +148,8 @@ def test_the_mortal_commensal_persists_exactly_where_the_closed_form_says():
     rate = p["a11"] * (p["c"] * p["k3"] - p["e1"] - p["p"] * p["k2"])
     assert (result.persists.values[:, 0] == (rate > 0)).all()
     assert result.growth_rate.values[:, 0] == near(np.minimum(rate, 0), abs=1e-12)
+
+
+def test_an_equation_may_hold_an_infinite_constant() -> None:
+    one = member("model:\n  species: {x: 0.5}\n  equations:\n    x: x*(1 - min(x, 1/0))\n")
+    assert fate(one) == "equilibrium" and one.mean_state.values == near([1], abs=1e-9)

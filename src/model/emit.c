@@ -38,12 +38,13 @@ static void emitter_free(emitter *e)
     free(e->slot);
 }
 
+/* Always in brackets, so that it can follow the name of a function. */
 static void emit_number(bf_text *c, double value)
 {
     if (isfinite(value))
         bf_text_printf(c, "(%a)", value);
     else
-        bf_text_printf(c, isnan(value) ? "NAN" : value > 0 ? "INFINITY" : "(-INFINITY)");
+        bf_text_printf(c, isnan(value) ? "(NAN)" : value > 0 ? "(INFINITY)" : "(-INFINITY)");
 }
 
 static void emit_operand(const emitter *e, int id)
