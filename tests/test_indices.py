@@ -295,3 +295,20 @@ def test_a_sum_that_cannot_be_shared_is_refused_when_it_is_too_large():
     assert re.search(
         "limit of 1000000 operations. A sum over many species is cheap if", refusal("check", write("m.yaml", model))
     )
+
+
+def test_a_position_between_two_rows_picks_no_entry() -> None:
+    run("""
+model:
+  indices: {i: 2, j: i}
+  parameters:
+    A[i,j]: [[1, 2], [3, 4]]
+  define:
+    across[i]: A[1, (i + 1)/2]
+    down[i]: A[(i + 1)/2, 1]
+  species: {x: 1}
+  equations: {x: -x}
+""")
+    for name in "across", "down":
+        whole, between = array(name)
+        assert whole == 1 and np.isnan(between)

@@ -22,7 +22,8 @@ typedef struct {
     int *step;      /* by node: 1 or 0 */
 } calculator;
 
-/* An entry that lacks some of its positions has the place so far, which is negative past an end. */
+/* An entry that lacks some of its positions has the place so far, which is negative past an end, and NaN
+ * between two positions. */
 static void compute_entry(const calculator *c, int id, int count)
 {
     const bf_node *node = &c->graph->nodes[id];
@@ -39,12 +40,9 @@ static void compute_entry(const calculator *c, int id, int count)
     for (int k = 0; k < count; k++) {
         const double before = c->rows[node->arg[0]][k * c->step[node->arg[0]]],
                      position = c->rows[node->arg[1]][k * c->step[node->arg[1]]];
-        const double place =
-            before >= 0 && position >= 1 && position <= size ? before * size + position - 1 : -1;
-        out[k] = !values                           ? place
-                 : place < 0                       ? 0
-                 : place == (double)(int64_t)place ? values[(int64_t)place]
-                                                   : NAN;
+        const bool past_end = before < 0 || !(position >= 1 && position <= size);
+        const double place = past_end ? -1 : position == (int)position ? before * size + position - 1 : NAN;
+        out[k] = !values || isnan(place) ? place : past_end ? 0 : values[(int64_t)place];
     }
 }
 
