@@ -5,6 +5,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+bf_lines bf_lines_of(const char *text, bf_arena *arena)
+{
+    bf_lines all = {0};
+    char *rest = bf_format(arena, "%s", text);
+    for (char *line; (line = bf_next_line(&rest));) *BF_APPEND(all.items, all.count) = line;
+    bf_arena_adopt(arena, all.items);
+    return all;
+}
+
 /* Cuts one cell off the line; returns where the next starts, or NULL after the last. */
 static char *cut_cell(char *in, char delimiter, char **cell, bool *quoted)
 {

@@ -4,6 +4,17 @@
 
 #include "base/text.h"
 
+/* A header is looked for in this many lines. */
+enum { BF_HEADER_WITHIN = 200 };
+
+typedef struct {
+    char **items;
+    int count;
+} bf_lines;
+
+/* Of a copy of the text, in the arena. */
+bf_lines bf_lines_of(const char *text, bf_arena *arena);
+
 /* One line cut into cells, in place, without their quotes and outer blanks or any empty ones at the end.
  * The delimiter ' ' stands for any run of blanks. The owner frees `cells`. */
 typedef struct {
@@ -13,6 +24,11 @@ typedef struct {
 } bf_row;
 
 void bf_row_split(char *line, char delimiter, bf_row *row);
+
+static inline bf_names bf_row_names(bf_row row)
+{
+    return (bf_names){(const char *const *)row.cells, row.count};
+}
 
 /* Whether it is empty or a comment. */
 bool bf_line_is_blank(const char *line);

@@ -1,26 +1,9 @@
 #include "formats/sheet.h"
 
-#include "base/numbers.h"
 #include "model/lexer.h"
 
 #include <stdlib.h>
 #include <strings.h>
-
-enum { HEADER_WITHIN = 200 }; /* lines */
-
-typedef struct {
-    char **items;
-    int count;
-} lines;
-
-static lines lines_of(bf_source source, bf_arena *arena)
-{
-    lines all = {0};
-    char *rest = bf_format(arena, "%s", source.text);
-    for (char *line; (line = bf_next_line(&rest));) *BF_APPEND(all.items, all.count) = line;
-    bf_arena_adopt(arena, all.items);
-    return all;
-}
 
 /* NumPy starts its header with '#'. */
 static bf_row cells_of(const char *line, char delimiter, bf_arena *arena)
@@ -29,11 +12,6 @@ static bf_row cells_of(const char *line, char delimiter, bf_arena *arena)
     bf_row_split(bf_format(arena, "%s", line + strspn(line, "#")), delimiter, &row);
     bf_arena_adopt(arena, row.cells);
     return row;
-}
-
-static bf_names names_of(bf_row row)
-{
-    return (bf_names){(const char *const *)row.cells, row.count};
 }
 
 /* R writes a logical matrix as words. */
@@ -68,7 +46,7 @@ static char delimiter_of(const char *line, char decimal, bf_arena *arena)
     return by_blanks.count > 1 && all_numbers && numbers_in(by_commas, 1) < by_commas.count - 1 ? ' ' : ',';
 }
 
-static bf_status take_rows(lines all, int first, bf_arena *arena, bf_sheet *sheet, bf_error *err)
+static bf_status take_rows(bf_lines all, int first, bf_arena *arena, bf_sheet *sheet, bf_error *err)
 {
     sheet->rows = BF_TAKE(arena, bf_row, all.count);
     sheet->lines = BF_TAKE(arena, int, all.count);
@@ -91,7 +69,7 @@ static void drop_rows(bf_sheet *sheet, int count)
 }
 
 /* All the lines that are as wide as the last, or nearly, after any titles. */
-static bf_status take_all(lines all, bf_arena *arena, bf_sheet *sheet, bf_error *err)
+static bf_status take_all(bf_lines all, bf_arena *arena, bf_sheet *sheet, bf_error *err)
 {
     int last = all.count - 1;
     while (last > 0 && bf_line_is_blank(all.items[last])) last--;
@@ -99,7 +77,7 @@ static bf_status take_all(lines all, bf_arena *arena, bf_sheet *sheet, bf_error 
     BF_TRY(take_rows(all, 0, arena, sheet, err));
     const int width = sheet->rows[sheet->count - 1].count;
     int titles = 0;
-    for (int k = 0; k < sheet->count - 1 && k < HEADER_WITHIN; k++) {
+    for (int k = 0; k < sheet->count - 1 && k < BF_HEADER_WITHIN; k++) {
         const bf_row row = sheet->rows[k];
         if (row.count > 1 && numbers_in(row, 1) == row.count - 1) break;
         if (row.count < width - 1 || (row.count == 1 && bf_starts_with(row.cells[0], "sep=")))
@@ -125,15 +103,15 @@ static void take_header(bf_sheet *sheet, bf_row header, int line, bf_arena *aren
     sheet->header_line = line;
 }
 
-static bool find_header(lines all, bf_names wanted, bf_arena *arena, bf_sheet *sheet, bf_row *header)
+static bool find_header(bf_lines all, bf_names wanted, bf_arena *arena, bf_sheet *sheet, bf_row *header)
 {
-    for (int i = 0; i < all.count && i < HEADER_WITHIN; i++)
+    for (int i = 0; i < all.count && i < BF_HEADER_WITHIN; i++)
         for (const char *delimiter = "\t;,| "; *delimiter && strstr(all.items[i], wanted.items[0]);
              delimiter++) {
             *header = cells_of(all.items[i], *delimiter, arena);
             int known = 0;
             BF_EACH (const char *const, name, wanted.items, wanted.count)
-                known += bf_names_find(names_of(*header), *name) >= 0;
+                known += bf_names_find(bf_row_names(*header), *name) >= 0;
             /* A sentence that mentions a column is no header. */
             const bool in_prose = *delimiter == ' ' && strpbrk(all.items[all.count - 1], "\t;");
             if (known < wanted.count || in_prose) continue;
@@ -150,7 +128,7 @@ static bool find_header(lines all, bf_names wanted, bf_arena *arena, bf_sheet *s
 bf_status bf_sheet_read(bf_source source, const bf_table_request *request, bf_arena *arena, bf_sheet *sheet,
                         bf_error *err)
 {
-    const lines all = lines_of(source, arena);
+    const bf_lines all = bf_lines_of(source.text, arena);
     bf_row header;
     *sheet = (bf_sheet){.path = source.path, .decimal = request->decimal};
     if (!request->columns.count && request->names.count &&
@@ -240,16 +218,16 @@ static bool starts_with_header(const bf_sheet *sheet, const int *expected)
     if (sheet->count == 1) return false;
     if (!*top.cells[0] || (top.count > 1 && !numbers_in(top, 1)) ||
         (top.count + 1 == sheet->rows[1].count &&
-         (only_counts(names_of(top)) || !is_number(sheet->rows[1].cells[0]))))
+         (only_counts(bf_row_names(top)) || !is_number(sheet->rows[1].cells[0]))))
         return true;
     if (!is_number(top.cells[0]) && is_number(sheet->rows[1].cells[0])) return true;
     return sheet->count == expected[0] + 1 &&
-           (only_counts(names_of(top)) || numbers_in(top, 1) < top.count - 1 ||
-            (top.count > 1 && only_counts((bf_names){names_of(top).items + 1, top.count - 1})));
+           (only_counts(bf_row_names(top)) || numbers_in(top, 1) < top.count - 1 ||
+            (top.count > 1 && only_counts((bf_names){bf_row_names(top).items + 1, top.count - 1})));
 }
 
 /* NumPy's header is the comment just before the numbers. */
-static void take_comment_as_header(lines all, bf_sheet *sheet, bf_arena *arena)
+static void take_comment_as_header(bf_lines all, bf_sheet *sheet, bf_arena *arena)
 {
     const int line = sheet->lines[0] - 1;
     if (line < 1 || *all.items[line - 1] != '#' || sheet->delimiter == ' ') return;
@@ -260,7 +238,7 @@ static void take_comment_as_header(lines all, bf_sheet *sheet, bf_arena *arena)
 bf_status bf_matrix_read(bf_source source, char decimal, const int *expected, bf_arena *arena,
                          bf_matrix_file *matrix, bf_error *err)
 {
-    const lines all = lines_of(source, arena);
+    const bf_lines all = bf_lines_of(source.text, arena);
     bf_sheet sheet = {.path = source.path, .decimal = decimal};
     BF_TRY(take_all(all, arena, &sheet, err));
     if (starts_with_header(&sheet, expected)) {

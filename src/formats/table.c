@@ -4,11 +4,8 @@
 #include "model/lexer.h"
 #include "model/model.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <strings.h>
-
-enum { HEADER_WITHIN = 200 }; /* lines */
 
 typedef struct {
     const bf_table_request *request;
@@ -43,7 +40,7 @@ static char *split_header(reader *r, const char *line, char delimiter)
 static int find_header(reader *r, char **lines, int64_t count)
 {
     int best = -1, most = 0, fewest_unknown = 0;
-    for (int i = 0; i < count && i < HEADER_WITHIN; i++)
+    for (int i = 0; i < count && i < BF_HEADER_WITHIN; i++)
         for (const char *delimiter = "\t;,| "; *delimiter; delimiter++) {
             char *copy = split_header(r, lines[i], *delimiter);
             int known = 0;
@@ -71,7 +68,7 @@ static bool is_ignored(const reader *r, const char *name, int place)
     for (int i = 0; i < BF_COUNT(numbering); i++)
         if (strcasecmp(name, numbering[i]) == 0 && (place == 0 || !*name)) return true;
     return bf_same(name, "eval_id") || bf_same(name, "interface") || bf_same(name, "obj_fn") ||
-           strncmp(name, "response_fn", 11) == 0;
+           bf_starts_with(name, "response_fn");
 }
 
 static bf_status name_columns(reader *r, bf_names header, int64_t most_rows)
@@ -194,7 +191,7 @@ static bf_status read_header(reader *r, char **lines, int64_t count, int64_t *da
     r->where.line = (int)header + 1;
     *data = first;
     bf_arena_adopt(r->arena, split_header(r, lines[header], r->delimiter));
-    return name_columns(r, (bf_names){(const char *const *)r->row.cells, r->row.count}, count);
+    return name_columns(r, bf_row_names(r->row), count);
 }
 
 /* The first delimiter that gives the line a cell for each column; failing that, the first that it holds. */
@@ -270,11 +267,8 @@ bf_status bf_table_read(bf_source source, const bf_table_request *request, bf_ar
                 .table = table,
                 .err = err};
     bf_arena scratch = {0};
-    char **lines = NULL, *rest = bf_format(&scratch, "%s", source.text);
-    int64_t count = 0;
-    for (char *line; (line = bf_next_line(&rest));) *BF_APPEND(lines, count) = line;
-    const bf_status status = read_lines(&r, lines, count);
-    free(lines);
+    const bf_lines lines = bf_lines_of(source.text, &scratch);
+    const bf_status status = read_lines(&r, lines.items, lines.count);
     free(r.row.cells);
     bf_arena_free(&scratch);
     return status;
@@ -284,7 +278,7 @@ bf_names bf_table_guess_header(bf_source source, bf_arena *arena)
 {
     bf_names header = {0};
     const char *line = source.text;
-    for (int k = 0; *line && k < HEADER_WITHIN; k++) {
+    for (int k = 0; *line && k < BF_HEADER_WITHIN; k++) {
         const size_t length = strcspn(line, "\n"), marks = strspn(line, "#%");
         char *text = bf_trimmed(arena, line + marks, length - marks);
         const char *delimiter = "\t;|, ";
@@ -293,8 +287,7 @@ bf_names bf_table_guess_header(bf_source source, bf_arena *arena)
         bf_row_split(text, *delimiter, &row);
         bf_arena_adopt(arena, row.cells);
         if (row.count && !marks && bf_token_at(row.cells[row.count - 1]).kind != BF_TOKEN_NAME) break;
-        if (row.count && (row.count >= header.count || !marks))
-            header = (bf_names){(const char *const *)row.cells, row.count};
+        if (row.count && (row.count >= header.count || !marks)) header = bf_row_names(row);
         line += length + (line[length] != '\0');
     }
     return header;

@@ -2,6 +2,7 @@
 
 #include "base/decode.h"
 #include "base/system.h"
+#include "formats/cells.h"
 
 #include <errno.h>
 
@@ -95,11 +96,9 @@ bf_status bf_sources_open(bf_sources *sources, const char *name, bf_error *err)
 
 bf_names bf_sources_lines(bf_sources *sources, bf_source_kind kind)
 {
-    const char **lines = NULL, *text = sources->parts[kind].text;
-    char *rest = bf_format(&sources->arena, "%s", text ? text : "");
-    int count = 0;
-    for (const char *line; (line = bf_next_line(&rest));) *BF_APPEND(lines, count) = line;
-    return (bf_names){bf_arena_adopt(&sources->arena, lines), count};
+    const char *text = sources->parts[kind].text;
+    const bf_lines lines = bf_lines_of(text ? text : "", &sources->arena);
+    return (bf_names){(const char *const *)lines.items, lines.count};
 }
 
 void bf_sources_put_species(bf_sources *sources, bf_names species)
