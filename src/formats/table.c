@@ -71,6 +71,18 @@ static bool is_ignored(const reader *r, const char *name, int place)
            bf_starts_with(name, "response_fn");
 }
 
+static bf_status find_series_columns(reader *r, bf_names header, int64_t most_rows)
+{
+    const bf_names wanted = r->request->names, found = {r->table->names, r->table->columns};
+    for (int k = wanted.count - 1; k >= 0; k--)
+        if (bf_names_find(found, wanted.items[k]) < 0)
+            return bf_fail_at(r->err, r->where, "the table has no column '%.200s'%s", wanted.items[k],
+                              bf_names_hint(header, wanted.items[k]).text);
+    r->time_column = bf_names_find(found, wanted.items[0]);
+    r->times = BF_TAKE(r->arena, bf_time_cell, most_rows);
+    return BF_OK;
+}
+
 static bf_status name_columns(reader *r, bf_names header, int64_t most_rows)
 {
     bf_table *table = r->table;
@@ -93,13 +105,7 @@ static bf_status name_columns(reader *r, bf_names header, int64_t most_rows)
         table->names[table->columns] = name;
         table->values[table->columns++] = BF_TAKE(r->arena, double, most_rows);
     }
-    for (int k = r->request->is_series ? r->request->names.count - 1 : -1; k >= 0; k--) {
-        const char *name = r->request->names.items[k];
-        if ((r->time_column = bf_names_find((bf_names){table->names, table->columns}, name)) < 0)
-            return bf_fail_at(r->err, r->where, "the table has no column '%.200s'%s", name,
-                              bf_names_hint(header, name).text);
-    }
-    if (r->request->is_series) r->times = BF_TAKE(r->arena, bf_time_cell, most_rows);
+    if (r->request->is_series) BF_TRY(find_series_columns(r, header, most_rows));
     return table->columns ? BF_OK : bf_fail_at(r->err, r->where, "the header names no parameter or state");
 }
 
@@ -168,7 +174,7 @@ static bf_status read_row(reader *r, char *line)
     return BF_OK;
 }
 
-/* This and the next name the columns, and find the delimiter and the first line of data. */
+/* Like take_given_columns, it names the columns, and finds the delimiter and the first line of data. */
 static bf_status read_header(reader *r, char **lines, int64_t count, int64_t *data)
 {
     int64_t header = find_header(r, lines, count), first = 0;
