@@ -1,7 +1,6 @@
-/* A SALib parameter file has one factor a line: name, two numbers, then perhaps a group and a distribution.
- */
-#include "formats/table.h"
+#include "formats/salib.h"
 
+#include "formats/cells.h"
 #include "model/lexer.h"
 #include "model/parser.h"
 

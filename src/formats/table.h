@@ -1,4 +1,4 @@
-/* Tables of numbers as spreadsheets, R, pandas, NumPy and Dakota save them, and SALib's parameter files. */
+/* Tables of numbers as spreadsheets, R, pandas, NumPy and Dakota save them. */
 #ifndef BF_TABLE_H
 #define BF_TABLE_H
 
@@ -32,13 +32,5 @@ bf_status bf_table_read(bf_source source, const bf_table_request *request, bf_ar
 
 /* Before the names are known: the cells of the last line above the numbers. */
 bf_names bf_table_guess_header(bf_source source, bf_arena *arena);
-
-typedef struct {
-    const char *name, *group; /* the group may be NULL */
-    const char *law;          /* as a study would write it */
-    bf_where where;
-} bf_salib_row;
-
-bf_status bf_salib_read(bf_source source, bf_arena *arena, bf_salib_row **rows, int *count, bf_error *err);
 
 #endif

@@ -1,7 +1,7 @@
 /* The `design` and `starts` sections. */
 #include "study/sections.h"
 
-#include "formats/table.h"
+#include "formats/salib.h"
 
 #include <errno.h>
 #include <math.h>
