@@ -17,6 +17,8 @@ bf_status bf_xpp_read(bf_source source, bf_arena *arena, bf_xpp_model *model, bf
 
 /* xpp_lines.c: the statements, with comments dropped, continued lines joined and arrays written out. */
 bf_status bf_xpp_statements(bf_source source, bf_arena *arena, bf_entries *statements, bf_error *err);
+/* Cuts the next word out of *text. Braces or quotes may hold one together. */
+const char *bf_xpp_next_word(const char **text, bf_arena *arena);
 
 /* xpp_formula.c: rewrites a formula in our own syntax, with the file's functions expanded. */
 typedef struct {
@@ -38,13 +40,16 @@ int bf_xpp_find(bf_entries entries, const char *name);
 
 /* xpp_events.c. A line is what follows its keyword; its formulas are still to be translated. */
 bf_status bf_xpp_read_global(bf_formula line, bf_arena *arena, bf_model_text *text, bf_error *err);
-bf_status bf_xpp_read_table(bf_formula line, bf_arena *arena, bf_xpp_scope *scope, bf_entries *files,
-                            bf_error *err);
-bf_status bf_xpp_read_table_file(bf_source source, bf_arena *arena, bf_series *series, bf_error *err);
 /* Turns the equations into the first event, which acts at each whole time. */
 void bf_xpp_make_map(bf_model_text *text, bf_arena *arena);
 /* Spells what the events set as it was declared. A parameter among those becomes a variable that stands
  * still. */
 void bf_xpp_name_targets(bf_model_text *text);
+
+/* xpp_tables.c. A table with a formula joins the functions of the scope, and one with a file joins `files`.
+ */
+bf_status bf_xpp_read_table(bf_formula line, bf_arena *arena, bf_xpp_scope *scope, bf_entries *files,
+                            bf_error *err);
+bf_status bf_xpp_read_table_file(bf_source source, bf_arena *arena, bf_series *series, bf_error *err);
 
 #endif

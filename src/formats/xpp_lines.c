@@ -139,3 +139,12 @@ bf_status bf_xpp_statements(bf_source source, bf_arena *arena, bf_entries *state
     bf_arena_adopt(arena, statements->items);
     return status;
 }
+
+const char *bf_xpp_next_word(const char **text, bf_arena *arena)
+{
+    const char *start = *text + strspn(*text, " \t");
+    const bool held = *start == '{' || *start == '"';
+    const size_t length = strcspn(start + held, !held ? " \t{" : *start == '{' ? "}" : "\"");
+    *text = start + held + length + (held && start[1 + length]);
+    return bf_trimmed(arena, start + held, length);
+}
