@@ -16,13 +16,6 @@ typedef struct {
     bf_error *err;
 } reader;
 
-static bf_status refuse(const reader *r, bf_where where, const char *word, const char *what)
-{
-    return bf_fail_at(r->err, where,
-                      "'%.60s': basinfate integrates ordinary differential equations, without %s", word,
-                      what);
-}
-
 static void add(bf_entries *entries, const char *name, const char *text, bf_where where)
 {
     *BF_APPEND(entries->items, entries->count) = (bf_entry){name, {.text = text, .where = where}};
@@ -49,9 +42,7 @@ static bf_status read_keyword(reader *r, const char *word, const char *rest, bf_
 {
     static const char *const refused[][2] = {{"w", "noise"},
                                              {"m", "noise (Markov chains)"},
-
                                              {"v", "integral equations"},
-
                                              {"sp", "special (network) sums"},
                                              {"so", "algebraic equations"},
                                              {"ex", "external libraries"},
@@ -59,7 +50,7 @@ static bf_status read_keyword(reader *r, const char *word, const char *rest, bf_
                                              {"op", "option files"}};
     for (int i = 0; i < BF_COUNT(refused); i++)
         if (strncasecmp(word, refused[i][0], strlen(refused[i][0])) == 0)
-            return refuse(r, where, word, refused[i][1]);
+            return bf_xpp_refuse(word, refused[i][1], where, r->err);
     const char *equals = strchr(rest, '=');
     switch (tolower((unsigned char)*word)) {
     case 'p': read_assignments(r, rest, where, &r->model->text.parameters); return BF_OK;
@@ -95,7 +86,7 @@ static bf_status read_definition(reader *r, const char *left, const char *right,
     const size_t length = strlen(left);
     const char *name;
     bf_names arguments;
-    if (bf_same(left, "0")) return refuse(r, where, "0=", "algebraic equations");
+    if (bf_same(left, "0")) return bf_xpp_refuse("0=", "algebraic equations", where, r->err);
     r->is_map |= bf_ends_with(left, "(t+1)");
     if (bf_ends_with(left, "(t+1)"))
         add_equation(r, bf_trimmed(r->arena, left, length - 5), right, where);
@@ -106,7 +97,7 @@ static bf_status read_definition(reader *r, const char *left, const char *right,
     else if (bf_ends_with(left, "(0)"))
         add(&r->starts, bf_trimmed(r->arena, left, length - 3), right, where);
     else if (strcasestr(right, "int{") || strcasestr(right, "int["))
-        return refuse(r, where, "int", "integral equations");
+        return bf_xpp_refuse("int", "integral equations", where, r->err);
     else if (bf_split_call(r->arena, left, &name, &arguments))
         *BF_APPEND(r->scope.functions, r->scope.function_count) = (bf_xpp_function){name, right, arguments};
     else

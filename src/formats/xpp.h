@@ -37,6 +37,8 @@ typedef struct {
 bf_status bf_xpp_translate(bf_xpp_scope *scope, bf_formula *formula, bf_arena *arena, bf_error *err);
 /* XPPAUT ignores letter case. Returns the entry's index, or -1. */
 int bf_xpp_find(bf_entries entries, const char *name);
+/* Fails, since `word` asks for `what`, such as noise. */
+bf_status bf_xpp_refuse(const char *word, const char *what, bf_where where, bf_error *err);
 
 /* xpp_events.c. A line is what follows its keyword; its formulas are still to be translated. */
 bf_status bf_xpp_read_global(bf_formula line, bf_arena *arena, bf_model_text *text, bf_error *err);

@@ -35,6 +35,12 @@ int bf_xpp_find(bf_entries entries, const char *name)
     return -1;
 }
 
+bf_status bf_xpp_refuse(const char *word, const char *what, bf_where where, bf_error *err)
+{
+    return bf_fail_at(err, where, "'%.60s': basinfate integrates ordinary differential equations, without %s",
+                      word, what);
+}
+
 static void advance(translator *t)
 {
     t->token = bf_token_at(t->token.end);
@@ -187,10 +193,7 @@ static bf_status translate_call(translator *t, char *name, bf_text *out)
             return expand_function(t, &t->scope->functions[i], out);
     for (char *c = name; *c; c++) *c = (char)(*c >= 'A' && *c <= 'Z' ? *c - 'A' + 'a' : *c);
     for (int i = 0; i < BF_COUNT(refused); i++)
-        if (bf_same(name, refused[i][0]))
-            return bf_fail_at(t->err, t->where,
-                              "'%s': basinfate integrates ordinary differential equations, without %s", name,
-                              refused[i][1]);
+        if (bf_same(name, refused[i][0])) return bf_xpp_refuse(name, refused[i][1], t->where, t->err);
     if (bf_same(name, "if")) return translate_if(t, out);
     if (bf_same(name, "sum")) return translate_sum(t, out);
     if (bf_same(name, "shift")) return translate_shift(t, out);
