@@ -121,10 +121,16 @@ static bf_status write_form(writer *w, const char *form, const ASTNode_t *node, 
     return BF_OK;
 }
 
+bf_phrase bf_sbml_number(double value)
+{
+    if (isfinite(value)) return bf_exact(value);
+    return isnan(value) ? (bf_phrase){NO_NUMBER} : value > 0 ? (bf_phrase){"1/0"} : (bf_phrase){"-1/0"};
+}
+
 static void write_number(writer *w, double value)
 {
     put(w, "(");
-    put(w, isnan(value) ? NO_NUMBER : isinf(value) ? (value > 0 ? "1/0" : "-1/0") : bf_exact(value).text);
+    put(w, bf_sbml_number(value).text);
     put(w, ")");
 }
 

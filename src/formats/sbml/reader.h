@@ -78,6 +78,8 @@ bf_symbol *bf_sbml_add_own(bf_sbml_reader *r, const char *wanted, bf_where where
 
 /* mathml.c: a formula in our own syntax, with the file's functions written out. */
 bf_status bf_sbml_translate(bf_sbml_reader *r, bf_math math, const char **text);
+/* As a formula, since SBML has infinities and NaN too. */
+bf_phrase bf_sbml_number(double value);
 
 /* roles.c */
 bf_status bf_sbml_write_parts(bf_sbml_reader *r, bf_model_text *text);

@@ -77,10 +77,7 @@ static bf_status find_start(bf_sbml_reader *r, bf_symbol *s, bool is_amount)
         BF_TRY(bf_sbml_translate(r, s->initial, &s->formula));
         s->where = s->initial.where;
     } else if (s->has_value) {
-        s->formula = bf_format(r->arena, "%s",
-                               isnan(s->value)   ? "log(-1)"
-                               : isinf(s->value) ? (s->value > 0 ? "1/0" : "-1/0")
-                                                 : bf_exact(s->value).text);
+        s->formula = bf_format(r->arena, "%s", bf_sbml_number(s->value).text);
         if (isfinite(s->value)) s->role = BF_AS_PARAMETER;
     }
     if (!s->formula || as_concentration == s->is_concentration || bf_same(s->formula, "0")) return BF_OK;
