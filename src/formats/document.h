@@ -34,6 +34,9 @@ bf_status bf_item_number(const bf_item *item, double *out, bf_error *err);
 bf_status bf_item_positive(const bf_item *item, double *out, bf_error *err);
 bf_status bf_item_whole(const bf_item *item, int64_t least, int64_t most, int64_t *out, bf_error *err);
 bf_status bf_item_flag(const bf_item *item, bool *out, bf_error *err);
+/* One of two words. `what` names them in the message. */
+bf_status bf_item_either(const bf_item *item, const char *what, const char *first, const char *second,
+                         bool *is_second, bf_error *err);
 /* A list of scalars; a lone scalar counts as a list of one. */
 bf_status bf_item_list(const bf_item *item, const bf_item **items, int *count, bf_error *err);
 

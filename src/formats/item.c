@@ -81,6 +81,17 @@ bf_status bf_item_flag(const bf_item *item, bool *out, bf_error *err)
     return item ? bf_fail_at(err, item->where, "%s must be true or false", item->key) : BF_OK;
 }
 
+bf_status bf_item_either(const bf_item *item, const char *what, const char *first, const char *second,
+                         bool *is_second, bf_error *err)
+{
+    const char *const words[] = {first, second};
+    int choice;
+    if (!item) return BF_OK;
+    BF_TRY(bf_names_choose((bf_names){words, 2}, item->text, what, item->where, &choice, err));
+    *is_second = choice;
+    return BF_OK;
+}
+
 bf_status bf_item_list(const bf_item *item, const bf_item **items, int *count, bf_error *err)
 {
     *items = item && item->shape != BF_SCALAR ? item->items : item;

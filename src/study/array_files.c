@@ -19,18 +19,6 @@ typedef struct {
     bf_error *err;
 } reader;
 
-static bf_status read_word(const reader *r, const char *key, const char *first, const char *second,
-                           bool *is_second)
-{
-    const bf_item *item = bf_item_find(r->item, key);
-    int choice = 0;
-    if (item)
-        BF_TRY(bf_names_choose((bf_names){(const char *const[]){first, second}, 2}, item->text, "choice",
-                               item->where, &choice, r->err));
-    *is_second = choice;
-    return BF_OK;
-}
-
 static bf_status open_file(reader *r, const bf_item *pairs)
 {
     static const char *const keys[] = {"file",  "column", "pairs",   "transpose", "names",
@@ -43,8 +31,10 @@ static bf_status open_file(reader *r, const bf_item *pairs)
     BF_TRY(bf_item_formula(bf_item_find(r->item, "column"), &column, r->err));
     BF_TRY(bf_item_formula(bf_item_find(r->item, "names"), &names, r->err));
     BF_TRY(bf_item_flag(bf_item_find(r->item, "transpose"), &r->transposes, r->err));
-    BF_TRY(read_word(r, "match", "name", "position", &r->by_position));
-    BF_TRY(read_word(r, "extra", "refuse", "ignore", &r->ignores_extra));
+    BF_TRY(bf_item_either(bf_item_find(r->item, "match"), "choice", "name", "position", &r->by_position,
+                          r->err));
+    BF_TRY(bf_item_either(bf_item_find(r->item, "extra"), "choice", "refuse", "ignore", &r->ignores_extra,
+                          r->err));
     BF_TRY(bf_item_list(pairs, &pair, &count, r->err));
     BF_TRY(bf_read_table_form(r->study, r->item, &r->request, r->err));
     if (!file.text) return bf_fail_at(r->err, r->item->where, "%s needs a 'file'", r->item->key);

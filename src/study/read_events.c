@@ -41,30 +41,22 @@ bf_status bf_read_events(bf_study *study, const bf_item *events, bf_model_text *
     return BF_OK;
 }
 
-static bf_status read_choice(const bf_item *item, const char *first, const char *second, int *choice,
-                             bf_error *err)
-{
-    const char *const names[] = {first, second};
-    return item ? bf_names_choose((bf_names){names, 2}, item->text,
-                                  bf_same(item->key, "dates") ? "order of dates" : "way between rows",
-                                  item->where, choice, err)
-                : BF_OK;
-}
-
 static bf_status read_one_series(bf_study *study, const bf_item *item, bf_series *series, bf_error *err)
 {
     static const char *const keys[] = {"file",  "time",    "column",  "repeat", "between",
                                        "dates", "decimal", "columns", NULL};
     bf_formula file = {0}, time = {0}, column = {.text = item->key, .where = item->where};
-    int between = 0, order = -1;
+    const bf_item *dates = bf_item_find(item, "dates");
+    bool month_first = false;
     *series = (bf_series){.name = item->key, .where = item->where};
     BF_TRY(bf_item_map(item, keys, err));
     BF_TRY(bf_item_formula(bf_item_find(item, "file"), &file, err));
     BF_TRY(bf_item_formula(bf_item_find(item, "time"), &time, err));
     BF_TRY(bf_item_formula(bf_item_find(item, "column"), &column, err));
     BF_TRY(bf_item_formula(bf_item_find(item, "repeat"), &series->repeat, err));
-    BF_TRY(read_choice(bf_item_find(item, "between"), "linear", "step", &between, err));
-    BF_TRY(read_choice(bf_item_find(item, "dates"), "day_first", "month_first", &order, err));
+    BF_TRY(bf_item_either(bf_item_find(item, "between"), "way between rows", "linear", "step", &series->steps,
+                          err));
+    BF_TRY(bf_item_either(dates, "order of dates", "day_first", "month_first", &month_first, err));
     if (!file.text || !time.text)
         return bf_fail_at(err, item->where,
                           "the series '%.200s' needs a 'file', and its column of times as 'time'", item->key);
@@ -72,8 +64,8 @@ static bf_status read_one_series(bf_study *study, const bf_item *item, bf_series
     const char *const names[] = {bf_name_spelling(&study->arena, time.text),
                                  bf_name_spelling(&study->arena, column.text)};
     if (bf_same(names[0], names[1])) return bf_fail_at(err, column.where, "'column' and 'time' must differ");
-    bf_table_request request = {
-        .names = {names, 2}, .is_series = true, .date_order = (bf_date_order)(order + 1)};
+    bf_table_request request = {.names = {names, 2}, .is_series = true};
+    if (dates) request.date_order = month_first ? BF_MONTH_FIRST : BF_DAY_FIRST;
     bf_source source;
     bf_table table;
     BF_TRY(bf_read_table_form(study, item, &request, err));
@@ -83,7 +75,6 @@ static bf_status read_one_series(bf_study *study, const bf_item *item, bf_series
     series->times = table.values[of_times];
     series->values = table.values[!of_times];
     series->rows = (int)table.rows;
-    series->steps = between;
     return BF_OK;
 }
 

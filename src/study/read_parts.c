@@ -27,14 +27,10 @@ static bf_status read_column_names(bf_study *study, const bf_item *list, bf_name
 
 bf_status bf_read_table_form(bf_study *study, const bf_item *item, bf_table_request *request, bf_error *err)
 {
-    static const char *const marks[] = {"point", "comma"};
     const bf_item *decimal = bf_item_find(item, "decimal"), *columns = bf_item_find(item, "columns");
-    if (decimal) {
-        int mark;
-        BF_TRY(
-            bf_names_choose((bf_names){marks, 2}, decimal->text, "decimal mark", decimal->where, &mark, err));
-        request->decimal = mark ? ',' : '.';
-    }
+    bool comma = false;
+    BF_TRY(bf_item_either(decimal, "decimal mark", "point", "comma", &comma, err));
+    if (decimal) request->decimal = comma ? ',' : '.';
     if (columns) request->columns_where = columns->where;
     BF_TRY(read_column_names(study, bf_item_find(item, "ignore"), &request->ignored, err));
     return read_column_names(study, columns, &request->columns, err);
