@@ -3,7 +3,6 @@
 
 #include "formats/salib.h"
 
-#include <errno.h>
 #include <math.h>
 
 typedef struct {
@@ -95,12 +94,7 @@ static bf_status parse_list(const reader *r, const bf_item *list, bf_factor *fac
 
 static bf_status read_file(const reader *r, const bf_item *item, bf_source *source, bf_error *err)
 {
-    const bf_source_kind kind = r->of_starts ? BF_STARTS_FILE : BF_DESIGN_FILE;
-    bf_formula name;
-    BF_TRY(bf_item_formula(item, &name, err));
-    BF_TRY(bf_sources_read(&r->study->sources, kind, bf_study_path(r->study, name.text), item->where, err));
-    *source = r->study->sources.parts[kind];
-    return BF_OK;
+    return bf_read_design_file(r->study, item, r->of_starts ? BF_STARTS_FILE : BF_DESIGN_FILE, source, err);
 }
 
 static bf_status read_salib(reader *r, const bf_item *vary, bf_error *err)
@@ -271,17 +265,6 @@ static bf_status read_method(const reader *r, const bf_item *item, bf_error *err
     return BF_OK;
 }
 
-static bf_status read_seed(const bf_item *item, uint64_t *seed, bf_error *err)
-{
-    if (!item) return BF_OK;
-    char *end;
-    errno = 0;
-    *seed = strtoull(item->text, &end, 10);
-    if (errno || *end || !strspn(item->text, "0123456789"))
-        return bf_fail_at(err, item->where, "seed must be a whole number from 0 to 2^64 - 1");
-    return BF_OK;
-}
-
 /* How much does the draw itself matter? */
 static bf_status add_draw(reader *r, bf_error *err)
 {
@@ -312,7 +295,7 @@ bf_status bf_read_design(bf_study *study, const bf_item *item, bf_design *design
     BF_TRY(bf_item_map(item, keys, err));
     BF_TRY(read_method(&r, item, err));
     BF_TRY(bf_item_whole(bf_item_find(item, "samples"), 1, BF_MOST_MEMBERS, &design->samples, err));
-    BF_TRY(read_seed(bf_item_find(item, "seed"), &design->seed, err));
+    BF_TRY(bf_read_seed(bf_item_find(item, "seed"), &design->seed, err));
     BF_TRY(bf_item_flag(bf_item_find(item, "second_order"), &design->second_order, err));
     BF_TRY(bf_item_whole(bf_item_find(item, "levels"), 2, 1000, &levels, err));
     design->levels = (int)levels;
@@ -323,52 +306,4 @@ bf_status bf_read_design(bf_study *study, const bf_item *item, bf_design *design
     BF_TRY(read_groups(&r, bf_item_find(item, "groups"), err));
     BF_TRY(read_correlations(&r, bf_item_find(item, "correlations"), err));
     return bf_design_prepare(design, &study->arena, err);
-}
-
-typedef struct {
-    const char **items;
-    int count;
-} mentions;
-
-/* A table names its inputs in its header, and a SALib file in its rows. */
-static bf_status mention_in_file(bf_study *study, const bf_item *design, mentions *found, bf_error *err)
-{
-    const bf_item *table = bf_item_find(design, "file"), *file = table ? table : bf_item_find(design, "vary");
-    bf_table_request request = {0};
-    bf_source source;
-    bf_salib_row *rows;
-    int count = 0;
-    if (!file || file->shape != BF_SCALAR || !*file->text) return BF_OK;
-    BF_TRY(read_file(&(reader){.study = study}, file, &source, err));
-    BF_TRY(table ? bf_read_table_form(study, design, &request, err)
-                 : bf_salib_read(source, &study->arena, &rows, &count, err));
-    for (int k = 0; k < count; k++) *BF_APPEND(found->items, found->count) = rows[k].name;
-    const bf_names header =
-        !table || request.columns.count ? request.columns : bf_table_guess_header(source, &study->arena);
-    BF_EACH (const char *const, name, header.items, header.count)
-        if (bf_names_find(request.ignored, *name) < 0) *BF_APPEND(found->items, found->count) = *name;
-    return BF_OK;
-}
-
-bf_status bf_read_array_settings(bf_study *study, const bf_item *root, bf_entries pins,
-                                 bf_array_settings *settings, bf_error *err)
-{
-    const bf_item *design = bf_item_find(root, "design"), *vary = bf_item_find(design, "vary");
-    bf_entries set = {0};
-    BF_TRY(bf_read_entries(bf_item_find(root, "set"), &study->arena, &set, err));
-    *settings = (bf_array_settings){
-        .seed = 1,
-        .values = {BF_TAKE(&study->arena, bf_entry, set.count + pins.count), set.count + pins.count}};
-    BF_TRY(read_seed(bf_item_find(design, "seed"), &settings->seed, err));
-    mentions found = {0};
-    for (int k = 0; k < settings->values.count; k++)
-        *BF_APPEND(found.items, found.count) =
-            (settings->values.items[k] = k < set.count ? set.items[k] : pins.items[k - set.count]).name;
-    for (int k = 0; vary && vary->shape == BF_MAP && k < vary->count; k++)
-        *BF_APPEND(found.items, found.count) = vary->items[k].key;
-    for (int k = 0; k < study->sources.swept.count; k++)
-        *BF_APPEND(found.items, found.count) = study->sources.swept.items[k];
-    const bf_status status = mention_in_file(study, design, &found, err);
-    settings->mentioned = (bf_names){bf_arena_adopt(&study->arena, found.items), found.count};
-    return status;
 }

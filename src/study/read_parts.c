@@ -3,6 +3,8 @@
 
 #include "base/system.h"
 
+#include <errno.h>
+
 bf_status bf_read_entries(const bf_item *map, bf_arena *arena, bf_entries *entries, bf_error *err)
 {
     BF_TRY(bf_item_map(map, NULL, err));
@@ -34,6 +36,34 @@ bf_status bf_read_table_form(bf_study *study, const bf_item *item, bf_table_requ
     if (columns) request->columns_where = columns->where;
     BF_TRY(read_column_names(study, bf_item_find(item, "ignore"), &request->ignored, err));
     return read_column_names(study, columns, &request->columns, err);
+}
+
+bf_status bf_read_seed(const bf_item *item, uint64_t *seed, bf_error *err)
+{
+    if (!item) return BF_OK;
+    char *end;
+    errno = 0;
+    *seed = strtoull(item->text, &end, 10);
+    if (errno || *end || !strspn(item->text, "0123456789"))
+        return bf_fail_at(err, item->where, "seed must be a whole number from 0 to 2^64 - 1");
+    return BF_OK;
+}
+
+const char *bf_study_path(bf_study *study, const char *path)
+{
+    const char *study_path = study->sources.parts[BF_STUDY_TEXT].path;
+    if (*path == '/' || !strchr(study_path, '/')) return path;
+    return bf_format(&study->arena, "%s/%s", bf_folder_of(&study->arena, study_path), path);
+}
+
+bf_status bf_read_design_file(bf_study *study, const bf_item *item, bf_source_kind kind, bf_source *source,
+                              bf_error *err)
+{
+    bf_formula name;
+    BF_TRY(bf_item_formula(item, &name, err));
+    BF_TRY(bf_sources_read(&study->sources, kind, bf_study_path(study, name.text), item->where, err));
+    *source = study->sources.parts[kind];
+    return BF_OK;
 }
 
 bf_status bf_read_model_data(bf_study *study, bf_formula name, int megabytes, bf_source *data, bf_error *err)

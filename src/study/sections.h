@@ -39,7 +39,7 @@ bf_status bf_read_outputs(bf_study *study, const bf_item *root, const bf_model_e
 
 bf_status bf_read_groupings(bf_study *study, const bf_item *list, bf_error *err);
 
-/* read_design.c: what can be read before the model. */
+/* read_array_settings.c */
 bf_status bf_read_array_settings(bf_study *study, const bf_item *root, bf_entries pins,
                                  bf_array_settings *settings, bf_error *err);
 
@@ -65,9 +65,12 @@ void bf_identity_finish(bf_study *study, bf_entries pins, bf_text *identity);
 bf_status bf_read_entries(const bf_item *map, bf_arena *arena, bf_entries *entries, bf_error *err);
 /* The keys beside a table's `file`: decimal, ignore and columns. */
 bf_status bf_read_table_form(bf_study *study, const bf_item *item, bf_table_request *request, bf_error *err);
+bf_status bf_read_seed(const bf_item *item, uint64_t *seed, bf_error *err);
+/* The table or SALib file that `item` names, which becomes this part of the sources. */
+bf_status bf_read_design_file(bf_study *study, const bf_item *item, bf_source_kind kind, bf_source *source,
+                              bf_error *err);
 /* A file that the model names, which lies beside the model or comes with the catalogue. */
 bf_status bf_read_model_data(bf_study *study, bf_formula name, int megabytes, bf_source *data, bf_error *err);
-
 /* A path that the study gives, which is relative to the study's own folder. */
 const char *bf_study_path(bf_study *study, const char *path);
 

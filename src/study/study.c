@@ -1,14 +1,6 @@
-#include "study/sections.h"
+#include "study/study.h"
 
 #include "base/numbers.h"
-#include "base/system.h"
-
-const char *bf_study_path(bf_study *study, const char *path)
-{
-    const char *study_path = study->sources.parts[BF_STUDY_TEXT].path;
-    if (*path == '/' || !strchr(study_path, '/')) return path;
-    return bf_format(&study->arena, "%s/%s", bf_folder_of(&study->arena, study_path), path);
-}
 
 const char *bf_study_note(const bf_study *study)
 {
