@@ -4,7 +4,6 @@
 
 #include "base/numbers.h"
 #include "design/random.h"
-#include "linear/matrix.h"
 
 /* Where a value lies, among the strata of some generation. */
 typedef struct {

@@ -2,8 +2,6 @@
 
 #include "formats/sheet.h"
 
-#include <stdlib.h>
-
 enum { MEGABYTES_OF_MATRIX = 128 };
 
 typedef struct {

@@ -130,7 +130,7 @@ static bf_status list_selection(bf_study *study, listing *list, const bf_selecti
                                 const bf_item *item, const bf_binding *bound, bf_error *err)
 {
     bf_arrays *arrays = study->arrays;
-    const int64_t count = arrays ? bf_selection_count(arrays, selection) : 1;
+    const int64_t count = bf_selection_count(arrays, selection);
     bf_formula formula;
     BF_TRY(bf_item_formula(item, &formula, err));
     for (int64_t k = 0; k < count; k++) {
@@ -164,7 +164,7 @@ static bf_status list_item(bf_study *study, listing *list, const bf_item *item, 
     const int array = bf_array_named_in(arrays, item->key);
     if (of_states && array >= 0 && arrays->items[array]->kind == BF_STATES)
         BF_TRY(bf_selection_read(arrays, key_of(item), bound, &selection, err));
-    if (!of_states && arrays) BF_TRY(bf_heading_read(arrays, key_of(item), &selection, err));
+    if (!of_states) BF_TRY(bf_heading_read(arrays, key_of(item), &selection, err));
     return list_selection(study, list, &selection, item, bound, err);
 }
 

@@ -1,12 +1,12 @@
 #include "formats/sbml/reader.h"
 
 /* The events whose triggers count as false before the start, and may fire at t = 0. */
-static bf_event_text start_event(const bf_sbml_reader *r, bf_where where, int room)
+static bf_event_text start_event(const bf_sbml_reader *r, bf_where where)
 {
     bf_event_text event = {
         .name = "the start", .where = where, .at = BF_TAKE(r->arena, bf_formula, 1), .at_count = 1};
     event.at[0] = (bf_formula){.text = "0", .where = where};
-    event.set.items = BF_TAKE(r->arena, bf_entry, room);
+    event.set.items = BF_TAKE(r->arena, bf_entry, r->count);
     return event;
 }
 
@@ -82,7 +82,7 @@ static bf_status read_event(bf_sbml_reader *r, Event_t *element, bf_event_text *
 bf_status bf_sbml_read_events(bf_sbml_reader *r, bf_model_text *text)
 {
     const unsigned count = Model_getNumEvents(r->model);
-    bf_event_text start = start_event(r, text->where, r->count);
+    bf_event_text start = start_event(r, text->where);
     if (count >= BF_MOST_EVENTS)
         return bf_fail_at(r->err, bf_sbml_where(r, Model_getEvent(r->model, count - 1)),
                           "the model has more than the limit of %d events", BF_MOST_EVENTS - 1);
