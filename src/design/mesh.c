@@ -2,12 +2,13 @@
 
 #include "base/numbers.h"
 
+/* A cell and its neighbours are a block of 3^AXES, and a cell has 2^AXES corners. */
 enum { AXES = BF_MOST_REFINED_AXES, BLOCK = 27, CORNERS = 8, FEWEST_CELLS = 16 };
 
 /* A point that has been asked for. It also stands for the nested cells whose lowest corner it is. */
 typedef struct {
     uint64_t used : 1, point : 40, kind : 11;
-    uint64_t split : 6, mixed : 6; /* its cells of lesser depths than these are so */
+    uint64_t split : 6, mixed : 6; /* its cells of lesser depths than these are split, and mixed */
 } node;
 
 /* The cells of the coarse lattice have depth 0. */

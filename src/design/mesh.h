@@ -6,7 +6,7 @@
 
 #include "design/design.h"
 
-/* Kinds count from 0. Points of the last differ even from one another. */
+/* Kinds count from 0. Points of the kind BF_UNLIKE_ANY differ even from one another. */
 enum { BF_MOST_KINDS = 1024, BF_UNLIKE_ANY = BF_MOST_KINDS };
 
 typedef struct bf_mesh bf_mesh;
@@ -17,7 +17,7 @@ void bf_mesh_free(bf_mesh *mesh);
 /* The points of one map's coarse lattice. */
 int64_t bf_mesh_coarse_points(const bf_design *grid);
 
-/* These three ask for points, which must all have their kinds before the next call to the last. */
+/* These three ask for points, which must all have their kinds before bf_mesh_refine is called. */
 void bf_mesh_ask_for_lattice(bf_mesh *mesh);
 /* For a point of the caller's choice. False if it has been asked for before. */
 bool bf_mesh_ask(bf_mesh *mesh, int64_t point);

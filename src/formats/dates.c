@@ -4,7 +4,8 @@
 #include <math.h>
 #include <strings.h>
 
-/* Eight digits are a date only within these years; two digits are a year from the third on. */
+/* Eight digits are a date only from the first year to the last. A year of two digits lies in the century that
+ * FIRST_SHORT_YEAR begins. */
 enum { FIRST_YEAR = 1700, LAST_YEAR = 2199, FIRST_SHORT_YEAR = 1969 };
 
 /* A number, or a month's name. */

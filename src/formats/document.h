@@ -22,7 +22,7 @@ bf_status bf_document_parse(bf_source source, bf_arena *arena, bf_item *root, bf
 size_t bf_key_length(const char *path);
 /* Sets a scalar at a path such as design.samples, making the maps on the way. */
 bf_status bf_item_override(bf_item *map, const char *path, bf_formula value, bf_arena *arena, bf_error *err);
-/* One line "path: value" for each scalar, leaving out free text. */
+/* One line "path = value" for each scalar, leaving out free text. */
 void bf_item_flatten(const bf_item *item, const char *path, bf_text *lines);
 
 /* Typed access. An item may be NULL, meaning that the key was left out: *out then keeps its default. */

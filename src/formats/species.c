@@ -25,7 +25,7 @@ typedef struct {
     int *read, read_count; /* the states that the equation on trial has */
 } trials;
 
-/* Both set those states for a trial, and return its time. */
+/* This and the next set the states in `read` for a trial, and return the trial's time. */
 static double point_of_any_size(const trials *t, int trial, double *x)
 {
     for (int k = 0; k < t->read_count; k++) {

@@ -150,14 +150,14 @@ static bf_status read_index(reader *r, const bf_item *parameters, bf_index *inde
     margin m;
     BF_TRY(open_file(r, pairs_for(r->item, parameters)));
     const bool plain = !r->request.names.count && !r->request.columns.count;
-    const bf_status as_matrix =
+    const bf_status matrix_status =
         plain ? bf_matrix_read(r->source, r->request.decimal, (const int[]){0, 0}, &r->arena, &matrix, r->err)
               : BF_BAD_INPUT;
-    if (!as_matrix) {
+    if (matrix_status == BF_OK) {
         m = margin_of(&matrix, r->transposes);
         if (!m.names.count && matrix.size[0] == matrix.size[1]) m = margin_of(&matrix, !r->transposes);
     } else {
-        if (plain && r->transposes) return as_matrix;
+        if (plain && r->transposes) return matrix_status;
         BF_TRY(bf_sheet_read(r->source, &r->request, &r->arena, &sheet, r->err));
         if (r->request.names.count)
             BF_TRY(distinct_names(r, &sheet, &m));

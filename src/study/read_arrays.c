@@ -101,12 +101,12 @@ static bf_formula number_at(bf_study *study, double value, bf_where where)
     return (bf_formula){.text = bf_format(&study->arena, "%s", bf_exact(value).text), .where = where};
 }
 
-/* Adds to a list that grows; the entry of the same name is replaced if this one is the more particular. */
 typedef struct {
     bf_entries entries;
-    int64_t *breadth; /* of the line that gave each */
+    int64_t *breadth; /* by entry: how many the line that gave it covers */
 } listing;
 
+/* An entry of the same name is replaced if this one is the more particular. */
 static bf_status list_entry(listing *list, bf_entry entry, int64_t breadth, bf_error *err)
 {
     int k = 0;

@@ -265,7 +265,7 @@ static bf_status read_method(const reader *r, const bf_item *item, bf_error *err
     return BF_OK;
 }
 
-/* How much does the draw itself matter? */
+/* A Sobol' design takes `draw` as one more factor, to show how much the random arrays matter. */
 static bf_status add_draw(reader *r, bf_error *err)
 {
     bf_factor factor = {.name = "draw", .text = "range(2^31)", .where = r->design->where};

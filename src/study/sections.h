@@ -14,7 +14,7 @@ typedef struct {
     double duration;    /* of a trajectory, or 0 */
 } bf_model_extras;
 
-/* Inputs that are fixed already, and may not be varied. */
+/* What has given an input its value so far. */
 typedef enum { BF_FREE, BF_SET, BF_PINNED /* by --set, which wins over a design */, BF_VARIED } bf_input_use;
 
 /* What a model with arrays must know of its study. */

@@ -6,9 +6,8 @@ const char *bf_study_note(const bf_study *study)
 {
     return study->model->timing.unlocated && !study->rules.max_step
                ? "the equations have a switch or a steep function whose moment depends on a state as well as "
-                 "on "
-                 "time, so a narrow pulse could be stepped over. Write it in t alone or as an event, or set "
-                 "solve.max_step to under its width"
+                 "on time, so a narrow pulse could be stepped over. Write it in t alone or as an event, or "
+                 "set solve.max_step to under its width"
                : NULL;
 }
 

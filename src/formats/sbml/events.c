@@ -1,6 +1,6 @@
 #include "formats/sbml/reader.h"
 
-/* The events whose triggers count as false before the start, and may fire at t = 0. */
+/* One event at t = 0 stands for all those whose triggers count as false before the start. */
 static bf_event_text start_event(const bf_sbml_reader *r, bf_where where)
 {
     bf_event_text event = {

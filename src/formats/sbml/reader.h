@@ -54,7 +54,7 @@ typedef struct bf_sbml_reader {
     bf_symbol **symbols;
     int count;
     void *by_id, *names; /* search trees */
-    bool moves;          /* what has been translated since this was cleared does */
+    bool moves;          /* what was translated since this was cleared depends on a state or on t */
     int depth, chain;    /* of the formula's nodes, and of the symbols being settled */
     int64_t work;
 } bf_sbml_reader;
