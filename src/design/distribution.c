@@ -54,7 +54,8 @@ static double uniform(const bf_distribution *d, double u)
 
 static double loguniform(const bf_distribution *d, double u)
 {
-    return d->arguments[0] * pow(d->arguments[1] / d->arguments[0], u);
+    const double low = d->arguments[0], high = d->arguments[1], ratio = high / low;
+    return isfinite(ratio) ? low * pow(ratio, u) : pow(low, 1 - u) * pow(high, u);
 }
 
 static double normal(const bf_distribution *d, double u)
