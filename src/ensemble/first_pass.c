@@ -1,6 +1,7 @@
 #include "ensemble/first_pass.h"
 
 #include "analysis/attractors.h"
+#include "ensemble/spread.h"
 #include "verdict/detect/trap.h"
 
 /* A map of fewer starts would not repay the runs. An orbit that takes more steps has little to gain. */
@@ -71,8 +72,7 @@ void bf_first_pass_begin(bf_first_pass **passes, const bf_study *study, int64_t 
     double inputs[bf_input_names(study->model).count];
     bf_study_sample(study, sample, inputs);
     for (int k = 0; k < RUNS; k++) {
-        const double golden = 0.6180339887498949, place = fmod(0.5 + golden * k, 1);
-        bf_study_start(study, (int64_t)(place * (double)study->starts.rows), inputs);
+        bf_study_start(study, bf_spread(k, BF_GOLDEN_STEP, 1, study->starts.rows).first, inputs);
         bf_pool_add(pool, &(bf_task){inputs, &pass->rules, .deliver = receive, .owner = pass, .index = k});
     }
 }

@@ -1,6 +1,7 @@
 #include "ensemble/pilot.h"
 
 #include "base/system.h"
+#include "ensemble/spread.h"
 #include "ensemble/worker.h"
 
 /* Members are added for this long, and are then given this long to finish. */
@@ -29,29 +30,21 @@ static bf_status collect(void *context, const bf_block *block, bf_error *err)
     return BF_OK;
 }
 
-/* `size` of `count` things, at the k-th of a series of places that are spread evenly however soon it ends. */
-static bf_range spread(int64_t k, double step, int64_t size, int64_t count)
-{
-    if (size > count) size = count;
-    return (bf_range){(int64_t)(fmod(0.5 + step * (double)k, 1) * (double)(count - size + 1)), size};
-}
-
 /* Returns the number of members added. */
 static int64_t visit(bf_worker *worker, const bf_study *study, int64_t k)
 {
-    const double golden = 0.6180339887498949, silver = 0.4142135623730951;
     const int64_t starts = study->starts.rows,
                   size = (int64_t)bf_min(MOST_IN_A_RANGE,
                                          1 + (double)bf_worker_finished(worker) / MEMBERS_A_GROWTH);
-    const bf_range samples = spread(k, golden, (size + starts - 1) / starts, study->samples.rows);
+    const bf_range samples = bf_spread(k, BF_GOLDEN_STEP, (size + starts - 1) / starts, study->samples.rows);
     if (starts <= MOST_WHOLE_STARTS || starts <= RANGES_A_VISIT * size) {
         bf_worker_add(worker, (bf_range){samples.first * starts, samples.count * starts});
         return samples.count * starts;
     }
-    for (int i = 0; i < RANGES_A_VISIT; i++)
-        bf_worker_add(worker, (bf_range){samples.first * starts +
-                                             spread(k * RANGES_A_VISIT + i, silver, size, starts).first,
-                                         size});
+    for (int i = 0; i < RANGES_A_VISIT; i++) {
+        const bf_range some = bf_spread(k * RANGES_A_VISIT + i, BF_SILVER_STEP, size, starts);
+        bf_worker_add(worker, (bf_range){samples.first * starts + some.first, size});
+    }
     return RANGES_A_VISIT * size;
 }
 
