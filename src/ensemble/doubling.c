@@ -91,7 +91,7 @@ static bf_status copy_block(copier *c, bf_range members, bf_error *err)
         end = c->kept.carried == layout->carried ? bf_range_end(members) : first;
         while (end < bf_range_end(members) && complete_member(c, &block, end)) end++;
         const bf_block part = bf_block_part(&block, (bf_range){first, end - first});
-        if (end > first) BF_TRY(bf_entries_append(&c->supply->writer, &part, err));
+        if (end > first) bf_entries_append(&c->supply->writer, &part);
     }
     return bf_entries_flush(&c->supply->writer, err);
 }

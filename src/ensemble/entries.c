@@ -45,14 +45,12 @@ bf_entry_writer bf_entry_writer_make(const char *folder, const bf_study *study)
         .folder = folder, .seed = bf_entry_seed(study), .descriptor = -1, .synced = bf_seconds()};
 }
 
-bf_status bf_entries_append(void *context, const bf_block *block, bf_error *err)
+void bf_entries_append(bf_entry_writer *w, const bf_block *block)
 {
     static const char padding[8];
-    bf_entry_writer *w = context;
     const double began = bf_seconds();
     bf_entry_head head = {block->members, bf_layout_block_bytes(block->layout, block->members),
                           bf_entry_content_checksum(block, w->seed), 0};
-    (void)err;
     head.checksum = head_checksum(&head, w->seed);
     bf_text_append(&w->waiting, &head, sizeof head);
     for (int c = 0; c < block->layout->carried; c++) {
@@ -61,7 +59,6 @@ bf_status bf_entries_append(void *context, const bf_block *block, bf_error *err)
         bf_text_append(&w->waiting, padding, (8 - bytes % 8) % 8);
     }
     w->seconds += bf_seconds() - began;
-    return BF_OK;
 }
 
 static bool close_file(bf_entry_writer *w)
@@ -103,9 +100,8 @@ static bf_status account(bf_entry_writer *w, double began, bool written, bf_erro
                              w->folder, strerror(errno));
 }
 
-bf_status bf_entries_flush(void *context, bf_error *err)
+bf_status bf_entries_flush(bf_entry_writer *w, bf_error *err)
 {
-    bf_entry_writer *w = context;
     const double began = bf_seconds();
     return account(w, began, !w->waiting.length || write_waiting(w, began), err);
 }

@@ -28,9 +28,9 @@ typedef struct {
 } bf_entry_writer;
 
 bf_entry_writer bf_entry_writer_make(const char *folder, const bf_study *study);
-/* The two functions of a bf_block_sink. Once flushed, a block survives any kill. */
-bf_status bf_entries_append(void *writer, const bf_block *block, bf_error *err);
-bf_status bf_entries_flush(void *writer, bf_error *err);
+/* The block waits in memory until the next flush, and from then on survives any kill. */
+void bf_entries_append(bf_entry_writer *writer, const bf_block *block);
+bf_status bf_entries_flush(bf_entry_writer *writer, bf_error *err);
 /* Forces all to disk, and releases what the writer holds. It may then be used again. */
 bf_status bf_entries_finish(bf_entry_writer *writer, bf_error *err);
 

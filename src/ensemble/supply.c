@@ -8,7 +8,8 @@ static bf_status take_block(void *context, const bf_block *block, bf_error *err)
 {
     bf_supply *s = context;
     BF_TRY(bf_crew_status(s->crew, err));
-    return bf_entries_append(&s->writer, block, err);
+    bf_entries_append(&s->writer, block);
+    return BF_OK;
 }
 
 static bf_status flush_blocks(void *context, bf_error *err)
