@@ -56,7 +56,7 @@ void bf_entries_append(bf_entry_writer *w, const bf_block *block)
     for (int c = 0; c < block->layout->carried; c++) {
         const size_t bytes = bf_block_column_bytes(block, c);
         bf_text_append(&w->waiting, block->columns[c], bytes);
-        bf_text_append(&w->waiting, padding, (8 - bytes % 8) % 8);
+        bf_text_append(&w->waiting, padding, bf_padded(bytes) - bytes);
     }
     w->seconds += bf_seconds() - began;
 }

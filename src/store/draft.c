@@ -83,8 +83,7 @@ bf_draft *bf_draft_open(bf_crew *crew, const char *folder, const bf_skeleton *sk
     bf_draft *d = BF_NEW(bf_draft, 1);
     *d = (bf_draft){.crew = crew, .skeleton = *skeleton, .folder = folder, .descriptor = -1};
     d->members = skeleton->shard ? *skeleton->shard : (bf_range){0, layout->study->members};
-    for (int scope = 0; scope <= BF_PER_KEPT; scope++)
-        d->first_row[scope] = bf_layout_rows(layout, (bf_scope_of_rows)scope, d->members).first;
+    bf_layout_first_rows(layout, d->members, d->first_row);
 
     const bf_pass *laid_out = bf_crew_run(crew, (bf_plan){.tasks = 1, .run = lay_out, .context = d});
     if (bf_crew_leads(crew)) bf_part_read((bf_part){laid_out, 0}, 0, (bf_range){0, 1}, sizeof d->at, &d->at);

@@ -27,8 +27,7 @@ static bf_status check(const bf_file *file, int code, bf_error *err)
 void bf_file_set_shard(bf_file *file, const bf_layout *layout, bf_range members)
 {
     file->flat = true;
-    for (int scope = 0; scope <= BF_PER_KEPT; scope++)
-        file->first_row[scope] = bf_layout_rows(layout, (bf_scope_of_rows)scope, members).first;
+    bf_layout_first_rows(layout, members, file->first_row);
 }
 
 bool bf_file_has(const bf_file *file, const bf_variable *variable)

@@ -117,9 +117,10 @@ bf_range bf_layout_rows(const bf_layout *layout, bf_scope_of_rows scope, bf_rang
     return (bf_range){first, members.count ? (bf_range_end(members) - 1) / starts - first + 1 : 0};
 }
 
-static size_t padded(size_t bytes)
+void bf_layout_first_rows(const bf_layout *layout, bf_range members, int64_t *first_row)
 {
-    return (bytes + 7) / 8 * 8;
+    for (int scope = 0; scope <= BF_PER_KEPT; scope++)
+        first_row[scope] = bf_layout_rows(layout, (bf_scope_of_rows)scope, members).first;
 }
 
 static size_t column_bytes(const bf_layout *layout, int c, bf_range members)
@@ -131,7 +132,7 @@ static size_t column_bytes(const bf_layout *layout, int c, bf_range members)
 size_t bf_layout_block_bytes(const bf_layout *layout, bf_range members)
 {
     size_t bytes = 0;
-    for (int c = 0; c < layout->carried; c++) bytes += padded(column_bytes(layout, c, members));
+    for (int c = 0; c < layout->carried; c++) bytes += bf_padded(column_bytes(layout, c, members));
     return bytes;
 }
 
@@ -160,11 +161,10 @@ bf_block bf_block_at(const bf_layout *layout, bf_range members, void *memory)
 {
     bf_block block = {.layout = layout, .members = members};
     char *next = memory;
-    for (int scope = 0; scope <= BF_PER_KEPT; scope++)
-        block.first_row[scope] = bf_layout_rows(layout, (bf_scope_of_rows)scope, members).first;
+    bf_layout_first_rows(layout, members, block.first_row);
     for (int c = 0; c < layout->carried; c++) {
         block.columns[c] = next;
-        next += padded(column_bytes(layout, c, members));
+        next += bf_padded(column_bytes(layout, c, members));
     }
     return block;
 }
@@ -173,8 +173,7 @@ bf_block bf_block_part(const bf_block *block, bf_range members)
 {
     const bf_layout *layout = block->layout;
     bf_block part = {.layout = layout, .members = members};
-    for (int scope = 0; scope <= BF_PER_KEPT; scope++)
-        part.first_row[scope] = bf_layout_rows(layout, (bf_scope_of_rows)scope, members).first;
+    bf_layout_first_rows(layout, members, part.first_row);
     for (int c = 0; c < layout->carried; c++)
         part.columns[c] = bf_block_row(block, c, part.first_row[layout->columns[c].scope]);
     return part;

@@ -40,12 +40,19 @@ int bf_layout_find(const bf_layout *layout, bf_var var);
 
 /* The rows that belong to these members. Of samples, each one that they touch. */
 bf_range bf_layout_rows(const bf_layout *layout, bf_scope_of_rows scope, bf_range members);
-/* The size of a block, and of the same members in the result. */
+/* The first of those rows, by scope up to BF_PER_KEPT. */
+void bf_layout_first_rows(const bf_layout *layout, bf_range members, int64_t *first_row);
 size_t bf_layout_block_bytes(const bf_layout *layout, bf_range members);
+/* Of all the study's rows in the result. */
 double bf_layout_stored_bytes(const bf_layout *layout);
 /* How many members make a block of about this size, or of the greatest that workers make. */
 int64_t bf_layout_members_in(const bf_layout *layout, double bytes);
 int64_t bf_layout_block_limit(const bf_layout *layout);
+
+static inline size_t bf_padded(size_t bytes)
+{
+    return (bytes + 7) / 8 * 8;
+}
 
 /* Column after column, each padded to 8 bytes. A block points into memory that it does not own. */
 typedef struct {

@@ -5,8 +5,7 @@ bf_row_format bf_row_format_of(const bf_layout *layout)
     bf_row_format format = {.layout = layout};
     for (int c = 0; c < layout->carried; c++) {
         format.offsets[c] = format.size;
-        if (layout->columns[c].scope != BF_PER_KEPT)
-            format.size += (layout->columns[c].row_bytes + 7) / 8 * 8;
+        if (layout->columns[c].scope != BF_PER_KEPT) format.size += bf_padded(layout->columns[c].row_bytes);
     }
     return format;
 }
