@@ -58,7 +58,7 @@ void bf_print_estimate(bf_printer *p, const char *key, bf_estimate e, bool perce
         bf_text_append(&out, "", 0);
     else if (percent)
         bf_text_printf(&out, "%6.2f%% [%5.2f, %5.2f]", 100 * e.value, 100 * e.low, 100 * e.high);
-    else if (size < 10 && strncmp(key, "morris", 6) != 0)
+    else if (size < 10 && !bf_starts_with(key, "morris"))
         bf_text_printf(&out, "% .3f [% .3f, % .3f]", e.value, e.low, e.high);
     else
         bf_text_printf(&out, "%.4g [%.4g, %.4g]", e.value, e.low, e.high);

@@ -164,10 +164,8 @@ static void receive_snapshots(const bf_task *task, const bf_outcome *outcome)
 static bf_range members_of(const open_block *b, int64_t sample)
 {
     if (b->block.layout->picks) return (bf_range){sample, 1};
-    const int64_t starts = b->worker->study->starts.rows, first = sample * starts, end = first + starts;
-    const bf_range all = b->block.members;
-    const int64_t from = first > all.first ? first : all.first;
-    return (bf_range){from, (end < bf_range_end(all) ? end : bf_range_end(all)) - from};
+    const int64_t starts = b->worker->study->starts.rows;
+    return bf_range_overlap((bf_range){sample * starts, starts}, b->block.members);
 }
 
 static void receive_permanence(bf_permanence *p)

@@ -39,7 +39,7 @@ void bf_launcher_leave(void)
     for (int i = 0; environ[i];) {
         char name[256] = "";
         for (int k = 0; k < BF_COUNT(prefixes); k++)
-            if (strncmp(environ[i], prefixes[k], strlen(prefixes[k])) == 0)
+            if (bf_starts_with(environ[i], prefixes[k]))
                 snprintf(name, sizeof name, "%.*s", (int)strcspn(environ[i], "="), environ[i]);
         if (getenv(name))
             unsetenv(name);

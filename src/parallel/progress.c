@@ -40,7 +40,7 @@ static bool reaches_terminal(void)
     if (isatty(STDERR_FILENO) || !getenv("OMPI_COMM_WORLD_RANK")) return isatty(STDERR_FILENO);
     snprintf(link, sizeof link, "/proc/%d/fd/2", (int)getppid());
     return readlink(link, target, sizeof target - 1) > 0 &&
-           (strncmp(target, "/dev/pts/", 9) == 0 || strncmp(target, "/dev/tty", 8) == 0);
+           (bf_starts_with(target, "/dev/pts/") || bf_starts_with(target, "/dev/tty"));
 }
 
 void bf_progress_start(bf_progress *progress, const char *activity, int64_t total, int64_t done)
