@@ -204,12 +204,19 @@ bf_status bf_print_summary(const bf_dataset *dataset, const char *path, bf_file 
     return status ? status : printed;
 }
 
+/* A journal's folder stands for its result. */
+static const char *result_named_by(bf_arena *arena, const char *operand)
+{
+    char *path = bf_format(arena, "%s", operand);
+    if (bf_is_folder(path) && bf_ends_with(path, "/")) path[strlen(path) - 1] = '\0';
+    if (bf_is_folder(path) && bf_ends_with(path, BF_JOURNAL_SUFFIX))
+        path[strlen(path) - strlen(BF_JOURNAL_SUFFIX)] = '\0';
+    return path;
+}
+
 static bf_status summary(bf_arguments *arguments, bf_error *err)
 {
-    char *path = bf_format(&arguments->arena, "%s", arguments->operands.items[0]);
-    for (int k = 0; k < 2; k++)
-        if (bf_is_folder(path) && bf_ends_with(path, k ? ".journal" : "/"))
-            path[strlen(path) - (k ? 8 : 1)] = '\0';
+    const char *path = result_named_by(&arguments->arena, arguments->operands.items[0]);
     bf_result result = {0};
     bf_status status = bf_is_file(path) ? bf_result_open(path, &result, err)
                                         : bf_read_unfinished(path, &result.dataset, err);

@@ -26,7 +26,7 @@ void bf_journal_name(bf_journal *journal, const char *output)
 {
     *journal = (bf_journal){.lock = -1};
     journal->output = bf_format(&journal->arena, "%s", output);
-    journal->folder = bf_format(&journal->arena, "%s.journal", output);
+    journal->folder = bf_format(&journal->arena, "%s" BF_JOURNAL_SUFFIX, output);
     journal->stop_file = path_of(journal, "stop");
 }
 

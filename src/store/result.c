@@ -33,7 +33,7 @@ bf_status bf_result_open(const char *path, bf_result *result, bf_error *err)
     *result = (bf_result){.path = path, .shard = BF_UNSHARDED};
     const bf_where where = {path, 0};
     if (!bf_is_file(path)) {
-        const bool unfinished = bf_is_folder(bf_format(&result->header.arena, "%s.journal", path));
+        const bool unfinished = bf_is_folder(bf_format(&result->header.arena, "%s" BF_JOURNAL_SUFFIX, path));
         return bf_fail_at(err, where,
                           unfinished ? "the run has not finished; repeat its command to continue"
                                      : "no such file");

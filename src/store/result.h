@@ -4,6 +4,9 @@
 
 #include "store/file.h"
 
+/* What is added to a result's name for the folder of its unfinished run. */
+#define BF_JOURNAL_SUFFIX ".journal"
+
 /* One part of a study that was cut up for a job array. Shard 1 of 1 is the whole study. */
 typedef struct {
     int64_t index, count;
