@@ -213,10 +213,8 @@ static bf_status analyse_reached(bf_session *s, bf_arguments *arguments, bf_equi
         &p.arena,
         "past %d species the faces are not searched, so there may be other equilibria and attractors",
         BF_MOST_FACE_SPECIES);
-    bf_error later;
     bf_print_notes(&p, (bf_names){&note, 1});
-    const bf_status printed = bf_print_end(&p, status ? &later : err);
-    return status ? status : printed;
+    return bf_print_end_after(&p, status, err);
 }
 
 static bf_status analyse(bf_session *s, bf_arguments *arguments, bf_equilibria *e, bf_permanence *permanence,

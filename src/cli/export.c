@@ -87,7 +87,7 @@ static bf_status export_result(bf_result *result, bf_error *err)
         if (!status) status = print_rows(&block, err);
     }
     free(memory.data);
-    return status ? status : bf_print_end(&p, err);
+    return bf_print_end_after(&p, status, err);
 }
 
 /* Correlated factors have their values only after a sort of the whole design, so they are read from the file.

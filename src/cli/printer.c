@@ -130,6 +130,13 @@ bf_status bf_print_end(bf_printer *p, bf_error *err)
                : bf_fail(err, "cannot write the output: %s", strerror(errno));
 }
 
+bf_status bf_print_end_after(bf_printer *p, bf_status earlier, bf_error *err)
+{
+    bf_error ignored;
+    const bf_status ended = bf_print_end(p, earlier ? &ignored : err);
+    return earlier ? earlier : ended;
+}
+
 void bf_print_blocks(bf_printer *p, const char *key)
 {
     if (p->style == BF_AS_JSON) {

@@ -29,6 +29,8 @@ typedef struct {
 void bf_print_begin(bf_printer *p, bf_style style);
 /* Fails if the output could not be written. */
 bf_status bf_print_end(bf_printer *p, bf_error *err);
+/* The same, but an earlier failure and its message come first. */
+bf_status bf_print_end_after(bf_printer *p, bf_status earlier, bf_error *err);
 
 void bf_print_table(bf_printer *p, const char *key, const char *title);
 void bf_print_blocks(bf_printer *p, const char *key);

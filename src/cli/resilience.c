@@ -154,7 +154,6 @@ static bf_status print_all(const bf_resilience *r, bf_names notes, const bf_resu
                            bf_error *err)
 {
     bf_printer p;
-    bf_error ignored;
     bf_print_begin(&p, style);
     bf_print_line(&p, result->file ? "Attractors, at the parameters' own values" : "Attractors");
     bf_print_blocks(&p, "attractors");
@@ -164,8 +163,7 @@ static bf_status print_all(const bf_resilience *r, bf_names notes, const bf_resu
     print_edges(&p, r);
     const bf_status status = result->file ? bf_print_tipping(&p, &result->dataset, result->file, err) : BF_OK;
     bf_print_notes(&p, notes);
-    const bf_status ended = bf_print_end(&p, status ? &ignored : err);
-    return status ? status : ended;
+    return bf_print_end_after(&p, status, err);
 }
 
 static bf_status resilience(bf_arguments *arguments, bf_error *err)

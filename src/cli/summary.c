@@ -183,7 +183,6 @@ bf_status bf_print_summary(const bf_dataset *dataset, const char *path, bf_file 
                            bf_error *err)
 {
     bf_printer p;
-    bf_error later;
     bf_print_begin(&p, style);
     print_heading(&p, dataset);
     print_axes(&p, dataset);
@@ -200,8 +199,7 @@ bf_status bf_print_summary(const bf_dataset *dataset, const char *path, bf_file 
     if (bf_dataset_get(dataset, BF_VAR_OUTPUT_STATUS)) bf_print_indices(&p, dataset, style == BF_AS_TEXT);
     const char *note = bf_dataset_text(dataset, "note");
     if (*note) bf_print_notes(&p, (bf_names){&note, 1});
-    const bf_status printed = bf_print_end(&p, status ? &later : err);
-    return status ? status : printed;
+    return bf_print_end_after(&p, status, err);
 }
 
 /* A journal's folder stands for its result. */
