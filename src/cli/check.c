@@ -145,39 +145,38 @@ static void print_time(bf_printer *p, const bf_field *field, const double *input
     bf_agenda_free(&agenda);
 }
 
-static void print_forecast(bf_printer *p, const bf_layout *layout, const bf_pilot *pilot)
+static void print_forecast_in_words(bf_printer *p, bf_forecast f, const bf_pilot *pilot)
 {
-    const bf_forecast f = bf_forecast_of(layout, pilot);
     const double hours = f.seconds / 3600;
-    if (p->style == BF_AS_TEXT) {
-        bf_print_line(p, "\nFrom a pilot of %lld members:", (long long)pilot->finished);
-        bf_print_text(
-            p, "time",
-            bf_format(&p->arena, "%s%s on one core%s", pilot->unfinished ? "over " : "",
-                      bf_duration(f.seconds).text,
-                      hours < 0.1 ? "" : bf_format(&p->arena, " (%.*f core-hours)", hours < 10, hours)));
-        bf_print_text(p, "memory",
-                      bf_format(&p->arena, "%s a rank, and %s on rank 0", bf_size(f.memory).text,
-                                bf_size(f.first_memory).text));
-        bf_print_text(p, "disk",
-                      bf_format(&p->arena, "%s for the result file, %s at the peak with its journal",
-                                bf_size(f.file).text, bf_size(f.peak_disk).text));
-        bf_print_text(p, "ranks",
-                      f.ranks == 1
-                          ? "one is enough"
-                          : bf_format(&p->arena,
-                                      "up to %lld are worth asking for: %s at %.0f%% efficiency, if the file "
-                                      "system moves %s a second",
-                                      (long long)f.ranks, bf_duration(f.seconds_on_ranks).text,
-                                      100 * BF_WANTED_EFFICIENCY, bf_size(BF_ASSUMED_BANDWIDTH).text));
-        if (pilot->unfinished)
-            bf_print_line(p, "%lld more were still running when the pilot ended.",
-                          (long long)pilot->unfinished);
-        return;
-    }
+    bf_print_line(p, "\nFrom a pilot of %lld members:", (long long)pilot->finished);
+    bf_print_text(
+        p, "time",
+        bf_format(&p->arena, "%s%s on one core%s", pilot->unfinished ? "over " : "",
+                  bf_duration(f.seconds).text,
+                  hours < 0.1 ? "" : bf_format(&p->arena, " (%.*f core-hours)", hours < 10, hours)));
+    bf_print_text(p, "memory",
+                  bf_format(&p->arena, "%s a rank, and %s on rank 0", bf_size(f.memory).text,
+                            bf_size(f.first_memory).text));
+    bf_print_text(p, "disk",
+                  bf_format(&p->arena, "%s for the result file, %s at the peak with its journal",
+                            bf_size(f.file).text, bf_size(f.peak_disk).text));
+    bf_print_text(p, "ranks",
+                  f.ranks == 1
+                      ? "one is enough"
+                      : bf_format(&p->arena,
+                                  "up to %lld are worth asking for: %s at %.0f%% efficiency, if the file "
+                                  "system moves %s a second",
+                                  (long long)f.ranks, bf_duration(f.seconds_on_ranks).text,
+                                  100 * BF_WANTED_EFFICIENCY, bf_size(BF_ASSUMED_BANDWIDTH).text));
+    if (pilot->unfinished)
+        bf_print_line(p, "%lld more were still running when the pilot ended.", (long long)pilot->unfinished);
+}
+
+static void print_forecast_in_numbers(bf_printer *p, bf_forecast f, const bf_pilot *pilot)
+{
     bf_print_count(p, "pilot_members", pilot->finished);
     bf_print_count(p, "pilot_unfinished", pilot->unfinished);
-    bf_print_number(p, "core_hours", hours);
+    bf_print_number(p, "core_hours", f.seconds / 3600);
     bf_print_number(p, "memory_bytes", round(f.memory));
     bf_print_number(p, "master_memory_bytes", round(f.first_memory));
     bf_print_number(p, "file_bytes", round(f.file));
@@ -228,7 +227,11 @@ static bf_status check(bf_arguments *arguments, bf_error *err)
         print_totals(&p, &s.kernel.field, s.study->inputs);
         print_time(&p, &s.kernel.field, s.study->inputs);
         print_factors(&p, s.study);
-        print_forecast(&p, &layout, &pilot);
+        const bf_forecast forecast = bf_forecast_of(&layout, &pilot);
+        if (p.style == BF_AS_TEXT)
+            print_forecast_in_words(&p, forecast, &pilot);
+        else
+            print_forecast_in_numbers(&p, forecast, &pilot);
         bf_print_reasons(&p, "Members of the pilot without a verdict on who survives", pilot.reasons,
                          BF_REASONS);
         print_notes(&p, s.study);

@@ -104,28 +104,33 @@ static void print_equilibrium(bf_printer *p, const bf_equilibria *e, const bf_eq
     bf_linear_return(e->linear, jacobian);
 }
 
-/* Each set of the boundary, and the communities that one invader leads to. */
+/* The communities that an invasion of this set leads to, as in "{x, y} {x, z}". */
+static const char *targets_of(const bf_boundary_set *set, const bf_permanence *permanence, bf_names species,
+                              bf_arena *arena)
+{
+    const unsigned all = (1u << species.count) - 1;
+    bf_text targets = {0};
+    for (int k = 0; k <= permanence->set_count; k++) {
+        const bf_boundary_set *to =
+            k < permanence->set_count ? &permanence->sets[k] : &(bf_boundary_set){.face = all};
+        if (!(to->face & ~set->face) || !bf_set_leads_to(set, to, species.count) ||
+            (k && to->face == permanence->sets[k - 1].face))
+            continue;
+        bf_text_printf(&targets, "%s{", targets.length ? " " : "");
+        for (int i = 0; i < species.count; i++)
+            if (to->face >> i & 1)
+                bf_text_printf(&targets, "%s%s", to->face & ((1u << i) - 1) ? ", " : "", species.items[i]);
+        bf_text_printf(&targets, "}");
+    }
+    return bf_text_finish(&targets, arena);
+}
+
 static void print_graph(bf_printer *p, const bf_equilibria *e, const bf_permanence *permanence)
 {
     const bf_names species = bf_species_names(e->field->model);
-    const unsigned all = (1u << species.count) - 1;
     bf_print_table(p, "invasion_graph", "Invasion graph");
     BF_EACH (const bf_boundary_set, set, permanence->sets, permanence->set_count) {
         const unsigned invaders = bf_face_of(set->growth, species.count);
-        bf_text targets = {0};
-        for (int k = 0; k <= permanence->set_count; k++) {
-            const bf_boundary_set *to =
-                k < permanence->set_count ? &permanence->sets[k] : &(bf_boundary_set){.face = all};
-            if (!(to->face & ~set->face) || !bf_set_leads_to(set, to, species.count) ||
-                (k && to->face == permanence->sets[k - 1].face))
-                continue;
-            bf_text_printf(&targets, "%s{", targets.length ? " " : "");
-            for (int i = 0; i < species.count; i++)
-                if (to->face >> i & 1)
-                    bf_text_printf(&targets, "%s%s", to->face & ((1u << i) - 1) ? ", " : "",
-                                   species.items[i]);
-            bf_text_printf(&targets, "}");
-        }
         bf_print_item(p);
         bf_print_face(p, "community", species, set->face);
         bf_print_text(p, "on", bf_fate_names[set->fate]);
@@ -133,7 +138,7 @@ static void print_graph(bf_printer *p, const bf_equilibria *e, const bf_permanen
         for (int i = 0; i < species.count; i++) present[i] = (int8_t)(set->face >> i & 1);
         print_invasion(p, species, present, set->growth);
         bf_print_face(p, "invaders", species, invaders);
-        bf_print_text(p, "leads_to", bf_text_finish(&targets, &p->arena));
+        bf_print_text(p, "leads_to", targets_of(set, permanence, species, &p->arena));
     }
     bf_print_close(p);
 }
