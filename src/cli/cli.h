@@ -83,8 +83,8 @@ typedef struct {
 } bf_session;
 
 bf_status bf_session_read(bf_session *session, bf_arguments *arguments, bf_error *err);
-/* The second refuses a model with too many faces to visit. */
 bf_status bf_session_compile(bf_session *session, bf_error *err);
+/* The same, but refuses a model with too many faces to visit. */
 bf_status bf_session_compile_for_faces(bf_session *session, bf_error *err);
 bf_status bf_session_start_petsc(bf_session *session, bf_error *err);
 bf_status bf_session_start_pool(bf_session *session, bf_error *err);
@@ -100,6 +100,8 @@ bf_status bf_job_conclude(const bf_arguments *arguments, const bf_job *job, bf_j
 /* summary.c. The attractors are read from the file at `path`, unless it is open as `file`. */
 bf_status bf_print_summary(const bf_dataset *dataset, const char *path, bf_file *file, bf_style style,
                            bf_error *err);
+/* `counts` has an entry for each of the first `kinds` reasons. */
+void bf_print_reasons(bf_printer *p, const char *title, const int64_t *counts, int64_t kinds);
 /* arrays.c */
 void bf_print_arrays(bf_printer *p, const bf_study *study);
 bf_status bf_print_array_csv(bf_arrays *arrays, const char *name, const double *parameters, bf_error *err);
@@ -120,12 +122,10 @@ void bf_print_totals(bf_printer *p, const bf_model *model, const bf_totals *tota
 /* attractors.c */
 bf_status bf_print_attractors(bf_printer *p, const bf_dataset *dataset, bf_file *file, bf_error *err);
 bf_status bf_print_tipping(bf_printer *p, const bf_dataset *dataset, bf_file *file, bf_error *err);
-/* `counts` has an entry for each of the first `kinds` reasons. */
-void bf_print_reasons(bf_printer *p, const char *title, const int64_t *counts, int64_t kinds);
 /* sensitivity.c. With `brief`, only the leading factors. */
 void bf_print_indices(bf_printer *p, const bf_dataset *dataset, bool brief);
 enum { BF_BRIEF_OUTPUTS = 6 };
-/* laws.c. A brief summary has the first in place of the second's sentences. */
+/* laws.c. With `brief`, bf_print_law leaves a law's sentences to bf_print_leading_laws. */
 void bf_print_leading_laws(bf_printer *p, const bf_dataset *dataset);
 void bf_print_law(bf_printer *p, const bf_dataset *dataset, int output, bool brief);
 

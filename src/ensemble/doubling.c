@@ -45,7 +45,7 @@ typedef struct {
     bf_text memory;
 } copier;
 
-/* Returns one that cannot be made up from the rest, or NULL. */
+/* Returns a variable that the result lacks and that does not follow from the rest, or NULL. */
 static const bf_variable *choose_columns(copier *c)
 {
     const bf_layout *layout = &c->supply->layout;
@@ -61,7 +61,8 @@ static const bf_variable *choose_columns(copier *c)
     return NULL;
 }
 
-/* These two follow from a verdict. A member without one must be run again, if its reason was not kept. */
+/* Fills in `reason` and `coexist`, which follow from a verdict. False for a member that has no verdict and
+ * lacks either, and so must be run again. */
 static bool complete_member(const copier *c, const bf_block *block, int64_t member)
 {
     const bf_layout *layout = block->layout;

@@ -48,7 +48,8 @@ static bf_status adopt_species(run *r, const bf_sources *old, bf_error *err)
     return read_study(r, &sources, err);
 }
 
-/* If it can, a run keeps to the least instructions used so far, so as to give the same bits. */
+/* If it can, a run keeps to the least instructions used so far, so as to give the same bits. Returns a copy
+ * of `old` that lasts as long as the run. */
 static bf_provenance adopt_provenance(run *r, bf_provenance old)
 {
     for (int set = (int)r->instructions; set >= 0; set--)

@@ -21,9 +21,9 @@ typedef struct {
     bf_attribute *attributes;
     bf_dimension *dimensions;
     int attribute_count, dimension_count;
-    bf_text *arrays;             /* by row of the variable table */
-    bool promised[BF_VARIABLES]; /* the variables of the attractors that the file has, and this does not hold
-                                  */
+    bf_text *arrays; /* by row of the variable table */
+    /* The variables of the attractors that the file has, and this does not hold. */
+    bool promised[BF_VARIABLES];
 } bf_dataset;
 
 void bf_dataset_free(bf_dataset *dataset);
@@ -55,13 +55,13 @@ const void *bf_dataset_get(const bf_dataset *dataset, bf_var var);
 double bf_dataset_value(const bf_dataset *dataset, bf_var var, int64_t index);
 bf_names bf_dataset_names(const bf_dataset *dataset, bf_var coordinate);
 
-/* The dimensions, coordinates and attributes that follow from the study alone. */
+/* header.c. The dimensions, coordinates and attributes that follow from the study alone. */
 void bf_dataset_describe_study(bf_dataset *dataset, const bf_study *study);
 /* Of those, the study's texts alone. */
 void bf_dataset_describe_sources(bf_dataset *dataset, const bf_study *study);
-/* Whether the rows of the design, or of the starts, may be a random sample. A grid's are not. */
-bool bf_dataset_is_sampled(const bf_dataset *dataset, bool of_starts);
 /* The reverse: the texts from which to read the study again. */
 void bf_dataset_sources(const bf_dataset *dataset, bf_sources *sources);
+/* Whether the rows of the design, or of the starts, may be a random sample. A grid's are not. */
+bool bf_dataset_is_sampled(const bf_dataset *dataset, bool of_starts);
 
 #endif

@@ -65,7 +65,7 @@ bf_refinement *bf_refine(bf_supply *supply)
     *r = (bf_refinement){supply, bf_row_format_of(&supply->layout),
                          .mesh = bf_mesh_create(grid, study->members / grid->rows)};
     r->kinds = bf_kinds_create(&r->format);
-    /* The kept members take the first places. */
+    /* The kept members take the first places, which listing the points fixes. They run with the lattice. */
     for (int64_t k = 0; k < study->kept; k++) bf_mesh_ask(r->mesh, bf_study_kept_member(study, k));
     bf_mesh_points(r->mesh, &supply->picks.count);
     supply->picks.count = 0;
