@@ -159,10 +159,12 @@ static bf_status export(bf_arguments *arguments, bf_error *err)
     bf_result result;
     bf_status status = bf_result_open(arguments->operands.items[0], &result, err);
     if (!status && path) status = print_into(path, err);
+    const bool created = !status && path;
     if (!status)
         status = of_array   ? export_array(&result, arguments, err)
                  : of_orbit ? export_orbit(&result, arguments, err)
                             : export_result(&result, err);
+    if (status && created) remove(path);
     bf_result_close(&result);
     return status;
 }
