@@ -10,16 +10,18 @@ static bf_status parse_time_limit(const char *text, double *seconds, bf_error *e
 {
     *seconds = INFINITY;
     if (!text) return BF_OK;
-    const char *next = strchr(text, '-') ? strchr(text, '-') + 1 : text;
-    bool sound = strspn(text, "0123456789") > 0 && strspn(next, "0123456789:.") == strlen(next);
+    const char *dash = strchr(text, '-'), *next = dash ? dash + 1 : text;
+    char *end;
+    const double days = dash ? strtod(text, &end) : 0;
+    bool sound = strspn(text, "0123456789") > 0 && (!dash || end == dash) &&
+                 strspn(next, "0123456789:.") == strlen(next);
     *seconds = 0;
     for (int field = 0; field < 3 && sound; field++) {
-        char *end;
         *seconds = 60 * *seconds + strtod(next, &end);
         sound = end > next && *end == (field < 2 ? ':' : '\0');
         next = end + 1;
     }
-    if (strchr(text, '-')) *seconds += 86400 * strtod(text, NULL);
+    *seconds += 86400 * days;
     return sound && *seconds > 0
                ? BF_OK
                : bf_fail_at(err, BF_NOWHERE, "--time-limit takes H:MM:SS, such as 1:30:00, not '%.100s'",
