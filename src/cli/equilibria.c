@@ -109,13 +109,14 @@ static const char *targets_of(const bf_boundary_set *set, const bf_permanence *p
                               bf_arena *arena)
 {
     const unsigned all = (1u << species.count) - 1;
+    unsigned named = 0; /* the latest face; its sets are consecutive, and any one of them may be reached */
     bf_text targets = {0};
     for (int k = 0; k <= permanence->set_count; k++) {
         const bf_boundary_set *to =
             k < permanence->set_count ? &permanence->sets[k] : &(bf_boundary_set){.face = all};
-        if (!(to->face & ~set->face) || !bf_set_leads_to(set, to, species.count) ||
-            (k && to->face == permanence->sets[k - 1].face))
+        if (!(to->face & ~set->face) || to->face == named || !bf_set_leads_to(set, to, species.count))
             continue;
+        named = to->face;
         bf_text_printf(&targets, "%s{", targets.length ? " " : "");
         for (int i = 0; i < species.count; i++)
             if (to->face >> i & 1)
