@@ -127,7 +127,7 @@ static bool is_neutral(const bf_station *station, const bf_outcome *o)
 
 int bf_station_admit(bf_station *station, const bf_outcome *o)
 {
-    if (!bf_is_verdict(o->fate) && o->fate != BF_UNBOUNDED) return -1;
+    if (!bf_is_conclusive(o)) return -1;
     const bf_equilibrium *q = left_to_theory(station, o);
     if (q) return add_equilibrium(station, q, false);
     bf_outcome found = *o;

@@ -58,6 +58,12 @@ bool bf_station_inputs(const bf_station *station, const double *x, double invade
 /* A share at which an invader soon shows. */
 #define BF_INVADER_SHARE 1e-4
 
+/* Whether a run shows where its start leads: to an attractor, or to infinity. */
+static inline bool bf_is_conclusive(const bf_outcome *o)
+{
+    return bf_is_verdict(o->fate) || o->fate == BF_UNBOUNDED;
+}
+
 static inline bool bf_is_recurrent(const bf_outcome *o)
 {
     return o->fate == BF_CYCLE || o->fate == BF_CHAOS || o->fate == BF_QUASIPERIODIC;

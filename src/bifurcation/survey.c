@@ -69,7 +69,7 @@ static void receive(const bf_task *task, const bf_outcome *o)
     const errand *own = task->owner;
     bf_surveyor *s = own->surveyor;
     bf_station *station = s->stations[task->index];
-    if (!bf_is_verdict(o->fate) && o->fate != BF_UNBOUNDED) {
+    if (!bf_is_conclusive(o)) {
         /* The attractor may or may not exist here, so the next station is asked too. */
         if (!own->giver) return;
         station->giver = own->giver;
@@ -249,7 +249,7 @@ static void receive_confirmation(const bf_task *task, const bf_outcome *o)
     bf_survey *survey = &station->survey;
     const unsigned face = ((const errand *)task->owner)->face;
     const bool lasts = o->fate == BF_CHAOS && bf_outcome_face(o, s->sweep->field->species) == face;
-    if (lasts || !(bf_is_verdict(o->fate) || o->fate == BF_UNBOUNDED)) return;
+    if (lasts || !bf_is_conclusive(o)) return;
     int kept = 0;
     BF_EACH (const bf_attractor, a, survey->attractors, survey->count)
         if (a->outcome.fate != BF_CHAOS || a->face != face) survey->attractors[kept++] = *a;

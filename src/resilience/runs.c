@@ -14,7 +14,7 @@ static void receive(const bf_task *task, const bf_outcome *o)
 {
     const sorting *s = task->owner;
     s->places[task->index] = bf_station_admit(&s->r->station, o);
-    s->r->open_runs += !bf_is_verdict(o->fate) && o->fate != BF_UNBOUNDED;
+    s->r->open_runs += !bf_is_conclusive(o);
     if (bf_is_verdict(o->fate)) s->r->longest_run = bf_max(s->r->longest_run, o->t_final);
 }
 
