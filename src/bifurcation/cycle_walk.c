@@ -85,7 +85,7 @@ void bf_cycle_walk_create(bf_cycle_walk *w, bf_sweep *sweep, bf_volley *volley)
 
 void bf_cycle_walk_free(bf_cycle_walk *w)
 {
-    free(w->guesses);
+    free(w->leads);
     free(w->doublings);
     bf_walk_free(&w->walk);
     bf_chain_free(&w->chain);
@@ -232,7 +232,7 @@ static bool ends_at_infinity(const bf_cycle_walk *w, double slack)
 
 static void add_lead(bf_cycle_walk *w, unsigned face, bf_branch_point at)
 {
-    *BF_APPEND(w->guesses, w->guess_count) = (bf_cycle_lead){face, at};
+    *BF_APPEND(w->leads, w->lead_count) = (bf_cycle_lead){face, at};
 }
 
 /* It then meets the branch of a smaller face, which reports that. */

@@ -36,9 +36,9 @@ typedef struct {
 
     bf_branch branch;
     bf_multipliers multipliers; /* of the last point that was found */
-    bf_cycle_lead *guesses;
+    bf_cycle_lead *leads;
     bf_doubling *doublings;
-    int guess_count, doubling_count, guesses_taken, doublings_taken;
+    int lead_count, doubling_count, leads_taken, doublings_taken;
 } bf_cycle_walk;
 
 void bf_cycle_walk_create(bf_cycle_walk *w, bf_sweep *sweep, bf_volley *volley);

@@ -163,9 +163,9 @@ static void follow_from_doubling(bf_cycle_walk *w, const bf_doubling *d)
 /* Each branch may leave leads to others. */
 static void follow_leads(bf_cycle_walk *w)
 {
-    while (w->doublings_taken < w->doubling_count || w->guesses_taken < w->guess_count) {
-        if (w->guesses_taken < w->guess_count) {
-            const bf_cycle_lead lead = w->guesses[w->guesses_taken++];
+    while (w->doublings_taken < w->doubling_count || w->leads_taken < w->lead_count) {
+        if (w->leads_taken < w->lead_count) {
+            const bf_cycle_lead lead = w->leads[w->leads_taken++];
             follow_both_ways(w, lead.face, &lead.at, false);
         } else {
             const bf_doubling doubling = w->doublings[w->doublings_taken++];
