@@ -38,24 +38,40 @@ typedef struct {
     double coefficient;      /* of the last point of a Hopf curve */
 } follower;
 
-/* The product of the eigenvalues, or for a Hopf curve of the sums of their pairs. `next` is that of all but
- * one eigenvalue, summed; or the product of the pair that is nearest to cancelling. */
-static double spectral_test(const follower *f, double *next)
+/* The product of the eigenvalues. `next` is that of all but one, summed over the one left out. */
+static double fold_test(const follower *f, int m, const double *real, const double *imag, double *next)
 {
-    double real[f->tracer.field->n], imag[f->tracer.field->n], least = INFINITY;
-    const int m = bf_tracer_spectrum(&f->tracer, real, imag);
     double complex product = 1, others = 0;
-    for (int i = 0; i < m; i++)
-        for (int j = f->kind == HOPF ? 0 : i; j < i + (f->kind != HOPF); j++) {
-            const double complex a = real[i] + I * imag[i], b = real[j] + I * imag[j],
-                                 sum = j == i ? a : a + b;
-            const double size = hypot(cabs(sum), f->slow);
-            if (j == i) others = (others * sum + product) / size;
-            if (j != i && cabs(sum) < least) least = cabs(sum), others = a * b;
-            product *= sum / size;
-        }
+    for (int i = 0; i < m; i++) {
+        const double complex value = real[i] + I * imag[i];
+        const double size = hypot(cabs(value), f->slow);
+        others = (others * value + product) / size;
+        product *= value / size;
+    }
     *next = creal(others);
     return creal(product);
+}
+
+/* The product of the sums of their pairs. `next` is the product of the pair that is nearest to cancelling. */
+static double hopf_test(const follower *f, int m, const double *real, const double *imag, double *next)
+{
+    double complex product = 1, nearest = 0;
+    double least = INFINITY;
+    for (int i = 0; i < m; i++)
+        for (int j = 0; j < i; j++) {
+            const double complex a = real[i] + I * imag[i], b = real[j] + I * imag[j], sum = a + b;
+            if (cabs(sum) < least) least = cabs(sum), nearest = a * b;
+            product *= sum / hypot(cabs(sum), f->slow);
+        }
+    *next = creal(nearest);
+    return creal(product);
+}
+
+static double spectral_test(const follower *f, double *next)
+{
+    double real[f->tracer.field->n], imag[f->tracer.field->n];
+    const int m = bf_tracer_spectrum(&f->tracer, real, imag);
+    return f->kind == HOPF ? hopf_test(f, m, real, imag, next) : fold_test(f, m, real, imag, next);
 }
 
 /* The Jacobian, bordered by the two vectors, gives the left null vector and a number that is 0 where there is
@@ -330,14 +346,13 @@ static void follow(follower *f, bf_curve_seed seed)
         if (way < 0) add_point(f, f->walk.to.point, false);
         if (walk_on(f, &seed)) break;
     }
-    if (f->curve.count > 1)
+    if (f->curve.count > 1) {
         *BF_APPEND(f->plane->curves, f->plane->curve_count) = f->curve;
-    else
-        free(f->curve.points);
-    if (f->curve.count <= 1)
-        bf_sweep_note(f->plane->sweeps,
-                      "a %s point could not be followed into the plane, so a curve may be missing",
-                      seed.type);
+        return;
+    }
+    free(f->curve.points);
+    bf_sweep_note(f->plane->sweeps,
+                  "a %s point could not be followed into the plane, so a curve may be missing", seed.type);
 }
 
 void bf_follow_curves(bf_plane *plane, bf_curve_seed *seeds, int count)
