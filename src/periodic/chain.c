@@ -15,7 +15,7 @@ enum { MOST_UNKNOWNS = 700 };
 
 void bf_chain_create(bf_chain *c, bf_volley *volley)
 {
-    const int n = volley->field->n, m = n < BF_MOST_CHAIN_STATES ? n : BF_MOST_CHAIN_STATES;
+    const int n = volley->field->n, m = bf_chain_most_states(volley->field);
     *c = (bf_chain){.field = volley->field, .volley = volley, .linear = bf_linear_create(n)};
     c->most_links = (int)bf_min(floor(volley->count / 2.), floor(MOST_UNKNOWNS / (m + 1.)));
     c->ground = BF_TAKE(&c->arena, bf_ground, 2);

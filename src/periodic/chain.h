@@ -24,11 +24,12 @@ typedef struct {
     bf_role *roles;
     int *states, count; /* those that are unknowns */
     bool forced;
-    int width, links, most_links; /* the unknowns of a link */
-    double amplitude;             /* the widest range of a state, in levels or its own sizes */
-    double next_trial;            /* the cost at which the other scheme is tried */
-    double *anchors, *normals;    /* of each link's section */
-    double *slopes, *flows; /* from the last run: of each link's end by its start, and by its duration */
+    int width; /* the unknowns of a link */
+    int links, most_links;
+    double amplitude;          /* the widest range of a state, in levels or its own sizes */
+    double next_trial;         /* the cost at which the other scheme is tried */
+    double *anchors, *normals; /* of each link's section */
+    double *slopes, *flows;    /* from the last run: of each link's end by its start, and by its duration */
     bf_arena arena;
 } bf_chain;
 
@@ -43,10 +44,14 @@ static inline int bf_chain_size(const bf_chain *c)
     return c->links * c->width + 1;
 }
 
+static inline int bf_chain_most_states(const bf_field *field)
+{
+    return field->n < BF_MOST_CHAIN_STATES ? field->n : BF_MOST_CHAIN_STATES;
+}
+
 static inline int bf_chain_most_size(const bf_chain *c)
 {
-    return c->most_links * ((c->field->n < BF_MOST_CHAIN_STATES ? c->field->n : BF_MOST_CHAIN_STATES) + 1) +
-           1;
+    return c->most_links * (bf_chain_most_states(c->field) + 1) + 1;
 }
 
 /* chain.c. Takes up a cycle through x on which the species of `face` live. Each state has a size.
@@ -80,7 +85,7 @@ bool bf_chain_alternation(bf_chain *c, const double *point, double *gap);
 /* multipliers.c. These are of the last run. */
 typedef struct {
     int unstable;      /* multipliers outside the unit circle, within the face and across the flow */
-    int beyond, below; /* the real ones among them */
+    int beyond, below; /* the real ones among them: above 1, and below -1 */
     double real, imag; /* the one nearest the circle */
     double largest;    /* modulus */
     double lowest;     /* real one, or 0 */

@@ -3,7 +3,7 @@
 #include "integrate/course.h"
 #include "periodic/shooting.h"
 
-/* The steps that a shot may take, in the hundreds that it is allowed for each of a loop's. */
+/* With no orbit to go by, a loop is taken to need so many steps. shot.c allows a shot a multiple of them. */
 static const double steps_a_loop = 500;
 /* As shares of a flight's duration; and the least steps in a period of forcing that no piece resolves. */
 static const double shortest_step = 1e-15, steps_a_period = 50;
@@ -11,7 +11,8 @@ static const double shortest_step = 1e-15, steps_a_period = 50;
  * this time. */
 enum { CYCLE_POINTS = 1000, IRREGULAR_STEPS = 4000 };
 static const double endless = 1e15;
-/* The flights' states and shadows together, in doubles. */
+/* The most flights, and the most doubles for their states and shadows together. */
+enum { MOST_FLIGHTS = 256 };
 static const double most_room = 2e7;
 
 void bf_ground_create(bf_ground *g, const bf_field *field, bf_linear *linear, bf_arena *arena)
@@ -53,7 +54,7 @@ bf_status bf_volley_create(const bf_kernel *kernel, bf_volley **out, bf_error *e
     bf_volley *v = *out = BF_NEW(bf_volley, 1);
     const int n = kernel->field.n, width = (n + 1) * n;
     v->field = &kernel->field;
-    v->count = (int)bf_max(2, bf_min(BF_MOST_FLIGHTS, most_room / width));
+    v->count = (int)bf_max(2, bf_min(MOST_FLIGHTS, most_room / width));
     v->flights = BF_TAKE(&v->arena, bf_flight, v->count);
     double *block = BF_TAKE(&v->arena, double, v->count *width);
     BF_EACH (bf_flight, f, v->flights, v->count) {

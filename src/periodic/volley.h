@@ -34,14 +34,12 @@ typedef struct {
     int peak_count;
 } bf_flight;
 
-enum { BF_MOST_FLIGHTS = 256 };
-
 /* A failure of the integrator stays in `status`, and no later flight arrives. */
 typedef struct {
     const bf_field *field;
     bf_integrator *integrator;
     bf_flight *flights;
-    int count; /* fewer than the most, if the model is large */
+    int count; /* fewer if the model is large */
     bf_status status;
     bf_error error;
     bf_arena arena;
