@@ -34,7 +34,8 @@ static const double vanished = 1e-6;
  * less than these shares of their scales. Where the walk cannot go on, so many times as much will do. */
 static const double period_growth = 1.2, still_value = 1e-6, still_shape = 3e-4, leniency = 100;
 
-/* Above the bits of the species that can invade. */
+/* A signature, above the bits of the species that can invade: whether an odd number of real multipliers is
+ * above 1, and below -1; whether they are round-off; and from there up, how many are unstable. */
 static const uint64_t odd_beyond = UINT64_C(1) << 32, odd_below = UINT64_C(1) << 33,
                       unreadable = UINT64_C(1) << 34, one_unstable = UINT64_C(1) << 35;
 

@@ -44,6 +44,7 @@ typedef struct {
 void bf_cycle_walk_create(bf_cycle_walk *w, bf_sweep *sweep, bf_volley *volley);
 void bf_cycle_walk_free(bf_cycle_walk *w);
 
+/* BF_KNOWN: the sweep has the branch already. BF_CLOSED: it came round to its start. */
 typedef enum { BF_NO_START, BF_KNOWN, BF_FOLLOWED, BF_CLOSED } bf_cycle_end;
 
 /* Adds the branch to the sweep. `origin` is the bifurcation beside which it starts, or NULL. With `if_new` it

@@ -43,7 +43,7 @@ bool bf_station_is_silent(const bf_station *station)
 
 static void receive(const bf_task *task, const bf_outcome *o);
 
-/* The task says how to run it. */
+/* Runs the task from x, at the station that is its index. */
 static void launch(bf_surveyor *s, bf_task task, const double *x)
 {
     double inputs[bf_input_names(s->sweep->field->model).count];
@@ -224,9 +224,7 @@ bf_status bf_surveyor_visit(bf_surveyor *s, bf_error *err)
     }
     do {
         BF_TRY(spread(s, err));
-
         BF_TRY(trace_strays(s, err));
-
     } while (!bf_pool_is_empty(s->pool));
     mark_windows(s);
     return BF_OK;

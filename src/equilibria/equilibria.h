@@ -15,7 +15,7 @@ typedef struct {
     bool absorbing; /* an outflow takes an absent species to zero in finite time */
 } bf_equilibrium;
 
-/* Newton's method starts from this many points a face. */
+/* Efforts: Newton's method starts from this many points a face, in the search of all faces. */
 enum { BF_QUICK_SEARCH = 12, BF_THOROUGH_SEARCH = 600 };
 
 typedef struct {
@@ -38,7 +38,7 @@ void bf_equilibria_free(bf_equilibria *e);
 
 /* Whether the totals allow the face, and nothing flows into its absent species. */
 bool bf_face_is_invariant(const bf_equilibria *e, const bool *present);
-/* Adds the equilibria with exactly these species. */
+/* Adds the equilibria with exactly these species, from three times the effort's starts. */
 void bf_equilibria_search(bf_equilibria *e, const bool *present);
 /* Adds the equilibrium that Newton's method reaches from x, on the face of x. Returns it, until the next is
  * added, or NULL. */

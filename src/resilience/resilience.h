@@ -58,9 +58,6 @@ enum { BF_MOST_SHOCKED = 32 };
 bf_status bf_resilience_run(bf_resilience *r, const double *starts, int count, bf_error *err);
 void bf_resilience_free(bf_resilience *r);
 
-/* Runs each state, and gives the place of its attractor in the survey, or -1. */
-void bf_resilience_sort(bf_resilience *r, const double *states, int count, int *places);
-
 static inline const bf_outcome *bf_resilience_attractor(const bf_resilience *r, int place)
 {
     return &r->station.survey.attractors[place].outcome;
@@ -82,7 +79,9 @@ bf_status bf_portrait_make(bf_resilience *r, const bf_start_formulas *formulas, 
 
 /* The rest is for this folder; these are in runs.c. */
 
-/* The state against whose changes those of state i count. */
+/* Runs each state, and gives the place of its attractor in the survey, or -1. */
+void bf_resilience_sort(bf_resilience *r, const double *states, int count, int *places);
+/* The size against which changes of state i count. */
 double bf_resilience_size(const bf_resilience *r, int i);
 /* Moves the two ends of a line, which lead to different attractors, towards each other, so many times by a
  * factor of 16. `a` keeps its attractor. Returns that of `b`. */
