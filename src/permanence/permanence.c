@@ -32,6 +32,11 @@ static int by_face(const void *a, const void *b)
     return memcmp(x->growth, y->growth, sizeof x->growth); /* NOLINT(bugprone-suspicious-memory-comparison) */
 }
 
+static bool rates_agree(double a, double b)
+{
+    return isinf(b) ? a == b : !(fabs(a - b) > same_rate * fabs(b));
+}
+
 /* Several runs find the same attractor, each with its own small errors. */
 static void drop_repeats(bf_permanence *p)
 {
@@ -40,8 +45,7 @@ static void drop_repeats(bf_permanence *p)
         bool repeat = false;
         for (int k = kept - 1; k >= 0 && !repeat && p->sets[k].face == set->face; k--) {
             repeat = p->sets[k].fate == set->fate;
-            for (int i = 0; i < p->species; i++)
-                repeat &= !(fabs(p->sets[k].growth[i] - set->growth[i]) > same_rate * fabs(set->growth[i]));
+            for (int i = 0; i < p->species; i++) repeat &= rates_agree(p->sets[k].growth[i], set->growth[i]);
         }
         if (!repeat) p->sets[kept++] = *set;
     }
