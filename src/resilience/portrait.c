@@ -79,12 +79,14 @@ bf_status bf_portrait_make(bf_resilience *r, const bf_start_formulas *formulas, 
     for (int k = 0; k < count; k++) {
         double *x = states + (int64_t)k * n;
         place_point(r, formulas, p, (double[]){p->axes[0][k / p->side], p->axes[1][k % p->side]}, x);
+        p->places[k] = r->basin_count && bf_all_finite(x, n) ? 0 : -1;
         if (!p->rates) continue;
         bf_field_rates(r->field, 0, x, r->inputs, rate);
         for (int i = 0; i < n; i++) rate[i] *= r->field->kinds[i] == BF_LOGGED ? x[i] : 1;
         for (int axis = 0; axis < 2; axis++)
             p->rates[2 * k + axis] = bf_all_finite(x, n) ? rate[p->states[axis]] : NAN;
     }
+    /* With one attractor no point is run. */
     if (r->basin_count > 1) bf_resilience_sort(r, states, count, p->places);
     if (r->status) *err = r->error;
     return r->status;
