@@ -14,6 +14,18 @@ bf_range bf_attractor_places(const bf_basins *basins, int64_t sample)
     return (bf_range){firsts[0], firsts[1] - firsts[0]};
 }
 
+void bf_labels_read(const bf_basins *basins, int64_t sample, bf_range starts, bf_label *labels)
+{
+    const bf_tiles *tiles = &basins->survey->tiles;
+    const bf_range members = {sample * tiles->starts + starts.first, starts.count};
+    for (int64_t tile = bf_tile_holding(tiles, members.first), done = 0; done < members.count; tile++) {
+        const bf_range all = bf_tile_members(tiles, tile), some = bf_range_overlap(all, members);
+        bf_part_read(basins->labels, tile, (bf_range){some.first - all.first, some.count}, sizeof *labels,
+                     labels + done);
+        done += some.count;
+    }
+}
+
 const bf_outcome *bf_attractors_read(const bf_basins *basins, int64_t sample, bf_sample_attractors *read)
 {
     read->places = bf_attractor_places(basins, sample);

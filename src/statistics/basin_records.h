@@ -34,6 +34,8 @@ void bf_tipping_write(const bf_basins *basins, int64_t batch, bf_draft *draft, b
 bf_range bf_attractor_rows(const bf_basins *basins, int64_t batch);
 /* A sample's places among those of its batch. */
 bf_range bf_attractor_places(const bf_basins *basins, int64_t sample);
+/* The attractor that each of these starts of a sample reaches. */
+void bf_labels_read(const bf_basins *basins, int64_t sample, bf_range starts, bf_label *labels);
 
 /* One sample's attractors, as read from the records. Zeroed, it is empty. */
 typedef struct {

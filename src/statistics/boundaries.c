@@ -9,14 +9,7 @@ typedef struct {
 static void read_labels(const void *context, bf_range starts, bf_label *labels)
 {
     const map_reader *r = context;
-    const bf_tiles *tiles = &r->basins->survey->tiles;
-    const bf_range members = {r->sample * tiles->starts + starts.first, starts.count};
-    for (int64_t tile = bf_tile_holding(tiles, members.first), done = 0; done < members.count; tile++) {
-        const bf_range all = bf_tile_members(tiles, tile), some = bf_range_overlap(all, members);
-        bf_part_read(r->basins->labels, tile, (bf_range){some.first - all.first, some.count}, sizeof *labels,
-                     labels + done);
-        done += some.count;
-    }
+    bf_labels_read(r->basins, r->sample, starts, labels);
 }
 
 static bf_basin_map map_of(const bf_basins *basins, map_reader *reader, bf_arena *arena)

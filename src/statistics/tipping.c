@@ -12,25 +12,12 @@ static int64_t next_of(const bf_design *grid, int64_t sample)
     return (sample + 1) % last->distribution.count ? sample + 1 : -1;
 }
 
-static void read_labels(const bf_basins *b, bf_range members, bf_label *labels)
-{
-    const bf_tiles *tiles = &b->survey->tiles;
-    while (members.count) {
-        const int64_t tile = bf_tile_holding(tiles, members.first);
-        const bf_range own = bf_tile_members(tiles, tile);
-        const int64_t left = bf_range_end(own) - members.first,
-                      count = left < members.count ? left : members.count;
-        bf_part_read(b->labels, tile, (bf_range){members.first - own.first, count}, sizeof *labels, labels);
-        labels += count, members.first += count, members.count -= count;
-    }
-}
-
 void bf_tipping_write(const bf_basins *b, int64_t batch, bf_draft *draft, bf_arena *arena)
 {
     const bf_survey *s = b->survey;
-    const int64_t width = bf_dataset_size(s->dataset, "destination"), starts = s->tiles.starts;
+    const int64_t width = bf_dataset_size(s->dataset, "destination");
     const bf_range samples = bf_slice(s->tiles.batches, batch), rows = bf_attractor_rows(b, batch);
-    const bf_slices reads = {{0, starts}, LABELS_A_READ};
+    const bf_slices reads = {{0, s->tiles.starts}, LABELS_A_READ};
     double *shares = BF_TAKE(arena, double, rows.count *width), *sizes = BF_TAKE(arena, double, rows.count);
     bf_label *here = BF_TAKE(arena, bf_label, 2 * LABELS_A_READ), *there = here + LABELS_A_READ;
     for (int64_t sample = samples.first; sample < bf_range_end(samples); sample++) {
@@ -38,8 +25,8 @@ void bf_tipping_write(const bf_basins *b, int64_t batch, bf_draft *draft, bf_are
         const bf_range places = bf_attractor_places(b, sample);
         for (int64_t k = 0; next >= 0 && k < bf_slice_count(reads); k++) {
             const bf_range some = bf_slice(reads, k);
-            read_labels(b, (bf_range){sample * starts + some.first, some.count}, here);
-            read_labels(b, (bf_range){next * starts + some.first, some.count}, there);
+            bf_labels_read(b, sample, some, here);
+            bf_labels_read(b, next, some, there);
             for (int64_t i = 0; i < some.count; i++) {
                 if (here[i] < 0 || here[i] >= places.count) continue;
                 sizes[places.first + here[i]]++;
