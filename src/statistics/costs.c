@@ -25,12 +25,10 @@ bf_trait_finder *bf_trait_finder_create(const bf_layout *layout)
 {
     const int count = layout->study->output_count;
     bf_trait_finder *f = BF_NEW(bf_trait_finder, 1);
-    int *roots = BF_TAKE(&f->arena, int, count);
-    for (int o = 0; o < count; o++) roots[o] = layout->study->outputs[o].node;
     f->study = layout->study;
     f->format = bf_attractor_format_of(layout);
     f->list = bf_attractor_list_make(&f->format, &f->arena);
-    f->evaluator = bf_evaluator_make(layout, roots, count, &f->arena);
+    f->evaluator = bf_evaluator_of_outputs(layout, &f->arena);
     bf_fill(f->least = BF_TAKE(&f->arena, double, count), NAN, count);
     bf_fill(f->greatest = BF_TAKE(&f->arena, double, count), NAN, count);
     f->graded = BF_TAKE(&f->arena, bool, count);

@@ -20,6 +20,14 @@ bf_evaluator bf_evaluator_make(const bf_layout *layout, const int *roots, int co
     return e;
 }
 
+bf_evaluator bf_evaluator_of_outputs(const bf_layout *layout, bf_arena *arena)
+{
+    const bf_study *study = layout->study;
+    int *roots = BF_TAKE(arena, int, study->output_count);
+    for (int o = 0; o < study->output_count; o++) roots[o] = study->outputs[o].node;
+    return bf_evaluator_make(layout, roots, study->output_count, arena);
+}
+
 void bf_evaluator_run(bf_evaluator *e, const bf_block *block, int64_t member, double error)
 {
     const bf_study *study = e->study;

@@ -16,6 +16,7 @@ typedef struct {
 
 /* Its memory is the arena's. */
 bf_evaluator bf_evaluator_make(const bf_layout *layout, const int *roots, int count, bf_arena *arena);
+bf_evaluator bf_evaluator_of_outputs(const bf_layout *layout, bf_arena *arena);
 /* With an `error`, every measured real number is off by about that share. */
 void bf_evaluator_run(bf_evaluator *e, const bf_block *block, int64_t member, double error);
 

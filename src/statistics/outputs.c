@@ -23,10 +23,8 @@ static void *begin(const bf_survey *s, int64_t tile, bf_arena *arena)
 {
     const int count = s->study->output_count;
     const bf_range samples = bf_tile_samples(&s->tiles, tile);
-    int *roots = BF_TAKE(arena, int, count);
-    for (int o = 0; o < count; o++) roots[o] = s->study->outputs[o].node;
     summer *t = BF_TAKE(arena, summer, 1);
-    *t = (summer){s, bf_evaluator_make(s->layout, roots, count, arena), samples,
+    *t = (summer){s, bf_evaluator_of_outputs(s->layout, arena), samples,
                   BF_TAKE(arena, double, count *samples.count), BF_TAKE(arena, double, count)};
     bf_fill(t->noise, NAN, count);
     return t;
