@@ -3,11 +3,6 @@
 
 #include "base/memory.h"
 
-static int bin_of(double rank, int64_t rows, int bins)
-{
-    return (int)((rank + 0.5) / (double)rows * bins);
-}
-
 /* The sums are the Gram matrix of the centred ranks, then the bins by factor and output. */
 static size_t gram_size(const bf_given *g)
 {
@@ -69,7 +64,7 @@ void bf_given_add(const bf_given *g, int length, double *ranks, const double *va
     for (int j = 0; j < g->factors; j++) {
         double *column = ranks + j * length;
         for (int i = 0; i < length; i++) {
-            bin[i] = bin_of(column[i], g->rows, BF_FINE_BINS);
+            bin[i] = bf_rank_bin(column[i], g->rows, BF_FINE_BINS);
             const double rank = g->gaps ? bf_gaps_close(&g->gaps[j], column[i]) : column[i];
             column[i] = isnan(values[i]) ? 0 : rank - middle_rank(g);
         }
@@ -103,7 +98,7 @@ static int cells_merged(int64_t rows)
 void bf_surface_add(int64_t rows, double first_rank, double second_rank, double value, bf_surface_sums *s)
 {
     const int bins = BF_RESPONSE_BINS / cells_merged(rows),
-              cell = bin_of(first_rank, rows, bins) * bins + bin_of(second_rank, rows, bins);
+              cell = bf_rank_bin(first_rank, rows, bins) * bins + bf_rank_bin(second_rank, rows, bins);
     if (!isnan(value)) s->counts[cell]++, s->sums[cell] += value;
 }
 

@@ -6,6 +6,12 @@
 #include "analysis/effect.h"
 #include "analysis/gaps.h"
 
+/* Which of so many equal ranges holds a rank. Ranks count from 0. */
+static inline int bf_rank_bin(double rank, int64_t rows, int bins)
+{
+    return (int)((rank + 0.5) / (double)rows * bins);
+}
+
 /* Outputs that vary, and all lack the same rows. */
 typedef struct {
     int64_t rows;

@@ -48,8 +48,8 @@ static void add_to_middles(void *context, int64_t slab, bf_record *record)
     for (int j = 0; j < a->design->factor_count; j++) {
         read_ranks(context, j, rows, ranks);
         for (int64_t k = 0; k < rows.count; k++) {
-            double *bin = sums + 2 * (j * BF_RESPONSE_BINS +
-                                      (int)((ranks[k] + 0.5) / (double)a->design->rows * BF_RESPONSE_BINS));
+            double *bin =
+                sums + 2 * (j * BF_RESPONSE_BINS + bf_rank_bin(ranks[k], a->design->rows, BF_RESPONSE_BINS));
             bin[0] += bf_design_value(a->design, rows.first + k, j);
             bin[1]++;
         }
