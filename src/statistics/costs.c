@@ -1,6 +1,7 @@
 #include "statistics/costs.h"
 
 #include "analysis/effect.h"
+#include "analysis/laws/power_law.h"
 #include "statistics/attractor_list.h"
 #include "statistics/evaluator.h"
 #include "statistics/indices.h"
@@ -132,10 +133,11 @@ static void add_given_indices(const bf_design *design, bf_traits traits, bf_stat
                  outputs = traits.binary_outputs + traits.graded_outputs,
                  bins = (double)design->factor_count * BF_FINE_BINS * sizeof(bf_bin);
     add_ranking(design, traits.graded_outputs + (design->method == BF_TABLE ? design->factor_count : 0), c);
+    /* Folding the slabs' sums, eight at a time, adds a seventh. */
     c->record_bytes += (slabs + ceil(slabs / 7)) * outputs * bins;
     c->file_bytes +=
         outputs * BF_RESPONSE_BINS * (3 * design->factor_count + BF_RESPONSE_BINS) * sizeof(double);
-    c->memory_bytes += 4 * bf_min(outputs, 8) * bins;
+    c->memory_bytes += 4 * bf_min(outputs, BF_OUTPUTS_A_PASS) * bins;
     c->seconds += (double)design->rows * design->factor_count * (1 + outputs / 4) * to_bin_a_factor;
 }
 
@@ -145,7 +147,7 @@ static void add_laws(const bf_study *study, bf_traits traits, bf_statistics_cost
     c->record_bytes += draws * 2 * sizeof(double);
     if (!study->seeks_laws || !traits.binary_outputs || study->samples.rows < BF_FEWEST_DRAWS) return;
     c->file_bytes += (double)study->output_count * BF_LAW_POINTS * (2 * sizeof(double) + 1);
-    c->seconds += draws * bf_min(study->samples.factor_count, 16) * to_fit_a_factor;
+    c->seconds += draws * bf_min(study->samples.factor_count, BF_LAW_FACTORS) * to_fit_a_factor;
 }
 
 bf_statistics_costs bf_statistics_costs_of(const bf_layout *layout, bf_traits traits)
@@ -153,6 +155,7 @@ bf_statistics_costs bf_statistics_costs_of(const bf_layout *layout, bf_traits tr
     const bf_study *study = layout->study;
     const bf_design *design = &study->samples;
     bf_statistics_costs c = {.seconds = (double)study->members * to_count};
+    /* A value takes one byte, and seven more if its output is graded. */
     c.record_bytes = (double)design->rows * (study->output_count + 7 * traits.graded_outputs);
     if (bf_study_lists_attractors(study)) add_attractors(layout, traits, &c);
     if (!bf_indices_obstacle(design) && design->bundle == 1) add_given_indices(design, traits, &c);

@@ -2,7 +2,7 @@
 #include "analysis/given.h"
 #include "statistics/methods.h"
 
-enum { STRETCH = 2048, OUTPUTS_A_PASS = 8 };
+enum { STRETCH = 2048 };
 
 typedef struct {
     bf_analysis *analysis;
@@ -12,8 +12,8 @@ typedef struct {
     bf_leading *leading;   /* by output */
 
     /* The outputs of one pass, which lack the same rows: */
-    int kin[OUTPUTS_A_PASS];
-    bf_moments moments[OUTPUTS_A_PASS];
+    int kin[BF_OUTPUTS_A_PASS];
+    bf_moments moments[BF_OUTPUTS_A_PASS];
     bf_given given;
     bf_part gaps; /* by factor */
 } analyser;
@@ -211,7 +211,7 @@ static void analyse_with_its_kin(analyser *g, int first, bool *done)
     bf_analysis *a = g->analysis;
     const int factors = a->design->factor_count;
     int count = 0;
-    for (int o = first; o < a->study->output_count && count < OUTPUTS_A_PASS; o++) {
+    for (int o = first; o < a->study->output_count && count < BF_OUTPUTS_A_PASS; o++) {
         if (done[o] || a->outputs[o].pattern != a->outputs[first].pattern) continue;
         done[o] = true;
         g->moments[count] = a->outputs[o].moments;

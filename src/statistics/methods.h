@@ -4,9 +4,12 @@
 
 #include "statistics/draws.h"
 
-/* sobol.c, morris.c and given.c */
+/* sobol.c and morris.c */
 void bf_sobol_indices_compute(bf_analysis *analysis);
 void bf_morris_indices_compute(bf_analysis *analysis);
+
+/* given.c. It analyses up to so many outputs together. */
+enum { BF_OUTPUTS_A_PASS = 8 };
 void bf_given_indices_compute(bf_analysis *analysis);
 
 /* rules.c. For each binary output, a box in its leading factors. */
