@@ -90,5 +90,5 @@ bool bf_law_is_linear(const bf_law_data *data, const bf_power_law *law, int term
 {
     for (int j = 0; j < data->factor_count; j++)
         if (law->numbers[term * BF_TERM_SIZE + j] != 0 && !data->factors[j].unit) return false;
-    return bf_clause_size(law, law->clause_of[term]) == 1;
+    return bf_law_is_lone(law, term);
 }

@@ -6,7 +6,8 @@
 
 /* A weak prior that keeps an exponent within about 2. */
 static const double ridge = 0.3;
-/* A row that is this unlikely to be wrong is passed over. The second is passed over in the curvature. */
+/* A row whose loss is negligible is left out of the bowl, and one whose loss is slight out of its curvature.
+ */
 static const double negligible = 3e-4, slight = 0.01;
 /* A fit ends when a step gains less than this, plus a share of the loss. */
 static const double least_gain = 0.03, least_share = 1.5e-3;

@@ -83,7 +83,7 @@ static bf_power_law best_split(const bf_law_data *data, const bf_power_law *law,
     int count = 0;
     for (int k = 0; k < 2 * law->terms; k++) {
         const int term = k / 2;
-        const bool lone = bf_clause_size(law, law->clause_of[term]) == 1, turned = k % 2;
+        const bool lone = bf_law_is_lone(law, term), turned = k % 2;
         /* Turning a law's only term is the work of another branch. */
         if (turned && (!lone || law->clauses == 1)) continue;
         bf_power_law *trial = &trials[count].law;

@@ -42,11 +42,12 @@ typedef struct {
     double loss, cost; /* minus the log-likelihood; the same with a price on the law's length */
 } bf_power_law;
 
-static inline int bf_clause_size(const bf_power_law *law, int clause)
+/* A *lone* term is a clause by itself. */
+static inline bool bf_law_is_lone(const bf_power_law *law, int term)
 {
     int count = 0;
-    for (int k = 0; k < law->terms; k++) count += law->clause_of[k] == clause;
-    return count;
+    for (int k = 0; k < law->terms; k++) count += law->clause_of[k] == law->clause_of[term];
+    return count == 1;
 }
 
 /* data.c. `values` has a column of `rows` for each of `count` factors. Of more than a law can have, those
@@ -57,8 +58,7 @@ bf_law_data bf_law_data_part(bf_law_data data, int first, int rows);
 
 /* The logarithm of a term's constant as it is written, where the coordinates are not centred. */
 double bf_law_log_constant(const bf_law_data *data, const bf_power_law *law, int term);
-/* Whether it is a clause by itself, and has no logarithms for coordinates. It is then written as its
- * logarithm. */
+/* Whether it is lone, and has no logarithms for coordinates. It is then written as its logarithm. */
 bool bf_law_is_linear(const bf_law_data *data, const bf_power_law *law, int term);
 
 /* growing.c. The search has branches that need nothing of each other. One gives a law for each number of

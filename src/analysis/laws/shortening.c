@@ -48,6 +48,7 @@ static bool is_constant(int place)
     return place % BF_TERM_SIZE == BF_LAW_CONSTANT;
 }
 
+/* A *form* is a way to round a number. An exponent's first is to drop it, and the fractions follow. */
 static rounding round_exponent(double exponent, int form)
 {
     if (form == 0) return (rounding){0, 0};
@@ -161,15 +162,20 @@ static bool plan_rounding(plan *p, bool constants, const unsigned *refused)
     return best >= 0;
 }
 
+/* The leading exponent of each stays fixed, since the sharpness can stand in for it. */
+static void normalise_lone_terms(const bf_law_data *data, bf_power_law *law)
+{
+    for (int k = 0; k < law->terms; k++)
+        if (bf_law_is_lone(law, k)) law->fixed[bf_law_normalise(data, law, k)] = true;
+}
+
 double bf_law_guess_cost(const bf_law_data *data, const bf_power_law *law)
 {
     static const unsigned none[BF_LAW_SIZE];
     plan p;
     bf_law_bowl own;
     bf_power_law start = *law;
-    for (int k = 0; k < law->terms; k++)
-        if (bf_clause_size(law, law->clause_of[k]) == 1)
-            start.fixed[bf_law_normalise(data, &start, k)] = true;
+    normalise_lone_terms(data, &start);
     bf_law_fit(data, &start, 0, &own);
     if (!begin_plan(&p, data, &start, &own)) return INFINITY;
     for (int constants = 0; constants < 2; constants++)
@@ -225,7 +231,7 @@ static void drop_terms(const bf_law_data *data, bf_power_law *law)
     bf_law_bowl bowl;
     law->cost = bf_law_guess_cost(data, law);
     for (int term = law->terms - 1; term >= 0; term--) {
-        if (bf_clause_size(law, law->clause_of[term]) == 1) continue;
+        if (bf_law_is_lone(law, term)) continue;
         bf_power_law trial = without_term(*law, term);
         bf_law_fit(data, &trial, STEPS, &bowl);
         if (trial.loss > 1.02 * law->loss + 30) continue;
@@ -260,9 +266,9 @@ static void finish(const bf_law_data *data, bf_power_law *law)
 {
     bf_law_bowl bowl;
     for (int k = law->terms - 1; k >= 0; k--)
-        if (!has_factors(law, k) && bf_clause_size(law, law->clause_of[k]) > 1) *law = without_term(*law, k);
+        if (!has_factors(law, k) && !bf_law_is_lone(law, k)) *law = without_term(*law, k);
     for (int k = 0; k < law->terms; k++)
-        if (bf_clause_size(law, law->clause_of[k]) == 1) make_whole(law, k);
+        if (bf_law_is_lone(law, k)) make_whole(law, k);
     round_all(data, law, true);
     bf_law_fit(data, law, STEPS, &bowl);
     law->cost = cost_of(data, law);
@@ -323,15 +329,14 @@ void bf_law_shorten(const bf_law_data *data, bf_power_law *law)
     bf_law_fit(data, law, LONG_STEPS, &bowl);
     const bool exact = may_be_exact(data, law);
     if (exact) drop_terms(data, law);
-    for (int k = 0; k < law->terms; k++)
-        if (bf_clause_size(law, law->clause_of[k]) == 1) law->fixed[bf_law_normalise(data, law, k)] = true;
+    normalise_lone_terms(data, law);
     const bf_power_law unrounded_law = *law;
     round_all(data, law, false);
     finish(data, law);
-    for (int octave = -1; exact && octave <= 1; octave++)
-        try_snapping(data, unrounded_law, octave, -1, 0, law);
-    for (int odd = 0;
-         exact && unrounded_law.clauses == 1 && unrounded_law.terms > 1 && odd < unrounded_law.terms; odd++)
+    if (!exact) return;
+    for (int octave = -1; octave <= 1; octave++) try_snapping(data, unrounded_law, octave, -1, 0, law);
+    if (unrounded_law.clauses > 1 || unrounded_law.terms == 1) return;
+    for (int odd = 0; odd < unrounded_law.terms; odd++)
         for (int octave = -1; octave <= 1 && !is_whole(law); octave += 2)
             try_snapping(data, unrounded_law, 0, odd, octave, law);
 }
