@@ -36,14 +36,15 @@ static double box_entropy(const bf_label *labels, int64_t points, bf_label *seen
 
 static void add_boxes(const bf_basin_map *map, bf_range starts, bf_map_sums *sums)
 {
-    int64_t sides[map->axes], boxes_along[map->axes], ones[map->axes], points = 1, boxes = 1, box = 0,
-                                                                       line = 1;
+    int64_t sides[map->axes], boxes_along[map->axes], ones[map->axes];
+    int64_t points = 1, boxes = 1, box = 0, line = 1;
     for (int k = 0; k < map->axes; k++) {
         line = sides[k] = map->lengths[k] == 1 ? 1 : SIDE;
         ones[k] = 1;
         boxes *= boxes_along[k] = map->lengths[k] / sides[k];
         if (boxes) points *= sides[k];
     }
+    /* Bisect for the first box whose corner is not before these starts. */
     for (int64_t end = boxes; box < end;) {
         const int64_t middle = (box + end) / 2;
         if (offset_of(map, middle, boxes_along, sides) < starts.first)

@@ -107,8 +107,8 @@ static bf_estimate response(bf_bin bin, bf_moments moments)
 static bool turns(const bf_bin *fine, int bins, double level)
 {
     const double pooled = residual_of(fine, bins).variance;
-    double rows[BF_RESPONSE_BINS], mean[BF_RESPONSE_BINS], error[BF_RESPONSE_BINS], rise = 0, fall = 0,
-                                                                                    range = 0;
+    double rows[BF_RESPONSE_BINS], mean[BF_RESPONSE_BINS], error[BF_RESPONSE_BINS];
+    double rise = 0, fall = 0, range = 0;
     for (int b = 0; b < bins; b++) {
         const bf_bin bin = merged(fine, bins, b);
         rows[b] = bin.power[0];

@@ -8,10 +8,9 @@
 typedef struct {
     const bf_survey *survey;
     bf_attractor_format format;
-    /* By batch: its attractors, by sample and falling share, which the pass counts; and as int64_t, where
-     * each sample's begin, and the last end. */
-    bf_part attractors, firsts;
-    bf_part labels; /* by tile */
+    bf_part attractors; /* by batch, in the order of sample and falling share; the pass counts them */
+    bf_part firsts;     /* by batch, as int64_t: where each sample's attractors begin, then their count */
+    bf_part labels;     /* by tile */
     /* By tile, where the study has them: */
     bf_part distances; /* squared, for each attractor of its batch */
     bf_part map_sums;  /* for each sample of its batch */

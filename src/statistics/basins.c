@@ -4,11 +4,8 @@
 #include "statistics/basin_records.h"
 
 enum { LABELS, ATTRACTORS, TILE_PARTS };
-enum {
-    MERGED,
-    FIRSTS,
-    NUMBERS
-}; /* of a batch; NUMBERS + piece has the final label of each attractor of a tile */
+/* The parts of a batch. NUMBERS + piece has the final label of each attractor of a tile. */
+enum { MERGED, FIRSTS, NUMBERS };
 
 static int64_t parts(const bf_survey *s)
 {
@@ -243,11 +240,11 @@ static void write_rows(const void *finished, int64_t tile, bf_draft *draft, bf_a
     for (int64_t k = 0; k < members.count; k++) numbers[k] = labels[k] < 0 ? BF_NO_LABEL : labels[k];
     bf_draft_write(draft, BF_VAR_ATTRACTOR, members, numbers);
     if (!b->attractors.pass || tile % tiles->pieces) return;
-    write_attractors(b, tile / tiles->pieces, draft, arena);
-    bf_boundaries_write(b, tile / tiles->pieces, draft, arena);
-    if (b->links.pass) bf_tracks_write(b, tile / tiles->pieces, draft, arena);
-    if (bf_draft_has(draft, BF_VAR_TIPPING_PROBABILITY))
-        bf_tipping_write(b, tile / tiles->pieces, draft, arena);
+    const int64_t batch = tile / tiles->pieces;
+    write_attractors(b, batch, draft, arena);
+    bf_boundaries_write(b, batch, draft, arena);
+    if (b->links.pass) bf_tracks_write(b, batch, draft, arena);
+    if (bf_draft_has(draft, BF_VAR_TIPPING_PROBABILITY)) bf_tipping_write(b, batch, draft, arena);
 }
 
 const bf_topic bf_basins_topic = {parts, begin, add, end, finish, write_rows};

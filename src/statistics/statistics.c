@@ -32,13 +32,11 @@ static void prepare_tiles(void *context, bf_range tiles)
 {
     const bf_statistics *s = context;
     const bf_member_source *source = &s->request.source;
-    const int64_t first = bf_tile_members(&s->survey.tiles, tiles.first).first;
     if (!source->prepare) return;
-    source->prepare(source->context,
-                    (bf_range){first, tiles.count ? bf_range_end(bf_tile_members(&s->survey.tiles,
-                                                                                 bf_range_end(tiles) - 1)) -
-                                                        first
-                                                  : 0});
+    const bf_tiles *all = &s->survey.tiles;
+    const int64_t first = bf_tile_members(all, tiles.first).first,
+                  end = tiles.count ? bf_range_end(bf_tile_members(all, bf_range_end(tiles) - 1)) : first;
+    source->prepare(source->context, (bf_range){first, end - first});
 }
 
 static void add_members(const bf_statistics *s, const bf_block *block, const bool *found, void *const *sums)
