@@ -10,6 +10,7 @@ from .plots.laws import laws
 from .plots.maps import describe_attractor
 from .plots.sensitivity import INDEX_LABELS, analysed_outputs, explained_share, leading_index, ranked_factors
 from .plots.shares import percent
+from .plots.style import VERDICTS
 from .results import Array, is_sampled, names, size, species, varying_axes
 
 ENDINGS = {
@@ -52,7 +53,7 @@ def _survival(result: xr.Dataset, total: int) -> Iterator[str]:
     subject = "All species coexist" if len(shares) > 1 else f"{species(result)[0]} persists"
     interval = f" (95% interval {percent(low)} to {percent(high)})" if is_sampled(result) else ""
     yield f"{subject} in {percent(share)} of the {total:,} members{interval}."
-    judged = result["fate_count"].sel(fate_kind=[fate for fate in ENDINGS if fate != "unbounded"]).sum() / total
+    judged = result["fate_count"].sel(fate_kind=list(VERDICTS)).sum() / total
     if shares.min() < judged - 1e-12 and len(shares) > 1:
         weakest = [name for name, value in zip(species(result), shares, strict=True) if value == shares.min()]
         yield f"Most often lost: {listed(weakest)}, persisting in {percent(shares.min())}."

@@ -1,7 +1,7 @@
 """Which figures and tables fit a result."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -43,7 +43,7 @@ class Code:
 @dataclass
 class Section:
     title: str
-    parts: list[Picture | Table | Code | str] = field(default_factory=list)
+    parts: list[Picture | Table | Code | str]
 
 
 def _bars_height(count: int) -> float:
@@ -106,7 +106,7 @@ def _survival(result: xr.Dataset) -> Iterator[Picture | str]:
             "communities",
             "The commonest sets of survivors.",
             [shares.plot_communities],
-            _bars_height(min(count, 8) + 1),
+            _bars_height(min(count, shares.MOST_COMMUNITIES) + 1),
         )
     if kinds > 1:
         yield Picture("fates", "Where the orbits end up.", [shares.plot_fates], _bars_height(kinds + 1))
@@ -203,15 +203,16 @@ def _maps(result: xr.Dataset) -> Iterator[Picture | Table | str]:
 
 def _output(result: xr.Dataset, output: str, number: int) -> Iterator[Picture]:
     factors, share = sensitivity.ranked_factors(result, output), sensitivity.explained_share(result, output)
+    shown = min(len(factors), sensitivity.MOST_FACTORS)
     panels: list[Plot] = [partial(sensitivity.plot_indices, output=output)]
     if "prcc" in result:
         panels.append(partial(sensitivity.plot_indices, output=output, index="prcc"))
     yield Picture(
         f"indices-{number}",
-        f"The {'leading ' * (len(factors) > 15)}factors of “{output}”."
+        f"The {'leading ' * (len(factors) > shown)}factors of “{output}”."
         + f" The first-order indices explain {share:.0%} of its variance." * (share >= 0),
         panels,
-        _bars_height(min(len(factors), 15)),
+        _bars_height(shown),
         len(panels),
     )
     if "response" in result:

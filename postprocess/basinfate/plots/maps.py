@@ -13,7 +13,6 @@ from ..running import BasinfateError, orbit
 from . import style
 from .plane import Plane
 
-MOST_IN_LEGEND = 9
 MOST_TRACKS = 50
 UNBOUNDED = list(style.FATES).index("unbounded")  # the fates after it are no answer at all
 
@@ -93,7 +92,7 @@ def plot_basin_map(result: xr.Dataset, ax: Axes | None = None, sample: int = 0, 
 
     ax.autoscale(False)
     legend, marks = {}, {}
-    for number, entry in enumerate(entries[:MOST_IN_LEGEND]):
+    for number, entry in enumerate(entries[: style.MOST_IN_LEGEND]):
         legend[f"{number}  {describe_attractor(result, entry)} ({float(result['basin_share'][entry]):.0%})"] = colours[
             number
         ]
@@ -117,9 +116,9 @@ def plot_fate_map(
     fates = plane.cells("fate")
     labels, legend = fates, dict(style.FATES)
     if show == "survivors":
-        persists, communities = plane.cells("persists"), result["community_persists"].values[: MOST_IN_LEGEND - 1]
+        persists, communities = plane.cells("persists"), result["community_persists"].values[: style.MOST_IN_LEGEND - 1]
         legend = {style.survivors(result, row): style.kind_colour(k) for k, row in enumerate(communities)}
-        legend |= {"other": style.kind_colour(MOST_IN_LEGEND), "unbounded": style.FATES["unbounded"]}
+        legend |= {"other": style.kind_colour(style.MOST_IN_LEGEND), "unbounded": style.FATES["unbounded"]}
         labels = np.where(fates == UNBOUNDED, len(legend) - 1, len(legend) - 2)
         for k, row in enumerate(communities):
             labels[(persists == row).all(axis=-1)] = k
@@ -161,7 +160,7 @@ def _leading_tracks(result: xr.Dataset) -> Iterator[tuple[Array, str, str | None
     leading = np.argsort(-np.bincount(tracks, result["basin_share"].values), kind="stable")[:MOST_TRACKS]
     entries = [np.flatnonzero(tracks == track) for track in leading]
     colours = style.attractor_colours([_fate_of(result, int(own[0])) for own in entries])
-    labels = [style.literal(label) for label in _track_labels(result, entries[:MOST_IN_LEGEND])]
+    labels = [style.literal(label) for label in _track_labels(result, entries[: style.MOST_IN_LEGEND])]
     return zip(entries, colours, [*labels, *[None] * (len(entries) - len(labels))], strict=True)
 
 

@@ -8,6 +8,7 @@ from ..results import Array, members, names, require, size, species
 from . import style
 
 MOST_STATES = 7
+MOST_SPECTRA = 4000  # of up to ten states, and fewer of more
 ASK_FOR_TRAJECTORIES = "add 'trajectories: {members: 16}' to the study"
 
 
@@ -57,9 +58,9 @@ def plot_phase_portrait(
     return ax
 
 
-def spectrum_points(result: xr.Dataset, kind: str, most: int = 4000) -> tuple[Array, Array]:
+def spectrum_points(result: xr.Dataset, kind: str) -> tuple[Array, Array]:
     """The real and imaginary parts: of the attractors if they are listed, or of a spread of the members."""
-    most = min(most, 10 * most // result.sizes["state"] + 1)
+    most = min(MOST_SPECTRA, 10 * MOST_SPECTRA // result.sizes["state"] + 1)
     if f"basin_{kind}_real" in result:
         every = slice(None, None, result.sizes["basin"] // most + 1)
         real, imag = (result[f"basin_{kind}_{part}"][every].values.ravel() for part in ("real", "imag"))

@@ -10,7 +10,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ..results import Array, Drawing, column, drawing_of, names
 from . import style
 
-MOST_IN_LEGEND = 9
 SHOCK = "#B2334A"
 STABLE = {"marker": "o", "color": "black", "markersize": 7, "linestyle": ""}
 UNSTABLE = STABLE | {"markerfacecolor": "white", "markersize": 6}
@@ -50,10 +49,10 @@ def _draw_basins(ax: Axes, portrait: xr.Dataset, x: Array, y: Array) -> dict[str
         shading="nearest",
         rasterized=True,
     )
-    for k in range(min(count, MOST_IN_LEGEND)):
+    for k in range(min(count, style.MOST_IN_LEGEND)):
         if 0 < (labels == k).mean() < 1:
             ax.contour(x, y, _smoothed(labels == k), [0.5], colors=style.PLAIN, linewidths=0.4)
-    return {f"basin {k}, {describe(portrait, k)}": colours[k] for k in range(min(count, MOST_IN_LEGEND))}
+    return {f"basin {k}, {describe(portrait, k)}": colours[k] for k in range(min(count, style.MOST_IN_LEGEND))}
 
 
 def _draw_flow(ax: Axes, portrait: xr.Dataset, x: Array, y: Array) -> list[Line2D]:

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from ..results import names, require
 from . import style
 
+MOST_FACTORS = 15
 INDEX_LABELS = {
     "sobol_total": "total index",
     "sobol_first": "first-order index",
@@ -48,7 +49,11 @@ def explained_share(result: xr.Dataset, output: str) -> float:
 
 
 def plot_indices(
-    result: xr.Dataset, ax: Axes | None = None, output: str | None = None, index: str | None = None, most: int = 15
+    result: xr.Dataset,
+    ax: Axes | None = None,
+    output: str | None = None,
+    index: str | None = None,
+    most: int = MOST_FACTORS,
 ) -> Axes:
     """The factors in their order of influence. Beside a total index, a diamond marks the first-order one."""
     ax = style.axes(ax)

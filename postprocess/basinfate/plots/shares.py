@@ -8,6 +8,8 @@ from matplotlib.ticker import PercentFormatter
 from ..results import Array, is_sampled, names, require, species
 from . import style
 
+MOST_COMMUNITIES = 8
+
 
 def percent(share: float) -> str:
     """Never rounded to 0% or 100% unless it is that."""
@@ -56,7 +58,7 @@ def plot_survival(result: xr.Dataset, ax: Axes | None = None) -> Axes:
     return _with_unknown(result, ax, [*species(result), "all coexist"], estimate, [*colours, style.PLAIN])
 
 
-def plot_communities(result: xr.Dataset, ax: Axes | None = None, most: int = 8) -> Axes:
+def plot_communities(result: xr.Dataset, ax: Axes | None = None, most: int = MOST_COMMUNITIES) -> Axes:
     """The commonest sets of survivors."""
     require(result, "community_persists", "no member has a verdict on species")
     listed = result.isel(community=slice(most))

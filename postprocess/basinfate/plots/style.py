@@ -35,6 +35,7 @@ VERDICTS = tuple(FATES)[1:6]
 PLAIN, LIGHT = "#55626E", "#B9C2CA"
 _STATES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#8C7A00")
 _KINDS = ("#44AA99", "#EE8866", "#4477AA", "#FFAABB", "#999933", "#882255", "#AACCBB", "#664422", "#DDDDDD")
+MOST_IN_LEGEND = len(_KINDS)
 
 
 def state_colour(result: xr.Dataset, name: str) -> str:
