@@ -150,55 +150,63 @@ def _points_run(result: xr.Dataset, plot: Callable[..., Axes]) -> Iterator[Pictu
         yield Picture("points-run", caption, [partial(plot, integrated=True)], 4.6)
 
 
+def _further_axes(result: xr.Dataset, of: str) -> str:
+    return " Further axes are at their middle values." * (len(varying_axes(result, of)) > 2)
+
+
+def _basin_map(result: xr.Dataset) -> Iterator[Picture | str]:
+    """Of a sample that has the most attractors."""
+    counts = np.bincount(result["basin_sample"].values) if "basin_sample" in result else np.zeros(1)
+    sample = int(np.median(np.flatnonzero(counts == counts.max())))
+    caption = "The attractor that each start reaches. The attractors are drawn in, as seen along any other states."
+    caption += f" This is sample {sample}." * (size(result, "sample") > 1)
+    caption += _further_axes(result, "start")
+    yield Picture("basins", caption, [partial(maps.plot_basin_map, sample=sample)], 5)
+    yield from _points_run(result, partial(maps.plot_basin_map, sample=sample))
+    entropy, boundary, exponent = (
+        result[name].values.ravel()[sample] for name in ("basin_entropy", "boundary_entropy", "uncertainty_exponent")
+    )
+    if np.isfinite([entropy, boundary, exponent]).all():
+        yield f"Basin entropy {entropy:.3f}, boundary entropy {boundary:.3f}, uncertainty exponent {exponent:.2f} (1 for a smooth boundary)."
+
+
+def _sweep(result: xr.Dataset) -> Iterator[Picture]:
+    if "basin_track" in result:
+        band = ", with its 95% band" * is_sampled(result, ("starts",))
+        yield Picture("basin-shares", f"Each attractor's share of the starts{band}.", [maps.plot_basin_shares])
+    if "tipping_probability" in result and (result["basin_track"] > 0).any():
+        caption = "Tipping: the share of each basin that belongs to another attractor after one step along the grid."
+        yield Picture("tipping", caption, [maps.plot_tipping], 3)
+    if "basin_sample" in result or all(name in result for name in ("fate", "min_state", "max_state")):
+        panels: list[Plot] = [partial(maps.plot_extremes, state=name) for name in names(result, "state")[:MOST_PANELS]]
+        which = f", for the first {MOST_PANELS} states" * (result.sizes["state"] > MOST_PANELS)
+        yield Picture("extremes", f"The least and greatest values on each attractor{which}.", panels, 2.4)
+
+
+def _fate_maps(result: xr.Dataset) -> Iterator[Picture]:
+    rest = " From the first start." * (size(result, "start") > 1) + _further_axes(result, "sample")
+    by_survivors = "persists" in result and result.sizes.get("community", 0) > 1
+    if (result["fate_count"] > 0).sum() > 1 or not by_survivors:
+        yield Picture("fate-map", "Fates over the two parameters." + rest, [maps.plot_fate_map], 4.6)
+    if by_survivors:
+        panel = partial(maps.plot_fate_map, show="survivors")
+        yield Picture("survivor-map", "Survivors over the two parameters." + rest, [panel], 4.6)
+    if size(result, "start") == 1:
+        yield from _points_run(result, partial(maps.plot_fate_map, show="survivors" if by_survivors else "fate"))
+
+
 def _maps(result: xr.Dataset) -> Iterator[Picture | Table | str]:
-    samples, starts = (len(varying_axes(result, of)) for of in ("sample", "start"))
-    if starts >= 2 and "attractor" in result:
-        counts = np.bincount(result["basin_sample"].values) if "basin_sample" in result else np.zeros(1)
-        sample = int(np.median(np.flatnonzero(counts == counts.max())))
-        caption = "The attractor that each start reaches. The attractors are drawn in, as seen along any other states."
-        caption += f" This is sample {sample}." * (
-            size(result, "sample") > 1
-        ) + " Further axes are at their middle values." * (starts > 2)
-        yield Picture("basins", caption, [partial(maps.plot_basin_map, sample=sample)], 5)
-        yield from _points_run(result, partial(maps.plot_basin_map, sample=sample))
-        entropy, boundary, exponent = (
-            result[name].values.ravel()[sample]
-            for name in ("basin_entropy", "boundary_entropy", "uncertainty_exponent")
-        )
-        if np.isfinite([entropy, boundary, exponent]).all():
-            yield f"Basin entropy {entropy:.3f}, boundary entropy {boundary:.3f}, uncertainty exponent {exponent:.2f} (1 for a smooth boundary)."
+    sample_axes, start_axes = (len(varying_axes(result, of)) for of in ("sample", "start"))
+    if start_axes >= 2 and "attractor" in result:
+        yield from _basin_map(result)
     if "basin_sample" in result and size(result, "sample") == 1:
         yield _attractor_table(result)
         if (more := result.sizes["basin"] - MOST_ROWS) > 0:
             yield f"There are {more:,} more attractors; “basinfate summary --json” has all."
-    if samples == 1 and "basin_track" in result:
-        band = ", with its 95% band" * is_sampled(result, ("starts",))
-        yield Picture("basin-shares", f"Each attractor's share of the starts{band}.", [maps.plot_basin_shares])
-    if samples == 1 and "tipping_probability" in result and (result["basin_track"] > 0).any():
-        caption = "Tipping: the share of each basin that belongs to another attractor after one step along the grid."
-        yield Picture("tipping", caption, [maps.plot_tipping], 3)
-    if samples == 1 and (
-        "basin_sample" in result or all(name in result for name in ("fate", "min_state", "max_state"))
-    ):
-        panels: list[Plot] = [partial(maps.plot_extremes, state=name) for name in names(result, "state")[:MOST_PANELS]]
-        which = f", for the first {MOST_PANELS} states" * (result.sizes["state"] > MOST_PANELS)
-        yield Picture("extremes", f"The least and greatest values on each attractor{which}.", panels, 2.4)
-    if samples >= 2 and "fate" in result:
-        rest = " From the first start." * (size(result, "start") > 1) + " Further axes are at their middle values." * (
-            samples > 2
-        )
-        by_survivors = "persists" in result and result.sizes.get("community", 0) > 1
-        if (result["fate_count"] > 0).sum() > 1 or not by_survivors:
-            yield Picture("fate-map", "Fates over the two parameters." + rest, [maps.plot_fate_map], 4.6)
-        if by_survivors:
-            yield Picture(
-                "survivor-map",
-                "Survivors over the two parameters." + rest,
-                [partial(maps.plot_fate_map, show="survivors")],
-                4.6,
-            )
-        if size(result, "start") == 1:
-            yield from _points_run(result, partial(maps.plot_fate_map, show="survivors" if by_survivors else "fate"))
+    if sample_axes == 1:
+        yield from _sweep(result)
+    if sample_axes >= 2 and "fate" in result:
+        yield from _fate_maps(result)
 
 
 def _output(result: xr.Dataset, output: str, number: int) -> Iterator[Picture]:
