@@ -6,8 +6,7 @@
 
 /* A weak prior that keeps an exponent within about 2. */
 static const double ridge = 0.3;
-/* A row whose loss is negligible is left out of the bowl, and one whose loss is slight out of its curvature.
- */
+/* A row of negligible loss is left out of the bowl, and one of slight loss out of its curvature. */
 static const double negligible = 3e-4, slight = 0.01;
 /* A fit ends when a step gains less than this, plus a share of the loss. */
 static const double least_gain = 0.03, least_share = 1.5e-3;
