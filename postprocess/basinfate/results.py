@@ -82,6 +82,11 @@ def require(result: xr.Dataset, name: str, advice: str) -> None:
         raise ValueError(f"the result has no {name}; {advice}")
 
 
+def check_choice(argument: str, value: str, *choices: str) -> None:
+    if value not in choices:
+        raise ValueError(f"{argument} must be {' or '.join(map(repr, choices))}, and not {value!r}")
+
+
 def species(result: xr.Dataset) -> list[str]:
     return [name for name, flag in zip(names(result, "state"), result["is_species"].values, strict=True) if flag]
 

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ..results import Array, members, names, require, size, species
+from ..results import Array, check_choice, members, names, require, size, species
 from ..running import array
 from . import style
 
@@ -91,7 +91,10 @@ def plot_against(
     result: xr.Dataset, ax: Axes | None = None, measure: str = "persistence", factor: str | None = None
 ) -> Axes:
     """The share of species that persist, or with measure="biomass" their summed density, against a parameter."""
+    check_choice("measure", measure, "persistence", "biomass")
     require(result, "parameter_value", "do not drop it")
+    if not (factor or varied_parameters(result)):
+        raise ValueError("this needs a design that varies a parameter")
     ax = style.axes(ax)
     factor = factor or varied_parameters(result)[0]
     y = _each_member(result, measure)

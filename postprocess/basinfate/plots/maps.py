@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
-from ..results import Array, is_sampled, members, names, require, size, species, varying_axes
+from ..results import Array, check_choice, is_sampled, members, names, require, size, species, varying_axes
 from ..running import BasinfateError, orbit
 from . import style
 from .plane import Plane
@@ -112,6 +112,7 @@ def plot_fate_map(
 
     With `integrated`, a refined map is dark where it was run and pale where it was filled in.
     """
+    check_choice("show", show, "fate", "survivors")
     ax, plane = style.axes(ax), Plane(result, "sample", start)
     fates = plane.cells("fate")
     labels, legend = fates, dict(style.FATES)

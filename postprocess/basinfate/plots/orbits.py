@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 
-from ..results import Array, members, names, require, size, species
+from ..results import Array, check_choice, members, names, require, size, species
 from . import style
 
 MOST_STATES = 7
@@ -75,6 +75,7 @@ def spectrum_points(result: xr.Dataset, kind: str) -> tuple[Array, Array]:
 
 def plot_spectra(result: xr.Dataset, ax: Axes | None = None, of: str = "equilibrium") -> Axes:
     """Eigenvalues of the equilibria, or with of="cycle" the Floquet multipliers, in the complex plane."""
+    check_choice("of", of, "equilibrium", "cycle")
     ax = style.axes(ax)
     real, imag = spectrum_points(result, "floquet" if of == "cycle" else "eigenvalue")
     few = len(real) < 200
