@@ -77,6 +77,11 @@ def names(result: xr.Dataset, dimension: str) -> list[str]:
     return [str(name) for name in result[dimension].values] if dimension in result.variables else []
 
 
+def stored(result: xr.Dataset, name: str) -> str:
+    """The present name of one of YIELDING."""
+    return f"{name}_" if f"{name}_" in result.variables else name
+
+
 def require(result: xr.Dataset, name: str, advice: str) -> None:
     if name not in result:
         raise ValueError(f"the result has no {name}; {advice}")
@@ -120,20 +125,20 @@ class _Reshaped(xr.backends.BackendArray):
 
     def _read(self, key: tuple[Any, ...]) -> Any:
         shape: list[int] = []
-        stored, within = [], list(key)
+        parts, within = [], list(key)
         for slowest, *rest in self.lengths:
             wanted = np.arange(slowest)[key[len(shape)]]
             first, end = (int(wanted.min()), int(wanted.max()) + 1) if wanted.size else (0, 0)
             within[len(shape)] = slice(None, None, key[len(shape)].step) if wanted.ndim else 0
-            stored.append(slice(first * math.prod(rest), end * math.prod(rest)))
+            parts.append(slice(first * math.prod(rest), end * math.prod(rest)))
             shape += [end - first, *rest]
-        return self.variable[tuple(stored)].values.reshape(shape)[tuple(within)]
+        return self.variable[tuple(parts)].values.reshape(shape)[tuple(within)]
 
 
-def unfolded(stored: xr.Dataset) -> xr.Dataset:
-    if "own_names" in stored.attrs or "axis" not in stored.variables:
-        return stored
-    result = stored.rename({name: f"{name}_" for name in YIELDING & {*names(stored, "axis")} if name in stored})
+def unfolded(flat: xr.Dataset) -> xr.Dataset:
+    if "own_names" in flat.attrs or "axis" not in flat.variables:
+        return flat
+    result = flat.rename({name: f"{name}_" for name in YIELDING & {*names(flat, "axis")} if name in flat})
     grids = {of: axes for of in ("sample", "start") if (axes := axes_of(result, of))}
     variables = {}
     for name, array in result.data_vars.items():
@@ -149,8 +154,8 @@ def unfolded(stored: xr.Dataset) -> xr.Dataset:
     coordinates = {axis.dimension: axis.values for axes in grids.values() for axis in axes}
     own_names = " ".join(map(str, [*result.variables, *result.dims]))
     opened = xr.Dataset(variables, {**result.coords, **coordinates}, {**result.attrs, "own_names": own_names})
-    opened.encoding = stored.encoding
-    opened.set_close(stored.close)
+    opened.encoding = flat.encoding
+    opened.set_close(flat.close)
     return opened
 
 

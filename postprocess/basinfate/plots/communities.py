@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
-from ..results import Array, check_choice, members, names, require, size, species
+from ..results import Array, check_choice, members, names, require, size, species, stored
 from ..running import array
 from . import style
 
@@ -17,11 +17,6 @@ LOST = "#882255"
 
 def has_many_species(result: xr.Dataset) -> bool:
     return len(species(result)) > MOST_LISTED
-
-
-def stored(result: xr.Dataset, name: str) -> str:
-    """A grid's factor may have taken the name."""
-    return f"{name}_" if f"{name}_" in result.variables else name
 
 
 def plot_richness(result: xr.Dataset, ax: Axes | None = None) -> Axes:

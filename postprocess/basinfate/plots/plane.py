@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
-from ..results import Array, axes_of, unfolded, varying_axes
+from ..results import Array, axes_of, stored, unfolded, varying_axes
 from . import style
 
 MOST_CELLS = 700  # along one side
@@ -55,8 +55,8 @@ class Plane:
         """With `integrated`, a cell is pale unless a point in it was run."""
         picture = np.array([to_rgb(colour) for colour in colours])[labels]
         picture[unknown] = to_rgb(style.NO_VERDICT)
-        if integrated and "integrated" in self.result:
-            run = self.anywhere("integrated", lambda flags: flags == 1)
+        if integrated and (name := stored(self.result, "integrated")) in self.result.data_vars:
+            run = self.anywhere(name, lambda flags: flags == 1)
             picture = np.where(run[..., None], 0.6 * picture, 0.65 + 0.35 * picture)
         x, y = (a.values[o[::step]] for a, o, step in zip((self.x, self.y), self.order, self.steps, strict=True))
         mesh = ax.pcolormesh(x, y, np.zeros(labels.T.shape), shading="nearest", rasterized=True)
