@@ -35,11 +35,13 @@ def start(ranks=0, env=None, words=RUN):
     return spawn(*words, ranks=ranks, stderr=subprocess.PIPE, text=True, env=os.environ | (env or {}))
 
 
-def wait_for(pattern, process):
-    """Until the journal has a file of this kind that it did not have."""
-    wanted = str(JOURNAL / pattern)  # Path.glob fails if the journal goes while it looks
-    old = set(glob.glob(wanted))
-    while process.poll() is None and not set(glob.glob(wanted)) - old:
+def in_journal(pattern):
+    return set(glob.glob(str(JOURNAL / pattern)))  # Path.glob fails if the journal goes while it looks
+
+
+def wait_for(pattern, process, old=frozenset()):
+    """Until the journal has a file of this kind, other than the `old` ones from before the process began."""
+    while process.poll() is None and not in_journal(pattern) - old:
         time.sleep(0.001)
 
 
@@ -85,13 +87,13 @@ def survive_kills(study, wanted, dice):
     """Kills any rank, while it starts, computes, analyses or writes. Returns how many kills met a draft."""
     expected, kills, in_assembly = run(study, output="expected.nc"), 0, 0
     while kills < wanted:
-        ranks = dice.choice([0, 0, 2, 3, 5])
+        ranks, old = dice.choice([0, 0, 2, 3, 5]), in_journal("*")
         process = start(ranks, env=slow_draft(0.0005))
         pattern, longest = dice.choice(
             [(None, 0.5), ("blocks-*", 0.3), ("parts-*", 0.05), ("parts-*", 0.5), ("draft-*", 0.05)]
         )
         if pattern:
-            wait_for(pattern, process)
+            wait_for(pattern, process, old)
         time.sleep(dice.uniform(0, longest))
         victims = children_of(process.pid) if ranks else [process.pid]
         if victims and process.poll() is None:
@@ -100,7 +102,7 @@ def survive_kills(study, wanted, dice):
         killed = status_after_a_kill(process) != 0
         assert "basinfate: cannot" not in (said := process.stderr.read()) and "damaged" not in said, said
         kills += killed
-        in_assembly += killed and any(JOURNAL.glob("draft-*"))
+        in_assembly += killed and any(in_journal("draft-*"))
         if Path("result.nc").exists():
             assert_same_bits(load("result.nc"), expected)
             call(*RUN)

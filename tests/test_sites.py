@@ -1,6 +1,7 @@
 """Launchers, file systems, compilers and libraries of other sites, most of them stand-ins."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -91,6 +92,7 @@ def test_the_blas_of_the_site_gets_no_thread_and_no_work():
         count = len(os.listdir(f"/proc/{process.pid}/task"))
         process.terminate()
         assert process.wait() == 75
+        shutil.rmtree(JOURNAL)
         return count
 
     write("study.yaml", ENDLESS)
