@@ -71,8 +71,9 @@ def status_after_a_kill(process):
     return process.returncode
 
 
-def stopped_at(pattern, env=None):
-    process = start(env=env)
+def stopped_at(pattern):
+    """The draft is slow, so that the run cannot end before the signal comes."""
+    process = start(env=slow_draft(0.01))
     wait_for(pattern, process)
     process.send_signal(signal.SIGUSR1)
     assert process.wait() == 75

@@ -169,7 +169,7 @@ def test_assembly_obeys_time_limits_and_gets_further_each_time(command):
         for k in 1, 2:
             call("run", "study.yaml", "--shard", f"{k}/2")
     else:
-        stopped_at("draft-*", env=slow_draft(0.01))
+        stopped_at("draft-*")
     for attempt in range(60):
         process = start(2 * (attempt % 2), slow_draft(0.004), (*words, "--time-limit", "0:00:01"))
         said = process.communicate()[1]
@@ -195,7 +195,7 @@ def test_a_signal_to_one_rank_stops_assembly():
 @pytest.mark.slow
 def test_damage_to_an_assembly_costs_only_time(damage):
     expected = run(STUDY, output="expected.nc")
-    stopped_at("draft-*", env=slow_draft(0.01))
+    stopped_at("draft-*")
     path = next(JOURNAL.glob({"draft": "draft-*", "records": "parts-*", "block": "blocks-*"}[damage.split()[1]]))
     content = bytearray(path.read_bytes())
     if damage.startswith("no"):
@@ -257,7 +257,7 @@ def test_check_counts_the_attractors_in_the_file_and_on_the_disk():
         "study.yaml", f"{MODEL}design: {{samples: 30000, {RANGES}}}\nstarts: {{vary: {{x: [0.01, 9]}}}}\nkeep: [fate]"
     )
     said = ask("check", study)
-    stopped_at("draft-*", env=slow_draft(0.01))
+    stopped_at("draft-*")
     peak = sum(path.stat().st_size for path in JOURNAL.iterdir())
     call(*RUN)
     assert [said["file_bytes"], said["peak_disk_bytes"]] == near([os.path.getsize("result.nc"), peak], rel=0.2)

@@ -2,14 +2,13 @@
 
 import csv
 import subprocess
-import time
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 import basinfate
-from conftest import PROGRAM, ask, assert_same_bits, call, fate, load, member, near, reason, refusal, run, spawn, write
+from conftest import PROGRAM, ask, assert_same_bits, call, fate, load, member, near, reason, refusal, run, write
+from running import RUN, stopped_at
 
 # `trace` is also a result variable, and is here to show that the user's name wins.
 OUTBREAK = """model:
@@ -140,12 +139,8 @@ def test_shards_and_ranks_give_the_same_bits():
 def test_a_stopped_run_continues_to_the_same_bits():
     study = TRACED.replace("[0.1, 0.2, 0.4]", "'linspace(0.01, 1.2, 20000)'")
     whole = run(study, output="whole.nc")
-    process = spawn("run", "study.yaml", "-o", "result.nc", stderr=subprocess.DEVNULL)
-    while process.poll() is None and not any(Path("result.nc.journal").glob("blocks-*")):
-        time.sleep(0.005)
-    process.terminate()
-    assert process.wait() == 75
-    call("run", "study.yaml", "-o", "result.nc")
+    stopped_at("blocks-*")
+    call(*RUN)
     assert_same_bits(load("result.nc"), whole)
 
 
