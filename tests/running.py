@@ -59,6 +59,20 @@ def is_alive(pid):
         return False
 
 
+def processor_seconds(pid):
+    return sum(map(int, Path(f"/proc/{pid}/stat").read_text().split()[13:15])) / os.sysconf("SC_CLK_TCK")
+
+
+def let_work(pids, seconds):
+    """Until one of the processes has had this much more of a processor. Returns what each has had."""
+    before, used = [processor_seconds(pid) for pid in pids], [0]
+    while max(used) < seconds:
+        assert all(map(is_alive, pids))
+        time.sleep(0.01)
+        used = [processor_seconds(pid) - earlier for pid, earlier in zip(pids, before, strict=True)]
+    return used
+
+
 def status_after_a_kill(process):
     """The ranks must end by themselves. Their mpirun may then hang (see docs/clusters.md), and is ended."""
     last_alive = time.monotonic()

@@ -16,6 +16,7 @@ from running import (
     RUN,
     STUDY,
     children_of,
+    let_work,
     members_done,
     slow_draft,
     start,
@@ -55,9 +56,9 @@ def test_a_kill_loses_only_the_last_moments():
     write("study.yaml", ENDLESS)
     process = start()
     wait_for("blocks-*", process)
-    time.sleep(1)
+    let_work([process.pid], 1)
     earlier = members_done()
-    time.sleep(1)
+    let_work([process.pid], 1)
     process.kill()
     process.wait()
     assert members_done() > earlier > 0
@@ -151,12 +152,6 @@ def test_waiting_ranks_do_not_spin():
     write("study.yaml", "model: vano\nsolve: {watch: 1e6, max_steps: 1e10}")
     process = start(3)
     wait_for("study", process)
-
-    def ticks():
-        return [sum(map(int, Path(f"/proc/{pid}/stat").read_text().split()[13:15])) for pid in children_of(process.pid)]
-
-    before = ticks()
-    time.sleep(1.5)
-    used = sorted(after - earlier for after, earlier in zip(ticks(), before, strict=True))
+    used = sorted(let_work(children_of(process.pid), 1.5))
     process.send_signal(signal.SIGUSR1)
     assert process.wait() == 75 and used[1] < 0.2 * used[2]
