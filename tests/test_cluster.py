@@ -81,7 +81,13 @@ def test_a_signal_stops_the_run_in_good_order(number, ranks):
 def test_time_limits():
     write("study.yaml", ENDLESS)
     assert "the time limit" in refusal(*RUN, "--time-limit", "0:00:01", status=75)
-    assert "end of the Slurm job" in call(*RUN, status=75, env={"SLURM_JOB_END_TIME": str(int(time.time()) + 2)}).stderr
+
+    def said_with(seconds):
+        end = {"SLURM_JOB_END_TIME": str(int(time.time()) + seconds)}
+        return call(*RUN, "--time-limit", f"0:00:{seconds + 1}", status=75, env=end).stderr
+
+    # An end that passes while the program starts is ignored, so a slow start needs a later one.
+    assert any("end of the Slurm job" in said_with(seconds) for seconds in (2, 8, 30))
 
 
 @pytest.mark.slow

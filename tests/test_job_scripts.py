@@ -59,7 +59,8 @@ def test_only_an_attempt_that_got_further_is_repeated(words):
     """The launcher loses every status, as MPICH's may."""
     write("study.yaml", ENDLESS)
     call("check", "study.yaml")
-    script("mpirun", 'launch "$@"; exit 0')
+    # On a slow machine the three seconds may be over before any member is done.
+    script("mpirun", 'for _ in $(seq 20); do launch "$@"; ls result.nc.journal/blocks-* && break; done; exit 0')
     assert attempt(words, LIMIT="0:00:03", LEFT="2:03", MARGIN="120") == 75
     again = (
         ["requeue|7|"]
