@@ -56,7 +56,9 @@ def test_without_locks_a_second_job_leaves_the_draft_of_the_first():
     expected = run(STUDY, output="expected.nc")
     first = start(env=site("no-locks", SITE_SECONDS="0.004"))
     wait_for("draft-*", first)
+    first.send_signal(signal.SIGSTOP)  # so that it cannot finish while the second starts
     call(*RUN, "--time-limit", "0:00:00.001", status=75, env=site("no-locks"))
+    first.send_signal(signal.SIGCONT)
     assert first.wait() == 0
     assert_same_bits(load("result.nc"), expected)
 
