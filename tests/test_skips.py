@@ -27,8 +27,9 @@ def test_the_phase_and_the_dying_species_are_those_of_the_closed_form(t_max):
     rest = 1 + 3 * np.exp(-2 * a * t)
     angle = t + b * (t + np.log(rest / 4) / (2 * a)) - 0.3 * np.expm1(-m * t) / m
     assert (t[a > 0.2] == t_max).all() and z == near(0.3 * np.exp(-m * t), rel=1e-6, abs=1e-300)
-    # The steps' errors in the radius change the frequency, and last for a time of 1/a.
-    assert (np.abs(x + 1j * y - np.exp(1j * angle) / np.sqrt(rest)) < 1e-7 + 2e-10 * t * (1 + b / a)).all()
+    # A skipped turn may be off by 50 tolerances. The steps' errors in the radius change the frequency for a time of 1/a.
+    allowed = 1e-10 * (50 * angle / (2 * np.pi) + 2 * t * b / a)
+    assert (np.abs(x + 1j * y - np.exp(1j * angle) / np.sqrt(rest)) < allowed).all()
 
 
 def test_a_rotating_pendulum_ends_where_scipy_takes_it():
