@@ -23,8 +23,8 @@ static void enter_piece(bf_leg *leg, double from, double to, bool anew)
     c->from = from;
     c->to = to;
     leg->piece = bf_within(bf_max(from, 0), to);
-    if (leg->course->field->constants && (anew || leg->course->field->model->timing.switches))
-        leg->course->field->functions->prepare(leg->piece, leg->parameters, leg->constants);
+    if (c->field->constants && (anew || c->field->model->timing.switches))
+        c->field->functions->prepare(leg->piece, leg->parameters, leg->constants);
 }
 
 static bool is_cut(const bf_course *c)
@@ -36,7 +36,7 @@ static bool is_cut(const bf_course *c)
 static bool foresee(bf_leg *leg, const bf_step *step)
 {
     bf_course *c = leg->course;
-    const bf_field *field = leg->course->field;
+    const bf_field *field = c->field;
     if (is_cut(c) && step->h >= (leg->t_end - step->t) * (1 - 1e-12)) return false;
     bf_firing first =
         field->model->trigger_count ? bf_triggers_find(field, leg, step, c->armed) : (bf_firing){NAN, -1};
@@ -98,7 +98,7 @@ static void pass_stop(bf_leg *leg)
 static bool arrive(bf_leg *leg)
 {
     const bf_course *c = leg->course;
-    const bf_field *field = leg->course->field;
+    const bf_field *field = c->field;
     const bool cut = is_cut(c), last = c->last && !cut;
     if (!cut && leg->t < c->to) return last;
     double before[field->n];

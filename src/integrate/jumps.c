@@ -95,13 +95,12 @@ static bool fire_once(bf_leg *leg)
     return due;
 }
 
-bool bf_jumps_fire(bf_leg *leg)
+void bf_jumps_fire(bf_leg *leg)
 {
-    if (!leg->course->field->model->trigger_count) return false;
+    if (!leg->course->field->model->trigger_count) return;
     for (int round = 0; round < LONGEST_CASCADE; round++)
-        if (!fire_once(leg)) return round > 0;
+        if (!fire_once(leg)) return;
     leg->end = BF_LEG_CHATTERS;
-    return true;
 }
 
 /* The step ended a little off the surface, by its interpolant's error; the envelope and the areas follow. */

@@ -7,8 +7,8 @@
 /* Notes which triggers are armed. */
 void bf_jumps_arm(bf_leg *leg);
 void bf_jumps_apply(bf_leg *leg, int event);
-/* Fires the armed triggers whose conditions hold, and those that this sets off. Returns whether any did. */
-bool bf_jumps_fire(bf_leg *leg);
+/* Fires the armed triggers whose conditions hold, and those that this sets off. */
+void bf_jumps_fire(bf_leg *leg);
 /* Puts each copy on the surface of the trigger that the cut step was to meet, fires, and brings the shadows
  * back to the orbit's time. `before` becomes the orbit's state on the surface. */
 void bf_jumps_meet_trigger(bf_leg *leg, double *before);

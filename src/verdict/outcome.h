@@ -89,12 +89,12 @@ typedef struct {
                     search */
 } bf_rules;
 
-/* An attractor is described by Newton's method, to its own tolerance, so the way there needs no finer one. */
 #define BF_DEFAULT_WATCH 500
 /* Enough for a watch of weak chaos. */
 #define BF_DEFAULT_STEPS 4e6
 /* For a large model with arrays, whose steps cost hundreds of times as much. */
 #define BF_DEFAULT_COMMUNITY_STEPS 4e5
+/* An attractor is described by Newton's method, to its own tolerance, so the way there needs no finer one. */
 #define BF_DEFAULT_RULES ((bf_rules){.rtol = 1e-7, .watch = BF_DEFAULT_WATCH, .stop_early = true})
 /* Where the orbit itself is the result. */
 #define BF_TRAJECTORY_RTOL 1e-8

@@ -248,12 +248,11 @@ static bool take_step(wide *w, bool integrals, double growth)
 
 /* A leg stays in the queue until it ends. It pauses by its own steps alone, so no bit depends on other legs.
  */
-static void advance(void *self, void *workspace, bf_queue *queue, int sweeps)
+static void advance(void *self, void *workspace, bf_queue *queue, UNUSED int sweeps)
 {
     bf_tape *tape = self;
     bf_leg *leg = queue->waiting[queue->waiting_count - 1];
     wide w = lay_out(tape, leg, workspace);
-    (void)sweeps;
     for (int work = 0; work < tape->slice;) {
         load(&w);
         for (bool stands = true; leg->end == BF_LEG_RUNNING && (work < tape->slice || !stands);

@@ -9,6 +9,8 @@
 static const double bf_capture_reach = 0.03;
 /* Where the equations are nearly linear, a step of Newton's misses by less than this share of the way. */
 static const double bf_most_miss = 0.1;
+/* After a step of Newton's this small, the next would be round-off. */
+static const double bf_least_miss = 1e-8;
 
 static inline bool bf_attracts(bf_stability stability)
 {

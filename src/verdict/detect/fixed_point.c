@@ -4,9 +4,7 @@
 
 /* A species that Newton's first step takes to within this share of zero is dying out. */
 static const double nearly_zero = 0.1;
-/* After a step this small the next would be round-off, since convergence is quadratic. */
-static const double converged = 1e-8;
-/* From within reach it takes three or four. */
+/* From within reach Newton's method takes three or four steps. */
 enum { MOST_ITERATIONS = 8 };
 /* An orbit that may be outside an unstable cycle must have spiralled in by this factor, at the focus's own
  * rate to within the same factor. */
@@ -69,8 +67,8 @@ static bool converge(bf_newton *s, double distance, double *miss)
         if (!bf_newton_step(s, 0, step)) return false;
         const double size = bf_newton_move(s, step);
         *miss += size;
-        if (*miss > bf_most_miss * distance + converged) return false;
-        if (size < converged) return true;
+        if (*miss > bf_most_miss * distance + bf_least_miss) return false;
+        if (size < bf_least_miss) return true;
     }
     return false;
 }

@@ -25,8 +25,8 @@ void bf_recurrence_create(bf_recurrence *recurrence, int n, bf_arena *arena);
 void bf_recurrence_start(bf_recurrence *recurrence);
 /* Call for each new crossing during a watch, oldest first. */
 void bf_recurrence_observe(bf_recurrence *recurrence, const bf_orbit *orbit, int age);
-/* Fills the guess if the crossings suggest a cycle. */
-/* With `patient`, it waits for crossings that repeat to within their noise. */
+/* Fills the guess if the crossings suggest a cycle. With `patient`, it waits for crossings that repeat to
+ * within their noise. */
 bool bf_recurrence_find(bf_recurrence *recurrence, const bf_orbit *orbit, bool patient,
                         bf_cycle_guess *guess);
 /* The last guess was far off. */

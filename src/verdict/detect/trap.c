@@ -4,8 +4,6 @@
 
 /* The Jacobian at the orbit may differ by this share from the trap's, so that no saddle lies between them. */
 static const double most_bending = 0.5;
-/* A miss below this is round-off. */
-static const double least_miss = 1e-8;
 
 static bool can_trap(const bf_field *field, const bf_outcome *found, bf_stability stability)
 {
@@ -108,7 +106,7 @@ bf_finding bf_trap_test(const bf_trap *trap, const bf_orbit *orbit, bf_outcome *
         const double *row = trap->response + i * n, growth = trap->attractor.growth[i];
         if (trap->roles[i] == BF_KEPT) {
             const double error = fabs(bf_dot(row, dxdt, n) - away[i]) / scale[i];
-            linear = error <= bf_most_miss * distance + least_miss;
+            linear = error <= bf_most_miss * distance + bf_least_miss;
             miss = bf_max(miss, error);
             speed = bf_max(speed, fabs(dxdt[i]) / scale[i]);
         } else {
