@@ -92,8 +92,7 @@ static void join_entries(bf_text *entries, bf_text *stretches)
     stretch *last = NULL;
     int64_t content = 0;
     sort(entries);
-    EACH_STRETCH(entry, *entries)
-    {
+    EACH_STRETCH (entry, *entries) {
         const bf_range span = last ? bf_range_hull(last->bytes, entry->bytes) : entry->bytes;
         content += entry->bytes.count;
         if (last && bf_range_end(last->members) == entry->members.first && span.count <= BF_BLOCK_BYTES &&
@@ -169,8 +168,8 @@ void bf_locator_update(bf_locator *locator)
 int64_t bf_locator_end(const bf_locator *locator)
 {
     int64_t end = 0;
-    EACH_STRETCH(s, locator->listed)
-    if (bf_range_end(s->members) > end) end = bf_range_end(s->members);
+    EACH_STRETCH (s, locator->listed)
+        if (bf_range_end(s->members) > end) end = bf_range_end(s->members);
     return end;
 }
 
@@ -196,8 +195,7 @@ static void fetch_stretches(void *context, bf_range members)
     bf_team_pool(locator->team, &asked);
     const bf_range *ranges = (const bf_range *)asked.data;
     int first = 0;
-    EACH_STRETCH(s, locator->listed)
-    {
+    EACH_STRETCH (s, locator->listed) {
         while (first < locator->team.size &&
                (!ranges[first].count || bf_range_end(ranges[first]) <= s->members.first))
             first++;
@@ -208,8 +206,8 @@ static void fetch_stretches(void *context, bf_range members)
     free(locator->wanted.data);
     locator->wanted = bf_team_exchange(locator->team, outgoing);
     sort(&locator->wanted);
-    EACH_STRETCH(s, locator->wanted)
-    if (s->members.count > locator->longest) locator->longest = s->members.count;
+    EACH_STRETCH (s, locator->wanted)
+        if (s->members.count > locator->longest) locator->longest = s->members.count;
     free(outgoing);
     free(asked.data);
 }
@@ -221,8 +219,7 @@ bf_range *bf_locator_missing(bf_locator *locator, bf_range wanted, int64_t *coun
     int64_t next = mine.first;
     fetch_stretches(locator, mine);
     bf_text_append(&locator->wanted, &(stretch){.members = {bf_range_end(mine), 0}}, sizeof(stretch));
-    EACH_STRETCH(s, locator->wanted)
-    {
+    EACH_STRETCH (s, locator->wanted) {
         if (s->members.first > next)
             bf_text_append(outgoing, &(bf_range){next, s->members.first - next}, sizeof(bf_range));
         if (bf_range_end(s->members) > next) next = bf_range_end(s->members);

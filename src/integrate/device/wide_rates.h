@@ -62,13 +62,13 @@ OUTLINE void run_product(const bf_tape *tape, const bf_instruction *step)
     const double *items = tape->memory + step->in[2];
     if (!matrix->weighted) {
         /* The values are not in use. */
-        EACH_STRETCH(i, matrix->length) AT(matrix->values, i) = AT(items, i) * AT(matrix->column_weights, i);
+        EACH_STRETCH (i, matrix->length) AT(matrix->values, i) = AT(items, i) * AT(matrix->column_weights, i);
         multiply_blocks(tape, step, matrix->values, BY_LINKS);
         return;
     }
     tape->matrices[step->in[0]].backwards ^= true;
     vec spoilt = vec_all(0);
-    EACH_STRETCH(i, matrix->length) spoilt += 0 * AT(items, i);
+    EACH_STRETCH (i, matrix->length) spoilt += 0 * AT(items, i);
     if (mask_lanes(vec_equal(spoilt, spoilt)) == (1u << WIDTH) - 1)
         multiply_blocks(tape, step, items, BY_VALUES);
     else
@@ -77,8 +77,7 @@ OUTLINE void run_product(const bf_tape *tape, const bf_instruction *step)
 
 INLINE void run_gather(const double *memory, const int *places, int count, double *out)
 {
-    EACH_STRETCH(i, count)
-    {
+    EACH_STRETCH (i, count) {
         vec values;
         UNROLLED for (int lane = 0; lane < WIDTH; lane++) values[lane] = memory[places[i + lane]];
         AT(out, i) = values;
@@ -128,10 +127,9 @@ INLINE void put_states(const bf_tape *tape, int i, vec u)
 INLINE void find_rates(const bf_tape *tape, double t, const double *start, double *k)
 {
     const double *x = tape->memory + tape->x, *motion = tape->memory + tape->motion;
-    EACH_STRETCH(i, BF_BLOCK) AT(tape->memory + tape->time, i) = vec_all(t);
+    EACH_STRETCH (i, BF_BLOCK) AT(tape->memory + tape->time, i) = vec_all(t);
     run_tape(tape);
-    EACH_STRETCH(i, tape->padded)
-    {
+    EACH_STRETCH (i, tape->padded) {
         const vec rate = AT(motion, i), zero = vec_all(0);
         const mask at_floor = is_kind(tape, i, INFLOW) & vec_equal(AT(x, i), zero);
         AT(k, i) = vec_select(vec_equal(AT(start, i), vec_all(-INFINITY)), zero,

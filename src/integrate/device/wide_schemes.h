@@ -48,13 +48,12 @@ OUTLINE void try_explicit(const wide *w, copy o, bool keep_x)
     double *k = w->k;
     UNROLLED for (int s = 0; s < STAGES; s++)
     {
-        EACH_STRETCH(i, padded)
-        put_states(&tape, i, vec_fma(taken, weigh(k + i, padded, stage_weight[s], s), AT(o.u, i)));
+        EACH_STRETCH (i, padded)
+            put_states(&tape, i, vec_fma(taken, weigh(k + i, padded, stage_weight[s], s), AT(o.u, i)));
         if (keep_x) keep_states(w, s);
         find_rates(&tape, w->leg->t + stage_time[s] * w->taken, o.u, k + s * padded);
     }
-    EACH_STRETCH(i, padded)
-    {
+    EACH_STRETCH (i, padded) {
         const vec slope = weigh(k + i, padded, stage_weight[STAGES], STAGES);
         AT(o.next, i) = vec_fma(taken, slope, AT(o.u, i));
         AT(o.error3, i) = slope - weigh(k + i, padded, order3_weight, STAGES);
@@ -73,8 +72,8 @@ OUTLINE vec weigh_implicit(const wide *w, int i, const double *weights, int coun
 
 OUTLINE void put_implicit(const wide *w, copy o, const double *weights, int count)
 {
-    EACH_STRETCH(i, w->padded)
-    put_states(w->tape, i, vec_fma(vec_all(w->taken), weigh_implicit(w, i, weights, count), AT(o.u, i)));
+    EACH_STRETCH (i, w->padded)
+        put_states(w->tape, i, vec_fma(vec_all(w->taken), weigh_implicit(w, i, weights, count), AT(o.u, i)));
 }
 
 static void read_implicit(const wide *w, copy o, bool keep_x)
@@ -82,8 +81,8 @@ static void read_implicit(const wide *w, copy o, bool keep_x)
     for (int point = 0; point < 4; point += keep_x ? 1 : 3) {
         double place[ROSENBROCK_STAGES], slope[ROSENBROCK_STAGES];
         lobatto_weights(point, place, slope);
-        EACH_STRETCH(i, w->padded)
-        AT(w->k, lobatto_stage[point] * w->padded + i) = weigh_implicit(w, i, slope, ROSENBROCK_STAGES);
+        EACH_STRETCH (i, w->padded)
+            AT(w->k, lobatto_stage[point] * w->padded + i) = weigh_implicit(w, i, slope, ROSENBROCK_STAGES);
         if (!keep_x) continue;
         put_implicit(w, o, place, ROSENBROCK_STAGES);
         keep_states(w, lobatto_stage[point]);
@@ -99,14 +98,13 @@ OUTLINE void try_implicit(const wide *w, copy o, bool keep_x)
         double *k = w->k + (1 + s) * w->padded;
         put_implicit(w, o, rosenbrock_weight[s], s);
         find_rates(tape, w->leg->t + rosenbrock_time[s] * w->taken, o.u, k);
-        EACH_STRETCH(i, w->padded)
-        AT(k, i) +=
-            rosenbrock_time_weight[s] * AT(w->change, i) + weigh_implicit(w, i, rosenbrock_carry[s], s);
+        EACH_STRETCH (i, w->padded)
+            AT(k, i) +=
+                rosenbrock_time_weight[s] * AT(w->change, i) + weigh_implicit(w, i, rosenbrock_carry[s], s);
         leave_vectors();
         tape->solve(tape, k);
     }
-    EACH_STRETCH(i, w->padded)
-    {
+    EACH_STRETCH (i, w->padded) {
         AT(o.next, i) = vec_fma(vec_all(w->taken),
                                 weigh_implicit(w, i, rosenbrock_weight[ROSENBROCK_STAGES], ROSENBROCK_STAGES),
                                 AT(o.u, i));

@@ -102,8 +102,7 @@ OUTLINE double step_error(const wide *w)
     for (int c = 0; c < w->leg->copies && worst == worst; c++) {
         const copy o = copy_of(w, c);
         vec sum5 = vec_all(0), sum3 = sum5;
-        EACH_STRETCH(i, w->padded)
-        {
+        EACH_STRETCH (i, w->padded) {
             const vec scale = scale_of(w, first, i);
             const vec weight =
                 w->taken * vec_rough_inverse(c ? w->leg->shadow_slack *
@@ -124,9 +123,9 @@ OUTLINE double add_integrals_error(const wide *w, double error)
 {
     const copy o = copy_of(w, 0);
     vec widest = vec_all(0);
-    EACH_STRETCH(i, w->padded)
-    widest = vec_select(is_kind(w->tape, i, LOGGED),
-                        widen_level_step(widest, AT(o.u, i), AT(o.next, i), AT(w->high, i)), widest);
+    EACH_STRETCH (i, w->padded)
+        widest = vec_select(is_kind(w->tape, i, LOGGED),
+                            widen_level_step(widest, AT(o.u, i), AT(o.next, i), AT(w->high, i)), widest);
     return with_level_step(vec_all(error), vec_all(greatest(widest)))[0];
 }
 
@@ -135,8 +134,7 @@ OUTLINE int find_noticed(const wide *w, int *states)
 {
     const copy o = copy_of(w, 0);
     int count = 0;
-    EACH_STRETCH(i, w->padded)
-    {
+    EACH_STRETCH (i, w->padded) {
         const vec slope = AT(w->k, i),
                   turn = AT(w->turns, i) * slope * AT(w->k, (STAGES - 1) * w->padded + i);
         const mask noticed =
@@ -157,8 +155,7 @@ OUTLINE void add_integrals(const wide *w, const reading *method)
         if (weight == 0) continue;
         __builtin_memcpy(w->change, k + 1, (size_t)(n - 1) * sizeof *k);
         w->change[n - 1] = k[0];
-        EACH_STRETCH(i, w->padded)
-        {
+        EACH_STRETCH (i, w->padded) {
             const vec x = AT(w->x, s * w->padded + i);
             const mask angles = is_kind(w->tape, i, ANGLE);
             const vec part = weight * (mask_lanes(angles) ? vec_select(angles, vec_sin(x), x) : x);
@@ -175,8 +172,7 @@ OUTLINE bool commit(const wide *w)
     vec size = vec_all(0);
     for (int c = 0; c < w->leg->copies; c++) {
         const copy o = copy_of(w, c);
-        EACH_STRETCH(i, w->padded)
-        {
+        EACH_STRETCH (i, w->padded) {
             const vec u = AT(o.u, i) =
                 vec_select(is_kind(tape, i, INFLOW), not_below_zero(AT(o.next, i)), AT(o.next, i));
             if (c) continue;
