@@ -86,6 +86,7 @@ def test_a_mistake_in_a_model_file_names_that_file():
         (["run", "vano", "--set", "r5=1"], "unknown parameter or state 'r5'"),
         (["run", "vano", "--shard", "0/4"], "I from 1 to N"),
         (["run", "vano", "--time-limit", "90"], "H:MM:SS"),
+        (["run", "vano", "--time-limit", "1:30-0:00:10"], "H:MM:SS"),
         (["run", "vano", "-o", "no/such/result.nc"], "cannot write the result there"),
         (["run", "vano", "--", "-ts_type", "nonesuch"], "-ts_type must be"),
         (["run", "/dev/zero"], "larger than the limit"),

@@ -272,3 +272,14 @@ def test_round_off_makes_no_equilibrium():
     (only,) = ask("equilibria", write("model.yaml", model))["equilibria"]
     a, _, c = only["state"].values()
     assert a == near(0.22 * np.exp(c) * (1 - a), rel=1e-9)
+
+
+def test_an_invasion_leads_to_a_community_through_any_of_its_equilibria():
+    model = "{species: {x: 1, y: 1}, equations: {x: x*(1 - x - y*(y - 2)), y: y*((y - 1)*(3 - y) + 5*x)}}"
+    graph = ask("equilibria", write("model.yaml", model))["invasion_graph"]
+    assert [row["leads_to"] for row in graph if row["community"] == ["x"]] == ["{y} {x, y}"]
+
+
+def test_an_absorbing_equilibrium_is_no_repeat_of_an_invaded_one():
+    model = "{species: {x: 1, y: 0.5}, equations: {x: x*(1 - x)*(2 - x)*(3 - x), y: 'y*(1 - y) - max(x - 2.5, 0)'}}"
+    assert ask("equilibria", write("model.yaml", model))["permanent"] == 0

@@ -154,3 +154,19 @@ def test_a_log_uniform_factor_gets_a_logarithmic_axis():
         {"model": "mortal-commensal", "design": {"samples": 400, "vary": vary}, "outputs": {"y": "c*k3"}}
     )
     assert [basinfate.plot_response(result, factor=name).get_xscale() for name in vary] == ["log", "linear"]
+
+
+def test_a_factor_may_be_called_integrated_and_plots_refuse_unknown_choices():
+    run(
+        "model: {parameters: {integrated: 1, b: 1}, species: {x: 1}, equations: {x: x*(integrated - b - x)}}\n"
+        "design: {refine: true, vary: {integrated: 'linspace(0.01, 2, 40)', b: 'linspace(0.1, 1, 40)'}}"
+    )
+    assert "dark where it was run" in basinfate.write_report("result.nc").read_text()
+    with basinfate.open("result.nc") as result:
+        for plot, choice in (
+            (basinfate.plot_against, {"measure": "richness"}),
+            (basinfate.plot_fate_map, {"show": "survivor"}),
+            (basinfate.plot_spectra, {"of": "chaos"}),
+        ):
+            with pytest.raises(ValueError, match="must be"):
+                plot(result, **choice)

@@ -104,3 +104,11 @@ def test_python_draws_a_portrait():
     key = {text.get_text() for text in basinfate.plot_portrait(answer).get_legend().get_texts()}
     assert {"stable cycle", "edge state", "nullcline of x", "least shock found"} < key
     assert answer["attractors"][1]["shock"]["size"] == near(0.5, rel=1e-5)
+
+
+def test_points_beyond_a_total_reach_no_attractor():
+    rates = "P: N*P - P*Z - 0.1*P, Z: P*Z - 0.5*Z, N: 0.1*P + 0.5*Z - N*P"
+    resilience(f"{{species: {{P: 1, Z: 0.5, N: 1.5}}, equations: {{{rates}}}}}", "-o", "portrait.nc")
+    cells = load("portrait.nc")
+    barred = cells.cell_x_rate.isnull()
+    assert barred.any() and np.array_equal(cells.cell_attractor, np.where(barred, -1, 0))

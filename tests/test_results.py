@@ -239,3 +239,9 @@ def test_memory_does_not_grow_with_the_members():
 
     run("mortal-commensal")
     assert peak(1_000_000) < 1.2 * peak(100_000)
+
+
+def test_a_failed_export_leaves_no_file():
+    run("sir")
+    assert "no arrays" in refusal("export", "result.nc", "--array", "eats", "-o", "result.csv")
+    assert not Path("result.csv").exists()
