@@ -245,3 +245,13 @@ def test_a_failed_export_leaves_no_file():
     run("sir")
     assert "no arrays" in refusal("export", "result.nc", "--array", "eats", "-o", "result.csv")
     assert not Path("result.csv").exists()
+
+
+def test_a_range_may_be_wider_than_a_double_holds():
+    result = run(
+        "model: {parameters: {a: 1, b: 1}, species: {x: 1}, equations: {x: 1 + a + tanh(b) - x}}\n"
+        "design: {samples: 31, vary: {a: 'loguniform(1e-307, 1e3)', b: 'uniform(-1.55e308, 1.55e308)'}}"
+    )
+    a, b = np.sort(result.parameter_value.values, axis=0).T
+    assert np.array_equal(np.floor((np.log10(a) + 307) / 10), np.arange(31))
+    assert np.array_equal(np.floor(b / 1e307 + 15.5), np.arange(31))

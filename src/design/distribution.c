@@ -49,7 +49,8 @@ static const char *check_normal(bf_distribution *d, bf_arena *arena)
 
 static double uniform(const bf_distribution *d, double u)
 {
-    return d->arguments[0] + u * (d->arguments[1] - d->arguments[0]);
+    const double low = d->arguments[0], high = d->arguments[1], width = high - low;
+    return isfinite(width) ? low + u * width : (1 - u) * low + u * high;
 }
 
 static double loguniform(const bf_distribution *d, double u)
