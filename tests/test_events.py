@@ -1,10 +1,12 @@
 """Events and maps, against closed forms."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from conftest import ask, assert_same_bits, fate, member, near, reason, refusal, run, write
+from conftest import ask, assert_same_bits, call, fate, member, near, reason, refusal, run, write
 
 HARVEST = """
 model:
@@ -400,3 +402,9 @@ def test_a_bad_event_is_refused_at_its_line(event, cause):
 
 def test_equilibria_refuses_events_by_name():
     assert "has events" in refusal("equilibria", "pest-control")
+
+
+def test_a_negative_multiplier_hides_no_eigenvalue_in_the_summary():
+    events = "{g: {every: 1, set: {x: x*exp(1.8 - x), y: y*exp(0.5 - y)}}}"
+    run(f"model: {{species: {{x: 0.5, y: 0.5}}, events: {events}}}")
+    assert re.search(r"-0\.2231\d+ \+ 3\.14159\di, -0\.6931", call("summary", "result.nc").stdout)

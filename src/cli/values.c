@@ -119,10 +119,12 @@ void bf_print_spectrum(bf_printer *p, const char *key, const double *real, const
         bf_text_printf(&out, "%s%s", i ? ", " : json ? "[" : "", json ? "[" : "");
         add_number(p, &out, real[i]);
         if (json || fabs(imag[i]) > 0) {
-            bf_text_printf(&out, json ? ", " : " +/- ");
-            add_number(p, &out, imag[i]);
+            /* The logarithm of a map's negative multiplier has no conjugate. */
+            const bool pair = !json && i + 1 < count && imag[i + 1] == -imag[i];
+            bf_text_printf(&out, json ? ", " : pair ? " +/- " : imag[i] > 0 ? " + " : " - ");
+            add_number(p, &out, json ? imag[i] : fabs(imag[i]));
             bf_text_printf(&out, !json ? "i" : i == count - 1 ? "]]" : "]");
-            i += !json;
+            i += pair;
         }
     }
     finish(p, key, &out, false);
