@@ -153,3 +153,10 @@ def test_the_mortal_commensal_persists_exactly_where_the_closed_form_says():
 def test_an_equation_may_hold_an_infinite_constant() -> None:
     one = member("model:\n  species: {x: 0.5}\n  equations:\n    x: x*(1 - min(x, 1/0))\n")
     assert fate(one) == "equilibrium" and one.mean_state.values == near([1], abs=1e-9)
+
+
+def test_atan2_holds_on_the_axes():
+    model = "model: {parameters: {a: 0, b: 0}, variables: {x: 1}, equations: {x: 'atan2(a, -b) - x'}}\n"
+    result = run(model + "design: {vary: {a: [-1, 0, 1], b: [-2, 0, 2]}}")
+    a, b = result.parameter_value.values.T
+    assert result.mean_state.values.ravel() == near(np.arctan2(a, 0 - b), abs=1e-12)

@@ -92,10 +92,12 @@ static int expand(bf_graph *g, shorthand function, int a, int b)
     case SIGN: return bf_subtract(g, bf_binary(g, BF_LESS, BF_ZERO, a), bf_binary(g, BF_LESS, a, BF_ZERO));
     case MOD: return bf_subtract(g, a, bf_multiply(g, b, bf_unary(g, BF_FLOOR, bf_divide(g, a, b))));
     case ATAN2: {
+        /* The divisor is never -0, nor 0 at the origin. */
         const int turn = bf_apply(g, BF_IF, bf_binary(g, BF_LESS, a, BF_ZERO), bf_constant(g, -M_PI),
-                                  bf_constant(g, M_PI));
-        return bf_add(g, bf_unary(g, BF_ATAN, bf_divide(g, a, b)),
-                      bf_multiply(g, bf_binary(g, BF_LESS, b, BF_ZERO), turn));
+                                  bf_constant(g, M_PI)),
+                  across = bf_binary(g, BF_MAX, bf_unary(g, BF_ABS, b), bf_constant(g, 1e-300)),
+                  angle = bf_unary(g, BF_ATAN, bf_divide(g, a, across));
+        return bf_apply(g, BF_IF, bf_binary(g, BF_LESS, b, BF_ZERO), bf_subtract(g, turn, angle), angle);
     }
     default: {
         const int up = bf_unary(g, BF_EXP, a), down = bf_unary(g, BF_EXP, bf_unary(g, BF_NEGATE, a));
