@@ -125,3 +125,13 @@ def test_help_and_version():
     listed = [line.split()[0] for line in call("--help").stdout.split("Commands:\n")[1].split("\n\n")[0].splitlines()]
     assert len(listed) == 12 and all("Examples:\n  basinfate" in call(name, "--help").stdout for name in listed)
     assert call("--version").stdout.startswith("basinfate 0.")
+
+
+def chained(first, link, count, rest):
+    defines = [f"d{k + 1}: '{link.format(d=f'd{k}', k=k)}'" for k in range(count)]
+    return write("model.yaml", f"define: {{{', '.join(reversed(defines))}, d0: '{first}'}}\n{rest}")
+
+
+def test_nesting_adds_up_over_defines():
+    model = chained("x", "abs(" * 195 + "{d}" + ")" * 195, 98, "species: {x: 1}\nequations: {x: d98}")
+    assert "model.yaml:1: the expressions that lead here are nested more than 2000" in refusal("check", model)

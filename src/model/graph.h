@@ -109,6 +109,7 @@ typedef struct {
     bf_vector *vectors;
     int vector_count;
     bool lowered;           /* patterns have been written into it */
+    int open_levels;        /* of nesting, in all the formulas that are being read into it */
     int *slots, slot_count; /* a hash table of the nodes */
 } bf_graph;
 

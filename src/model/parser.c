@@ -5,7 +5,8 @@
 
 #include <math.h>
 
-enum { DEEPEST = 200 };
+/* Levels of nesting: in one formula, and with those that it uses, which are read on the same stack. */
+enum { DEEPEST = 200, DEEPEST_IN_ALL = 2000 };
 
 typedef struct bf_parser {
     const bf_scope *scope;
@@ -302,8 +303,15 @@ static bf_status parse_unary(parser *p, term *out)
     if (p->graph->count > BF_MOST_NODES)
         return bf_fail_at(p->err, p->formula.where, "the expressions have more than %d operations",
                           BF_MOST_NODES);
+    if (p->graph->open_levels == DEEPEST_IN_ALL)
+        return bf_fail_at(p->err, p->formula.where,
+                          "the expressions that lead here are nested more than %d deep in all",
+                          DEEPEST_IN_ALL);
     const bool negative = bf_parser_accept(p, "-");
-    BF_TRY(negative || bf_parser_accept(p, "+") ? parse_unary(p, out) : parse_power(p, out));
+    p->graph->open_levels++;
+    const bf_status status = negative || bf_parser_accept(p, "+") ? parse_unary(p, out) : parse_power(p, out);
+    p->graph->open_levels--;
+    BF_TRY(status);
     if (negative) *out = number(bf_unary(p->graph, BF_NEGATE, out->node));
     p->depth--;
     return BF_OK;
