@@ -51,11 +51,17 @@ static bf_status read_times(const reader *r, const bf_event_text *text, bf_event
     return BF_OK;
 }
 
-static bool is_truth(const bf_graph *g, int id)
+/* By node of a condition, whose parts may be shared many times over. */
+typedef struct {
+    bool truth, visited;
+    int margin;
+} clause;
+
+static bool is_truth(const bf_graph *g, const clause *clauses, int id)
 {
     const bf_node *node = &g->nodes[id];
     if (node->op == BF_MIN || node->op == BF_MAX)
-        return is_truth(g, node->arg[0]) && is_truth(g, node->arg[1]);
+        return clauses[node->arg[0]].truth && clauses[node->arg[1]].truth;
     return node->op == BF_LESS || node->op == BF_AT_MOST || node->op == BF_EQUAL || id <= BF_ONE ||
            (node->op == BF_IF && node->arg[1] == BF_ONE && node->arg[2] == BF_ZERO);
 }
@@ -73,22 +79,31 @@ static bool stands_still(const bf_model *model, int id)
     return still;
 }
 
-/* A node that is positive just where the condition holds, and moves through 0 with the state; or -1. */
-static int margin_of(const bf_model *model, int id)
+static int margin_of(const bf_model *model, clause *clauses, int id);
+
+static int write_margin(const bf_model *model, clause *clauses, int id)
 {
     bf_graph *g = model->graph;
     const bf_node node = g->nodes[id];
-    if (!is_truth(g, id)) return -1;
     if (!(node.uses & BF_USES_STATE) || (node.op == BF_EQUAL && stands_still(model, id)))
         return bf_apply(g, BF_IF, id, bf_constant(g, certain), bf_constant(g, -certain));
     if (node.op == BF_LESS || node.op == BF_AT_MOST)
         return bf_add(g, bf_subtract(g, node.arg[1], node.arg[0]),
                       node.op == BF_LESS ? BF_ZERO : bf_constant(g, least_margin));
-    const int a = margin_of(model, node.arg[0]);
+    const int a = margin_of(model, clauses, node.arg[0]);
     if (a < 0 || node.op == BF_IF) return a;
     if (node.op == BF_EQUAL) return node.arg[1] == BF_ZERO ? bf_unary(g, BF_NEGATE, a) : -1;
-    const int b = margin_of(model, node.arg[1]);
+    const int b = margin_of(model, clauses, node.arg[1]);
     return b < 0 ? b : bf_binary(g, node.op, a, b);
+}
+
+/* A node that is positive just where the condition holds, and moves through 0 with the state; or -1. */
+static int margin_of(const bf_model *model, clause *clauses, int id)
+{
+    clause *c = &clauses[id];
+    if (!c->visited) c->margin = c->truth ? write_margin(model, clauses, id) : -1;
+    c->visited = true;
+    return c->margin;
 }
 
 static int find_state(const bf_event *event, int state)
@@ -154,7 +169,11 @@ static bf_status read_condition(const reader *r, bf_formula when, bf_event *even
         return bf_fail_at(r->err, when.where, "the condition joins more than the limit of %d comparisons",
                           MOST_COMPARISONS);
     event->condition = condition;
-    if ((event->margin = margin_of(r->model, condition)) < 0)
+    clause *clauses = BF_NEW(clause, condition + 1);
+    for (int id = 0; id <= condition; id++) clauses[id].truth = is_truth(g, clauses, id);
+    event->margin = margin_of(r->model, clauses, condition);
+    free(clauses);
+    if (event->margin < 0)
         return bf_fail_at(r->err, when.where, "'when' needs an inequality such as x > H, not '%.200s'",
                           when.text);
     if (!(g->nodes[condition].uses & ~BF_USES_PARAMETER))

@@ -10,6 +10,8 @@ static const double flood = 200;
 /* In longer sums the levels ignore which coefficients are 0, so that equations can share their exponentials.
  */
 enum { SHORT_SUM = 8, DEEPEST_NESTING = 200, DEEPEST_LIFT = 8 };
+/* So do they past so many factors of a product. */
+enum { MOST_FACTORS = 1000 };
 
 typedef struct {
     int factor, level;
@@ -46,14 +48,15 @@ static int level_of(const writer *w, int species)
 }
 
 /* The part of a product that is a parameter's, and so may be 0 for the whole orbit. */
-static int coefficient_of(bf_graph *g, int id)
+static int coefficient_of(bf_graph *g, int id, int *visited)
 {
     const bf_node node = g->nodes[id];
     if (node.uses == BF_USES_PARAMETER) return id;
-    if (node.op == BF_NEGATE || node.op == BF_DIVIDE) return coefficient_of(g, node.arg[0]);
+    if (++*visited > MOST_FACTORS) return BF_ONE;
+    if (node.op == BF_NEGATE || node.op == BF_DIVIDE) return coefficient_of(g, node.arg[0], visited);
     if (node.op != BF_MULTIPLY) return BF_ONE;
-    const int first = coefficient_of(g, node.arg[0]);
-    return bf_multiply(g, first, coefficient_of(g, node.arg[1]));
+    const int first = coefficient_of(g, node.arg[0], visited);
+    return bf_multiply(g, first, coefficient_of(g, node.arg[1], visited));
 }
 
 static int by_level(const void *a, const void *b)
@@ -72,7 +75,8 @@ static scaled add_up(const writer *w, scaled_list terms)
     const bool alike = terms.items[0].level == terms.items[terms.count - 1].level;
     BF_EACH (scaled, term, terms.items, terms.count) {
         if (!alike && terms.count <= SHORT_SUM)
-            term->level = bf_apply(g, BF_IF, coefficient_of(g, term->factor), term->level, w->empty);
+            term->level =
+                bf_apply(g, BF_IF, coefficient_of(g, term->factor, &(int){0}), term->level, w->empty);
         sum.level = term == terms.items ? term->level : bf_binary(g, BF_MAX, sum.level, term->level);
     }
     BF_EACH (const scaled, term, terms.items, terms.count)
