@@ -143,3 +143,10 @@ def test_shared_parts_of_a_formula_are_not_walked_as_a_tree():
     assert member(chained("x > 2", "min({d}, max({d}, x > {k}))", 50, rest)).period == near(np.log(2), rel=1e-6)
     rest = "parameters: {a: 1}\nspecies: {x: 1, y: 1, z: 1}\nequations: {x: d45*y + z - x, y: x - y, z: x - 2*z}"
     assert member(chained("a/(2 + z)", "{d}*{d}", 45, rest)).persists.values.tolist() == [0, 0, 0]
+
+
+@pytest.mark.parametrize("words", [("run", "sir"), ("thresholds", "rosenzweig-macarthur", "--vary", "K=1:2")])
+def test_a_result_replaces_no_pipe(words):
+    os.mkfifo("pipe")
+    assert "or a pipe" in refusal(*words, "-o", "pipe", "--overwrite") and os.listdir() == ["pipe"]
+    assert not os.path.isfile("pipe")

@@ -18,6 +18,8 @@ bool bf_publish_file(const char *path, const void *bytes, size_t length);
 bool bf_path_sync(const char *path);
 bool bf_is_file(const char *path);
 bool bf_is_folder(const char *path);
+/* A folder, a device or a pipe: what a result must never replace. */
+bool bf_is_special(const char *path);
 bool bf_is_same_file(const char *a, const char *b);
 /* Creates the folder and its parents, for the owner alone. */
 bool bf_folder_create(const char *path);

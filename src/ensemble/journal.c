@@ -53,8 +53,8 @@ bf_status bf_journal_lock(bf_journal *journal, bf_error *err)
 {
     const char *path = path_of(journal, "lock");
     const bf_where where = {journal->output, 0};
-    if (bf_is_folder(journal->output))
-        return bf_fail_at(err, where, "this is a folder; name a file for the result");
+    if (bf_is_special(journal->output))
+        return bf_fail_at(err, where, "this is a folder, a device or a pipe; name a file for the result");
     /* The ranks of a killed job take a moment to die. */
     for (const double until = bf_seconds() + 2; bf_seconds() < until; bf_sleep(0.05)) {
         const bool exists = mkdir(journal->folder, 0777) == 0 || errno == EEXIST;

@@ -51,8 +51,8 @@ bf_status bf_sheets_check(const char *path, bool overwrite, bf_error *err)
 {
     bf_arena arena = {0};
     const bool writable = access(bf_folder_of(&arena, path), W_OK) == 0;
-    const char *obstacle = !writable            ? strerror(errno)
-                           : bf_is_folder(path) ? "it is a folder"
+    const char *obstacle = !writable             ? strerror(errno)
+                           : bf_is_special(path) ? "it is a folder, a device or a pipe"
                            : bf_is_file(path) && !overwrite
                                ? "it exists. Choose another name with -o, or replace it with --overwrite"
                                : NULL;
