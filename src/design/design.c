@@ -12,7 +12,8 @@ static bf_status prepare_grid(bf_design *design, bf_arena *arena, bf_error *err)
         bf_factor *factor = &design->factors[k];
         if (!factor->distribution.values)
             return bf_fail_at(err, factor->where,
-                              "%s: a grid takes linspace(lo, hi, n), logspace(lo, hi, n) or [values]",
+                              "%s: a grid takes linspace(lo, hi, n), logspace(lo, hi, n), range(n) or "
+                              "[values], with up to ten million values",
                               factor->name);
         if (factor->distribution.count > BF_MOST_MEMBERS / design->samples)
             return bf_fail_at(err, design->where, "the grid has more than the limit of %g points",
