@@ -150,3 +150,15 @@ def test_a_result_replaces_no_pipe(words):
     os.mkfifo("pipe")
     assert "or a pipe" in refusal(*words, "-o", "pipe", "--overwrite") and os.listdir() == ["pipe"]
     assert not os.path.isfile("pipe")
+
+
+@pytest.mark.parametrize(
+    ("design", "note"),
+    [
+        ("method: sobol, groups: {K: [rate]}", "K counts as one of the group"),
+        ("correlations: [[K, rate, 0.5], [rate, K, -0.5]]", "two correlations"),
+    ],
+)
+def test_a_slip_in_a_design_that_has_a_meaning_gets_a_note(design, note):
+    vary = "vary: {K: 'uniform(1, 2)', rate: 'uniform(-2, -1)'}"
+    assert note in call("check", write("study.yaml", GOOD + f"design: {{samples: 8, {vary}, {design}}}")).stdout

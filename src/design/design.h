@@ -47,6 +47,7 @@ typedef struct {
     bool refine;               /* grid: only the points near boundaries are run */
     double precision;          /* lhs and sobol: it doubles until its intervals are this narrow; or 0 */
     int64_t most_samples;      /* that it may double to */
+    const char *note;          /* on what may be a slip, or NULL */
 
     int64_t rows, first_samples;
     int doublings; /* so far, which `samples` and `rows` include */

@@ -189,6 +189,9 @@ static bf_status read_groups(reader *r, const bf_item *groups, bf_error *err)
     BF_EACH (bf_factor, factor, design->factors, design->factor_count) {
         const char *name = grouped && r->group_of[factor->input] ? r->group_of[factor->input] : factor->name;
         factor->group = grouped ? bf_names_find(design->groups, name) : -1;
+        if (grouped && !r->group_of[factor->input] && bf_item_find(groups, name))
+            design->note =
+                bf_format(&r->study->arena, "the factor %s counts as one of the group of that name", name);
         if (factor->group < 0) names[factor->group = design->groups.count++] = name;
     }
     return BF_OK;
@@ -216,6 +219,10 @@ static bf_status read_correlations(const reader *r, const bf_item *list, bf_erro
         if (a == b || !(fabs(value) < 1))
             return bf_fail_at(err, entry->where,
                               "a correlation joins two factors, and lies between -1 and 1");
+        if (matrix[a * count + b] != 0 && matrix[a * count + b] != value)
+            r->design->note =
+                bf_format(&r->study->arena, "%s and %s are given two correlations; the last holds",
+                          entry->items[0].text, entry->items[1].text);
         matrix[a * count + b] = matrix[b * count + a] = value;
     }
     r->design->correlation = matrix;

@@ -8,7 +8,7 @@ const char *bf_study_note(const bf_study *study)
                ? "the equations have a switch or a steep function whose moment depends on a state as well as "
                  "on time, so a narrow pulse could be stepped over. Write it in t alone or as an event, or "
                  "set solve.max_step to under its width"
-               : NULL;
+               : study->samples.note;
 }
 
 void bf_study_free(bf_study *study)
