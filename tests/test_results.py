@@ -7,6 +7,7 @@ import pty
 import subprocess
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 import pytest
 from scipy import stats
@@ -255,3 +256,13 @@ def test_a_range_may_be_wider_than_a_double_holds():
     a, b = np.sort(result.parameter_value.values, axis=0).T
     assert np.array_equal(np.floor((np.log10(a) + 307) / 10), np.arange(31))
     assert np.array_equal(np.floor(b / 1e307 + 15.5), np.arange(31))
+
+
+@pytest.mark.parametrize(
+    "name", ["community_persists", "basin_mean_state", "output_used", "rule_recall", "sobol_first"]
+)
+def test_a_result_that_has_lost_a_variable_is_refused(name):
+    run("vano") if name.startswith("basin") else run("holling4-survival", design__samples=200)
+    with netCDF4.Dataset("result.nc", "a") as result:
+        result.renameVariable(name, "other")
+    assert f"{name} has been removed" in refusal("summary", "result.nc")

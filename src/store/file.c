@@ -128,6 +128,27 @@ static bf_status read_whole(bf_file *file, const bf_variable *variable, bf_datas
     return BF_OK;
 }
 
+/* Another program may have removed variables. Readers that find one of these rely on its companions. */
+static bf_status check_companions(const bf_file *file, bf_error *err)
+{
+    static const struct {
+        bf_var found, first, last;
+    } groups[] = {{BF_VAR_COMMUNITY_COUNT, BF_VAR_COMMUNITY_PERSISTS, BF_VAR_COMMUNITY_PERSISTS},
+                  {BF_VAR_BASIN_FATE, BF_VAR_BASIN_PERSISTS, BF_VAR_BASIN_FLOQUET_IMAG},
+                  {BF_VAR_OUTPUT_STATUS, BF_VAR_OUTPUT_MISSING, BF_VAR_OUTPUT_NOTE},
+                  {BF_VAR_RULE, BF_VAR_RULE_SUPPORT, BF_VAR_RULE_RECALL},
+                  {BF_VAR_MORRIS_MU, BF_VAR_MORRIS_MU_STAR, BF_VAR_MORRIS_MU_STAR},
+                  {BF_VAR_SOBOL_FIRST_LOW, BF_VAR_SOBOL_FIRST, BF_VAR_SOBOL_FIRST}};
+    for (int g = 0; g < BF_COUNT(groups); g++)
+        for (int v = groups[g].first;
+             bf_file_has(file, &bf_variables[groups[g].found]) && v <= (int)groups[g].last; v++)
+            if (!bf_file_has(file, &bf_variables[v]))
+                return bf_fail_at(err, ((bf_where){file->shown, 0}),
+                                  "the variable %s has been removed by another program",
+                                  bf_variables[v].name);
+    return BF_OK;
+}
+
 bf_status bf_file_open(const char *path, bf_dataset *dataset, bf_file **out, bf_error *err)
 {
     bf_file *file = *out = BF_NEW(bf_file, 1);
@@ -152,7 +173,7 @@ bf_status bf_file_open(const char *path, bf_dataset *dataset, bf_file **out, bf_
     for (int i = 0; i < BF_VARIABLES; i++) BF_TRY(read_whole(file, &bf_variables[i], dataset, err));
     if (!bf_dataset_get(dataset, BF_VAR_FATE_COUNT) || !bf_dataset_get(dataset, BF_VAR_STATE))
         NC_TRY(NC_ENOTVAR);
-    return BF_OK;
+    return check_companions(file, err);
 }
 
 bf_status bf_file_read_listed(bf_file *file, bf_scope_of_rows scope, bf_range rows, bf_dataset *part,
