@@ -77,7 +77,7 @@ def _each_member(result: xr.Dataset, measure: str) -> Array:
     if measure == "biomass":
         require(result, "mean_state", "do not drop it")
         return np.asarray(members(result, "mean_state")[..., :count].sum(axis=-1))
-    require(result, stored(result, "richness"), "a model with indices stores it, unless it is dropped")
+    require(result, stored(result, "richness"), "do not drop it, and on a refined grid name it under keep")
     richness = members(result, stored(result, "richness"))
     return np.where(richness < 0, np.nan, richness / count)
 
