@@ -324,3 +324,11 @@ def test_refusals_of_diagrams():
     assert "--overwrite" in refusal(*words, "-o", write("taken.nc", "mine")) and Path("taken.nc").read_text() == "mine"
     call(*words, "-o", "diagram.nc")
     assert "diagram" in refusal("summary", "diagram.nc")
+
+
+@pytest.mark.endurance
+def test_a_cycle_that_swells_into_a_pole_is_left_with_a_note():
+    rates = "P: N*P/(0.5 + N) - P*Z/(0.3 + P) - 0.1*P, Z: 0.7*P*Z/(0.3 + P) - m*Z"
+    model = f"{{parameters: {{m: 0.3}}, species: {{P: 1, Z: 0.5}}, define: {{N: 3 - P - Z}}, equations: {{{rates}}}}}"
+    said = call("thresholds", write("model.yaml", model), "--vary", "m=0.1:0.68").stdout
+    assert "left once it has taken 1e+07 of the solver's steps" in said and said.count("supercritical") == 2

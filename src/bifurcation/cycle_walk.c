@@ -1,6 +1,8 @@
 #include "bifurcation/cycle_walk.h"
 
 enum { MOST_STEPS = 3000 };
+/* The solver's steps for one branch; a canard explosion takes a quarter of them. */
+static const double most_effort = 1e7;
 /* A branch is lost after so many steps in a row that are this short. */
 enum { MOST_CRAWLED = 40 };
 static const double crawling_step = 1e-4;
@@ -44,9 +46,14 @@ static void fill_inputs(const void *sweep, double value, double *inputs)
     bf_sweep_inputs(sweep, value, inputs);
 }
 
+static bool is_too_dear(const bf_cycle_walk *w)
+{
+    return w->chain.volley->steps - w->steps_before > most_effort;
+}
+
 static bool linearise(void *self, const double *point, double *values, double *matrix)
 {
-    return bf_chain_linearise(&((bf_cycle_walk *)self)->chain, point, values, matrix);
+    return !is_too_dear(self) && bf_chain_linearise(&((bf_cycle_walk *)self)->chain, point, values, matrix);
 }
 
 /* None of it changes where two real multipliers meet and become complex. */
@@ -76,7 +83,7 @@ static const bf_curve_kind of_cycles = {linearise,
 
 void bf_cycle_walk_create(bf_cycle_walk *w, bf_sweep *sweep, bf_volley *volley)
 {
-    *w = (bf_cycle_walk){.sweep = sweep};
+    *w = (bf_cycle_walk){.sweep = sweep, .steps_before = INFINITY};
     bf_chain_create(&w->chain, volley);
     w->chain.inputs = fill_inputs;
     w->chain.context = sweep;
@@ -362,14 +369,19 @@ bf_cycle_end bf_cycle_walk_run(bf_cycle_walk *w, const bf_branch_point *origin, 
 {
     w->branch = (bf_branch){BF_CYCLE, w->face, NULL, 0};
     w->walk.next_length = of_cycles.longest_step / 8;
+    w->steps_before = w->chain.volley->steps;
     const int doublings = w->doubling_count, thresholds = w->sweep->threshold_count;
     if (origin) add_point(w, *origin);
     const bf_cycle_end end = walk_on(w, !if_new ? -1 : origin ? STEPS_TO_LEAVE : 0);
+    if (is_too_dear(w))
+        bf_sweep_note(w->sweep, "a branch of cycles is left once it has taken %g of the solver's steps",
+                      most_effort);
     for (int k = doublings; k < w->doubling_count; k++)
         w->doublings[k].stretch = stable_stretch(&w->branch, w->doublings[k].at.x);
     BF_EACH (bf_threshold, t, w->sweep->thresholds + thresholds, w->sweep->threshold_count - thresholds)
         t->stretch = stable_stretch(&w->branch, t->state);
     if (end == BF_NO_START || end == BF_KNOWN) w->branch.count = 0;
     bf_sweep_add_branch(w->sweep, w->branch);
+    w->steps_before = INFINITY;
     return end;
 }

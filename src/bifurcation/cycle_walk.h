@@ -35,6 +35,7 @@ typedef struct {
     double *point, *direction;
 
     bf_branch branch;
+    double steps_before;        /* of the volley, when the branch began; infinity between branches */
     bf_multipliers multipliers; /* of the last point that was found */
     bf_cycle_lead *leads;
     bf_doubling *doublings;

@@ -163,6 +163,7 @@ bool bf_volley_fire(bf_volley *v)
         if (!f->aimed) continue;
         f->aimed = false;
         f->steps += f->shot.leg.steps_left;
+        v->steps += f->shot.leg.steps_left;
         if (!v->status) bf_integrator_add(v->integrator, &f->shot.leg), running++;
     }
     while (running && !v->status) {
@@ -172,6 +173,7 @@ bool bf_volley_fire(bf_volley *v)
         for (int k = 0; k < count; k++, running--) {
             const bf_leg *leg = finished[k];
             ((bf_flight *)leg->owner)->steps -= leg->steps_left;
+            v->steps -= leg->steps_left;
             arrived = arrived && leg->end == BF_LEG_DONE && leg->t >= leg->t_end;
         }
     }

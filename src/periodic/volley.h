@@ -39,7 +39,8 @@ typedef struct {
     const bf_field *field;
     bf_integrator *integrator;
     bf_flight *flights;
-    int count; /* fewer if the model is large */
+    int count;    /* fewer if the model is large */
+    double steps; /* of all flights so far */
     bf_status status;
     bf_error error;
     bf_arena arena;
