@@ -151,3 +151,14 @@ def test_the_set_up_waits_for_another_apt(tmp_path):
     )
     subprocess.run(ROOT / "jobs/setup.sh", env=os.environ | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}, check=True)
     assert Path("calls").read_text().split() == ["update", "update", "install"]
+
+
+def test_a_few_members_compile_less_and_get_the_same_bits(tmp_path):
+    study, env = "model: hastings-powell\ndesign: {vary: {b1: [2, 2.2, 2.35, 3]}}", {"BASINFATE_CACHE": str(tmp_path / "cache")}
+    narrow = run(study, env=env, output="narrow.nc")
+    (first,) = Path("cache").iterdir()
+    call("check", "hastings-powell", env=env)
+    assert len(os.listdir("cache")) > 1 and set(narrow.fate.values.ravel()) == {1, 2, 4}
+    first.unlink()
+    assert_same_bits(run(study, env=env), narrow)
+    assert not first.exists()

@@ -13,7 +13,7 @@ static bf_status compile_for_all(bf_model *model, bf_error *err)
     for (int set = (int)best; set == (int)best || set >= BF_AVX2; set--) {
         bf_instructions wanted = (bf_instructions)set;
         bf_text library = {0};
-        const bf_status status = bf_kernel_build(model, &wanted, &library, err);
+        const bf_status status = bf_kernel_build(model, false, &wanted, &library, err);
         free(library.data);
         if (status && set == (int)best) return status;
     }

@@ -8,6 +8,8 @@
 
 #include <stdio.h>
 
+enum { FEW_MEMBERS = 8 };
+
 typedef struct {
     const bf_job *job;
     const bf_run_request *request;
@@ -105,6 +107,12 @@ static bf_status adopt_earlier(run *r, bf_error *err)
     return status;
 }
 
+/* Such as a first try of a new model, which mostly waits for the compiler. */
+static bool needs_few_lanes(const bf_study *study)
+{
+    return bf_study_most_members(study) <= FEW_MEMBERS && !study->permanence && !study->rules.whole_spectrum;
+}
+
 /* All that can go wrong with the user's input goes wrong here, on one rank, before any computing. */
 static bf_status prepare_on_master(run *r, bf_error *err)
 {
@@ -120,7 +128,8 @@ static bf_status prepare_on_master(run *r, bf_error *err)
     BF_TRY(claim_output(r, err));
     if (r->request->earlier) BF_TRY(adopt_earlier(r, err));
     return r->report->was_finished ? BF_OK
-                                   : bf_kernel_build(r->study->model, &r->instructions, &r->library, err);
+                                   : bf_kernel_build(r->study->model, needs_few_lanes(r->study),
+                                                     &r->instructions, &r->library, err);
 }
 
 static bf_status share_study(run *r, bf_error *err)

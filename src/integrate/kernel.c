@@ -8,12 +8,16 @@ extern const char bf_text_before_model[], bf_text_after_model[], bf_text_after_o
 
 const char *const bf_instruction_names[BF_INSTRUCTION_SETS] = {"portable", "neon", "avx2", "avx512"};
 
+/* A small model's loops over its states are unrolled. */
+enum { MOST_SMALL_STATES = 8 };
+
 /* No contraction and no fast-math: a member's bits must not depend on its lane. The flags also undo what $CC
  * or the compiler's defaults may turn on, since the code may run on other nodes than it was compiled on. */
 #define COMMON_FLAGS                                                                                         \
     "-std=gnu11", "-O2", "-fno-fast-math", "-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing",   \
         "-fno-tree-vectorize"
-static const char *const flags[BF_INSTRUCTION_SETS][16] = {
+enum { MOST_FLAGS = 16 };
+static const char *const flags[BF_INSTRUCTION_SETS][MOST_FLAGS] = {
 #ifdef __x86_64__
     [BF_PORTABLE] = {COMMON_FLAGS, "-march=x86-64", "-mno-sse3"},
     [BF_AVX2] = {COMMON_FLAGS, "-march=x86-64", "-mno-avx512f", "-mavx2", "-mfma"},
@@ -73,9 +77,10 @@ static char *write_source(bf_model *model)
 {
     if (bf_is_wide(model)) return write_wide_source();
     /* A large model has enough independent work of its own, and more vectors would overflow the cache. */
-    const int vectors = model->states <= 4 ? 4 : model->states <= 8 ? 2 : 1;
+    const int vectors = model->states <= 4 ? 4 : model->states <= MOST_SMALL_STATES ? 2 : 1;
     bf_text c = {0};
-    bf_text_printf(&c, "#define VECTORS %d\n#define SMALL_MODEL %d\n", vectors, model->states <= 8);
+    bf_text_printf(&c, "#ifndef VECTORS\n#define VECTORS %d\n#endif\n#define SMALL_MODEL %d\n", vectors,
+                   model->states <= MOST_SMALL_STATES);
     bf_text_printf(&c, "%s%s", idle_passes, bf_text_before_model);
     bf_emit_scalar(model, &c);
     bf_emit_vector(model, &c);
@@ -83,15 +88,34 @@ static char *write_source(bf_model *model)
     return c.data;
 }
 
-bf_status bf_kernel_build(bf_model *model, bf_instructions *instructions, bf_text *library, bf_error *err)
+typedef struct {
+    const char *words[1 + MOST_FLAGS];
+} flag_list;
+
+static flag_list narrow_flags(int set)
+{
+    flag_list list = {{"-DVECTORS=1"}};
+    memcpy(list.words + 1, flags[set], sizeof flags[set]);
+    return list;
+}
+
+static bool is_cached(const char *source, int set, bool narrow, bool any_compiler, bf_text *library)
+{
+    return bf_compiler_cached(source, flags[set], any_compiler, library) ||
+           (narrow && bf_compiler_cached(source, narrow_flags(set).words, any_compiler, library));
+}
+
+bf_status bf_kernel_build(bf_model *model, bool narrow, bf_instructions *instructions, bf_text *library,
+                          bf_error *err)
 {
     char *source = write_source(model);
     bf_status status = BF_OK;
-    *instructions = at_most((int)*instructions);
-    if (!bf_compiler_cached(source, flags[*instructions], false, library))
-        status = bf_compiler_run(source, flags[*instructions], library, err);
-    for (int lesser = (int)*instructions; status == BF_FAILURE && lesser >= 0; lesser--) {
-        if (!flags[lesser][0] || !bf_compiler_cached(source, flags[lesser], true, library)) continue;
+    const int best = *instructions = at_most((int)*instructions);
+    narrow = narrow && !bf_is_wide(model) && model->states <= MOST_SMALL_STATES;
+    if (!is_cached(source, best, narrow, false, library))
+        status = bf_compiler_run(source, narrow ? narrow_flags(best).words : flags[best], library, err);
+    for (int lesser = best; status == BF_FAILURE && lesser >= 0; lesser--) {
+        if (!flags[lesser][0] || !is_cached(source, lesser, true, true, library)) continue;
         *instructions = (bf_instructions)lesser;
         status = BF_OK;
     }
@@ -118,7 +142,7 @@ bf_status bf_kernel_open(bf_model *model, bf_kernel *kernel, bf_error *err)
     bf_instructions instructions;
     bf_text library = {0};
     bf_status status = bf_instructions_here(&instructions, err);
-    if (!status) status = bf_kernel_build(model, &instructions, &library, err);
+    if (!status) status = bf_kernel_build(model, false, &instructions, &library, err);
     if (!status) status = bf_kernel_load(model, &library, kernel, err);
     free(library.data);
     return status;

@@ -14,8 +14,10 @@ extern const char *const bf_instruction_names[BF_INSTRUCTION_SETS];
 bf_status bf_instructions_here(bf_instructions *best, bf_error *err);
 
 /* The library's bytes, from the cache or the compiler. If the compiler fails, another's entry will
- * do, and *instructions is lowered if that is for a lesser set. */
-bf_status bf_kernel_build(bf_model *model, bf_instructions *instructions, bf_text *library, bf_error *err);
+ * do, and *instructions is lowered if that is for a lesser set. A `narrow` one may have a single vector of
+ * lanes, which compiles sooner and gives the same bits. */
+bf_status bf_kernel_build(bf_model *model, bool narrow, bf_instructions *instructions, bf_text *library,
+                          bf_error *err);
 
 typedef struct {
     bf_library library;

@@ -73,22 +73,23 @@ INLINE void try_step(int vectors, lanes *restrict w, orbit *restrict o, bool kee
     }
 }
 
-/* By default GCC finishes one vector's chain of dependent operations before it starts the next. */
-#if SMALL_MODEL && !defined(__clang__)
-#define INTERLEAVED                                                                                          \
-    __attribute__((optimize("schedule-insns", "sched-pressure", "fp-contract=off", "no-strict-aliasing")))
-#else
-#define INTERLEAVED
-#endif
-
-INTERLEAVED OUTLINE void try_explicit(lanes *restrict w, orbit *restrict o, bool keep_x)
-{
-    try_step(VECTORS, w, o, keep_x);
-}
-
 OUTLINE void try_explicit_first(lanes *restrict w, orbit *restrict o, bool keep_x)
 {
     try_step(1, w, o, keep_x);
 }
+
+#if VECTORS == 1
+#define try_explicit try_explicit_first
+#else
+/* By default GCC finishes one vector's chain of dependent operations before it starts the next. */
+#ifndef __clang__
+__attribute__((optimize("schedule-insns", "sched-pressure", "fp-contract=off", "no-strict-aliasing")))
+#endif
+OUTLINE void
+try_explicit(lanes *restrict w, orbit *restrict o, bool keep_x)
+{
+    try_step(VECTORS, w, o, keep_x);
+}
+#endif
 
 #endif
