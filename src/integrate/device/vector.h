@@ -19,8 +19,14 @@
 #else
 #define UNROLLED _Pragma("GCC unroll 12")
 #endif
+#if VECTORS > 1
 /* `vectors` is a constant once the function is inlined: VECTORS, or 1 while few lanes are busy. */
 #define EACH_VECTOR(v) UNROLLED for (int v = 0; v < vectors; v++)
+#else
+/* Even loops of one turn cost the compiler a sixth of its time. */
+enum { v = 0 };
+#define EACH_VECTOR(v)
+#endif
 
 typedef vec pack[VECTORS];
 
