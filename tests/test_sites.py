@@ -154,7 +154,10 @@ def test_the_set_up_waits_for_another_apt(tmp_path):
 
 
 def test_a_few_members_compile_less_and_get_the_same_bits(tmp_path):
-    study, env = "model: hastings-powell\ndesign: {vary: {b1: [2, 2.2, 2.35, 3]}}", {"BASINFATE_CACHE": str(tmp_path / "cache")}
+    study, env = (
+        "model: hastings-powell\ndesign: {vary: {b1: [2, 2.2, 2.35, 3]}}",
+        {"BASINFATE_CACHE": str(tmp_path / "cache")},
+    )
     narrow = run(study, env=env, output="narrow.nc")
     (first,) = Path("cache").iterdir()
     call("check", "hastings-powell", env=env)

@@ -7,14 +7,17 @@
 
 /* For one group of states, the weighted sum of stage 0 and the stages from `first` to before `end`. */
 INLINE void weigh(int vectors, const lanes *w, int group, const double *weights, int first, int end,
-                  pack *restrict sum)
+                  pack *restrict out)
 {
+    pack sum[GROUP]; /* stays in registers, as `out` might not */
     EACH_IN_GROUP (g)
         EACH_VECTOR (v) sum[g][v] = weights[0] * w->k[0][group + g][v];
 #pragma GCC unroll 1
     for (int s = first; s < end; s++)
         EACH_IN_GROUP (g)
             EACH_VECTOR (v) sum[g][v] = vec_fma(vec_all(weights[s]), w->k[s][group + g][v], sum[g][v]);
+    EACH_IN_GROUP (g)
+        EACH_VECTOR (v) out[g][v] = sum[g][v];
 }
 
 /* The rates of one stage, which lies `slope` times the step from `start`. Levels are to base 2 here, and
@@ -65,12 +68,8 @@ INLINE void try_step(int vectors, lanes *restrict w, orbit *restrict o, bool kee
             o->error3[i][v] = error3;
             o->next[i][v] = vec_fma(w->taken[v], slope[i][v], o->u[i][v]);
         }
-    for (int group = 0; group < PADDED; group += GROUP) {
-        pack sum[GROUP];
-        weigh(vectors, w, group, error5_weight, first_weight[STAGES], STAGES, sum);
-        EACH_IN_GROUP (g)
-            EACH_VECTOR (v) o->error5[group + g][v] = sum[g][v];
-    }
+    for (int group = 0; group < PADDED; group += GROUP)
+        weigh(vectors, w, group, error5_weight, first_weight[STAGES], STAGES, o->error5 + group);
 }
 
 OUTLINE void try_explicit_first(lanes *restrict w, orbit *restrict o, bool keep_x)
