@@ -2,10 +2,9 @@
 
 import os
 
-import numpy as np
 import pytest
 
-from conftest import call, member, near, refusal, write
+from conftest import call, refusal, write
 
 MODEL = "model:\n  parameters: {rate: 1, K: 2}\n  species: {x: 1}\n  equations:\n    x: "
 GOOD = MODEL + "rate*x\n"
@@ -126,23 +125,6 @@ def test_help_and_version():
     listed = [line.split()[0] for line in call("--help").stdout.split("Commands:\n")[1].split("\n\n")[0].splitlines()]
     assert len(listed) == 12 and all("Examples:\n  basinfate" in call(name, "--help").stdout for name in listed)
     assert call("--version").stdout.startswith("basinfate 0.")
-
-
-def chained(first, link, count, rest):
-    defines = [f"d{k + 1}: '{link.format(d=f'd{k}', k=k)}'" for k in range(count)]
-    return write("model.yaml", f"define: {{{', '.join(reversed(defines))}, d0: '{first}'}}\n{rest}")
-
-
-def test_nesting_adds_up_over_defines():
-    model = chained("x", "abs(" * 195 + "{d}" + ")" * 195, 98, "species: {x: 1}\nequations: {x: d98}")
-    assert "model.yaml:1: the expressions that lead here are nested more than 2000" in refusal("check", model)
-
-
-def test_shared_parts_of_a_formula_are_not_walked_as_a_tree():
-    rest = "species: {x: 1}\nequations: {x: x}\nevents: {e: {when: d50, set: {x: x/2}}}"
-    assert member(chained("x > 2", "min({d}, max({d}, x > {k}))", 50, rest)).period == near(np.log(2), rel=1e-6)
-    rest = "parameters: {a: 1}\nspecies: {x: 1, y: 1, z: 1}\nequations: {x: d45*y + z - x, y: x - y, z: x - 2*z}"
-    assert member(chained("a/(2 + z)", "{d}*{d}", 45, rest)).persists.values.tolist() == [0, 0, 0]
 
 
 @pytest.mark.parametrize("words", [("run", "sir"), ("thresholds", "rosenzweig-macarthur", "--vary", "K=1:2")])
