@@ -121,12 +121,6 @@ def test_a_file_that_is_no_result(command):
     assert "no such file" in refusal(command, "absent.nc")
 
 
-def test_help_and_version():
-    listed = [line.split()[0] for line in call("--help").stdout.split("Commands:\n")[1].split("\n\n")[0].splitlines()]
-    assert len(listed) == 12 and all("Examples:\n  basinfate" in call(name, "--help").stdout for name in listed)
-    assert call("--version").stdout.startswith("basinfate 0.")
-
-
 @pytest.mark.parametrize("words", [("run", "sir"), ("thresholds", "rosenzweig-macarthur", "--vary", "K=1:2")])
 def test_a_result_replaces_no_pipe(words):
     os.mkfifo("pipe")

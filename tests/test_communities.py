@@ -317,3 +317,11 @@ def test_a_parameter_called_richness_keeps_its_column_and_its_dimension():
     ]
     with basinfate.open("result.nc") as result:
         assert result.richness.values.tolist() == [-1, 2] and result.richness_.values.ravel().tolist() == [0, 1]
+
+
+@pytest.mark.slow
+def test_a_fifty_species_web_compiles_and_runs():
+    from bench.workloads import food_web
+
+    result = run(food_web(50) + "design: {samples: 8, vary: {r: uniform(0.8, 1.2)}}")
+    assert np.isin(result.fate, [1, 2, 3, 4]).all() and (result.persists == 1).sum("state").min() >= 10

@@ -220,14 +220,6 @@ def test_a_removed_species_stays_removed(words):
     assert (one.trajectory[0, one.time > one.extinction_time[0], 0] == 0).all()
 
 
-@pytest.mark.slow
-def test_a_fifty_species_web_compiles_and_runs():
-    from bench.workloads import food_web
-
-    result = run(food_web(50) + "design: {samples: 8, vary: {r: uniform(0.8, 1.2)}}")
-    assert np.isin(result.fate, [1, 2, 3, 4]).all() and (result.persists == 1).sum("state").min() >= 10
-
-
 def test_an_absent_species_has_its_invasion_rate_on_the_others_cycle():
     model = "{species: {x: 1, y: 1, z: 0}, equations: {x: x*(1.5 - 0.5*y), y: y*(0.25*x - 0.75), z: z*(x - 1)}}"
     one = member(f"model: {model}")
