@@ -8,8 +8,9 @@ import pytest
 from scipy import stats
 from scipy.integrate import solve_ivp
 
+import basinfate
 from community_answers import array, contradictions, long_run, saturated, web_rates
-from conftest import ask, assert_same_bits, call, fate, member, near, refusal, run, write
+from conftest import ask, assert_same_bits, call, fate, member, near, reason, refusal, run, write
 
 # Servan et al. (2018): r and the interactions are symmetric about 0, and A + A' is positive definite.
 SERVAN = """
@@ -258,7 +259,7 @@ def test_a_counterexample_keeps_its_web():
 def test_a_web_that_cannot_be_drawn_is_refused_or_fails_its_member():
     assert "eats: the connectance must lie between 0 and 0.5" in refusal("check", "bioenergetic-web", "--set", "C=0.6")
     result = run("{model: bioenergetic-web, set: {i: 15}, design: {vary: {C: [0.2, 0.6]}}}")
-    assert [result.reason.flag_meanings.split()[k] for k in result.reason.values[:, 0]] == ["none", "bad_array"]
+    assert [reason(result.isel(sample=k, start=0)) for k in range(result.sizes["sample"])] == ["none", "bad_array"]
     assert result.richness.values[1, 0] == -1
 
 
@@ -305,8 +306,6 @@ def test_the_report_of_a_food_web_study_shows_the_community():
 
 
 def test_a_parameter_called_richness_keeps_its_column_and_its_dimension():
-    import basinfate
-
     run(
         "{model: {parameters: {richness: 1}, species: {x: 1}, equations: {x: x*(richness - x)}}, design: {vary: {richness: [-1, 2]}}}"
     )

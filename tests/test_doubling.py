@@ -4,6 +4,7 @@ import random
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 import pytest
 
@@ -57,8 +58,6 @@ def test_a_doubled_latin_hypercube_is_one():
 
 
 def test_extending_runs_only_the_new_members():
-    import netCDF4
-
     run(LHS + "starts: {samples: 3, vary: {x: 'uniform(0.1, 1)'}}")
     with netCDF4.Dataset("result.nc", "a") as file:
         file["t_final"][5, 1] = -7
@@ -96,7 +95,6 @@ def test_intervals_still_cover_after_stopping(study, name, truth):
         list(pool.map(lambda seed: call(*words, f"--set=design.seed={seed}", "-o", f"{seed}.nc"), range(100)))
     results = (load(f"{seed}.nc") for seed in range(100))
     covered = sum(one[f"{name}_low"].values.flat[0] <= truth <= one[f"{name}_high"].values.flat[0] for one in results)
-    print(covered)
     assert covered >= 90
 
 

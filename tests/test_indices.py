@@ -193,11 +193,8 @@ def test_a_study_sets_and_varies_one_entry_or_all():
     result = run(FISH + "starts: {samples: 4, vary: {N[i,2]: uniform(1, 2)}}\nset: {N[i,1]: i}")
     starts = result.initial_state.values[0]
     assert (starts[:, [0, 2, 4]] == [1, 2, 3]).all() and len(np.unique(starts[:, [1, 3, 5]])) == 12
-    (found,) = [
-        t
-        for t in ask("thresholds", write("s.yaml", FISH), "--vary", "K[herring,1]=-1:1")["thresholds"]
-        if t["type"] == "transcritical"
-    ][:1]
+    thresholds = ask("thresholds", write("s.yaml", FISH), "--vary", "K[herring,1]=-1:1")["thresholds"]
+    found = next(t for t in thresholds if t["type"] == "transcritical")
     assert found["value"] == near(0, abs=1e-7) and found["species"] == "N[herring,1]"
 
 

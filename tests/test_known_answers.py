@@ -49,27 +49,25 @@ def test_implicit_methods_find_the_same_cycle(method):
 
 
 @pytest.mark.parametrize(
-    ("name", "settings", "state", "spectrum"),
+    ("name", "state", "spectrum"),
     [
-        ("host-commensal", {}, [2.142935, 0.283031, 1.213902], [-0.153547, -1.630690, -2.085453]),
-        ("mortal-commensal", {}, [5 / 3, 8 / 3, 5], [-0.95 + 0.405175j, -0.95 - 0.405175j, -1.5]),
+        ("host-commensal", [2.142935, 0.283031, 1.213902], [-0.153547, -1.630690, -2.085453]),
+        ("mortal-commensal", [5 / 3, 8 / 3, 5], [-0.95 + 0.405175j, -0.95 - 0.405175j, -1.5]),
         (
             "prey-predator-competitor",
-            {},
             [3.636588, 3.273422, 15.431460],
             [-0.343255 + 0.985935j, -0.343255 - 0.985935j, -3.418125],
         ),
         (
             "holling4-two-predators",
-            {},
             [0.307459, 0.167483, 0.186428],
             [-0.010760 + 0.075559j, -0.010760 - 0.075559j, -0.011798],
         ),
-        ("reserved-area", {}, [4.421960, 104.596419, 21.603897], [-0.098044, -0.732388, -22.049471]),
+        ("reserved-area", [4.421960, 104.596419, 21.603897], [-0.098044, -0.732388, -22.049471]),
     ],
 )
-def test_stable_equilibria_and_their_spectra(name, settings, state, spectrum):
-    one = member(name, **settings)
+def test_stable_equilibria_and_their_spectra(name, state, spectrum):
+    one = member(name)
     assert fate(one) == "equilibrium"
     assert one.mean_state.values == near(state, abs=6e-7)
     assert (one.eigenvalue_real + 1j * one.eigenvalue_imag).values == near(spectrum, abs=8e-7)

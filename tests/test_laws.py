@@ -51,7 +51,6 @@ def fresh(factors, low=0.03, high=30):
 def test_a_law_is_right_for_fresh_samples_over_three_decades(name):
     text, factors = study(name)
     law, values = run(text).law.item(), fresh(factors)
-    print(law)
     assert (holds(law, values) == holds(MODELS[name][1], values)).mean() >= 0.99, law
     assert name != "sir" or law == "m + g < b"
 
