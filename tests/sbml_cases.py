@@ -21,12 +21,12 @@ import numpy as np
 from conftest import command_line, load, reason
 
 
-def only(folder, pattern):
+def last_file(folder, pattern):
     return sorted(folder.glob(pattern))[-1]
 
 
 def read_settings(folder):
-    pairs = (line.partition(":") for line in only(folder, "*settings.txt").read_text().splitlines())
+    pairs = (line.partition(":") for line in last_file(folder, "*settings.txt").read_text().splitlines())
     return {key: re.findall(r"[^,\s]+", value) for key, _, value in pairs}
 
 
@@ -45,8 +45,8 @@ def traces_for(model, settings):
 
 
 def run_case(folder):
-    """ "right", "refused", "wrong" or "failed", and a remark."""
-    settings, model = read_settings(folder), only(folder, "*.xml")
+    """One of "right", "refused", "wrong" and "failed", with a remark."""
+    settings, model = read_settings(folder), last_file(folder, "*.xml")
     start, duration, steps, absolute, relative = (
         float(settings[key][0]) for key in ("start", "duration", "steps", "absolute", "relative")
     )
@@ -68,7 +68,7 @@ def run_case(folder):
             return "refused" if named else "failed", done.stderr.strip().replace(str(folder), "")
         result = load(Path(scratch, "result.nc"))
     got, why = result.trace_value.values[0], reason(result.isel(sample=0, start=0))
-    rows = list(csv.reader(only(folder, "*results.csv").read_text().split("\n")))
+    rows = list(csv.reader(last_file(folder, "*results.csv").read_text().split("\n")))
     expected = np.array([row[1:] for row in rows[1:] if row], float)
     close = np.isclose(got, expected, rtol=relative, atol=absolute, equal_nan=True)
     if close.all():

@@ -1,3 +1,5 @@
+"""Attractors and the shares of the starts that reach them."""
+
 import numpy as np
 import pytest
 

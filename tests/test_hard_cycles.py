@@ -1,4 +1,7 @@
-"""Cycles that are deep, long or one of a family. The periods are SciPy's, from LSODA in log densities."""
+"""Cycles that are deep, long or one of a family, and the rest that closed plankton come to instead.
+
+The periods are SciPy's, from LSODA in log densities.
+"""
 
 import numpy as np
 import pytest

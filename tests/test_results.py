@@ -144,7 +144,7 @@ def test_export_writes_a_new_file_only():
     assert "exists" in refusal("export", "result.nc", "-o", "result.nc") and load("result.nc").fate == 1
 
 
-def test_no_verdict_is_foreseen_by_check_and_not_shown_as_extinction():
+def test_check_foresees_a_missing_verdict_and_run_does_not_call_it_extinction():
     write("study.yaml", "model: vano\nsolve: {t_max: 1}")
     assert [entry["reason"] for entry in ask("check", "study.yaml")["reasons"]] == ["out_of_time"]
     assert "Survival" not in call("run", "study.yaml").stdout

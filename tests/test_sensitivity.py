@@ -1,3 +1,5 @@
+"""Outputs and their sensitivity indices, against closed forms, SALib and SciPy."""
+
 import csv
 import io
 

@@ -255,7 +255,7 @@ def test_a_chain_that_spirals_in_for_ages_is_no_torus():
 
 
 @pytest.mark.endurance
-def test_nor_is_one_whose_rates_are_not_linear():
+def test_a_slow_chain_with_rates_that_are_not_linear_is_no_torus():
     chain = (FAULTS / "slow-chain.yaml").read_text().replace("a1*x1", "a1*x1^1.01")
     assert fate(member(chain)) != "quasiperiodic"
 
