@@ -158,21 +158,21 @@ def expected_row(name, parameters, start):
     if not fine or not coarse or fine[:2] != coarse[:2]:
         return None
     fate, alive, period, last, way = fine
+    *_, coarse_period, coarse_last, coarse_way = coarse
     if fate == "irregular":
         # Two runs that differ in their tolerance alone end far apart only in chaos.
-        if np.abs(last - coarse[3])[list(alive)].max() < 0.02:
+        if np.abs(last - coarse_last)[list(alive)].max() < 0.02:
             return None
         longer = judge(name, parameters, start, 1e-8, stretch=10)
         if not longer or longer[:2] != fine[:2]:
             return None
         fate = "chaos"
-    elif (
-        MODELS[name][2]
-        and np.abs(way - coarse[4])[:, list(alive)].max(initial=0) > 1e-3
-        or period
-        and abs(period - coarse[2]) > 1e-4 * period
-    ):
-        return None
+    else:
+        _, _, forcing, _, _ = MODELS[name]
+        parted_early = forcing and np.abs(way - coarse_way)[:, list(alive)].max(initial=0) > 1e-3
+        periods_differ = period and abs(period - coarse_period) > 1e-4 * period
+        if parted_early or periods_differ:
+            return None
     persists = [""] * len(alive) if name == "duffing" else [str(int(a)) for a in alive]
     state = [f"{exp(u) * a:.8g}" if fate == "equilibrium" else "" for u, a in zip(last, alive, strict=True)]
     return [fate, "", f"{period:.8g}" if period else "", *persists, *state, *[""] * (2 * len(alive))]

@@ -61,33 +61,22 @@ def judge(history, T):
     return ("chaos", None, None) if expansion.reshape(4, -1)[1:].mean(axis=1).min() > 0.05 else None
 
 
+def expected_row(member, runs):
+    """From a member's histories at the two tolerances; None if it is left out."""
+    K, T, *_ = member
+    fine, coarse = (judge(history, T) for history in runs)
+    if not fine or not coarse or fine[:2] != coarse[:2] or K in BY_CHANCE:
+        return None
+    fate, period, growth = fine
+    # Past a chaotic transient, which of several cycles is reached is a matter of chance.
+    if fate == "cycle" and np.abs(runs[0][:2] - runs[1][:2]).max() > 0.1:
+        return None
+    persists, growths = ["0" if growth else "1", "1"], [f"{growth:.8g}" if growth else "", ""]
+    states = lowest = ["", ""]
+    return [fate, "", f"{period:.8g}" if period else "", *persists, *states, *growths, *lowest]
+
+
 def expected_rows(members, pulses=PULSES):
-    for member, *runs in zip(
-        members, *(follow(members, tolerance, pulses) for tolerance in (1e-10, 1e-8)), strict=True
-    ):
-        fine, coarse = (judge(history, member[1]) for history in runs)
-        # Past a chaotic transient, which of several cycles is reached is a matter of chance.
-        parted = np.abs(runs[0][:2] - runs[1][:2]).max() > 0.1
-        if (
-            not fine
-            or not coarse
-            or fine[:2] != coarse[:2]
-            or (fine[0] == "cycle" and parted)
-            or member[0] in BY_CHANCE
-        ):
-            yield None
-            continue
-        fate, period, growth = fine
-        persists = ["0" if growth else "1", "1"]
-        yield [
-            fate,
-            "",
-            f"{period:.8g}" if period else "",
-            *persists,
-            "",
-            "",
-            f"{growth:.8g}" if growth else "",
-            "",
-            "",
-            "",
-        ]
+    histories = (follow(members, tolerance, pulses) for tolerance in (1e-10, 1e-8))
+    for member, *runs in zip(members, *histories, strict=True):
+        yield expected_row(member, runs)
