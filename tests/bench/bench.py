@@ -1,4 +1,4 @@
-"""The benchmarks: bench.py [NAME...]. Each prints ratios of times taken in the same run."""
+"""The benchmarks: bench.py [NAME...]. Each ratio that they print is of times taken in the same run."""
 
 import contextlib
 import os
@@ -14,20 +14,18 @@ import xarray as xr
 
 from communities import cold_communities, communities, webs
 from compare_peers import compare
-from measure import BUILD, run, typical
+from measure import BUILD, PROGRAM, SPEED_STUDY, run, typical
 from released import released, transients
 from scaling import forecast, scaling, shares
 from workloads import STIFF, WORKLOADS, food_web
 
-LEAN = (
-    BUILD.parent / "jobs" / "studies" / "speed.yaml"
-).read_text() + "keep: [fate, persists]\nsensitivity: {laws: false}\n"
+LEAN = SPEED_STUDY + "keep: [fate, persists]\nsensitivity: {laws: false}\n"
 
 
 def size():
     """The large run is paused for each small one, so that both meet the same busy spells."""
     run(LEAN, "design.samples=10")
-    words = [BUILD / "basinfate", "run", "result.yaml", "-o", "large.nc", "--set=design.samples=10000000"]
+    words = [PROGRAM, "run", "result.yaml", "-o", "large.nc", "--set=design.samples=10000000"]
     small, large = [], 0.0
     with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
         while process.returncode is None:
@@ -42,7 +40,7 @@ def size():
     each = np.mean(small) * 10
     print(f"\nus a member: {each:.1f} of 100,000, {large / 10:.1f} of ten million, ratio {large / 10 / each:.2f}")
     began = time.perf_counter()
-    subprocess.run([BUILD / "basinfate", "report", "large.nc"], check=True, capture_output=True)
+    subprocess.run([PROGRAM, "report", "large.nc"], check=True, capture_output=True)
     print(f"  their report: {time.perf_counter() - began:.0f} s, {os.path.getsize('large.html') / 1e6:.1f} MB")
 
 
@@ -97,7 +95,7 @@ def diagrams():
     ):
         run(words.split()[0], "solve.t_max=1")
         began = time.perf_counter()
-        command = [BUILD / "basinfate", "thresholds", *words.split(), "-o", "diagram.nc", "--overwrite"]
+        command = [PROGRAM, "thresholds", *words.split(), "-o", "diagram.nc", "--overwrite"]
         subprocess.run(command, check=True, capture_output=True)
         print(f"  {words:70} {time.perf_counter() - began:5.1f} s")
 

@@ -1,9 +1,7 @@
 """Large communities, each member with its own web: beside the peers, to verdicts, and from a cold cache."""
 
 import io
-import os
 import subprocess
-import tempfile
 import time
 from dataclasses import dataclass
 
@@ -13,13 +11,14 @@ from scipy import integrate, sparse
 
 import measure
 import peers
+from compare_peers import ninth_decile
 
 T_END, ENOUGH, RTOLS = 2000, 1e-7, [1e-6, 1e-7, 1e-8]
 TOLERANCES = [10.0**-k for k in range(6, 13)]
 
 
 def array(name, sample):
-    words = [measure.BUILD / "basinfate", "export", "result.nc", "--array", name, "--sample", str(sample)]
+    words = [measure.PROGRAM, "export", "result.nc", "--array", name, "--sample", str(sample)]
     return np.genfromtxt(io.BytesIO(subprocess.check_output(words)), delimiter=",", skip_header=1)[:, 1:].squeeze()
 
 
@@ -132,9 +131,7 @@ def spectrum_seconds(member, u):
 
 
 def error(finals, exact):
-    """As in compare_peers.py."""
-    worst = (np.abs(finals - exact) / np.maximum(exact, 1e-3)).max(axis=1)
-    return np.quantile(np.nan_to_num(worst, nan=1e9), 0.9)
+    return ninth_decile(np.abs(finals - exact) / np.maximum(exact, 1e-3))
 
 
 def best_methods(solvers, exact, allowed):
@@ -170,7 +167,7 @@ def compare(case):
         ours(rtol)
         with xr.open_dataset("result.nc") as result:
             own = error(result.final_state.values[:, 0], np.exp(levels))
-            with_spectrum = np.isin(result.fate.values[:, 0], (1, 2))
+            with_spectrum = np.isin(result.fate.values[:, 0], (1, 2))  # an equilibrium or a cycle
         if own <= ENOUGH:
             break
     # A peer pays for a spectrum only where we have given one.
@@ -203,18 +200,20 @@ def webs():
 
 
 def first_member(label, study):
-    with tempfile.TemporaryDirectory() as cache:
-        usual, os.environ["BASINFATE_CACHE"] = os.environ["BASINFATE_CACHE"], cache
+    with measure.cold_cache():
         run = measure.run(study, "solve.t_max=1e-6")
-        os.environ["BASINFATE_CACHE"] = usual
     print(f"  {label:44} {run.parts['start_up']:5.1f} s {run.megabytes:5.0f} MB")
 
 
 def cold_communities():
     print("\nFrom a cold cache to the first member")
-    sizes = {"bioenergetic-web": "i", "random-lotka-volterra": "i", "consumer-resource": "i", "metacommunity-ring": "p"}
-    for model, index in sizes.items():
-        for size in {"consumer-resource": (30, 1900), "metacommunity-ring": (20, 400)}.get(model, (50, 2000)):
+    for model, index, sizes in (
+        ("bioenergetic-web", "i", (50, 2000)),
+        ("random-lotka-volterra", "i", (50, 2000)),
+        ("consumer-resource", "i", (30, 1900)),
+        ("metacommunity-ring", "p", (20, 400)),
+    ):
+        for size in sizes:
             first_member(f"{model}, {index} = {size}", f"{{model: {model}, set: {{{index}: {size}}}}}")
     rng = np.random.default_rng(1)
     for n in (12, 18, 50):

@@ -28,13 +28,17 @@ def natural(work, finals):
     return np.where(work.is_logged, np.exp(np.minimum(finals, 700)), finals)
 
 
+def ninth_decile(errors: np.ndarray) -> float:
+    """Of the largest error in each member's row. A member that failed counts as far off."""
+    return np.quantile(np.nan_to_num(errors.max(axis=1), nan=1e9), 0.9)
+
+
 def error(work, finals, exact):
-    """The ninth decile of a member's largest error, relative to the state or, for a small one, to 0.001."""
+    """Relative to the state or, for a small one, to 0.001; absolute for an angle."""
     gap = finals[:CHECKED] - exact
     angles = [name in work.angles for name in work.rates]
     gap = np.where(angles, (gap + np.pi) % (2 * np.pi) - np.pi, gap)
-    worst = (np.abs(gap) / np.where(angles, 1, np.maximum(np.abs(exact), 1e-3))).max(axis=1)
-    return np.quantile(np.nan_to_num(worst, nan=1e9), 0.9)
+    return ninth_decile(np.abs(gap) / np.where(angles, 1, np.maximum(np.abs(exact), 1e-3)))
 
 
 class Entry:

@@ -5,13 +5,15 @@ import os
 import re
 import signal
 import subprocess
+import tempfile
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 BUILD = Path(__file__).resolve().parents[2] / "build"
 PROGRAM = BUILD / "basinfate"
-RAM_DISK = "/dev/shm"
+SPEED_STUDY = (BUILD.parent / "jobs" / "studies" / "speed.yaml").read_text()
 
 
 @dataclass
@@ -43,6 +45,16 @@ def run(study, *settings, ranks=0, petsc=(), instructions=None, wrapper=(), prog
     assert done.returncode == 0, done.stderr
     parts = {name: float(value) for name, value in re.findall(r"(\w+)=([\d.]+)", done.stderr)}
     return Run(seconds, parts.pop("peak") / 1000, parts)
+
+
+@contextlib.contextmanager
+def cold_cache(parent: str | None = None) -> Iterator[None]:
+    """Runs within it find no compiled model."""
+    usual = os.environ["BASINFATE_CACHE"]
+    with tempfile.TemporaryDirectory(dir=parent) as cache:
+        os.environ["BASINFATE_CACHE"] = cache
+        yield
+    os.environ["BASINFATE_CACHE"] = usual
 
 
 def typical(repeats, *runs):

@@ -1,14 +1,12 @@
 """This version beside the first release, which is built from the repository's history."""
 
-import os
 import subprocess
-import tempfile
 from functools import partial
 
 import numpy as np
 import xarray as xr
 
-from measure import BUILD, PROGRAM, Run, command, in_turns, run, typical
+from measure import BUILD, PROGRAM, Run, cold_cache, command, in_turns, run, typical
 
 COMMIT = "ff30c1d"
 CHAIN = "model: hastings-powell\ndesign: {method: grid, vary: {b1: 'linspace(2, 3.2, 1000)'}}\n"
@@ -32,11 +30,8 @@ def computing(program):
 
 
 def cold(program):
-    cache = os.environ["BASINFATE_CACHE"]
-    with tempfile.TemporaryDirectory(dir=".") as os.environ["BASINFATE_CACHE"]:
-        first = run("holling4-two-predators", program=program)
-    os.environ["BASINFATE_CACHE"] = cache
-    return first
+    with cold_cache("."):
+        return run("holling4-two-predators", program=program)
 
 
 def released():

@@ -8,9 +8,10 @@ import tempfile
 import threading
 from pathlib import Path
 
-from measure import BUILD, RAM_DISK, command, in_turns, run
+from measure import PROGRAM, SPEED_STUDY, command, in_turns, run
 
-SPEED = (BUILD.parent / "jobs" / "studies" / "speed.yaml").read_text().split("solve:")[0]
+RAM_DISK = "/dev/shm"
+SPEED = SPEED_STUDY.split("solve:")[0]
 CHEAP = """model: mortal-commensal
 design: {samples: 10, vary: {e1: 'uniform(0.5, 2)', k2: 'uniform(1, 3)', k3: 'uniform(2, 6)', c: 'uniform(0.2, 1)'}}
 outputs: {stock: mean(N1), all: coexist()}
@@ -112,7 +113,7 @@ def forecast():
     studies |= {name: (name,) for name in ("holling4-sweep", "holling4-fates", "host-survival", "reserve-theorems")}
     for name, (study, *settings) in studies.items():
         Path("checked.yaml").write_text(study)
-        words = [BUILD / "basinfate", "check", "checked.yaml" if ":" in study else study, "--json"]
+        words = [PROGRAM, "check", "checked.yaml" if ":" in study else study, "--json"]
         said = json.loads(subprocess.check_output(words + [f"--set={s}" for s in settings], stderr=subprocess.DEVNULL))
         result, disk = run_and_watch_disk(study, *settings)
         print(
