@@ -92,17 +92,20 @@ static void read_blocks(const bf_layout *layout, const char *folder, bool verify
     bf_locator_free(locator);
 }
 
-/* Random bytes never pass a checksum, so these get a right one: the header's at its end, an entry's at
- * byte 32. */
-static void seal(bf_text *bytes, bool header, uint64_t seed)
+/* Random bytes never pass a checksum, so they are given a right one. */
+static void seal_header(bf_text *bytes)
 {
-    const uint64_t checksum = header                ? XXH3_64bits(bytes->data, bytes->length)
-                              : bytes->length >= 40 ? XXH3_64bits_withSeed(bytes->data, 32, seed)
-                                                    : 0;
-    if (header)
-        bf_text_append(bytes, &checksum, sizeof checksum);
-    else if (checksum)
-        memcpy(bytes->data + 32, &checksum, sizeof checksum);
+    const uint64_t checksum = XXH3_64bits(bytes->data, bytes->length);
+    bf_text_append(bytes, &checksum, sizeof checksum);
+}
+
+static void seal_first_entry(bf_text *bytes, const char *identity)
+{
+    enum { CHECKSUM_AT = 32 };
+    if (bytes->length < CHECKSUM_AT + sizeof(uint64_t)) return;
+    const uint64_t checksum =
+        XXH3_64bits_withSeed(bytes->data, CHECKSUM_AT, XXH3_64bits(identity, strlen(identity)));
+    memcpy(bytes->data + CHECKSUM_AT, &checksum, sizeof checksum);
 }
 
 static void read_journal(const uint8_t *data, size_t size, bool is_header, bf_arena *arena)
@@ -123,7 +126,10 @@ static void read_journal(const uint8_t *data, size_t size, bool is_header, bf_ar
     bf_journal_name(&journal, folder);
     journal.folder = folder;
     bf_text_append(&bytes, data, size);
-    seal(&bytes, is_header, XXH3_64bits(study->identity, strlen(study->identity)));
+    if (is_header)
+        seal_header(&bytes);
+    else
+        seal_first_entry(&bytes, study->identity);
     FILE *file = fopen(bf_format(arena, "%s/%s", folder, is_header ? "study" : "blocks-0"), "wb");
     if (!file || fwrite(bytes.data, 1, bytes.length, file) != bytes.length || fclose(file)) abort();
 
