@@ -115,7 +115,7 @@ TEST(test_random_indexed_equations_have_the_slopes_of_differences)
     static const char *const own[] = {"1", "x[i]", "x[i]^1.5", "x[i + 1]", "sin(x[i])", "1/(1 + f[i])"};
     static const char *const links[] = {"z[i,j]", "z[j,i]", "(i > j)", "z[i,j]*z[j,i]*j"};
     static const char *const other[] = {"x[j]", "sqrt(x[j])", "f[j]", "exp(-x[j]*x[i])", "(x[j] - x[i])"};
-#define ANY(list) (list)[(int)(next_random() * (int)(sizeof(list) / sizeof *(list)))]
+#define ANY(list) (list)[(int)(next_random() * BF_COUNT(list))]
     for (int trial = 0; trial < 60; trial++) {
         char text[500];
         snprintf(text, sizeof text,

@@ -23,7 +23,7 @@ static void advance(void *tape, void *workspace, bf_queue *queue, int sweeps)
     }
 }
 
-/* Gives the queue in which the leg ran. */
+/* Copies to `queue` the queue in which the leg ran. */
 static bf_status run_leg(int copies, bf_scheme scheme, bf_queue *queue, bf_error *err)
 {
     static const bf_compiled_model code = {.lanes = 1, .workspace_size = workspace_size, .advance = advance};

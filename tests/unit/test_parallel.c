@@ -59,7 +59,7 @@ static void concatenate(const void *context, bf_text *sum, const bf_text *next)
     bf_text_append(sum, next->data, next->length);
 }
 
-/* Returns how many tasks had to run, or -1 after damage. */
+/* Returns how many tasks had to run, or -1 after damage, or -2 after any other failure. */
 static int spell(const char *folder, const char *key)
 {
     enum { TASKS = 100 };
