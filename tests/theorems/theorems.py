@@ -1,7 +1,8 @@
 """Models whose survivors are a theorem, each with the ranges over which it is sampled.
 
 A theorem takes the sampled inputs as arrays. It returns a number for each species, which is positive if that species
-persists, and then any further numbers whose sign it used. All are relative, so each says how near a threshold is.
+persists. All are relative, so each says how near a threshold is. For a species that always persists, a comparison
+that always holds, such as `D > 0`, gives an array of ones.
 """
 
 import inspect

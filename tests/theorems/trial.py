@@ -50,7 +50,7 @@ def judge(theorem, members):
     margins = theorem.margins(members.inputs)
     counts = abs(margins).min(axis=1) > NEAR_A_THRESHOLD
     decided = members.reasons == "none"
-    agrees = (members.persists == (margins[:, : len(theorem.species)] > 0)).all(axis=1)
+    agrees = (members.persists == (margins > 0)).all(axis=1)
     return counts, counts & decided & ~agrees, counts & ~decided
 
 
