@@ -55,3 +55,18 @@ def test_a_fall_through_the_threshold_is_seen_before_turns_are_skipped():
     t = np.arange(0, 500, 1e-4)
     first = t[np.argmax(np.log(0.3) - 0.05 * t + np.sin(3 * t) / 3 < np.log(1e-9))]
     assert one.t_final == 1e5 and one.extinction_time.sel(state="z") == near(first, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("rates", "start", "expected"),
+    [
+        ("z: -0.01*z, w: z - 0.02*w", "z: 1e-12, w: 1", lambda t: 1e-10 * np.exp(-0.01 * t)),
+        # With r = w/z, r (r + 2) falls at the rate 0.02.
+        ("z: -0.01*z, w: w*(-0.02 - 0.01*z/(z + w))", "z: 1e-25, w: 0.1", lambda t: 5e22 * np.exp(-0.03 * t)),
+    ],
+)
+def test_no_turns_are_skipped_while_one_dying_species_gains_on_another(rates, start, expected):
+    circle = "x: x*(1 - x^2 - y^2) - y, y: y*(1 - x^2 - y^2) + x"
+    model = f"{{species: {{{start}}}, variables: {{x: 1, y: 0}}, equations: {{{rates}, {circle}}}}}"
+    one = member(f"model: {model}\nsolve: {{stop_early: false, t_max: 1e4}}")
+    assert one.final_state.sel(state="w") == near(expected(1e4), rel=1e-4)

@@ -81,6 +81,20 @@ double bf_skip_round_end(const bf_orbit *orbit, const bf_outcome *attractor)
     return round_end(orbit, stride_of(orbit, attractor));
 }
 
+/* Where one dying species flows into another, or the equations hold their ratio, the slower one will change
+ * the rates when it has caught up. */
+static bool may_overtake(const bf_orbit *orbit, const bf_role *roles, const double *lasting)
+{
+    bool coupled = orbit->field->model->has_ratios;
+    double fastest = INFINITY, slowest = -INFINITY;
+    for (int i = 0; i < orbit->field->species; i++) {
+        if (roles[i] != BF_LOST || lasting[i] == 0) continue;
+        coupled |= orbit->field->kinds[i] == BF_INFLOW;
+        fastest = bf_min(fastest, lasting[i]), slowest = bf_max(slowest, lasting[i]);
+    }
+    return coupled && slowest - fastest > bf_clear_of_noise * orbit->leg.rtol * -fastest;
+}
+
 /* `lasting` is the change in a round that is left when the modes have decayed. */
 static bool is_steady(const bf_orbit *orbit, const bf_outcome *attractor, const bf_role *roles,
                       const double *lasting)
@@ -96,7 +110,7 @@ static bool is_steady(const bf_orbit *orbit, const bf_outcome *attractor, const 
         /* A fall through a threshold must have been seen, since the cycle's phase decides the moment. */
         if (falls && leg->u[i] >= leg->fall[i] && leg->fall[i] > -INFINITY) return false;
     }
-    return true;
+    return !may_overtake(orbit, roles, lasting);
 }
 
 static void skip_ahead(bf_orbit *orbit, stride s, const bf_role *roles, const double *change,
