@@ -85,8 +85,9 @@ static void begin_round(bf_member *m)
     if (bf_orbit_is_watched(orbit)) bf_tangents_clear_sums(orbit);
     round->t = leg->t;
     round->t_enough = most_time_factor * leg->t + spare_timescales * orbit->horizon.timescale;
-    if (m->ruling.decided && isfinite(bf_skip_round_end(orbit, &m->outcome))) {
-        round->t_enough = bf_skip_round_end(orbit, &m->outcome);
+    const double turns_end = m->ruling.decided ? bf_skip_round_end(orbit, &m->outcome) : INFINITY;
+    if (isfinite(turns_end)) {
+        round->t_enough = turns_end;
         round->budget = LONGEST_ROUND;
     }
     round->steps = 0;
