@@ -1,5 +1,6 @@
 #include "integrate/kernel.h"
 
+#include "base/environment.h"
 #include "integrate/wide/engine.h"
 #include "model/emit.h"
 
@@ -54,8 +55,8 @@ bf_status bf_instructions_here(bf_instructions *best, bf_error *err)
 #elif defined(__aarch64__)
     *best = BF_NEON;
 #endif
-    const char *asked = getenv("BASINFATE_INSTRUCTIONS");
-    if (!asked || !*asked) return BF_OK;
+    const char *asked = bf_environment_get("BASINFATE_INSTRUCTIONS", NULL);
+    if (!asked) return BF_OK;
     int index;
     BF_TRY(bf_names_choose((bf_names){bf_instruction_names, BF_INSTRUCTION_SETS}, asked, "instruction set",
                            (bf_where){"BASINFATE_INSTRUCTIONS", 0}, &index, err));
