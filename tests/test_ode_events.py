@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from conftest import near, refusal, run, write
+from conftest import near, run, write
 
 EXAMPLES = Path("/usr/share/doc/xppaut/examples/ode")
 FLOW = "@ meth=rungekutta,dt={step},njmp=1000,total={total},bounds=1e9,trans=0,maxstor=1000\n"
@@ -71,19 +71,3 @@ def test_a_map_keeps_its_densities_and_gets_a_verdict():
         sample=0, start=0
     )
     assert one.is_species == 1 and one.period == 2 and one.floquet_real[0] == near(4 + 2 * 3.2 - 3.2**2, rel=1e-5)
-
-
-@pytest.mark.parametrize(
-    ("line", "cause"),
-    [
-        ("global 1 x-1", "write: global sign"),
-        ("global 0 x-1 {x=0}", "sign 0"),
-        ("global 1 x-1 {arret=1}", "steers XPPAUT's solver"),
-        ("global 1 x-1 {q=1}", "unknown species or variable 'q'"),
-        ("table w % 1 0 1 t", "two points"),
-        ("table w none.tab", "cannot read"),
-    ],
-)
-def test_a_bad_line_is_refused(line, cause):
-    message = refusal("run", write("model.ode", f"x'=-x\n{line}\n"))
-    assert "model.ode:2: " in message and cause in message

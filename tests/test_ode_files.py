@@ -94,7 +94,7 @@ def test_an_ode_file_runs_as_xppaut_runs_it():
 
 
 @pytest.mark.parametrize(
-    ("line", "feature"),
+    ("line", "cause"),
     [
         ("y'=delay(x,1)", "delays"),
         ("wiener w", "noise"),
@@ -102,8 +102,14 @@ def test_an_ode_file_runs_as_xppaut_runs_it():
         ("0=x-y", "algebraic"),
         ("u(t)=int{1#u}", "integral"),
         ("X'=1", "declared twice"),
+        ("global 1 x-1", "write: global sign"),
+        ("global 0 x-1 {x=0}", "sign 0"),
+        ("global 1 x-1 {arret=1}", "steers XPPAUT's solver"),
+        ("global 1 x-1 {q=1}", "unknown species or variable 'q'"),
+        ("table w % 1 0 1 t", "two points"),
+        ("table w none.tab", "cannot read"),
     ],
 )
-def test_what_is_no_ode_is_refused_by_name(line, feature):
+def test_a_bad_line_or_what_is_no_ode_is_refused_by_name(line, cause):
     message = refusal("run", write("model.ode", f"x'=-x\n{line}\n"))
-    assert "model.ode:2: " in message and feature in message
+    assert "model.ode:2: " in message and cause in message
